@@ -1,0 +1,69 @@
+"""The package's warnings, one class per cause."""
+
+import os
+import sys
+import warnings
+
+__all__ = [
+    "CalendarGapWarning",
+    "ConstantColumnWarning",
+    "DeterministicTermsWarning",
+    "FileReadWarning",
+    "IndefiniteVarianceWarning",
+    "MaxTrendsWarning",
+    "MissingDataWarning",
+    "ScaleWarning",
+    "TimeOrderWarning",
+    "VRTrendsWarning",
+]
+
+
+class VRTrendsWarning(UserWarning):
+    """Base class of every warning that this package gives."""
+
+
+class CalendarGapWarning(VRTrendsWarning):
+    """Dates are absent from a calendar that is otherwise regular."""
+
+
+class ConstantColumnWarning(VRTrendsWarning):
+    """A column never changes."""
+
+
+class DeterministicTermsWarning(VRTrendsWarning):
+    """The data have an evident mean or drift that ``det_order`` does not remove."""
+
+
+class FileReadWarning(VRTrendsWarning):
+    """A reader left out part of a file that could be data."""
+
+
+class IndefiniteVarianceWarning(VRTrendsWarning):
+    """A long-run variance was indefinite, so the test was redone with the Parzen kernel."""
+
+
+class MaxTrendsWarning(VRTrendsWarning):
+    """The estimate sits at its upper bound, so there may be more trends."""
+
+
+class MissingDataWarning(VRTrendsWarning):
+    """Dropping incomplete rows joined dates that are not adjacent."""
+
+
+class ScaleWarning(VRTrendsWarning):
+    """The columns' units differ so much that they decide what the extractor keeps."""
+
+
+class TimeOrderWarning(VRTrendsWarning):
+    """The rows were put in ascending order of time."""
+
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Give a warning that points at the first line outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
