@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from sm_vrtrends._checks import require
+from sm_vrtrends.io._notes import Notes
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -56,7 +57,7 @@ def sheets(content: bytes, name: str) -> dict[str, list[list[Any]]]:
         ) from error
 
 
-def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
+def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:
     """The text of a file, with line feeds for line ends."""
     chosen = encoding or _marked_encoding(content)
     try:
@@ -72,7 +73,7 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
             ) from None
         # Windows code pages share their digits, so a wrong one can only garble names.
         text = content.decode("cp1252", errors="replace")
-        notes.append(
+        notes.add(
             "The file is not UTF-8 and was read as Windows-1252; "
             "if names look garbled, set encoding=."
         )
