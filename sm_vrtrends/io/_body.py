@@ -145,7 +145,7 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
         ):
             return False
         count = Counter(at(i, column) for column in numeric)
-        return count[Kind.NUMBER] > count[Kind.TEXT] + count[Kind.DATE]
+        return count[Kind.NUMBER] + count[Kind.MISSING] > count[Kind.TEXT] + count[Kind.DATE]
 
     def is_gap(i: int) -> bool:
         """An observation without a single number."""

@@ -42,8 +42,8 @@ _PLAIN_SIGNS = str.maketrans(
 _ROLES = {
     "date": "date dates datum fecha sasdate datetime timestamp time zeit zeitraum yearmonth "
     "yyyymm yyyymmdd yyyyq yearqtr timeperiod observationdate caldt",
-    "year": "year yr yyyy jahr année annee año ano anno jaar år",
-    "quarter": "quarter qtr quartal trimestre q",
+    "year": "year yr yy yyyy jahr année annee año ano anno jaar år",
+    "quarter": "quarter qtr qq quartal trimestre q",
     "month": "month mon mo mm monat mois mes mese maand m",
     "day": "day dd tag jour dia día d",
     "hour": "hour stunde heure hora",
@@ -67,6 +67,12 @@ def role(name: str) -> str | None:
 def names_time(name: str) -> bool:
     """Whether a name says, beyond doubt, that its column tells the time."""
     return len(name) > 2 and role(name) not in (None, "counter")
+
+
+def mentions_time(name: str) -> bool:
+    """Whether a name has a word such as "date" in it, as ``trade_date`` has."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return any(map(names_time, words))
 
 
 def has_digit(cell: str) -> bool:

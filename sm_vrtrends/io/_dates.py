@@ -103,6 +103,10 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.Datet
         return _day_and_month(column, parts, dayfirst, notes)
 
     years = full_years([part["y"] for part in parts], notes)
+    spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", cell) for cell in column.cells]
+    if len(set(years)) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans):
+        notes.add(f"Read {column.cells[0]!r} in {column.name!r} as the year {years[0]}.")
+        return from_seasons(column, years, [1] * len(years), "month", notes)
     if family in ("day", "named", "month"):
         months = [MONTHS.get(part["m"].lower()) or int(part["m"]) for part in parts]
         dates = build(column, lambda i: _moment(years[i], months[i], parts[i].get("d"), parts[i]))

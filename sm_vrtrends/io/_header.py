@@ -10,8 +10,8 @@ from sm_vrtrends.io._grid import WHITESPACE, Grid, Row
 from sm_vrtrends.io._notes import Notes
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-|%.*|(in )?(percent|per cent|pct|index|level|persons|points|thousands?"
-    r"|millions?|billions?|bn|mn|mio|[$€£]|[kmg]wh?|kg)\b.*",
+    r"[(\[].*[)\]]|-|%.*|(in )?(percent|per cent|pct|index(?! [a-z])|level(?! )|persons|points"
+    r"|thousands?|millions?|billions?|bn|mn|mio|[$€£]|[kmg]wh?|kg)\b.*",
     re.I,
 )
 
@@ -67,7 +67,8 @@ def _aligned(row: Row, body: Body) -> Row:
         first = cells[0].lstrip("# ")
         if first or (body.grid.sep == WHITESPACE and len(cells) > width):
             cells = [first, *cells[1:]] if first else cells[1:]
-        return Row(row.line, cells if len(cells) == width and row is body.above[-1] else [])
+        remark = row in body.above[:-1] or (row in body.above and len(cells) != width)
+        return Row(row.line, [] if remark else cells)
     if len(cells) == width - 1 and all(cells) and body.grid.sep not in (",", None):
         # R writes no name above its row names.
         split_date = CLOCK.fullmatch(body.rows[0].get(1))
@@ -81,6 +82,8 @@ def _is_index_name(row: Row, body: Body) -> bool:
 
 
 def _is_units(row: Row, body: Body) -> bool:
+    if names_time(row.get(body.filled[0])):
+        return False
     cells = [row.get(column) for column in body.numeric if row.get(column)]
     return is_annotation(row) or 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
 

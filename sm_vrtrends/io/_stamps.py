@@ -30,6 +30,8 @@ def whole(values: Array, low: float = -np.inf, high: float = np.inf) -> bool:
 
 def calendar(column: Column, values: Array, notes: Notes) -> pd.DatetimeIndex | None:
     """The dates that these numbers spell, or None if they spell none."""
+    if all(re.fullmatch(r"(0?[1-9]|1[0-2])\.(19|20)\d\d", cell) for cell in column.cells):
+        return pd.DatetimeIndex(parse_format(column, "%m.%Y", notes))
     for digits in (0, 1, 2, 4):
         scale = 10**digits
         if not whole(values, _FIRST_YEAR * scale, _LAST_YEAR * scale):

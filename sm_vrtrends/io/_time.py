@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sm_vrtrends._typing import Array
-from sm_vrtrends.io._cells import Classifier, Kind, has_digit, names_time, role
+from sm_vrtrends.io._cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from sm_vrtrends.io._column import Column
 from sm_vrtrends.io._dates import (
     CLOCK,
@@ -116,8 +116,9 @@ class Clock:
         steps, part = np.diff(values), role(column.name)
         keep = "To read it as a series, name it in columns=."
         counts = len(values) > 2 and whole(values) and set(steps) in ({1}, {-1})
+        labels = first and column.blank_name and whole(values, 0)
         if (counts and 0 <= values.min() <= 1) or (
-            first and column.blank_name and whole(values, 0)
+            labels and (index is not None or (steps > 0).all())
         ):
             if counts and (part or (first and not column.named)) and steps[0] > 0:
                 self.notes.add(f"{left_out} numbers the rows.")
@@ -181,14 +182,17 @@ class Clock:
         rows = np.flatnonzero(known).tolist()
         filled = replace(column, cells=[column.cells[row] for row in rows])
         share = _calendar_share(filled, values[known])
-        if share == 1 and (first or len(values) > 4):
+        stamps = _are_stamps(values[known])
+        if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
             if column.named:
                 self.notes.warn(
                     f"Took the column {column.name!r} for the dates, from its values. Confirm with "
                     f"date={column.name!r}, or set date=False if it is a series."
                 )
             return True
-        if share > 0.5 and (first or len(values) > 9):
+        # Serial days and Unix seconds mostly move by one and the same step.
+        serial = stamps and len(steps) > 4 and 2 * np.sum(steps == np.median(steps)) > len(steps)
+        if (share > 0.5 and (first or len(values) > 9)) or (serial and values[known].min() > 1e4):
             raise ValueError(
                 f"{column.at(0)} could be a date or a value. Set date={column.name!r} if the "
                 "column tells the time, or date=False if it is a series."
@@ -222,10 +226,12 @@ class Clock:
                 "'excel' (serial days), 'unix' (seconds), a pattern such as '%y%m%d', or 'number'."
             )
         steps = np.diff(values)
-        if not whole(values) and (steps > 0).any() and (steps < 0).any():
+        # Sorting would scramble months without years, or two-digit years that pass 99.
+        cycles = whole(values) and len(set(values)) < len(values)
+        if not cycles and (steps > 0).any() and (steps < 0).any():
             raise ValueError(
                 f"The column {column.name!r} is named like a time, but its values go up and down. "
-                "Set date=False if it is a series, or date_format='number' to sort by it."
+                "Set date=False if it is a series, or date_format= to a pattern or to 'number'."
             )
         self.notes.add(f"The column {column.name!r} gives the time as plain numbers.")
         return parse_format(column, "number", self.notes)
@@ -269,6 +275,11 @@ def _elapsed(cell: str) -> dt.timedelta:
     return time_of_day(found.groupdict() if found else {"hour": cell})
 
 
+def _are_stamps(values: Array) -> bool:
+    """Whether numbers are large, whole and in order, as years and serial days are."""
+    return whole(values, 1000) and len(set(np.sign(np.diff(values))) - {0}) == 1
+
+
 def _follows(column: Column, values: Array, index: pd.Index) -> bool:
     """Whether numbers move with the index as only a further measure of time does."""
     steps = np.diff(values)
@@ -277,7 +288,8 @@ def _follows(column: Column, values: Array, index: pd.Index) -> bool:
     if not isinstance(index, pd.DatetimeIndex) or len(set(values)) < 2:
         return False
     days = index.to_numpy().astype("datetime64[D]").astype(float)
-    parts = (index.year, index.quarter, index.month, index.day, values[0] + days - days[0])
+    parts = [index.year, index.quarter, index.month, index.day]
+    parts += [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
     if any(np.array_equal(values, part) for part in parts):
         return True
     # A fiscal year, or a key such as 202001, stays within a year of the date.

@@ -72,6 +72,8 @@ def test_ordinary_forms_read_as_the_clean_file(read, content):
         (",0.5,10\n" + YEARS, {}, ["0.5", "10"]),
         ("Maturity,0.5,10\n" + YEARS, {"date": "Maturity"}, ["0.5", "10"]),
         ("0,1\n" + BARE, {"header_rows": 1}, ["0", "1"]),
+        ("Source,Bank,x\ndate,Index,Level\n" + ROWS, {}, ["Index", "Level"]),
+        ("# a,b\n" + BARE, {"header_rows": 1}, ["a", "b"]),
         ("a,b\n-,-\n" + BARE, {}, ["a", "b"]),
         ("a,b\n" + BARE + "Total,9\n", {}, ["a", "b"]),
         ('"a" "b"\n"1" 10.5 7\n"2" 12.25 -2\n"3" 11.5 4\n', {}, ["a", "b"]),

@@ -37,6 +37,8 @@ def table(name, cells):
         ("d", "1/13/2020 12:30 AM|1/13/2020 1:00 PM", "2020-01-13 00:30|2020-01-13 13:00"),
         ("d", "2020-03-06 00:00:00-05:00|2020-03-09 00:00:00-04:00", "2020-03-06|2020-03-09"),
         ("d", "2020-10-25T02:30+02:00|2020-10-25T02:00+01:00", "2020-10-25 0:30|2020-10-25 1:00"),
+        ("d", "2001-02|2002-03|2003-04", "2001|2002|2003"),
+        ("date", "11.2020|12.2020|01.2021", "2020-11|2020-12|2021-01"),
         ("Year", "1990|1995|1997", "1990|1995|1997"),
         ("date", "199012|199101", "1990-12|1991-01"),
         ("", "199011|199012|199101", "1990-11|1990-12|1991-01"),
@@ -103,6 +105,11 @@ def test_the_evidence_for_day_and_month_is_recorded(read):
         ("when", "FY90|FY91|FY92", "date_format=, date= or date=False"),
         ("wave", "1990|1991|1992|1995|1996", "date='wave'.*date=False"),
         ("wave", "1990|1990|1991|1991|1992", "date='wave'.*date=False"),
+        ("year", "98|99|0|1", "go up and down"),
+        ("trade_date", "43831|43832|43836", "date_format="),
+        ("key", "43831|43832|43833|43836|43837|43838", "could be a date or a value"),
+        ("", "192607|192608|192609|1927", "without a name"),
+        ("yy;qq", "90;1|90;2|90;3", "repeats the date"),
         ("time", "3.5|1.5|2.25", "date=False if it is a series"),
     ],
 )
@@ -200,3 +207,8 @@ def test_pivot_on_numbers_and_on_several_columns(read):
         read(content, pivot="age", values="rate")
     with pytest.raises(ValueError, match="Choose one with values="):
         read(content, pivot=["sex", "age"])
+
+
+def test_pivot_keeps_a_last_row_without_values(read):
+    content = "Year Age Female Male\n1751 0 0.2 0.3\n1751 1 0.4 0.5\n1751 110+ . .\n"
+    assert list(read(content, pivot="Age", values="Male")) == ["0", "1", "110+"]
