@@ -1,8 +1,12 @@
 """The package's warnings, one class per cause."""
 
+import functools
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 __all__ = [
     "CalendarGapWarning",
@@ -58,12 +62,28 @@ class TimeOrderWarning(VRTrendsWarning):
     """The rows were put in ascending order of time."""
 
 
-_PACKAGE = os.path.dirname(__file__) + os.sep
+# Values computed on first use are reached through functools.cached_property.
+_INTERNAL = (os.path.dirname(__file__) + os.sep, functools.__file__)
+_COLLECTED: ContextVar[list[tuple[str, type[Warning]]] | None] = ContextVar("log", default=None)
+
+
+@contextmanager
+def collected() -> Iterator[list[tuple[str, type[Warning]]]]:
+    """Gather this package's warnings instead of giving them; unlike a filter, per thread."""
+    log: list[tuple[str, type[Warning]]] = []
+    token = _COLLECTED.set(log)
+    try:
+        yield log
+    finally:
+        _COLLECTED.reset(token)
 
 
 def warn(message: str, category: type[Warning]) -> None:
     """Give a warning that points at the first line outside this package."""
+    if (log := _COLLECTED.get()) is not None:
+        log.append((message, category))
+        return
     level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_INTERNAL):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
