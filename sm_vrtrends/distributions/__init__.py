@@ -1,0 +1,1 @@
+"""Null distributions: limit laws, their tables and the bootstrap."""

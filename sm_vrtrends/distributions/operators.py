@@ -1,0 +1,92 @@
+"""The processes in the limit laws, as matrices applied to white noise.
+
+A process ``Z = A e`` has ``int Z Z' = e' A' A e``, so each law is a function of
+quadratic forms in independent normals. This module builds the matrices ``A``.
+"""
+
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from ..core.summation import partial_sum
+
+#: The most time points on which a law for a particular sample is simulated.
+MAX_POINTS = 1500
+
+
+class Operators(NamedTuple):
+    """Maps from white noise on [0, 1] to functions on [0, 1], in an orthonormal basis."""
+
+    brownian: Array  # W: Brownian motion less its fit on the deterministic terms
+    summed_brownian: Array  # W integrated d_left - 1 times
+    summed_noise: Array  # the detrended noise integrated d_left - 1 times
+    jumps: Array | None  # the part of the differences' variance that steps in exog add
+    missing: float  # the part of E int W^2 that lies beyond the basis
+
+
+@dataclass(frozen=True)
+class Design:
+    """A sample's length and deterministic terms, for laws that depend on them."""
+
+    key: bytes
+    nobs: int
+    regressors: Array = field(compare=False, repr=False)  # orthonormal, nobs x m
+
+    @classmethod
+    def of(cls, regressors: Array) -> "Design":
+        """The design of these orthonormal regressors."""
+        return cls(sha256(regressors.tobytes()).digest(), len(regressors), regressors)
+
+
+def polynomial_operators(det_order: int, d_left: int, size: int) -> Operators:
+    """The continuous-time operators, on the first ``size`` Legendre polynomials.
+
+    In that basis integration is tridiagonal and detrending zeroes the first coefficients.
+    """
+    degree = np.arange(size - 1)
+    off_diagonal = 0.5 / np.sqrt((2 * degree + 1) * (2 * degree + 3))
+    integral = np.diag(off_diagonal, -1) - np.diag(off_diagonal, 1)
+    integral[0, 0] = 0.5
+    kept = np.arange(size) > det_order
+    brownian = kept[:, None] * integral
+    summation = np.linalg.matrix_power(integral, d_left - 1)
+    # Twice the sum of the squared off-diagonal terms that were cut off, which telescopes.
+    missing = 1 / (4 * (2 * size - 1))
+    return Operators(brownian, summation @ brownian, summation * kept, None, missing)
+
+
+def sample_operators(design: Design, d_left: float) -> Operators:
+    """The operators on the sample's own dates, pooled into at most ``MAX_POINTS`` spans."""
+    nobs, regressors = design.nobs, design.regressors
+    size = min(nobs, MAX_POINTS)
+    basis = _pool(regressors, size)
+    # The regression coefficients of the Brownian motion, as functionals of the noise.
+    coefficients = _pool(regressors[::-1].cumsum(axis=0)[::-1] / nobs, size).T
+    # Pooled, W is the mean over a span, which holds only about half of the span's own noise.
+    own = (1 + size / nobs) / 2
+    brownian = (np.tri(size, k=-1) + own * np.eye(size)) / size - basis @ coefficients
+    # A step in a regressor leaves a spike of order sqrt(T) in the differenced residuals.
+    steps = np.linalg.qr(np.diff(regressors, axis=0), mode="r") if regressors.size else None
+    jumps = None if steps is None else np.sqrt(nobs) * steps @ coefficients
+    scale = float(size) ** (1 - d_left)
+    return Operators(
+        brownian,
+        partial_sum(brownian, d_left - 1) * scale,
+        partial_sum(np.eye(size) - basis @ basis.T, d_left - 1) * scale,
+        jumps,
+        # The variance of a random walk about its mean within a span.
+        (1 - (size / nobs) ** 2) / (6 * size),
+    )
+
+
+def _pool(columns: Array, size: int) -> Array:
+    """Project columns on the indicators of ``size`` equal spans of time."""
+    nobs = len(columns)
+    if size == nobs or not columns.size:
+        return columns[:size]
+    edges = np.linspace(0, nobs, size + 1)
+    sums = [np.interp(edges, np.arange(nobs + 1), np.append(0, x.cumsum())) for x in columns.T]
+    return np.diff(sums).T * np.sqrt(size / nobs)
