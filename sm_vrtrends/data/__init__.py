@@ -1,0 +1,1 @@
+"""From a user's object to numbers, labels, an inner product and deterministic terms."""

@@ -1,0 +1,203 @@
+"""Everything that the tests need to know about a user's data."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import choice, plural
+from .._typing import Array, Indices, Matrix
+from . import blocks, diagnostics
+from .deterministic import Terms, make_terms, parse_det_order, parse_seasons, read_exog
+from .diagnostics import Probe
+from .inputs import check_calendar, order_time, to_panel
+from .labels import Labels
+from .missing import MODES, handle_missing
+from .panel import Panel
+from .residuals import Recipe, Residuals
+from .space import Space, make_space
+
+MIN_NOBS = 10
+#: The largest Gram matrix: 3.2 GB, of which the eigensolver holds about five.
+MAX_SHORT_SIDE = 20_000
+
+# A residual this small, relative to its column's values, is rounding error.
+_ROUNDING = 8 * np.finfo(float).eps
+_SCALE_RATIO = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Complete numbers with their labels, inner product and deterministic terms."""
+
+    values: Matrix
+    labels: Labels
+    space: Space
+    terms: Terms
+    probe: Probe
+    phases: Indices | None
+    notes: tuple[str, ...]
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations."""
+        return int(self.values.shape[0])
+
+    @property
+    def neqs(self) -> int:
+        """The number of series, grid points or cells."""
+        return int(self.values.shape[1])
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates: ``neqs``, or the size of the basis."""
+        return self.neqs if self.space.basis is None else self.space.basis.shape[1]
+
+    def residuals(self, space: Space | None = None) -> Residuals:
+        """The coordinates of the data, less their deterministic terms."""
+        self.check_unchanged()
+        space = self.space if space is None else space
+        values, origin, factor = self.values, self.probe.rows[0], None
+        floor = self.probe.size * (_ROUNDING * self.nobs**0.5)
+        if not space.is_diagonal:
+            reader = space.reader(None)
+            values, origin = blocks.product(values, reader), origin @ reader
+            floor = floor @ abs(reader)
+        elif (factor := space.factor) is not None:
+            floor = floor * factor
+        recipe = Recipe(
+            self.terms.regressors, origin if self.terms.det_order >= 0 else None, factor
+        )
+        return Residuals(values, recipe, floor)
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on if a large array, which was not copied, has been written to."""
+        if blocks.is_small(self.values) or blocks.is_dask(self.values):
+            return
+        rows = diagnostics.take_probe(self.values, self.terms.seasons).rows
+        if not np.array_equal(rows, self.probe.rows):
+            raise ValueError(
+                "The data have changed since the model was built, and large arrays are not "
+                "copied. Build the model again."
+            )
+
+    def scale_gap(self) -> str | None:
+        """A sentence on plain columns whose differences lie a thousandfold apart, if any do."""
+        space = self.space
+        if self.labels.is_field or not space.is_diagonal or space.factor is not None:
+            return None
+        steps = self.probe.next_rows - self.probe.rows
+        squares = np.einsum("ij,ij->j", steps, steps)
+        if squares.max() < (_SCALE_RATIO / 4) ** 2 * squares.min():
+            return None
+        scale = self.residuals().difference_scale()
+        small = int(np.where(scale > 0, scale, np.inf).argmin())
+        large = int(scale.argmax())
+        if not scale[large] >= 0.9 * _SCALE_RATIO * scale[small] > 0:
+            return None
+        return (
+            f"Column {self.labels.column_name(large)} moves {scale[large] / scale[small]:,.0f} "
+            f"times as much as column {self.labels.column_name(small)}, and the extractor keeps "
+            "the directions that move most. Unless the columns share their units, pass "
+            "standardize=True."
+        )
+
+
+def _check_short_side(nobs: int, width: int) -> None:
+    side = min(nobs, width)
+    if side > MAX_SHORT_SIDE:
+        raise ValueError(
+            f"The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
+            f"{side**2 * 8 / 1e9:,.1f} GB of memory, several times over. One side must be at most "
+            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, project on a basis (basis=), or use fewer dates."
+        )
+
+
+def clean_panel(
+    endog: Any, options: dict[str, Any], window: int | None = None
+) -> tuple[Panel, Array | None]:
+    """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
+
+    ``window`` is the most rows that will be analysed together, if not all.
+    """
+    missing = choice(options.get("missing", "raise"), "missing", MODES)
+    given = to_panel(endog, options.get("time_dim"))
+    if options.get("basis") is None:
+        _check_short_side(window or given.values.shape[0], given.values.shape[1])
+    ordered = order_time(given)
+    panel = check_calendar(ordered, handle_missing(ordered, missing))
+    exog = options.get("exog")
+    if exog is not None:
+        rows = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
+        time = None if given.labels.time is None else panel.labels.time
+        if time is not None and not time.is_unique:
+            time = None
+        exog = read_exog(exog, time, rows, given.values.shape[0])
+    return panel, exog
+
+
+def _check_length(panel: Panel, n_terms: int) -> None:
+    nobs, width = panel.values.shape
+    if nobs < max(MIN_NOBS, n_terms + 4):
+        transposed = " Time must run down the rows: is the table transposed?" * (width > nobs)
+        raise ValueError(
+            f"Too few observations: {nobs} with {plural(n_terms, 'deterministic term')}, "
+            f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{transposed}"
+        )
+
+
+def make_sample(
+    panel: Panel, exog: Array | None, det_order: Any, options: dict[str, Any]
+) -> Sample:
+    """Put a complete panel under the model that the options describe."""
+    det_order, seasons = parse_det_order(det_order), parse_seasons(options.get("seasons"))
+    standardize = options.get("standardize", False)
+    if not isinstance(standardize, bool | np.bool_):
+        raise ValueError(f"standardize must be True or False; got {standardize!r}.")
+    _check_length(panel, det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1]))
+    space, panel = make_space(panel, options)
+    values = panel.values
+    if blocks.is_small(values):
+        # Results are worked out on first use, by when the user's array may have changed.
+        values = np.array(values[:, :], dtype=float, order="C")
+    terms = make_terms(det_order, values.shape[0], seasons, panel.phases, exog)
+    probe = diagnostics.take_probe(values, seasons)
+    diagnostics.check_magnitude(panel, probe)
+    constant = diagnostics.constant_columns(panel, probe)
+    if len(constant) and det_order < 0 and not terms.n_exog and probe.size[constant].any():
+        column = constant[np.flatnonzero(probe.size[constant])[0]]
+        raise ValueError(
+            f"Column {panel.labels.column_name(column)} is constant, and det_order=-1 would count "
+            "it as a trend. Leave it out, or use det_order=0."
+        )
+    if not terms.n_exog:
+        diagnostics.check_deterministic(panel, probe, det_order)
+    sample = Sample(values, panel.labels, space, terms, probe, panel.phases, tuple(panel.notes))
+    if not standardize:
+        return sample
+    scale = sample.residuals(Space()).difference_scale()
+    # A column that does not move has no scale; its size keeps its rounding error negligible.
+    scale = np.where(scale > 0, scale, np.where(probe.size > 0, probe.size, 1.0))
+    description = space.description + ", standardized"
+    return replace(sample, space=replace(space, scale=scale, description=description))
+
+
+def differenced(sample: Sample) -> Sample:
+    """The first differences, with the deterministic terms differenced too but a mean kept."""
+    sample.check_unchanged()
+    values, terms = sample.values[:, :], sample.terms
+    if not blocks.is_dask(values):
+        values = np.asarray(values, dtype=float)
+    values = values[1:] - values[:-1]
+    time = sample.labels.time
+    labels = replace(sample.labels, time=None if time is None else time[1:])
+    phases = None if sample.phases is None else sample.phases[1:]
+    exog = np.diff(terms.regressors, axis=0) if terms.n_exog else None
+    if exog is not None:
+        # The difference of a constant is rounding error, which must not become a regressor.
+        basis, lengths, _ = np.linalg.svd(exog, full_matrices=False)
+        exog = basis[:, lengths > 1e-10]
+    terms = make_terms(max(terms.det_order - 1, 0), len(values), terms.seasons, phases, exog)
+    # Differences inherit the rounding error of the levels.
+    probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
+    return Sample(values, labels, sample.space, terms, probe, phases, sample.notes)

@@ -1,0 +1,150 @@
+"""The inner product of the data's space, as a map to coordinates where it is the dot product."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import plural
+from .._typing import Array
+from .basis import named_basis, orthonormalise
+from .grid import positions_from_labels, trapezoid_weights
+from .matching import column_values
+from .panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """An observation ``x`` has the coordinates ``z = ((x / scale) root) basis``.
+
+    Two kinds of vector live in the data's space. A *direction* is something the data move
+    along, such as a trend's loading, and has the data's units. A *combination* ``v`` makes
+    the series ``sum(w x v)``, such as a cointegrating vector, and has the inverse units.
+    They differ only under ``standardize``.
+    """
+
+    scale: Array | None = None
+    root: Array | None = None  # sqrt(w), or the Cholesky factor of a Gram matrix
+    basis: Array | None = None  # p x m, orthonormal
+    grid: Array | None = None
+    description: str = "plain vectors"
+
+    @property
+    def is_diagonal(self) -> bool:
+        """Whether each coordinate is a multiple of one column."""
+        return self.basis is None and (self.root is None or self.root.ndim == 1)
+
+    @property
+    def factor(self) -> Array | None:
+        """Those multiples, if the space is diagonal and they are not all 1."""
+        if self.scale is None:
+            return self.root
+        return (1.0 if self.root is None else self.root) / self.scale
+
+    @property
+    def unprojected(self) -> "Space":
+        """The same inner product, without the projection on a basis."""
+        return replace(self, basis=None)
+
+    def _rescale(self, vectors: Array, power: int) -> Array:
+        return vectors if self.scale is None else vectors * self.scale[:, None] ** power
+
+    def coordinates(self, vectors: Array, *, combination: bool = False) -> Array:
+        """The coordinates of directions, or of combinations, given as columns."""
+        vectors = self._rescale(vectors, 1 if combination else -1)
+        if self.root is not None:
+            vectors = self.root[:, None] * vectors if self.root.ndim == 1 else self.root.T @ vectors
+        return vectors if self.basis is None else self.basis.T @ vectors
+
+    def vectors(self, coordinates: Array, *, combination: bool = False) -> Array:
+        """The directions, or the combinations, that have these coordinates."""
+        vectors = coordinates if self.basis is None else self.basis @ coordinates
+        if self.root is not None:
+            diagonal = self.root.ndim == 1
+            vectors = (
+                vectors / self.root[:, None] if diagonal else np.linalg.solve(self.root.T, vectors)
+            )
+        return self._rescale(vectors, -1 if combination else 1)
+
+    def reader(self, coordinates: Array | None) -> Array:
+        """The matrix ``E`` with ``x @ E = z @ coordinates``, or ``x @ E = z`` for None."""
+        if coordinates is None:
+            whole = self.root if self.basis is None else self.basis
+            assert whole is not None, "a diagonal space has a factor instead"
+            coordinates = np.eye(whole.shape[1])
+        matrix = coordinates if self.basis is None else self.basis @ coordinates
+        if self.root is not None:
+            matrix = self.root[:, None] * matrix if self.root.ndim == 1 else self.root @ matrix
+        return self._rescale(matrix, -1)
+
+
+def _read_grid(grid: Any, panel: Panel) -> Array:
+    labels = panel.labels
+    if len(labels.dims) > 1:
+        raise ValueError(
+            f"grid and named bases are for curves, but the data have the dimensions "
+            f"{labels.dims} beside time. For a field, pass weights such as cell areas."
+        )
+    if not isinstance(grid, str):
+        return column_values(grid, labels, "grid")
+    if grid != "labels":
+        raise ValueError(f"grid must be the columns' positions or 'labels'; got {grid!r}.")
+    return positions_from_labels(labels.columns)
+
+
+def _read_weights(weights: Any, panel: Panel) -> tuple[Array, Panel]:
+    """Positive weights, and the panel less the columns that have none."""
+    weights = column_values(weights, panel.labels, "weights", broadcast=True)
+    # In single precision, the cosine of a pole's latitude is slightly below zero.
+    if weights.max() <= 0 or weights.min() < -1e-6 * weights.max():
+        column = int(weights.argmin())
+        raise ValueError(
+            f"weights must be positive; got {weights[column]:g} for column "
+            f"{panel.labels.column_name(column)}."
+        )
+    if weights.min() > 0:
+        return weights, panel
+    unused = np.flatnonzero(weights <= 0)
+    panel.notes.append(
+        f"Set aside {plural(len(unused), 'column')} with zero weight: "
+        f"{panel.labels.column_names(unused)}."
+    )
+    return weights[weights > 0], panel.take_columns(np.flatnonzero(weights > 0))
+
+
+def make_space(panel: Panel, options: dict[str, Any]) -> tuple[Space, Panel]:
+    """The space that ``grid``, ``basis``, ``n_basis`` and ``weights`` describe."""
+    given = {key: options.get(key) for key in ("grid", "basis", "n_basis", "weights")}
+    if panel.gram is not None:
+        if any(value is not None for value in given.values()) or panel.labels.kept is not None:
+            raise ValueError(
+                "These data are coefficients on their own basis, so grid, basis, n_basis, weights "
+                "and dropped columns do not apply. Evaluate them on a grid first, with to_grid()."
+            )
+        return Space(root=np.linalg.cholesky(panel.gram), description="basis coefficients"), panel
+    grid, basis, n_basis, weights = (
+        panel.implied.get(key) if value is None else value for key, value in given.items()
+    )
+    named = isinstance(basis, str)
+    if n_basis is not None and not named:
+        raise ValueError("n_basis applies only to a named basis; add basis='legendre', say.")
+    words = []
+    if weights is not None:
+        weights, panel = _read_weights(weights, panel)
+        words.append("weighted")
+    if grid is not None or named:
+        grid = _read_grid("labels" if grid is None else grid, panel)
+        weights = trapezoid_weights(grid) * (1.0 if weights is None else weights)
+        words.insert(0, f"curves on [{grid.min():g}, {grid.max():g}]")
+    root = None if weights is None else np.sqrt(weights)
+    if basis is not None:
+        if named:
+            assert root is not None
+            words.append(f"{basis} basis")
+            basis = named_basis(basis, n_basis, grid, root)
+        else:
+            words.append("own basis")
+            design = column_values(basis, panel.labels, "basis", matrix=True)
+            basis = orthonormalise(Space(root=root).coordinates(design), "columns of basis")
+        words[-1] += f" of {basis.shape[1]}"
+    return Space(None, root, basis, grid, ", ".join(words) or "plain vectors"), panel
