@@ -1,0 +1,1 @@
+"""The model, its tests, the sequential rules and what follows from them."""

@@ -1,0 +1,191 @@
+"""The estimated trends, their loadings and the cointegrating vectors, as arrays."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._checks import listing, plural
+from .._typing import Array, Matrix
+from ..core.decomposition import graded_svd
+from ..core.tuning import Tuning
+from ..data import blocks
+from ..data.matching import locate
+from .analysis import Analysis, fix_signs
+from .options import TestSpec
+
+#: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
+MAX_VECTORS_WIDTH = 10_000
+
+_CLEAR = 1e-4  # a p-value
+
+
+class Estimates:
+    """The nonstationary subspace of ``n_trends`` dimensions, and what follows from it.
+
+    It is the span of the leading principal components, as in the paper. That fails where a
+    stationary direction has more variance than a trend, as it may when units differ. If
+    those components alone clearly have fewer than ``n_trends`` trends, the data are instead
+    regressed on the most persistent combinations of the components that the test saw.
+    """
+
+    def __init__(self, analysis: Analysis, n_trends: int, slack: int | None) -> None:
+        self._analysis, self._sample, self.n_trends = analysis, analysis.sample, n_trends
+        self._spec = TestSpec(False, (2, 1), slack, Tuning("", 0, 0, 0))
+
+    def _signed(self, coordinates: Array) -> Array:
+        return coordinates * fix_signs(self._sample.space.vectors(coordinates))
+
+    @cached_property
+    def is_principal(self) -> bool:
+        """Whether the subspace is that of the leading principal components."""
+        if not 0 < self.n_trends < self._size:
+            return True
+        return self._analysis.row(self._spec._replace(slack=0), self.n_trends).pvalue(0) > _CLEAR
+
+    @property
+    def _size(self) -> int:
+        return min(self._analysis.size(self._spec, self.n_trends), self._analysis.largest_size)
+
+    @cached_property
+    def basis(self) -> Array:
+        """Orthonormal coordinates of the subspace, in descending order of variance."""
+        analysis = self._analysis
+        if not self.n_trends:
+            return np.empty((self._sample.dimension, 0))
+        self._sample.check_unchanged()
+        if self.is_principal:
+            series = np.eye(analysis.rank, self.n_trends)
+        else:
+            series = analysis.persistent_first(self._spec, self._size)[:, : self.n_trends]
+        return self._signed(graded_svd(analysis.decomposition().patterns(series))[0])
+
+    def leading(self, count: int) -> Array:
+        """``count`` orthonormal coordinates: :attr:`basis`, then the largest stationary ones."""
+        if count <= self.n_trends:
+            return self.basis[:, :count]
+        rank = self._analysis.rank
+        rest = self._analysis.decomposition().patterns(np.eye(rank, min(rank, 2 * count + 8)))
+        rest -= self.basis @ (self.basis.T @ rest)
+        more = np.linalg.svd(rest, full_matrices=False)[0][:, : min(count, rank) - self.n_trends]
+        return np.hstack([self.basis, self._signed(more)])
+
+    @cached_property
+    def loadings(self) -> Array:
+        """P x d, in the user's units."""
+        return self._sample.space.vectors(self.basis)
+
+    def scores(self, values: Matrix, coordinates: Array | None = None) -> Array:
+        """The inner products of rows with :attr:`basis`, deterministic terms included."""
+        coordinates = self.basis if coordinates is None else coordinates
+        if not coordinates.shape[1]:
+            return np.empty((values.shape[0], 0))
+        return np.asarray(blocks.product(values, self._sample.space.reader(coordinates)))
+
+    def detrended_scores(self, coordinates: Array) -> tuple[Array, Array]:
+        """The sample's scores less their deterministic terms, and those terms' coefficients."""
+        self._sample.check_unchanged()
+        scores, regressors = (
+            self.scores(self._sample.values, coordinates),
+            self._sample.terms.regressors,
+        )
+        coefficients = regressors.T @ scores
+        return scores - regressors @ coefficients, coefficients
+
+    @cached_property
+    def _fit(self) -> tuple[Array, Array]:
+        return self.detrended_scores(self.basis)
+
+    @property
+    def trends(self) -> Array:
+        """T x d."""
+        return self._fit[0]
+
+    def new_trends(self, values: Matrix, regressors: Array) -> Array:
+        """The trends in other rows, given the sample's regressors at their dates."""
+        return self.scores(values) - regressors @ self._fit[1]
+
+    def _outer(self, over_time: Array, over_columns: Array) -> Matrix:
+        """``over_time @ over_columns'``, lazy and chunked like the data if they are."""
+        values = self._sample.values
+        if not blocks.is_dask(values):
+            return over_time @ over_columns.T
+        import dask.array as da
+
+        if not over_time.shape[1]:
+            return da.zeros(values.shape, chunks=values.chunks)
+        left = da.from_array(over_time, (values.chunks[0], -1))
+        right = da.from_array(over_columns.T, (-1, values.chunks[1]))
+        return da.blockwise(np.dot, "ij", left, "ik", right, "kj", concatenate=True, dtype=float)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        self._sample.check_unchanged()
+        regressors = self._sample.terms.regressors
+        if not regressors.shape[1]:
+            return np.empty((self._sample.neqs, 0))
+        return blocks.transposed_product(self._sample.values, regressors)
+
+    def deterministic(self) -> Matrix:
+        """T x p: the least-squares fit on the deterministic terms."""
+        return self._outer(self._sample.terms.regressors, self._coefficients)
+
+    def nonstationary(self) -> Matrix:
+        """T x p: the trends times their loadings."""
+        return self._outer(self.trends, self.loadings)
+
+    def stationary(self) -> Matrix:
+        """T x p: the data less the other two parts."""
+        over_time = np.hstack([self._sample.terms.regressors, self.trends])
+        fitted = self._outer(over_time, np.hstack([self._coefficients, self.loadings]))
+        return self._sample.values[:, :] - fitted
+
+    def coint_vectors(self, normalize: Any) -> Array:
+        """P x (p - d): a basis of the combinations that remove every trend."""
+        space, neqs = self._sample.space.unprojected, self._sample.neqs
+        if neqs > MAX_VECTORS_WIDTH:
+            raise ValueError(
+                f"The cointegrating vectors of {neqs:,} series take {neqs**2 * 8 / 1e9:,.1f} GB; "
+                f"the limit is {MAX_VECTORS_WIDTH:,} series. They are all that is orthogonal to "
+                "the loadings, and `stationary` is the data's part in them."
+            )
+        trends = space.coordinates(self.loadings)
+        if normalize is not None:
+            return self._normalised(space.reader(trends), normalize)
+        complement = np.linalg.qr(trends, mode="complete")[0][:, self.n_trends :]
+        if self.n_trends < neqs:
+            # Principal axes make the basis unique, whatever the order of the columns.
+            decomposition = self._analysis.decomposition()
+            spread = decomposition.patterns(np.eye(decomposition.rank))
+            spread = complement.T @ space.coordinates(self._sample.space.vectors(spread))
+            complement = complement @ np.linalg.eigh(spread @ spread.T)[1]
+        vectors = space.vectors(complement, combination=True)
+        return vectors * fix_signs(vectors)
+
+    def _normalised(self, constraints: Array, normalize: Any) -> Array:
+        """The vectors ``v`` with ``constraints' v = 0`` and an identity in the named rows."""
+        labels, neqs = self._sample.labels, self._sample.neqs
+        single = np.ndim(normalize) == 0 or (
+            isinstance(normalize, tuple) and normalize in labels.columns
+        )
+        names = [normalize] if single else list(normalize)
+        named = locate(names, labels.columns, "normalize")
+        rank = neqs - self.n_trends
+        if len(named) != rank:
+            raise ValueError(
+                f"The rank is {rank}, so normalize must name {plural(rank, 'series')}, one for "
+                f"each cointegrating vector; got {len(named)}."
+            )
+        vectors = np.zeros((neqs, rank))
+        vectors[named, np.arange(rank)] = 1.0
+        if not self.n_trends or not rank:
+            return vectors
+        others = np.setdiff1d(np.arange(neqs), named)
+        lengths = np.linalg.norm(constraints[others], axis=1, keepdims=True)
+        if lengths.min() == 0 or np.linalg.cond(constraints[others] / lengths) > 1e10:
+            raise ValueError(
+                f"Cannot normalize on {listing(list(map(repr, names)))}: the other series "
+                f"({labels.column_names(others)}) do not carry all the trends. Name different ones."
+            )
+        vectors[others] = -np.linalg.solve(constraints[others].T, constraints[named].T)
+        return vectors

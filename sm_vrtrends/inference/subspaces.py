@@ -1,0 +1,109 @@
+"""Hypotheses on the stationary and nonstationary subspaces."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._checks import choice, integer, plural
+from ..data.subspace import read_subspace
+from ..results.rows import Decision
+from ..results.subspace import ResidualTrendsResults, SubspaceTestResults
+from .analysis import Analysis, Projection
+from .options import TestSpec, make_spec, refuse
+from .tables import check_scale, table
+
+NULLS = ("in-nonstationary", "contains-nonstationary", "stationary")
+
+
+def project(analysis: Analysis, subspace: Any, stationary: bool = False) -> Analysis:
+    """The analysis of the data's part in a stationary subspace, or of the part outside another."""
+    sample = analysis.sample
+    vectors = read_subspace(subspace, sample.labels, sample.space, combination=stationary)
+    return Analysis(sample, Projection("onto" if stationary else "without", vectors))
+
+
+def _check_dimensions(null: str, size: int, n_trends: int, dimension: int, source: str) -> None:
+    trends = f"{plural(n_trends, 'trend')}{source}"
+    if null == "in-nonstationary" and size > n_trends:
+        reason = f"cannot lie in the span of {trends}"
+    elif null == "contains-nonstationary" and size < n_trends:
+        reason = f"cannot contain {trends}"
+    elif null == "stationary" and size > dimension - n_trends:
+        reason = f"cannot be stationary: {trends} leave a rank of {dimension - n_trends}"
+    else:
+        return
+    raise ValueError(
+        f"The dimensions rule out the null {null!r}: a subspace of dimension {size} {reason}. "
+        "Change the subspace, or set n_trends."
+    )
+
+
+def subspace_test(
+    analysis: Analysis,
+    subspace: Any,
+    null: str,
+    n_trends: int | None,
+    estimated: str,
+    decision: Decision,
+    options: Mapping[str, Any],
+) -> SubspaceTestResults:
+    """Theorem 5.1 of the paper; ``estimated`` names the method that gave ``n_trends``, if any."""
+    choice(null, "null", NULLS)
+    sample = analysis.sample
+    if null == "stationary":
+        refuse(options, ("slack", "bw_extractor"), "the null 'stationary', which has no extractor")
+        options = {**options, "slack": "all"}
+    spec = make_spec(options, True, sample.nobs)
+    projected = project(analysis, subspace, null == "stationary")
+    size = projected.subspace_dimension
+    if n_trends is not None:
+        n_trends = integer(n_trends, "n_trends", 0, sample.dimension)
+        source = f" (the {estimated} estimate)" if estimated else ""
+        _check_dimensions(null, size, n_trends, sample.dimension, source)
+    null_trends = (n_trends or 0) - size if null == "in-nonstationary" else 0
+    if projected.decomposition(spec).rank <= null_trends:
+        reason = {
+            "in-nonstationary": f"with {plural(n_trends or 0, 'trend')}, no stationary direction is left",
+            "contains-nonstationary": "the data lie wholly in the subspace",
+            "stationary": "the combinations are exactly constant or deterministic",
+        }[null]
+        raise ValueError(
+            f"There is nothing to test: {reason}, so the null {null!r} holds trivially."
+        )
+    test = table(projected, spec, [null_trends], decision)
+    notes = check_scale(projected, test.smallest_size)
+    if estimated and null == "in-nonstationary":
+        notes += (
+            f"The number of trends, {n_trends}, was estimated ({estimated}); "
+            "the p-value takes it as known.",
+        )
+    if null == "stationary" and projected.rank < size:
+        notes += (f"{plural(size - projected.rank, 'direction')} of the subspace hold exactly.",)
+    return SubspaceTestResults(null, size, n_trends, bool(estimated), test.with_notes(notes))
+
+
+def residual_trends(
+    analysis: Analysis,
+    subspace: Any,
+    n_trends: int,
+    decision: Decision,
+    top_down: TestSpec,
+    inverse: TestSpec,
+) -> ResidualTrendsResults:
+    """Remark 5.1 of the paper: count the trends in the data's part outside a subspace."""
+    projected = project(analysis, subspace)
+    size, rank = projected.subspace_dimension, projected.decomposition(inverse).rank
+    most = min(n_trends, rank)
+    fewest = min(max(n_trends - size, 0), most)
+    upward, downward = range(fewest, min(most, rank - 1) + 1), range(most, max(fewest, 1) - 1, -1)
+    up = table(projected, inverse, upward, decision) if upward else None
+    down = table(projected, top_down, downward, decision) if downward else None
+    return ResidualTrendsResults(
+        n_trends_top_down=fewest if down is None else max(down.n_trends, fewest),
+        n_trends_bottom_up=most if up is None else min(up.n_trends, most),
+        total_trends=n_trends,
+        dimension=size,
+        top_down=down,
+        bottom_up=up,
+        decision=decision,
+        _analysis=projected,
+    )

@@ -1,0 +1,1 @@
+"""Result classes, their summaries and their plots. Nothing here computes a statistic."""

@@ -1,0 +1,254 @@
+"""The part of a fit's result that says which trends there are, not how many."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+from .._checks import choice
+from .._typing import Null, Signif
+from ..data.labels import Labels
+from .base import Results
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+    from statsmodels.tsa.vector_ar.vecm import VECM
+
+    from ..inference.analysis import Analysis
+    from ..inference.followup import FollowUp
+    from ..inference.options import TestOptions
+    from .fit import CommonTrendsResults
+    from .report import Report
+    from .subspace import ResidualTrendsResults, SubspaceTestResults
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitEstimates(Results):
+    """Labelled estimates for a number of trends, and the questions that follow."""
+
+    n_trends: int
+    _analysis: "Analysis"
+    _next: "FollowUp"
+
+    @property
+    def _labels(self) -> Labels:
+        return self._analysis.sample.labels
+
+    @property
+    def loadings(self) -> "xr.DataArray":
+        """A basis of the nonstationary subspace: how each series moves with each trend.
+
+        The columns are orthonormal in the data's inner product (under ``standardize``,
+        after scaling), in descending order of variance, each with its largest entry
+        positive. The data identify their span, not the single columns.
+
+        They are the leading principal components, as in the paper, unless one of those is
+        clearly stationary; then they come from the most persistent eigenvectors of VR(2,1).
+        ``attrs["estimator"]`` says which.
+        """
+        estimates = self._next.estimates
+        loadings = self._labels.over_columns(estimates.loadings, "trend", "loadings")
+        name = "principal components" if estimates.is_principal else "VR(2,1) eigenvectors"
+        return loadings.assign_attrs(estimator=name)
+
+    @property
+    def trends(self) -> "xr.DataArray":
+        """The common trends: the detrended data's coordinates on :attr:`loadings`."""
+        return self._labels.over_time(self._next.estimates.trends, "trend", "trends")
+
+    @property
+    def nonstationary(self) -> "xr.DataArray":
+        """The trends times their loadings. For Dask data, it is lazy."""
+        return self._labels.like_data(self._next.estimates.nonstationary(), "nonstationary")
+
+    @property
+    def deterministic(self) -> "xr.DataArray":
+        """The data's least-squares fit on the deterministic terms."""
+        return self._labels.like_data(self._next.estimates.deterministic(), "deterministic")
+
+    @property
+    def stationary(self) -> "xr.DataArray":
+        """The data less :attr:`deterministic` and :attr:`nonstationary`."""
+        return self._labels.like_data(self._next.estimates.stationary(), "stationary")
+
+    def coint_vectors(self, normalize: Any = None) -> "xr.DataArray":
+        """The cointegrating vectors: ``sum(w * x * v)`` is stationary for each column ``v``.
+
+        Parameters
+        ----------
+        normalize : label or list of labels, optional
+            As many series as the rank. Vector ``i`` gets 1 on the ``i``-th and 0 on the
+            others. Without it the vectors are orthonormal, least variance first.
+
+        Returns
+        -------
+        xarray.DataArray
+            ``neqs`` x ``rank``. For wide data this is large; see :attr:`stationary`.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd
+        >>> import sm_vrtrends as vrt
+        >>> rng = np.random.default_rng(0)
+        >>> walk = rng.standard_normal((2000, 1)).cumsum(axis=0)
+        >>> y = pd.DataFrame(walk * [2, 1] + rng.standard_normal((2000, 2)), columns=["a", "b"])
+        >>> vrt.CommonTrends(y).fit().coint_vectors(normalize="a").values.round(1)
+        array([[ 1.],
+               [-2.]])
+        """
+        vectors = self._next.estimates.coint_vectors(normalize)
+        return self._labels.over_columns(vectors, "vector", "coint_vectors")
+
+    def transform(
+        self, new_data: Any, *, start: int | None = None, exog: Any = None
+    ) -> "xr.DataArray":
+        """The trends in other observations, with the fitted loadings and deterministic terms.
+
+        Parameters
+        ----------
+        new_data : array_like, DataFrame, DataArray or Dataset
+            The same series; labelled ones are matched by label.
+        start : int, optional
+            The position of the first row, counted from the sample's first. Only terms that
+            change over time need it, and only if dates cannot tell it. Undated rows are
+            looked for in the sample, or else taken to follow it, with a warning.
+        exog : array_like, optional
+            The regressors at the new dates, if the model has any.
+
+        Returns
+        -------
+        xarray.DataArray
+            For the sample itself, this is :attr:`trends`.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y[:900]).fit().transform(y[900:]).shape
+        (100, 3)
+        """
+        trends, labels = self._next.transform(new_data, start, exog)
+        return labels.over_time(trends, "trend", "trends")
+
+    def subspace_test(
+        self,
+        subspace: Any,
+        null: Null,
+        *,
+        n_trends: int | None = None,
+        signif: Signif | None = None,
+        **options: "Unpack[TestOptions]",
+    ) -> "SubspaceTestResults":
+        """:func:`~sm_vrtrends.subspace_test`, by default with this fit's estimate and settings.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
+        >>> res = vrt.CommonTrends(draw.data).fit()
+        >>> res.subspace_test(draw.stationary[:, 0], "in-nonstationary").reject
+        True
+        """
+        return self._next.subspace_test(subspace, null, n_trends, signif, options)
+
+    def residual_trends(
+        self,
+        subspace: Any,
+        *,
+        n_trends: int | None = None,
+        signif: Signif | None = None,
+        **options: "Unpack[TestOptions]",
+    ) -> "ResidualTrendsResults":
+        """Count the trends that are left after projecting the data on a subspace.
+
+        With ``d`` trends in the data and a subspace of dimension ``p0``, between
+        ``max(d - p0, 0)`` and ``d`` are left. Both sequential rules search that range.
+
+        Parameters
+        ----------
+        subspace : subspace
+            A model of the data, in any form that :func:`~sm_vrtrends.subspace_test` takes.
+        n_trends, signif : optional
+            ``d`` and the level; by default this fit's.
+        **options
+            Test options, as in an up-down fit; by default this fit's.
+
+        Returns
+        -------
+        ResidualTrendsResults
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
+        >>> vrt.CommonTrends(draw.data).fit().residual_trends(draw.nonstationary[:, :2]).n_trends
+        1
+        """
+        return self._next.residual_trends(subspace, n_trends, signif, options)
+
+    def report(self, max_trends: int | None = None, *, residual_of: Any = None) -> "Report":
+        """:meth:`CommonTrends.report` with this fit's level, functional, slack and kernel."""
+        return self._next.report(max_trends, residual_of)
+
+    def i2_check(self) -> "CommonTrendsResults":
+        """Look for I(2) trends: an up-down fit to the first differences.
+
+        The differences keep a constant, and lose one order of any trend.
+
+        Returns
+        -------
+        CommonTrendsResults
+            Its ``n_trends`` is 0 where the levels are at most I(1).
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().i2_check().n_trends
+        0
+        """
+        return self._next.i2_check()
+
+    def to_vecm(self, k_ar_diff: int = 1) -> "VECM":
+        """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
+
+        ``det_order`` -1, 0 and 1 become ``"n"``, ``"ci"`` and ``"coli"``: the highest term
+        stays inside the cointegrating relations, so that it adds no drift.
+
+        Parameters
+        ----------
+        k_ar_diff : int, default 1
+            The number of lagged differences.
+
+        Returns
+        -------
+        statsmodels.tsa.vector_ar.vecm.VECM
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().to_vecm(k_ar_diff=1).fit().beta.shape
+        (10, 7)
+        """
+        return self._next.to_vecm(k_ar_diff)
+
+    def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
+        """Plot the trends, and the largest stationary scores, over time; see :meth:`plot_tests`."""
+        from .plots import plot_trends
+
+        scores = self._next.stationary_scores(n_stationary)
+        return plot_trends(self._next.estimates.trends, scores, self._labels, ax, fig)
+
+    def plot_loadings(self, ax: Any = None, fig: Any = None) -> "Figure":
+        """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`."""
+        from .plots_space import plot_loadings
+
+        return plot_loadings(self.loadings, self._analysis.sample, ax, fig)
+
+    def plot_data(self, ax: Any = None, fig: Any = None, *, kind: str = "heatmap") -> "Figure":
+        """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""
+        from .plots_space import plot_data
+
+        return plot_data(
+            self._analysis.sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig
+        )
