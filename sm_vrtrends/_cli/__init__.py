@@ -1,0 +1,1 @@
+"""The parts of the command line; ``cli.py`` is its entry point."""
