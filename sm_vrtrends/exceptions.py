@@ -12,6 +12,7 @@ __all__ = [
     "CalendarGapWarning",
     "ConstantColumnWarning",
     "DeterministicTermsWarning",
+    "ExtractorWarning",
     "FileReadWarning",
     "IndefiniteVarianceWarning",
     "MaxTrendsWarning",
@@ -36,6 +37,10 @@ class ConstantColumnWarning(VRTrendsWarning):
 
 class DeterministicTermsWarning(VRTrendsWarning):
     """The data have an evident mean or drift that ``det_order`` does not remove."""
+
+
+class ExtractorWarning(VRTrendsWarning):
+    """Among many directions of equal noise, the extractor found some that look like trends."""
 
 
 class FileReadWarning(VRTrendsWarning):

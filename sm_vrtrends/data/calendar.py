@@ -46,8 +46,8 @@ def elapsed_days(time: pd.Index) -> Array:
     """Days since the first date."""
     if is_cftime(time):
         return np.array([(date - time[0]).total_seconds() for date in time]) / 86_400
-    stamps = (time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time).values
-    return (stamps - stamps[0]) / np.timedelta64(1, "D")
+    stamps = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time
+    return (stamps - stamps[0]).to_numpy() / np.timedelta64(1, "D")
 
 
 def _months(time: pd.Index) -> Array:

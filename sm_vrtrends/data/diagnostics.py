@@ -36,7 +36,7 @@ def take_probe(values: Matrix, seasons: int) -> Probe:
     """Read the probe's rows."""
     rows = np.asarray(values[_probe_rows(values.shape[0], seasons), :], dtype=float)
     half = len(rows) // 2
-    return Probe(rows[:half], rows[half:], abs(rows).max(axis=0))
+    return Probe(rows[:half], rows[half:], np.maximum(rows.max(axis=0), -rows.min(axis=0)))
 
 
 def check_magnitude(panel: Panel, probe: Probe) -> None:
@@ -104,7 +104,11 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
     if det_order < 0 and not evident.any():
         mean, variance = rows.mean(axis=0), rows.var(axis=0)
         starts_far = rows[0] ** 2 > limit * square
-        stays_off_zero = (square > 1.2 * variance) & (count * mean**2 > 2.5 * limit * variance)
+        # A walk from zero, under much noise, can stay off zero too; but it does not start there.
+        start = (rows[0] + probe.next_rows[0]) / 2
+        stays_off_zero = (
+            (square > 1.2 * variance) & (mean**2 > 6 * variance) & (2 * start * mean > mean**2)
+        )
         evident = starts_far | stays_off_zero
         what, remedy = "mean", "det_order=0"
     if evident.any():

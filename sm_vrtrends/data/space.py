@@ -66,6 +66,11 @@ class Space:
             )
         return self._rescale(vectors, -1 if combination else 1)
 
+    def weighted(self, directions: Array) -> Array:
+        """``w x`` for each direction ``x``: its dot product with ``v`` is their inner product."""
+        unscaled = Space(root=self.root)
+        return unscaled.reader(unscaled.coordinates(directions))
+
     def reader(self, coordinates: Array | None) -> Array:
         """The matrix ``E`` with ``x @ E = z @ coordinates``, or ``x @ E = z`` for None."""
         if coordinates is None:

@@ -149,9 +149,9 @@ class Estimates:
                 f"the limit is {MAX_VECTORS_WIDTH:,} series. They are all that is orthogonal to "
                 "the loadings, and `stationary` is the data's part in them."
             )
-        trends = space.coordinates(self.loadings)
         if normalize is not None:
-            return self._normalised(space.reader(trends), normalize)
+            return self._normalised(space.weighted(self.loadings), normalize)
+        trends = space.coordinates(self.loadings)
         complement = np.linalg.qr(trends, mode="complete")[0][:, self.n_trends :]
         if self.n_trends < neqs:
             # Principal axes make the basis unique, whatever the order of the columns.

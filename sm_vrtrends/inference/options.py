@@ -176,6 +176,7 @@ class TestSpec(NamedTuple):
     orders: Orders
     slack: int | None  # None: K is the rank
     tuning: Tuning
+    own_extractor: bool = False  # whether the user chose bw_extractor
     n_boot: int = 0
     seed: int = 0
 
@@ -207,11 +208,12 @@ def make_spec(options: Mapping[str, Any], inverse: bool, nobs: int) -> TestSpec:
         tuning = tuning._replace(**{side: value})
     if inverse:
         refuse(options, ("n_boot", "rng"), "the inverse test, which has no bootstrap")
+    spec = TestSpec(inverse, orders, slack, tuning, options.get("bw_extractor") is not None)
     if options.get("n_boot") is None:
         refuse(options, ("rng",), "a test without n_boot, which draws nothing at random")
-        return TestSpec(inverse, orders, slack, tuning)
+        return spec
     n_boot = integer(options["n_boot"], "n_boot", MIN_BOOT, MAX_BOOT)
-    return TestSpec(inverse, orders, slack, tuning, n_boot, make_seed(options.get("rng")))
+    return spec._replace(n_boot=n_boot, seed=make_seed(options.get("rng")))
 
 
 def companion_options(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,14 @@ from .analysis import Analysis
 from .options import make_spec
 from .sequential import eigenvalue_ratios, variance_ratios
 from .subspaces import project
-from .tables import DEFAULT_BUFFER, check_scale, default_bound, parse_max_trends, table
+from .tables import (
+    DEFAULT_BUFFER,
+    check_extractor,
+    check_scale,
+    default_bound,
+    parse_max_trends,
+    table,
+)
 
 ORDERS = ((2, 1), (2, 0), (1, 0))
 
@@ -33,7 +40,9 @@ def report(
     tests = [table(analysis, inverse, range(min(bound, analysis.rank - 1) + 1), decision)]
     tests += [table(analysis, spec, range(bound, 0, -1), decision) for spec in specs]
     return Report(
-        tests=tuple(tests),
+        tests=tuple(
+            check_extractor(analysis, *pair) for pair in zip([inverse, *specs], tests, strict=True)
+        ),
         notes=check_scale(analysis, 0),
         _ratios=tuple(eigenvalue_ratios(analysis, specs[0], bound)[0].tolist()),
         _lrs_ratios=tuple(variance_ratios(analysis, bound).tolist()),

@@ -9,13 +9,22 @@ from .._checks import choice, integer
 from .._typing import Array
 from ..core.kernels import PLAIN
 from ..core.ratios import growth_ratios, lrs_ratios
+from ..distributions.tables import MAX_TRENDS
 from ..exceptions import IndefiniteVarianceWarning, MaxTrendsWarning, warn
 from ..results.fit import CommonTrendsResults
 from ..results.rank_test import RankTestResults
 from ..results.rows import Decision
 from .analysis import Analysis
 from .options import TestSpec, companion_options, make_spec, refuse
-from .tables import check_scale, climb, default_bound, parse_max_trends, table
+from .tables import (
+    check_extractor,
+    check_scale,
+    climb,
+    default_bound,
+    parse_max_trends,
+    table,
+    upper_bound_tests,
+)
 
 METHODS = ("up-down", "top-down", "bottom-up", "ratio", "lrs")
 
@@ -64,7 +73,7 @@ def _specs(method: str, options: Mapping[str, Any], nobs: int) -> tuple[TestSpec
 
 
 def _warn_at_bound(n_trends: int, given: bool, capped: bool) -> str:
-    remedy = "Raise max_trends." if given else "Raise buffer, or set max_trends."
+    remedy = "Raise max_trends." if given else "Use method='top-down' with a higher max_trends."
     message = f"The estimate of {n_trends} trends sits at max_trends, so there may be more. " + (
         "More cannot be tested with this sample and slack." if capped else remedy
     )
@@ -96,21 +105,26 @@ def fit(
     notes: list[str] = []
     bottom_up: RankTestResults | None = None
     top_down = ratios = None
-    if method in ("up-down", "bottom-up"):
-        bottom_up = climb(analysis, inverse, bound, decision)
+    # Unless asked to, the bottom-up tests go no further than the shipped tables.
+    reach = bound if given else min(bound, MAX_TRENDS)
+    if method == "bottom-up":
+        bottom_up = check_extractor(analysis, spec, climb(analysis, spec, reach, decision))
+        highest = min(reach, analysis.highest_null(spec))
+        bound = bound if highest == rank - 1 else highest
         n_trends = min(bottom_up.n_trends, bound)
-        if method == "up-down":
-            bound = max(min(n_trends + buffer, bound, analysis.highest_null(spec)), 1)
-        elif (highest := analysis.highest_null(spec)) < rank - 1:
-            bound = min(bound, highest)
-            n_trends = min(n_trends, bound)
+    elif method == "up-down":
+        bottom_up = upper_bound_tests(analysis, inverse, reach, decision)
+        bound = max(min(bottom_up.n_trends + buffer, bound, analysis.highest_null(spec)), 1)
     elif not given:
         bound, bottom_up = default_bound(analysis, spec, options, decision, buffer)
     if method in ("up-down", "top-down"):
         top_down = table(analysis, spec, range(bound, 0, -1), decision)
+        top_down = check_extractor(analysis, spec, top_down)
         n_trends = top_down.n_trends
     elif method != "bottom-up":
-        bottom_up = bottom_up or climb(analysis, inverse, 0, decision)
+        bottom_up = bottom_up or check_extractor(
+            analysis, inverse, climb(analysis, inverse, 0, decision)
+        )
         n_trends, ratios = _ratio_estimate(analysis, method, spec, bound, notes)
 
     smallest = min(stage.smallest_size for stage in (bottom_up, top_down) if stage is not None)

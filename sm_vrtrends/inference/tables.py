@@ -6,8 +6,9 @@ from typing import Any
 
 from .._checks import choice, integer, listing
 from ..core.eigenproblem import FUNCTIONALS
-from ..distributions.tables import PATIENCE, is_shipped
-from ..exceptions import IndefiniteVarianceWarning, ScaleWarning, warn
+from ..core.kernels import PLAIN
+from ..distributions.tables import MAX_TRENDS, PATIENCE, is_shipped
+from ..exceptions import ExtractorWarning, IndefiniteVarianceWarning, ScaleWarning, collected, warn
 from ..results.rank_test import RankTestResults
 from ..results.rows import Decision, Row
 from .analysis import Analysis
@@ -17,6 +18,10 @@ DEFAULT_BUFFER = 5
 
 #: Up to this many series, a table has a row for every rank, as Johansen's does.
 FULL_TABLE = 12
+
+# A smoothed extractor favours whatever moves slowly. Given more directions of similar noise
+# than this, it finds some that do so by chance, and the tests then count too many trends.
+_CROWDED = 20
 
 
 def make_decision(signif: Any, functional: Any, nobs: int) -> Decision:
@@ -50,6 +55,35 @@ def _table(
     )
 
 
+def _is_crowded(analysis: Analysis, spec: TestSpec, tests: RankTestResults) -> bool:
+    if spec.own_extractor or spec.tuning.extractor_window == PLAIN or analysis.rank <= _CROWDED:
+        return False
+    rest = analysis.decomposition().singular_values[tests.rows[tests.n_tested - 1].size :]
+    shares = (rest / rest[:1]) ** 2
+    return bool(shares.sum() ** 2 > _CROWDED * (shares @ shares))
+
+
+def _plain(spec: TestSpec) -> TestSpec:
+    return spec._replace(tuning=spec.tuning._replace(extractor=0))
+
+
+def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) -> RankTestResults:
+    """Warn if the data are crowded, and the plain extractor finds fewer trends."""
+    if not _is_crowded(analysis, spec, tests):
+        return tests
+    with collected():
+        plain = table(analysis, _plain(spec), tests.null_trends.tolist(), tests.decision)
+    if plain.n_trends >= tests.n_trends:
+        return tests
+    message = (
+        f"The {tests.name} test finds more trends than it does with bw_extractor=0. With so many "
+        "directions of similar noise, the default extractor finds some that look like trends; "
+        "prefer bw_extractor=0."
+    )
+    warn(message, ExtractorWarning)
+    return tests.with_notes((message,))
+
+
 def table(
     analysis: Analysis, spec: TestSpec, nulls: Sequence[int], decision: Decision
 ) -> RankTestResults:
@@ -76,6 +110,27 @@ def climb(analysis: Analysis, spec: TestSpec, highest: int, decision: Decision) 
     return _table(analysis, spec, rows, decision)
 
 
+def upper_bound_tests(
+    analysis: Analysis, spec: TestSpec, highest: int, decision: Decision
+) -> RankTestResults:
+    """The bottom-up tests that set the start of a later stage.
+
+    In crowded data they can reject nearly every null, and top-down tests have no power
+    that far up. There they are redone with the plain extractor.
+    """
+    runaway = min(analysis.sample.nobs // 15, _CROWDED)
+    if highest > runaway and analysis.decomposition(spec).rank > _CROWDED:
+        with collected():
+            first = climb(analysis, spec, runaway, decision)
+        if first.all_rejected and _is_crowded(analysis, spec, first):
+            note = (
+                "The bottom-up stage uses bw_extractor=0: with so many directions of similar "
+                "noise, the default extractor finds some that look like trends."
+            )
+            return climb(analysis, _plain(spec), highest, decision).with_notes((note,))
+    return climb(analysis, spec, highest, decision)
+
+
 def parse_max_trends(analysis: Analysis, spec: TestSpec, max_trends: Any) -> int:
     """The user's ``max_trends``, which cannot exceed the rank."""
     max_trends = integer(max_trends, "max_trends", 1 - spec.inverse)
@@ -95,7 +150,7 @@ def default_bound(
     inverse = (
         spec if spec.inverse else make_spec(companion_options(options), True, analysis.sample.nobs)
     )
-    bottom_up = climb(analysis, inverse, analysis.decomposition(inverse).rank, decision)
+    bottom_up = upper_bound_tests(analysis, inverse, MAX_TRENDS, decision)
     return max(min(bottom_up.n_trends + buffer, analysis.highest_null(spec)), 1), bottom_up
 
 
@@ -121,5 +176,5 @@ def rank_tests(
     else:
         bound = parse_max_trends(analysis, spec, max_trends)
     nulls = range(min(bound, analysis.rank - 1) + 1) if inverse else range(bound, 0, -1)
-    result = table(analysis, spec, nulls, decision)
+    result = check_extractor(analysis, spec, table(analysis, spec, nulls, decision))
     return result.with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))

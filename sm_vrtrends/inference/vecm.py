@@ -37,9 +37,9 @@ def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
     endog: Any = blocks.load(sample.values).copy()
     if labels.indexes:
         time = labels.time
-        if isinstance(time, pd.DatetimeIndex) and time.inferred_freq:
-            time = pd.DatetimeIndex(time, freq=time.inferred_freq)
-        elif not isinstance(time, pd.PeriodIndex):
+        if isinstance(time, pd.DatetimeIndex) and time.freq is None:
+            time = pd.DatetimeIndex(time, freq="infer")
+        if getattr(time, "freq", None) is None:
             time = None  # statsmodels cannot use dates without a frequency
         endog = pd.DataFrame(endog, time, [str(label) for label in labels.columns])
     quadratic = (np.arange(1, nobs + 1)[:, None] / nobs) ** 2 if terms.det_order == 2 else None

@@ -27,7 +27,37 @@ SIMULATED = ("size-power", "estimates", "johansen")
 TABLES = (*SIMULATED, *published.EMPIRICAL)
 
 #: FRED-MD's labour series, less two of the three that its authors treat as I(2).
-LABOUR = ["HWI", "HWIURATIO", "CLF16OV", "CE16OV", "UNRATE", "UEMPMEAN", "UEMPLT5", "UEMP5TO14", "UEMP15OV", "UEMP15T26", "UEMP27OV", "CLAIMSx", "PAYEMS", "USGOOD", "CES1021000001", "USCONS", "MANEMP", "DMANEMP", "NDMANEMP", "SRVPRD", "USTPU", "USWTRADE", "USTRADE", "USFIRE", "USGOVT", "CES0600000007", "AWOTMAN", "AWHMAN", "CES3000000008"]
+LABOUR = [
+    "HWI",
+    "HWIURATIO",
+    "CLF16OV",
+    "CE16OV",
+    "UNRATE",
+    "UEMPMEAN",
+    "UEMPLT5",
+    "UEMP5TO14",
+    "UEMP15OV",
+    "UEMP15T26",
+    "UEMP27OV",
+    "CLAIMSx",
+    "PAYEMS",
+    "USGOOD",
+    "CES1021000001",
+    "USCONS",
+    "MANEMP",
+    "DMANEMP",
+    "NDMANEMP",
+    "SRVPRD",
+    "USTPU",
+    "USWTRADE",
+    "USTRADE",
+    "USFIRE",
+    "USGOVT",
+    "CES0600000007",
+    "AWOTMAN",
+    "AWHMAN",
+    "CES3000000008",
+]
 
 _SOURCES = {
     "hqm": (

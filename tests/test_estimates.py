@@ -1,0 +1,180 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from samples import factors, field, monthly
+from scipy.linalg import subspace_angles
+
+import sm_vrtrends as vrt
+from sm_vrtrends.exceptions import DeterministicTermsWarning, collected
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (monthly(), {}),
+        (monthly(), {"det_order": -1}),
+        (monthly(n_trends=0), {}),
+        (monthly() * [1, 1e5, 1e-5, 1], {"det_order": 1, "seasons": 12, "standardize": True}),
+        (monthly(neqs=12), {"grid": np.arange(12) ** 2, "basis": "legendre", "n_basis": 6}),
+        (factors(60, 200), {"weights": np.linspace(1, 9, 200)}),
+        (field(), {"weights": np.cos(np.radians(field().lat))}),
+    ],
+)
+def test_the_parts_add_up(data, options):
+    result = vrt.CommonTrends(data, **options).fit()
+    assert_allclose(
+        result.deterministic + result.nonstationary + result.stationary, data, atol=1e-8
+    )
+    if result.n_trends:
+        product = (result.trends * result.loadings).sum("trend", skipna=False)
+        assert_allclose(result.nonstationary, product, atol=1e-8)
+        assert_allclose(result.transform(data), result.trends, atol=1e-8)
+        # What lies outside a basis is not tested, and goes into the stationary part as it is.
+        tested = {
+            key: options[key]
+            for key in ("grid", "basis", "n_basis", "standardize")
+            if key in options
+        }
+        assert vrt.CommonTrends(result.stationary, **tested).fit().n_trends == 0
+
+
+def test_loadings_are_labelled_principal_components():
+    y = monthly()
+    result = vrt.CommonTrends(y).fit()
+    u = (y - y.mean()).to_numpy()
+    components = np.linalg.svd(u)[2][:2].T
+    components *= np.sign(components[abs(components).argmax(axis=0), [0, 1]])
+    assert_allclose(result.loadings, components)
+    assert_allclose(result.trends, u @ components)
+    assert list(result.loadings["series"].values) == list("abcd")
+    assert result.trends.indexes["time"].equals(y.index)
+    assert result.loadings.attrs["estimator"] == "principal components"
+
+
+def test_loud_stationary_noise_is_not_taken_for_the_trend():
+    noise = np.random.default_rng(0).standard_normal((500, 2))
+    y = np.c_[noise[:, 0].cumsum(), 100 * noise[:, 1]]
+    result = vrt.CommonTrends(y).fit(signif=0.001)
+    assert result.n_trends == 1
+    assert result.loadings.attrs["estimator"] == "VR(2,1) eigenvectors"
+    combination = y @ result.coint_vectors().values[:, 0]
+    assert abs(np.corrcoef(combination, y[:, 1])[0, 1]) > 0.99
+
+
+def test_angle_shrinks_as_one_over_t():
+    def median_angle(nobs):
+        angles = []
+        for seed in range(60):
+            draw = vrt.simulation.cointegrated_var(nobs, 3, rng=seed)
+            with collected():
+                result = vrt.CommonTrends(draw.data).fit()
+            if result.n_trends == 3:
+                angles.append(subspace_angles(result.coint_vectors().values, draw.stationary).max())
+        return np.median(angles)
+
+    sizes = [500, 2000, 8000]
+    slope = np.polyfit(np.log(sizes), np.log([median_angle(nobs) for nobs in sizes]), 1)[0]
+    assert -1.15 < slope < -0.85
+
+
+def test_normalised_vectors():
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal((5000, 1)).cumsum(axis=0) * [1, 2, -3] + rng.standard_normal((5000, 3))
+    result = vrt.CommonTrends(pd.DataFrame(y, columns=list("xyz"))).fit(signif=0.001)
+    assert_allclose(result.coint_vectors(["z", "y"]), [[3, -2], [0, 1], [1, 0]], atol=0.02)
+    vectors = result.coint_vectors().values
+    assert_allclose(vectors.T @ np.c_[vectors, result.loadings], np.eye(2, 3), atol=1e-12)
+    for names, message in [
+        ("x", "must name 2 series"),
+        (["x", "w"], "do not have: 'w'"),
+        (["x", "x"], "twice"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            result.coint_vectors(names)
+
+
+def test_vectors_and_loadings_rescale_in_opposite_directions():
+    y, units = monthly(), np.array([1e3, 1, 1e-4, 7])
+    first, second = (vrt.CommonTrends(x, standardize=True).fit() for x in (y, y * units))
+    assert_allclose(abs(second.loadings), abs(first.loadings) * units[:, None])
+    assert_allclose(abs(second.coint_vectors()), abs(first.coint_vectors()) / units[:, None])
+    expected = first.coint_vectors(["a", "b"]).values / units[:, None] * units[:2]
+    assert_allclose(second.coint_vectors(["a", "b"]), expected)
+    assert_allclose(abs(second.top_down.evec), abs(first.top_down.evec) / units[:, None])
+
+
+def test_weighted_vectors_are_elements_of_the_space():
+    y, weights = factors(neqs=4), np.array([1, 4, 0.5, 2])
+    result = vrt.CommonTrends(y, weights=weights).fit()
+    loadings = result.loadings.values
+    assert_allclose(loadings.T * weights @ loadings, np.eye(2), atol=1e-12)
+    for normalize in (None, [0, 1]):
+        assert_allclose(
+            result.nonstationary.values * weights @ result.coint_vectors(normalize).values,
+            0,
+            atol=1e-9,
+        )
+
+
+@pytest.mark.parametrize("index", ["MS", "B", "period"])
+def test_transform_extends_the_deterministic_terms(index):
+    y = monthly(300) + np.arange(300)[:, None] * [1, 2, 0, -1]
+    y.index = (
+        pd.period_range("1990Q1", periods=300)
+        if index == "period"
+        else pd.date_range("1990", periods=300, freq=index)
+    )
+    result = vrt.CommonTrends(y[:200], 1, seasons=4).fit()
+    design = np.c_[np.arange(300), np.eye(4)[np.arange(300) % 4]]
+    fitted = design @ np.linalg.lstsq(design[:200], y[:200], rcond=None)[0]
+    expected = (y.to_numpy() - fitted) @ result.loadings.values
+
+    first = 200 if index == "B" else 250  # trading days cannot be counted across a break
+    later = result.transform(y[first:].iloc[:, ::-1])
+    assert_allclose(later, expected[first:], atol=1e-8)
+    assert later.indexes["time"].equals(y.index[first:])
+    assert_allclose(result.transform(y[150:]), expected[150:], atol=1e-8)
+    assert_allclose(result.transform(y.to_numpy()[150:]), expected[150:], atol=1e-8)
+    assert_allclose(result.transform(y.to_numpy()[270:], start=270), expected[270:], atol=1e-8)
+    with pytest.warns(DeterministicTermsWarning, match="start="):
+        assert_allclose(result.transform(y.to_numpy()[200:]), expected[200:], atol=1e-8)
+
+
+def test_transform_errors():
+    y = monthly()
+    result = vrt.CommonTrends(y).fit()
+    for new, message in [
+        (y.drop(columns="b"), "'b'"),
+        (y.to_numpy()[:, :3], "3 columns"),
+        (y.shift(), "Missing values"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            result.transform(new)
+
+
+def test_i2_check():
+    y = factors(500, 4, 1)
+    assert vrt.CommonTrends(y).fit().i2_check().n_trends == 0
+    check = vrt.CommonTrends(y.cumsum(axis=0), 1).fit().i2_check()
+    assert check.n_trends == 1
+    assert_allclose(check.top_down.lr1, vrt.coint_vr(y[1:]).lr1)
+    assert "may be I(2)" in check.summary().as_csv()
+
+
+def test_eigenvalue_gaps_tell_a_tie_from_a_gap():
+    y = np.random.default_rng(0).standard_normal((20_000, 6)) * [1, 4, 4, 2, 1, 1]
+    y[:, 0] = y[:, 0].cumsum()
+    gaps = vrt.CommonTrends(y).fit(signif=0.001).eigenvalue_gaps()
+    assert_allclose(gaps["eigenvalue"], np.linalg.eigvalsh(np.cov(y.T, ddof=0))[::-1])
+    assert list(gaps.index[gaps["close"]]) == [2, 5]
+
+
+def test_land_comes_back_as_nan():
+    data = field()
+    result = vrt.CommonTrends(data.transpose("lat", "time", "lon")).fit()
+    assert result.loadings.dims == ("lat", "lon", "trend")
+    xr.testing.assert_equal(result.loadings.isnull().all("trend"), data.isnull().all("time"))
+    assert result.neqs == 42
+    assert "Set aside 6 cells" in result.summary().as_csv()
