@@ -93,7 +93,7 @@ def test_one_series(one):
 def test_scikit_fda():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # its own dependencies' deprecations
-        import skfda
+        skfda = pytest.importorskip("skfda")
 
     y, grid = factors(neqs=7), np.array([0, 1, 2, 4, 7, 8, 10.0])
     assert_allclose(stats(skfda.FDataGrid(y, grid)), stats(y, grid=grid))
@@ -141,7 +141,7 @@ def test_dates_are_sorted_with_a_notice(data):
         ),
         (CLEAN.astype({"b": str}), "'b' is not numeric"),
         (CLEAN.astype({"b": "category"}), "'b' is not numeric"),
-        (CLEAN.astype("Float64").mask(CLEAN == CLEAN.iloc[7, 1]), "Missing values in column"),
+        (CLEAN.astype("Float64").mask(CLEAN.iloc[7, 1] == CLEAN), "Missing values in column"),
         (np.ma.masked_equal(CLEAN, CLEAN.iloc[7, 1]), "Missing values in column"),
         (xr.DataArray(CLEAN.to_numpy()), "time_dim="),
         (xr.Dataset({"x": ARRAY, "y": ARRAY[0].drop_vars("date")}), "share their dimensions"),

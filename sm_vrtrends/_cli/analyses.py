@@ -47,11 +47,12 @@ def run(args: Namespace) -> dict[str, Any]:
         data["exog"] = exog
     if "orders" in test:
         test["orders"] = tuple(order for part in test["orders"] for order in part)
-    # The example's series grow over time.
-    det_order = int(args.file is None) if args.det_order is None else args.det_order
+    if args.file is None:
+        data.setdefault("seasons", 4)  # the example is quarterly, and not seasonally adjusted
+    det_order = 0 if args.det_order is None else args.det_order
 
     fit = CommonTrends(frame, det_order, **data).fit(**choices, **test)
-    results = {"fit": fit}
+    results: dict[str, Any] = {"fit": fit}
     if args.johansen:
         shared = given(args, ("signif", "functional", "max_trends", "k_ar_diff"))
         if fit.method == "bottom-up":  # its bandwidths belong to the inverse test
@@ -62,7 +63,7 @@ def run(args: Namespace) -> dict[str, Any]:
     if args.subspace:
         grid = "labels" if args.grid is None and args.basis else args.grid
         vectors = [_vector(text, frame, grid) for text in args.subspace]
-        null = args.null or "stationary"
+        null: Any = args.null or "stationary"
         results["subspace"] = fit.subspace_test(vectors, null, n_trends=args.n_trends)
     if args.report:
         results["report"] = fit.report(args.max_trends)

@@ -179,7 +179,8 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
         "--subspace",
         action="append",
         metavar="VECTOR",
-        help="a spanning vector: a series' name, cons=1,gdp=-1, or nelson-siegel; repeat it for more",
+        help="a spanning vector: a series' name, cons=1,gdp=-1, or nelson-siegel; "
+        "repeat it for more",
     )
     add("--null", help="stationary (default), in-nonstationary or contains-nonstationary")
     add("--n-trends", type=_value, metavar="N", help="for --subspace, in place of the estimate")
@@ -193,7 +194,7 @@ def analysis_parser() -> argparse.ArgumentParser:
         prog="vrtrends",
         usage="vrtrends [FILE] [options]\n       vrtrends replicate TABLE [options]",
         description="Count the common stochastic trends in a set of time series. Without a FILE, "
-        "it analyses log US output, consumption and investment, which statsmodels ships.",
+        "it analyses German inflation and interest rates, which statsmodels ships.",
         epilog="'vrtrends replicate --help' describes the replication of the paper's tables.",
         allow_abbrev=False,
     )
@@ -236,7 +237,8 @@ def replicate_parser() -> argparse.ArgumentParser:
         "tables",
         nargs="+",
         metavar="TABLE",
-        help="simulated: size-power, estimates, johansen; empirical: hqm, nelson-siegel, labour-levels, labour-differences",
+        help="simulated: size-power, estimates, johansen; "
+        "empirical: hqm, nelson-siegel, labour-levels, labour-differences",
     )
     add(
         "--reps", type=_value, default=1000, help="replications (default 1000; the paper has 10000)"

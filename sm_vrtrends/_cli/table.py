@@ -32,13 +32,14 @@ def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
 
 
 def _example() -> pd.DataFrame:
-    from statsmodels.datasets import macrodata
+    from statsmodels.datasets import interest_inflation
 
-    frame = np.log(macrodata.load_pandas().data[["realgdp", "realcons", "realinv"]])
-    frame.index = pd.period_range("1959Q1", periods=len(frame), freq="Q")
+    frame = interest_inflation.load_pandas().data[["Dp", "R"]]
+    frame = frame.set_axis(["inflation", "interest"], axis=1)
+    frame.index = pd.period_range("1972Q2", periods=len(frame), freq="Q")
     frame.attrs["notes"] = [
-        "These are the logs of US real output, consumption and investment, from statsmodels' "
-        "macrodata. For your own data, run: vrtrends FILE.csv"
+        "These are German inflation and a long-term interest rate, from statsmodels' data "
+        "set interest_inflation. For your own data, run: vrtrends FILE.csv"
     ]
     return frame
 
@@ -46,7 +47,7 @@ def _example() -> pd.DataFrame:
 def _read_table(args: Namespace, options: dict[str, Any]) -> pd.DataFrame:
     """Read only the columns named, so that text in the others does no harm."""
     wanted = args.columns and [*args.columns, *(args.exog or ())]
-    attempts = [options | {"columns": wanted}]
+    attempts: list[dict[str, Any]] = [options | {"columns": wanted}]
     if wanted and _split(wanted) != wanted:
         attempts.append(options | {"columns": _split(wanted)})
     if str(options.get("sheet")).isdecimal():  # a name such as "2020" comes before a position

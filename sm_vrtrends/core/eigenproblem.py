@@ -41,6 +41,7 @@ class Eigenproblems:
     def __init__(self, scores: Array, orders: Orders) -> None:
         self._d_left, self._d_right = orders
         left = partial_sum(scores, self._d_left - 1)
+        self._sides: tuple[Array, Array]
         if self._d_right == 0:
             self._sides = left[..., 1:, :], scores[..., 1:, :] - scores[..., :-1, :]
         else:

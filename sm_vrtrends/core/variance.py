@@ -99,6 +99,11 @@ def _orthogonalised_factor(series: Array, lags: Window) -> tuple[Array, Indices]
     return factor, valid.sum(axis=-1)
 
 
+def upper_factor(matrix: Array) -> Array:
+    """A triangular ``r`` with ``r' r = matrix' matrix``."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 def solve_lower(lower: Array, right: Array) -> Array:
     """``lower^-1 right`` by forward substitution, for a batch too."""
     # Reversed, the matrix is upper triangular, so the LU solver never swaps rows.

@@ -79,7 +79,7 @@ def calendar_steps(time: pd.Index) -> tuple[Indices | None, Mask]:
     elif is_dates(time):
         days = elapsed_days(time)
         intervals = np.diff(days)
-        usual = np.median(intervals)
+        usual = float(np.median(intervals))
         if usual > 25 and abs(usual / _DAYS_IN_MONTH - round(usual / _DAYS_IN_MONTH)) < 0.15:
             steps = _steps(_months(time))
             steps = _steps(days) if steps is None else steps

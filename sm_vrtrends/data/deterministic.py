@@ -59,7 +59,9 @@ class Terms:
 def _columns(
     det_order: int, seasons: int, nobs: int, positions: Indices, phases: Indices, exog: Array | None
 ) -> Array:
-    columns = [np.vander(2 * positions / (nobs - 1) - 1, det_order + 1, increasing=True)]
+    columns: list[Array] = [
+        np.vander(2 * positions / (nobs - 1) - 1, det_order + 1, increasing=True)
+    ]
     if seasons:
         columns.append((phases[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons)
     if exog is not None:

@@ -157,7 +157,8 @@ def from_frame(frame: pd.DataFrame) -> Panel:
         check_dates(
             time,
             "This looks like a long table; pivot it so that each series is a column: data.pivot("
-            f"index={time.name or 'date'!r}, columns={frame.columns[text[0]]!r}, values={values!r}).",
+            f"index={time.name or 'date'!r}, columns={frame.columns[text[0]]!r}, "
+            f"values={values!r}).",
         )
     labels = Labels(
         frame.shape[1:],

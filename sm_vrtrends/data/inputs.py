@@ -22,10 +22,11 @@ from .panel import Panel
 def _from_array(data: Any) -> Panel:
     if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
         raise ValueError(
-            "A list of Series could be rows or columns. Join them first: pandas.concat(series, axis=1)."
+            "A list of Series could be rows or columns. Join them first: "
+            "pandas.concat(series, axis=1)."
         )
     if np.ma.isMA(data):
-        data = data.astype(float).filled(np.nan) if np.ma.is_masked(data) else data.data
+        data = np.ma.filled(data.astype(float), np.nan) if np.ma.is_masked(data) else data.data
     try:
         values = data if blocks.is_dask(data) else np.asarray(data)
     except ValueError:

@@ -109,7 +109,8 @@ def _check_short_side(nobs: int, width: int) -> None:
         raise ValueError(
             f"The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
             f"{side**2 * 8 / 1e9:,.1f} GB of memory, several times over. One side must be at most "
-            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, project on a basis (basis=), or use fewer dates."
+            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, project on a basis (basis=), "
+            "or use fewer dates."
         )
 
 

@@ -145,6 +145,7 @@ def make_space(panel: Panel, options: dict[str, Any]) -> tuple[Space, Panel]:
     if basis is not None:
         if named:
             assert root is not None
+            assert grid is not None
             words.append(f"{basis} basis")
             basis = named_basis(basis, n_basis, grid, root)
         else:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._typing import Array
 from ..core.eigenproblem import Orders, functionals, squared_singular_values
-from ..core.variance import gram, solve_lower, variance_factor
+from ..core.variance import gram, solve_lower, upper_factor, variance_factor
 from .operators import Design, Operators, polynomial_operators, sample_operators
 
 _EXTRA_TERMS = 8
@@ -94,7 +94,7 @@ def _expand(law: Law, terms: int) -> _Expansion:
     family = law._replace(n_trends=0, slack=0)
     roots, second, form, first_missing, second_missing = _forms(family, _resolution(law, terms))
     if terms + 4 * _EXTRA_TERMS >= len(roots):
-        return _Expansion(roots, np.linalg.qr(second, mode="r"), 0.0, 0.0, 0.0, 0.0)
+        return _Expansion(roots, upper_factor(second), 0.0, 0.0, 0.0, 0.0)
     # The second form can load heavily on a few mixtures of the later terms: keep those too.
     extra = np.linalg.svd(form[terms:, : 2 * terms], full_matrices=False)[0][:, :_EXTRA_TERMS]
     _, extra_roots, rotation = np.linalg.svd(roots[terms:, None] * extra, full_matrices=False)
@@ -106,7 +106,7 @@ def _expand(law: Law, terms: int) -> _Expansion:
 
     first_tail, first_dof = _tail(beyond(np.diag(roots[terms:] ** 2)), first_missing)
     second_tail, second_dof = _tail(beyond(form[terms:, terms:]), second_missing)
-    factor = np.linalg.qr(np.hstack([second[:, :terms], second[:, terms:] @ extra]), mode="r")
+    factor = upper_factor(np.hstack([second[:, :terms], second[:, terms:] @ extra]))
     kept = np.append(roots[:terms], extra_roots)
     return _Expansion(kept, factor, first_tail, second_tail, first_dof, second_dof)
 

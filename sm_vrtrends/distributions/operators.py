@@ -12,6 +12,7 @@ import numpy as np
 
 from .._typing import Array
 from ..core.summation import partial_sum
+from ..core.variance import upper_factor
 
 #: The most time points on which a law for a particular sample is simulated.
 MAX_POINTS = 1500
@@ -69,7 +70,7 @@ def sample_operators(design: Design, d_left: float) -> Operators:
     own = (1 + size / nobs) / 2
     brownian = (np.tri(size, k=-1) + own * np.eye(size)) / size - basis @ coefficients
     # A step in a regressor leaves a spike of order sqrt(T) in the differenced residuals.
-    steps = np.linalg.qr(np.diff(regressors, axis=0), mode="r") if regressors.size else None
+    steps = upper_factor(np.diff(regressors, axis=0)) if regressors.size else None
     jumps = None if steps is None else np.sqrt(nobs) * steps @ coefficients
     scale = float(size) ** (1 - d_left)
     return Operators(

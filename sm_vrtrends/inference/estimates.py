@@ -54,6 +54,7 @@ class Estimates:
         if not self.n_trends:
             return np.empty((self._sample.dimension, 0))
         self._sample.check_unchanged()
+        series: Array
         if self.is_principal:
             series = np.eye(analysis.rank, self.n_trends)
         else:

@@ -135,8 +135,8 @@ def run_johansen(
     table = RankTestResults(
         test="johansen",
         orders=(2, 1),
-        rows=tuple(rows),
-        decision=decision,
+        _rows=tuple(rows),
+        _decision=decision,
         _analysis=analysis,
         _eigenvectors=partial(analysis.combinations, coordinates[:, :width] @ vectors),
         _neqs=size,

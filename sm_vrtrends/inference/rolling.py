@@ -64,7 +64,7 @@ def _fit_window(panel: Panel, exog: Array | None, rule: _Rule) -> Window:
             row.pvalue(position),
             row.critical_value(position, decision.signif),
         )
-        for row in stage.rows
+        for row in stage._rows
     }
     leading = (
         fit._next.estimates.leading(rule.n_loadings)
@@ -218,5 +218,6 @@ def rolling_trends(
         "seed": test.get("rng"),
         "notes": " ".join([*panel.notes, *notes]),
     }
+    assert panel.labels.time is not None
     labels = replace(columns, time=panel.labels.time[stops - 1])
     return rolling_dataset(_align_signs(windows), labels, stops - starts, attrs)

@@ -127,7 +127,7 @@ def fit(
         )
         n_trends, ratios = _ratio_estimate(analysis, method, spec, bound, notes)
 
-    smallest = min(stage.smallest_size for stage in (bottom_up, top_down) if stage is not None)
+    smallest = min(stage._smallest_size for stage in (bottom_up, top_down) if stage is not None)
     notes += check_scale(analysis, 0 if method == "lrs" else smallest)
     if n_trends == bound < rank:
         notes.append(
@@ -139,7 +139,7 @@ def fit(
         max_trends=bound,
         top_down=top_down,
         bottom_up=bottom_up,
-        decision=decision,
+        _decision=decision,
         notes=tuple(notes),
         _ratios=None if ratios is None else tuple(ratios.tolist()),
         _analysis=analysis,

@@ -62,7 +62,7 @@ def subspace_test(
     null_trends = (n_trends or 0) - size if null == "in-nonstationary" else 0
     if projected.decomposition(spec).rank <= null_trends:
         reason = {
-            "in-nonstationary": f"with {plural(n_trends or 0, 'trend')}, no stationary direction is left",
+            "in-nonstationary": f"with n_trends={n_trends}, no stationary direction is left",
             "contains-nonstationary": "the data lie wholly in the subspace",
             "stationary": "the combinations are exactly constant or deterministic",
         }[null]
@@ -70,7 +70,7 @@ def subspace_test(
             f"There is nothing to test: {reason}, so the null {null!r} holds trivially."
         )
     test = check_extractor(projected, spec, table(projected, spec, [null_trends], decision))
-    notes = check_scale(projected, test.smallest_size)
+    notes = check_scale(projected, test._smallest_size)
     if estimated and null == "in-nonstationary":
         notes += (
             f"The number of trends, {n_trends}, was estimated ({estimated}); "
@@ -78,7 +78,7 @@ def subspace_test(
         )
     if null == "stationary" and projected.rank < size:
         notes += (f"{plural(size - projected.rank, 'direction')} of the subspace hold exactly.",)
-    return SubspaceTestResults(null, size, n_trends, bool(estimated), test.with_notes(notes))
+    return SubspaceTestResults(null, size, n_trends, bool(estimated), test._with_notes(notes))
 
 
 def residual_trends(
@@ -106,6 +106,6 @@ def residual_trends(
         dimension=size,
         top_down=down,
         bottom_up=up,
-        decision=decision,
+        _decision=decision,
         _analysis=projected,
     )

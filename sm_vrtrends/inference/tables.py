@@ -45,8 +45,8 @@ def _table(
     return RankTestResults(
         test="inverse" if spec.inverse else "vr",
         orders=spec.orders,
-        rows=tuple(rows),
-        decision=decision,
+        _rows=tuple(rows),
+        _decision=decision,
         n_boot=spec.n_boot,
         seed=spec.seed,
         notes=tuple(notes),
@@ -58,7 +58,7 @@ def _table(
 def _is_crowded(analysis: Analysis, spec: TestSpec, tests: RankTestResults) -> bool:
     if spec.own_extractor or spec.tuning.extractor_window == PLAIN or analysis.rank <= _CROWDED:
         return False
-    rest = analysis.decomposition().singular_values[tests.rows[tests.n_tested - 1].size :]
+    rest = analysis.decomposition().singular_values[tests._rows[tests._n_tested - 1].size :]
     shares = (rest / rest[:1]) ** 2
     return bool(shares.sum() ** 2 > _CROWDED * (shares @ shares))
 
@@ -72,7 +72,7 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) 
     if not _is_crowded(analysis, spec, tests):
         return tests
     with collected():
-        plain = table(analysis, _plain(spec), tests.null_trends.tolist(), tests.decision)
+        plain = table(analysis, _plain(spec), tests.null_trends.tolist(), tests._decision)
     if plain.n_trends >= tests.n_trends:
         return tests
     message = (
@@ -81,7 +81,7 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) 
         "prefer bw_extractor=0."
     )
     warn(message, ExtractorWarning)
-    return tests.with_notes((message,))
+    return tests._with_notes((message,))
 
 
 def table(
@@ -122,12 +122,12 @@ def upper_bound_tests(
     if highest > runaway and analysis.decomposition(spec).rank > _CROWDED:
         with collected():
             first = climb(analysis, spec, runaway, decision)
-        if first.all_rejected and _is_crowded(analysis, spec, first):
+        if first._all_rejected and _is_crowded(analysis, spec, first):
             note = (
                 "The bottom-up stage uses bw_extractor=0: with so many directions of similar "
                 "noise, the default extractor finds some that look like trends."
             )
-            return climb(analysis, _plain(spec), highest, decision).with_notes((note,))
+            return climb(analysis, _plain(spec), highest, decision)._with_notes((note,))
     return climb(analysis, spec, highest, decision)
 
 
@@ -177,4 +177,4 @@ def rank_tests(
         bound = parse_max_trends(analysis, spec, max_trends)
     nulls = range(min(bound, analysis.rank - 1) + 1) if inverse else range(bound, 0, -1)
     result = check_extractor(analysis, spec, table(analysis, spec, nulls, decision))
-    return result.with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))
+    return result._with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))

@@ -25,7 +25,7 @@ class Block(NamedTuple):
 
 def frozen(values: Any, dtype: type = float) -> Any:
     """A new array that cannot be written to."""
-    array = np.array(values, dtype=dtype)
+    array: Any = np.array(values, dtype=dtype)
     array.flags.writeable = False
     return array
 

@@ -123,7 +123,7 @@ class JohansenComparison(Results):
         return frozen([lookup(int(count), det_order) for count in nulls]).reshape(-1, 3)
 
     def to_vecm(self, method: str = "up-down") -> "VECM":
-        """A statsmodels ``VECM`` with the rank of ``"johansen"``, ``"top-down"`` or ``"up-down"``."""
+        """A statsmodels ``VECM`` with the rank that one of the valid methods found."""
         valid = [name for name in self.tables if "projected" not in name]
         if method not in valid:
             raise ValueError(f"method must be one of {valid}; got {method!r}.")
@@ -167,8 +167,8 @@ class JohansenComparison(Results):
 
     def _johansen_block(self, table: RankTestResults, functional: str) -> Block:
         title, header, rows, _ = replace(
-            table, decision=table.decision._replace(functional=functional)
-        ).block()
+            table, _decision=table._decision._replace(functional=functional)
+        )._block()
         theirs = self.statsmodels_crit_vals(functional)
         if np.isnan(theirs).all():
             return Block(title, header, rows)
@@ -194,7 +194,7 @@ class JohansenComparison(Results):
         ]
         if self.johansen is not None:
             blocks += [self._johansen_block(self.johansen, name) for name in ("trace", "maxeig")]
-        return [*blocks, self.tables["top-down"].block(lead="Top-down: ")]
+        return [*blocks, self.tables["top-down"]._block(lead="Top-down: ")]
 
     def _verdict(self) -> str:
         own = self.up_down.n_trends
@@ -240,7 +240,7 @@ class JohansenComparison(Results):
                     "Johansen's test tends to find too few trends."
                 )
         for fit in (self.up_down, self.top_down):
-            sentences += fit.remarks()
+            sentences += fit._remarks()
         return sentences + wording.sample_notes(self._analysis)
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":

@@ -54,7 +54,7 @@ class CommonTrendsResults(FitEstimates):
     max_trends: int
     top_down: RankTestResults | None
     bottom_up: RankTestResults | None
-    decision: Decision
+    _decision: Decision
     notes: tuple[str, ...]
     _ratios: tuple[float, ...] | None
     differenced: bool = False
@@ -62,12 +62,12 @@ class CommonTrendsResults(FitEstimates):
     @property
     def signif(self) -> float:
         """The level of the tests, as a number."""
-        return self.decision.signif
+        return self._decision.signif
 
     @property
     def functional(self) -> str:
         """``"trace"`` or ``"maxeig"``."""
-        return self.decision.functional
+        return self._decision.functional
 
     @property
     def nobs(self) -> int:
@@ -92,7 +92,7 @@ class CommonTrendsResults(FitEstimates):
 
     @property
     def _tested(self) -> tuple[Row, ...]:
-        return self._deciding.rows[: self._deciding.n_tested if self._ratios is None else 1]
+        return self._deciding._rows[: self._deciding._n_tested if self._ratios is None else 1]
 
     @cached_property
     def test_stats(self) -> Array:
@@ -100,17 +100,19 @@ class CommonTrendsResults(FitEstimates):
 
         For the ratio methods, this is the inverse test of zero trends.
         """
-        return frozen([row.statistics[self.decision.position] for row in self._tested])
+        return frozen([row.statistics[self._decision.position] for row in self._tested])
 
     @cached_property
     def crit_vals(self) -> Array:
         """The critical values of :attr:`test_stats` at the level :attr:`signif`."""
-        return frozen([r.critical_value(self.decision.position, self.signif) for r in self._tested])
+        return frozen(
+            [r.critical_value(self._decision.position, self.signif) for r in self._tested]
+        )
 
     @cached_property
     def pvalues(self) -> Array:
         """The p-values of :attr:`test_stats`."""
-        return frozen([row.pvalue(self.decision.position) for row in self._tested])
+        return frozen([row.pvalue(self._decision.position) for row in self._tested])
 
     @cached_property
     def null_trends(self) -> Any:
@@ -166,7 +168,7 @@ class CommonTrendsResults(FitEstimates):
         method = ("Method:", f"{self.method}, at most {plural(self.max_trends, 'trend')}")
         blocks = [wording.facts(title, self._analysis, method)]
         for name, stage in self._stages().items():
-            blocks.append(stage.block(lead=stage_name(name), mark=self._ratios is None))
+            blocks.append(stage._block(lead=stage_name(name), mark=self._ratios is None))
         if self._ratios:
             rows = [
                 (str(j), f"{ratio:.4f}", "<" * (j == self.n_trends))
@@ -209,12 +211,12 @@ class CommonTrendsResults(FitEstimates):
                 f"{self.n_trends}. Persistent stationary parts and short samples commonly cause "
                 f"this. {wording.CHOOSING}"
             )
-        return sentences + self.remarks() + wording.sample_notes(self._analysis)
+        return sentences + self._remarks() + wording.sample_notes(self._analysis)
 
-    def remarks(self) -> list[str]:
+    def _remarks(self) -> list[str]:
         """The notes on the fit and on its stages, as the summary words them."""
         own = [f"Note: {note}" for note in self.notes]
-        return own + [remark for stage in self._stages().values() for remark in stage.remarks()]
+        return own + [remark for stage in self._stages().values() for remark in stage._remarks()]
 
     def eigenvalue_gaps(self) -> pd.DataFrame:
         """The paper's informal check of K: the extractor's eigenvalue K must exceed the next.

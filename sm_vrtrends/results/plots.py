@@ -25,17 +25,17 @@ def plot_tests(tables: Sequence["RankTestResults"], ax: Any, fig: Any) -> "Figur
     """Each table's deciding statistic, as a multiple of its critical value."""
     fig, axes = panels(ax, fig, max(len(tables), 1), 2, (5.5, 4))
     for axis, table in zip(axes, tables, strict=False):
-        position, nulls = table.decision.position, table.null_trends
-        statistics = np.array([row.statistics[position] for row in table.rows])
+        position, nulls = table._decision.position, table.null_trends
+        statistics = np.array([row.statistics[position] for row in table._rows])
         levels = sorted({*LEVELS, table.signif}, reverse=True)
         for level, shade in zip(levels, np.linspace(0.75, 0.3, len(levels)), strict=True):
-            values = [row.critical_value(position, level) for row in table.rows]
+            values = [row.critical_value(position, level) for row in table._rows]
             own = level == table.signif
             style = {"color": "C3" if own else str(shade), "lw": 1.5 if own else 1}
             axis.plot(
                 nulls, values, marker="_", label=f"{wording.percent(level)} critical value", **style
             )
-        rejected = np.array([row.rejects(table.decision) for row in table.rows])
+        rejected = np.array([row.rejects(table._decision) for row in table._rows])
         for chosen, face, label in (
             (rejected, "C0", "rejected"),
             (~rejected, "white", "not rejected"),
@@ -57,7 +57,7 @@ def plot_pvalues(tables: Mapping[str, "RankTestResults"], ax: Any, fig: Any) -> 
     fig, (axis,) = panels(ax, fig, 1, 1, (8, 4.5))
     for (name, table), marker in zip(tables.items(), "o^vsx", strict=False):
         pvalues = np.maximum(
-            [row.pvalue(table.decision.position) for row in table.rows], _SMALLEST_P
+            [row.pvalue(table._decision.position) for row in table._rows], _SMALLEST_P
         )
         invalid = "projected" in name
         label = f"{name}{' (not valid)' * invalid}: {table.n_trends}"

@@ -52,8 +52,8 @@ class RankTestResults(Results):
 
     test: str
     orders: tuple[float, int]
-    rows: tuple[Row, ...]
-    decision: Decision
+    _rows: tuple[Row, ...]
+    _decision: Decision
     _analysis: "Analysis"
     _eigenvectors: Callable[[], Array]
     n_boot: int = 0
@@ -61,7 +61,7 @@ class RankTestResults(Results):
     notes: tuple[str, ...] = ()
     _neqs: int | None = field(default=None)  # of the system tested, if that is a projection
 
-    def with_notes(self, notes: tuple[str, ...]) -> "RankTestResults":
+    def _with_notes(self, notes: tuple[str, ...]) -> "RankTestResults":
         """The same table with more notes."""
         return replace(self, notes=self.notes + notes) if notes else self
 
@@ -81,12 +81,12 @@ class RankTestResults(Results):
     @property
     def signif(self) -> float:
         """The level at which :attr:`n_trends` is decided."""
-        return self.decision.signif
+        return self._decision.signif
 
     @property
     def functional(self) -> str:
         """The statistic by which :attr:`n_trends` is decided."""
-        return self.decision.functional
+        return self._decision.functional
 
     @property
     def nobs(self) -> int:
@@ -99,21 +99,21 @@ class RankTestResults(Results):
         return self._analysis.neqs if self._neqs is None else self._neqs
 
     @cached_property
-    def n_tested(self) -> int:
+    def _n_tested(self) -> int:
         """How many rows the sequential rule reads: up to the first null that stands."""
-        standing = (i + 1 for i, row in enumerate(self.rows) if not row.rejects(self.decision))
-        return next(standing, len(self.rows))
+        standing = (i + 1 for i, row in enumerate(self._rows) if not row.rejects(self._decision))
+        return next(standing, len(self._rows))
 
     @property
-    def all_rejected(self) -> bool:
+    def _all_rejected(self) -> bool:
         """Whether every null in the table is rejected."""
-        return self.rows[self.n_tested - 1].rejects(self.decision)
+        return self._rows[self._n_tested - 1].rejects(self._decision)
 
     @property
     def n_trends(self) -> int:
         """The first null that stands; if none does, the next number beyond the table."""
         step = 1 if self.test == "inverse" else -1
-        return self.rows[self.n_tested - 1].null_trends + step * self.all_rejected
+        return self._rows[self._n_tested - 1].null_trends + step * self._all_rejected
 
     @property
     def rank(self) -> int:
@@ -121,14 +121,14 @@ class RankTestResults(Results):
         return self.neqs - self.n_trends
 
     @property
-    def smallest_size(self) -> int:
+    def _smallest_size(self) -> int:
         """The smallest K of any row."""
-        return min(self.rows[0].size, self.rows[-1].size)
+        return min(self._rows[0].size, self._rows[-1].size)
 
     @cached_property
     def null_trends(self) -> Indices:
         """Each row's number of trends under the null."""
-        return frozen([row.null_trends for row in self.rows], int)
+        return frozen([row.null_trends for row in self._rows], int)
 
     @cached_property
     def null_rank(self) -> Indices:
@@ -137,16 +137,16 @@ class RankTestResults(Results):
 
     @cached_property
     def _statistics(self) -> Array:
-        return frozen([[row.statistics[i] for row in self.rows] for i in (0, 1)])
+        return frozen([[row.statistics[i] for row in self._rows] for i in (0, 1)])
 
     @cached_property
     def _pvalues(self) -> Array:
-        return frozen([[row.pvalue(i) for row in self.rows] for i in (0, 1)])
+        return frozen([[row.pvalue(i) for row in self._rows] for i in (0, 1)])
 
     @cached_property
     def _critical(self) -> Array:
         return frozen(
-            [[[r.critical_value(i, a) for a in LEVELS] for r in self.rows] for i in (0, 1)]
+            [[[r.critical_value(i, a) for a in LEVELS] for r in self._rows] for i in (0, 1)]
         )
 
     @property
@@ -184,7 +184,7 @@ class RankTestResults(Results):
     @cached_property
     def eig(self) -> Array:
         """The K eigenvalues ``n_T mu`` of the largest problem, most stationary first."""
-        return frozen(max(self.rows, key=lambda row: row.size).eigenvalues[::-1])
+        return frozen(max(self._rows, key=lambda row: row.size).eigenvalues[::-1])
 
     @cached_property
     def evec(self) -> Array:
@@ -198,11 +198,11 @@ class RankTestResults(Results):
 
     def _settings(self) -> dict[str, list[Any]]:
         """The settings that may differ from row to row."""
-        tunings = [row.tuning for row in self.rows if row.tuning is not None]
+        tunings = [row.tuning for row in self._rows if row.tuning is not None]
         if not tunings:
             return {}
         widths = {f"bw_{side}": [getattr(t, side) for t in tunings] for side in _BANDWIDTHS}
-        return {"K": [r.size for r in self.rows], **widths, "kernel": [t.kernel for t in tunings]}
+        return {"K": [r.size for r in self._rows], **widths, "kernel": [t.kernel for t in tunings]}
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each null: both statistics, p-values, critical values and settings."""
@@ -215,7 +215,7 @@ class RankTestResults(Results):
         index = pd.Index(self.null_trends, name="null_trends")
         return pd.DataFrame(columns | self._settings(), index, copy=True)
 
-    def variables(self, prefix: str = "") -> "xr.Dataset":
+    def _variables(self, prefix: str = "") -> "xr.Dataset":
         """The table as a dataset whose names, and whose nulls' dimension, have a prefix."""
         import xarray as xr
 
@@ -239,7 +239,7 @@ class RankTestResults(Results):
         )
 
     def _dataset(self) -> "xr.Dataset":
-        dataset = self.variables()
+        dataset = self._variables()
         if self._neqs is None:
             vectors = self._analysis.sample.labels.over_columns(self.evec, "vector", "evec")
             dataset = dataset.assign(evec=vectors, eig=("vector", self.eig))
@@ -252,10 +252,10 @@ class RankTestResults(Results):
             notes=" ".join(self._sentences()),
         )
 
-    def block(self, functional: str | None = None, lead: str = "", mark: bool = True) -> Block:
+    def _block(self, functional: str | None = None, lead: str = "", mark: bool = True) -> Block:
         """One functional's table. Settings that all rows share go into the title."""
         functional = functional or self.functional
-        position = self.decision._replace(functional=functional).position
+        position = self._decision._replace(functional=functional).position
         levels = sorted({*LEVELS, self.signif}, reverse=True)
         columns = {
             "H0 trends": [str(count) for count in self.null_trends],
@@ -270,10 +270,10 @@ class RankTestResults(Results):
         columns["statistic"] = [wording.number(value) for value in self._statistics[position]]
         columns["p-value"] = [wording.probability(value) for value in self._pvalues[position]]
         for level in levels:
-            values = [wording.number(row.critical_value(position, level)) for row in self.rows]
+            values = [wording.number(row.critical_value(position, level)) for row in self._rows]
             columns[f"cv {wording.percent(level)}"] = values
-        if mark and functional == self.functional and not self.all_rejected:
-            columns[""] = ["<" if i == self.n_tested - 1 else "" for i in range(len(self.rows))]
+        if mark and functional == self.functional and not self._all_rejected:
+            columns[""] = ["<" if i == self._n_tested - 1 else "" for i in range(len(self._rows))]
         alternative = "more trends" if self.test == "inverse" else "fewer trends"
         title = f"{lead}{self.name} {wording.FUNCTIONAL_NAMES[functional]} test; H1: {alternative}"
         if shared:
@@ -282,7 +282,7 @@ class RankTestResults(Results):
             title += f"; kernel: {' or '.join(dict.fromkeys(settings['kernel']))}"
         return Block(title, list(columns), list(zip(*columns.values(), strict=True)))
 
-    def remarks(self) -> list[str]:
+    def _remarks(self) -> list[str]:
         """The notes on this table, as the summary words them."""
         notes = list(self.notes)
         if self.n_boot:
@@ -300,16 +300,17 @@ class RankTestResults(Results):
 
     def _blocks(self) -> list[Block]:
         head = wording.facts(f"{self.name} tests of the number of common trends", self._analysis)
-        return [head, self.block("trace"), self.block("maxeig")]
+        return [head, self._block("trace"), self._block("maxeig")]
 
     def _sentences(self) -> list[str]:
         order = "bottom-up" if self.test == "inverse" else "top-down"
-        how = f"{order}, {wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
+        functional = wording.FUNCTIONAL_NAMES[self.functional]
+        how = f"{order}, {functional}, {wording.percent(self.signif)} level"
         sentences = wording.conclusion(self.n_trends, self._analysis, how)
         at_top = (
-            self.all_rejected
+            self._all_rejected
             if self.test == "inverse"
-            else self.n_tested == 1 and not self.all_rejected
+            else self._n_tested == 1 and not self._all_rejected
         )
         if self._neqs is not None:
             sentences = [
@@ -320,7 +321,7 @@ class RankTestResults(Results):
                 f"Conclusion: at least {wording.plural(self.n_trends, 'common stochastic trend')} "
                 f"({how}). The table ends there; raise max_trends to test for more."
             ]
-        return [*sentences, *self.remarks(), *wording.sample_notes(self._analysis)]
+        return [*sentences, *self._remarks(), *wording.sample_notes(self._analysis)]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the deciding statistic against its critical values, by null.
@@ -341,7 +342,7 @@ class RankTestResults(Results):
         return plot_tests([self], ax, fig)
 
     def __repr__(self) -> str:
-        nulls = f"{self.rows[0].null_trends} to {self.rows[-1].null_trends}"
+        nulls = f"{self._rows[0].null_trends} to {self._rows[-1].null_trends}"
         return (
             f"<RankTestResults: {self.name}, nulls {nulls}, "
             f"n_trends={self.n_trends} at {wording.percent(self.signif)}>"
@@ -365,5 +366,5 @@ def merge_tables(tables: dict[str, RankTestResults]) -> "xr.Dataset":
     """Several tables in one dataset, each with its name as a prefix."""
     import xarray as xr
 
-    parts = [table.variables(f"{name}_") for name, table in tables.items()]
+    parts = [table._variables(f"{name}_") for name, table in tables.items()]
     return xr.merge(parts, combine_attrs="no_conflicts", join="exact", compat="equals")

@@ -51,7 +51,7 @@ class Report(Results):
         return pd.DataFrame({name: row.reindex(columns) for name, row in rows.items()}).T
 
     def _by_test(self, column: str) -> dict[str, pd.Series]:
-        prefix = "max_eig" if self.tests[0].decision.position else "trace"
+        prefix = "max_eig" if self.tests[0]._decision.position else "trace"
         return {test.name: test.to_frame()[f"{prefix}_{column}"] for test in self.tests}
 
     def to_frame(self) -> pd.DataFrame:
@@ -122,7 +122,7 @@ class Report(Results):
                 for name, c in columns.items()
             )
             settings.append((f"{test.name}:", ", ".join(spans)))
-        kernels = sorted({row.kernel for test in self.tests for row in test.rows})
+        kernels = sorted({row.kernel for test in self.tests for row in test._rows})
         settings.append(("Kernel:", " or ".join(kernels)))
         head = wording.facts("Common stochastic trends: all tests", self._analysis, *settings)
         return [head, Block(title, ["j", *frame.index], rows)]
@@ -131,10 +131,10 @@ class Report(Results):
         return [
             f"{_MARKS[1]}, * and ** mark rejection at 10%, 5% and 1%. The inverse test's "
             "alternative is more trends, the others' fewer. The tests' estimates are at "
-            f"{wording.percent(self.tests[0].signif)}: bottom-up for the inverse test, top-down for "
-            "the others. The ratios cannot give 0.",
+            f"{wording.percent(self.tests[0].signif)}: bottom-up for the inverse test, "
+            "top-down for the others. The ratios cannot give 0.",
             *(f"Note: {note}" for note in self.notes),
-            *(remark for test in self.tests for remark in test.remarks()),
+            *(remark for test in self.tests for remark in test._remarks()),
             *wording.sample_notes(self._analysis),
         ]
 
@@ -142,4 +142,4 @@ class Report(Results):
         return str(self.summary().as_text())
 
     def __repr__(self) -> str:
-        return f"<Report: 4 tests of up to {self.tests[1].rows[0].null_trends} trends>"
+        return f"<Report: 4 tests of up to {self.tests[1]._rows[0].null_trends} trends>"

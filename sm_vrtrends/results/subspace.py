@@ -68,17 +68,17 @@ class SubspaceTestResults(Results):
     @property
     def statistic(self) -> float:
         """The inverse variance-ratio statistic."""
-        return self.test.rows[0].statistics[self.test.decision.position]
+        return self.test._rows[0].statistics[self.test._decision.position]
 
     @property
     def pvalue(self) -> float:
         """Its p-value."""
-        return self.test.rows[0].pvalue(self.test.decision.position)
+        return self.test._rows[0].pvalue(self.test._decision.position)
 
     @property
     def crit_vals(self) -> Array:
         """Its 90%, 95% and 99% critical values."""
-        return (self.test.cvm if self.test.decision.position else self.test.cvt)[0]
+        return (self.test.cvm if self.test._decision.position else self.test.cvt)[0]
 
     @property
     def signif(self) -> float:
@@ -88,17 +88,17 @@ class SubspaceTestResults(Results):
     @property
     def reject(self) -> bool:
         """Whether the null is rejected."""
-        return self.test.all_rejected
+        return self.test._all_rejected
 
     def to_frame(self) -> pd.DataFrame:
         """The test as one row."""
         critical = dict(zip(("cv_90", "cv_95", "cv_99"), self.crit_vals, strict=True))
         row = {"statistic": self.statistic, "pvalue": self.pvalue, **critical}
-        row |= {"K": self.test.rows[0].size, "reject": self.reject}
+        row |= {"K": self.test._rows[0].size, "reject": self.reject}
         return pd.DataFrame([row], pd.Index([self.null], name="null"))
 
     def _dataset(self) -> "xr.Dataset":
-        dataset = self.test.variables().isel(null_trends=0).sel(functional=self.test.functional)
+        dataset = self.test._variables().isel(null_trends=0).sel(functional=self.test.functional)
         return dataset.drop_vars("null_rank").assign_attrs(
             wording.sample_attributes(self.test._analysis),
             null=self.null,
@@ -115,7 +115,7 @@ class SubspaceTestResults(Results):
             source = "estimated" if self.n_trends_estimated else "given"
             more.append(("Trends in data:", f"{self.n_trends} ({source})"))
         head = wording.facts(f"Subspace test: {self.null}", self.test._analysis, *more)
-        return [head, self.test.block(mark=False)]
+        return [head, self.test._block(mark=False)]
 
     def _sentences(self) -> list[str]:
         verdict = "is rejected" if self.reject else "is not rejected"
@@ -123,7 +123,7 @@ class SubspaceTestResults(Results):
             f"Conclusion: the null that {_HYPOTHESES[self.null][0].partition(':')[0]} {verdict} "
             f"at the {wording.percent(self.signif)} level "
             f"(p-value {wording.probability(self.pvalue)}).",
-            *self.test.remarks(),
+            *self.test._remarks(),
             *wording.sample_notes(self.test._analysis),
         ]
 
@@ -164,7 +164,7 @@ class ResidualTrendsResults(Results):
     dimension: int
     top_down: RankTestResults | None
     bottom_up: RankTestResults | None
-    decision: Decision
+    _decision: Decision
     _analysis: "Analysis"
 
     @property
@@ -187,8 +187,8 @@ class ResidualTrendsResults(Results):
             n_trends_bottom_up=self.n_trends_bottom_up,
             total_trends=self.total_trends,
             dimension=self.dimension,
-            signif=self.decision.signif,
-            decided_by=self.decision.functional,
+            signif=self._decision.signif,
+            decided_by=self._decision.functional,
             notes=" ".join(self._sentences()),
         )
 
@@ -197,7 +197,7 @@ class ResidualTrendsResults(Results):
         head = wording.facts("Trends that a subspace leaves unexplained", self._analysis, total)
         return [
             head,
-            *(stage.block(lead=stage_name(name)) for name, stage in self._stages().items()),
+            *(stage._block(lead=stage_name(name)) for name, stage in self._stages().items()),
         ]
 
     def _sentences(self) -> list[str]:
@@ -205,7 +205,7 @@ class ResidualTrendsResults(Results):
             f"Conclusion: of {plural(self.total_trends, 'trend')}, the subspace leaves "
             f"{self.n_trends_top_down} unexplained by the top-down tests and "
             f"{self.n_trends_bottom_up} by the bottom-up tests "
-            f"({wording.percent(self.decision.signif)} level)."
+            f"({wording.percent(self._decision.signif)} level)."
         ]
         fewest = max(self.total_trends - self.dimension, 0)
         if self.top_down and self.top_down.n_trends < fewest:
@@ -218,7 +218,7 @@ class ResidualTrendsResults(Results):
                 f"Bottom-up rejects even {self.total_trends}, the most possible, which casts doubt "
                 "on the number of trends in the data."
             )
-        sentences += [remark for stage in self._stages().values() for remark in stage.remarks()]
+        sentences += [remark for stage in self._stages().values() for remark in stage._remarks()]
         return sentences + wording.sample_notes(self._analysis)
 
     def plot(self, ax: Any = None, fig: Any = None) -> Any:

@@ -145,7 +145,7 @@ def _beside(
     records = {}
     for name, row in rows.items():
         for i, value, _ in published.cells(row):
-            cell = outcome.sel(statistic=name, **columns[i])
+            cell = outcome.sel({"statistic": name, **columns[i]})
             records[(name, *columns[i].values())] = (
                 float(cell["mean"]),
                 value,

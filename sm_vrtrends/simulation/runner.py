@@ -30,7 +30,8 @@ def _as_numbers(outcome: Any) -> dict[str, float]:
         return {str(name): float(value) for name, value in outcome.items()}
     except (TypeError, ValueError):
         raise ValueError(
-            f"statistic must return a number, or a dict, Series or list of numbers; got {outcome!r}."
+            "statistic must return a number, or a dict, Series or list of numbers; "
+            f"got {outcome!r}."
         ) from None
 
 
@@ -112,9 +113,9 @@ def monte_carlo(
     work = partial(_replicate, process, statistic, seed)
     outcomes = run_batches(work, batches, len(cells) * reps, n_jobs, progress, "Replications")
 
-    for category, count in Counter(cause for _, log in outcomes for cause in log).items():
+    for category, times in Counter(cause for _, log in outcomes for cause in log).items():
         example = next(log[category] for _, log in outcomes if category in log)
-        warn(f"In {count:,} of {len(outcomes):,} replications, for example: {example}", category)
+        warn(f"In {times:,} of {len(outcomes):,} replications, for example: {example}", category)
 
     table = pd.DataFrame([numbers for numbers, _ in outcomes])
     shape = (*map(len, grid.values()), reps, table.shape[1])

@@ -51,8 +51,9 @@ def main():
             print(
                 f"{data.nbytes / 1e9:.0f} GB chunked by {name}: {result.n_trends} trends in "
                 f"{fitted:.0f} s, {fitted / read:.1f} times one pass; peak memory "
-                f"{max(client.run(peak_memory).values()):.2f} GB in a worker and {peak_memory():.2f} GB "
-                f"in the client; {len(workers - set(client.nthreads()))} workers restarted",
+                f"{max(client.run(peak_memory).values()):.2f} GB in a worker and "
+                f"{peak_memory():.2f} GB in the client; "
+                f"{len(workers - set(client.nthreads()))} workers restarted",
                 flush=True,
             )
 

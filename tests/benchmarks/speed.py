@@ -3,6 +3,7 @@
 Run `python tests/benchmarks/speed.py` on an idle machine. It needs 3 GB of memory.
 """
 
+import os
 import sys
 import time
 import tracemalloc
@@ -47,7 +48,8 @@ def timed(*works, seconds=6):
 def show(work, baseline, ours, theirs, most):
     verdict = "met" if ours / theirs <= most else "MISSED"
     print(
-        f"{work:<26}{baseline:<20}{ours:>10.4g}{theirs:>10.4g}{ours / theirs:>8.2f}{most:>8.2f}  {verdict}",
+        f"{work:<26}{baseline:<20}{ours:>10.4g}{theirs:>10.4g}"
+        f"{ours / theirs:>8.2f}{most:>8.2f}  {verdict}",
         flush=True,
     )
 
@@ -75,8 +77,6 @@ def our_table(y):
 
 def hqm_coefficients():
     """The HQM curves' coefficients if VRTRENDS_DATA has them; else simulated ones of that size."""
-    import os
-
     if "VRTRENDS_DATA" not in os.environ:
         return "462 x 40 table, simulated", data(462, 40) * 0.8 ** np.arange(40)
     curves = vrt.io.read_hqm(Path(os.environ["VRTRENDS_DATA"], "data", "hqm"))
