@@ -57,6 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError, ImportError, MemoryError) as error:
         _say("error", as_flags(str(error)) or "out of memory")
         return 1
+    except Exception as error:
+        _say("error", f"unexpected {type(error).__name__}: {error}. Please report it.")
+        return 1
     except KeyboardInterrupt:
         return 130
     return 0

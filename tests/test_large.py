@@ -145,6 +145,17 @@ def test_large_data_are_read_in_a_few_passes_and_never_whole(shape, axis, tmp_pa
     assert sum(reads) <= 5 * stored.size
 
 
+def test_checks_reach_the_columns_of_very_wide_data():
+    y = factors(100, 30_001)
+    y[:, 7], y[:, 11] = 3.0, y[:, 11] * 1e6
+    with collected() as log:
+        vrt.CommonTrends(y + np.arange(100)[:, None] * (np.arange(30_001) > 100) * 3).fit()
+    text = " ".join(message for message, _ in log)
+    assert "Constant column: 7." in text
+    assert "evident drift" in text
+    assert "Column 11 moves" in text
+
+
 def test_a_large_array_that_changes_is_noticed():
     y = factors(100, 30_000)
     result = vrt.CommonTrends(y).fit()

@@ -111,7 +111,7 @@ def test_nelson_siegel_text(short):
 
 def test_nelson_siegel_factors_are_not_stationary(short):
     model, factors = short
-    # Not in the paper: from a separate NumPy implementation of its Theorem 5.1(iii).
+    # Not in the paper: from a separate NumPy implementation of its theorem, with K = p0.
     cases = [([0], 0.5386), ([1], 0.5286), ([2], 0.5312), ([0, 1], 1.071), ([0, 1, 2], 1.1734)]
     for columns, expected in cases:
         test = model.subspace_test(factors[:, columns], "stationary", bw_left=8)

@@ -161,20 +161,17 @@ class Tall(Decomposition):
     def __init__(self, source: Source, expected: Window) -> None:
         super().__init__()
         self._source = source
-        dense = source.dense
-        # When each pass reads the data anew, the first one also serves the first extractor.
-        lags = expected if dense is None else PLAIN
-        moments = source.over_rows(partial(_moments, lags=lags), lags.bandwidth)
+        # The first pass also serves the first extractor.
+        moments = source.over_rows(partial(_moments, lags=expected), expected.bandwidth)
         values, vectors = _leading(moments[0])
         self._known: dict[Window, Array] = {}
         if values[-1] > max(_RESOLVED * values[0], 1e4 * source.floor @ source.floor):
-            self.singular_values, self.right = np.sqrt(values), vectors
+            self.singular_values, self._right = np.sqrt(values), vectors
             self._whitener = vectors / self.singular_values
-            if lags != PLAIN:
-                self._known[lags] = self._whitener.T @ moments[1] @ self._whitener
+            if expected != PLAIN:
+                self._known[expected] = self._whitener.T @ moments[1] @ self._whitener
         else:
             self._resolve(moments[0])
-        self._left = None if dense is None else dense @ self._whitener
 
     def _resolve(self, variance: Array) -> None:
         """Decompose data that are nearly collinear or whose columns differ in scale."""
@@ -182,7 +179,7 @@ class Tall(Decomposition):
         live = np.flatnonzero(lengths > floor)
         if not len(live):
             self.singular_values = np.empty(0)
-            self.right = self._whitener = np.empty((len(lengths), 0))
+            self._right = self._whitener = np.empty((len(lengths), 0))
             return
         lengths = lengths[live]
         values, vectors = _leading(variance[np.ix_(live, live)] / lengths / lengths[:, None])
@@ -199,8 +196,8 @@ class Tall(Decomposition):
         kept = values > np.maximum(_NEGLIGIBLE * values[0], noise)
         values, scaled = values[kept], scaled[kept].T
         right, self.singular_values, rotation = graded_svd(scaled * values * lengths[:, None])
-        self.right, self._whitener = np.zeros((2, len(floor), len(values)))
-        self.right[live] = right
+        self._right, self._whitener = np.zeros((2, len(floor), len(values)))
+        self._right[live] = right
         self._whitener[live] = scaled / values / lengths[:, None] @ rotation
 
     def vectors(self, coordinates: Array) -> Array:
@@ -209,26 +206,22 @@ class Tall(Decomposition):
 
     def patterns(self, coordinates: Array) -> Array:
         """``Z' U @ coordinates``: the regression of the data on those series."""
-        return self.right * self.singular_values @ coordinates
+        return self._right * self.singular_values @ coordinates
 
     def _autocovariances(self, lags: Window) -> Array:
         if lags in self._known:
             return self._known[lags]
-        if self._left is not None:
-            return autocovariance_sum(self._left, lags)
         func = partial(_whitened_moments, lags=lags, whitener=self._whitener)
         return self._source.over_rows(func, lags.bandwidth)[1]
 
     def _series(self, coordinates: Array) -> Array:
-        if self._left is not None:
-            return self._left @ coordinates
         return self._source.times(self._whitener @ coordinates)
 
     def _extract(self, lags: Window, width: int) -> None:
-        if self._left is not None or lags == PLAIN or PLAIN in self._extractions:
+        if self._source.dense is not None or lags == PLAIN or PLAIN in self._extractions:
             return super()._extract(lags, width)
         # The top-down stage usually follows: get its scores in the same pass.
-        wanted = {lags: width, PLAIN: min(width + 4, self.rank)}
+        wanted = {lags: width, PLAIN: min(width + 6, self.rank)}
         parts = {key: self._coordinates(key, count) for key, count in wanted.items()}
         series = self._series(np.hstack([part[0] for part in parts.values()]))
         for key, scores in zip(parts, np.hsplit(series, [width]), strict=True):

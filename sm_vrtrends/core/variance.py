@@ -24,9 +24,10 @@ def gram(series: Array) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _band(lags: Window, rows: int) -> Array:
-    """The matrix that maps ``rows + h - 1`` consecutive rows to their ``rows`` lagged sums."""
+def _band(lags: Window) -> Array:
+    """The matrix that maps ``n + h - 1`` consecutive rows to the last ``n`` rows' lagged sums."""
     weights = lags.weights
+    rows = 8 if len(weights) <= 8 else 16 if len(weights) <= 64 else 32
     band = np.zeros((rows, rows + len(weights)))
     for row in range(rows):
         band[row, row : row + len(weights)] = weights[::-1]
@@ -35,20 +36,20 @@ def _band(lags: Window, rows: int) -> Array:
 
 def lagged_sum(series: Array, lags: Window) -> Array:
     """``sum_{s >= 1} k(s / h) x_{t - s}``, with zeros before the first row."""
-    weights = lags.weights
-    if len(weights) > _WIDEST_BAND:
-        return convolve(series, np.append(0.0, weights))
+    reach = len(lags.weights)
+    if reach > _WIDEST_BAND:
+        return convolve(series, np.append(0.0, lags.weights))
     *batch, nobs, width = series.shape
-    reach = len(weights)
-    rows = max(16, -(-reach // 16) * 16 // 2)
-    count = -(-nobs // rows)
-    padded = np.zeros((*batch, reach + count * rows, width))
+    band = _band(lags)
+    rows, count = len(band), -(-nobs // len(band))
+    padded = np.empty((*batch, reach + count * rows, width))
+    padded[..., :reach, :] = padded[..., reach + nobs :, :] = 0.0
     padded[..., reach : reach + nobs, :] = series
     *outer, step, item = padded.strides
     runs = np.ndarray(
         (*batch, count, rows + reach, width), float, padded, 0, (*outer, rows * step, step, item)
     )
-    return (_band(lags, rows) @ runs).reshape(*batch, -1, width)[..., :nobs, :]
+    return (band @ runs).reshape(*batch, -1, width)[..., :nobs, :]
 
 
 def autocovariance_sum(series: Array, lags: Window, skip: int = 0) -> Array:

@@ -74,6 +74,15 @@ def load(values: Matrix) -> Array:
     return np.asarray(values[:, :], dtype=float)
 
 
+def load_together(*parts: Matrix) -> list[Array]:
+    """Several parts of one matrix, for which Dask reads each chunk only once."""
+    if is_dask(parts[0]):
+        import dask
+
+        parts = dask.compute(*parts)
+    return [load(part) for part in parts]
+
+
 def _has_cluster() -> bool:
     if "distributed" not in sys.modules:
         return False

@@ -11,16 +11,20 @@ from . import blocks
 from .panel import Panel
 
 _SPANS = 24
+_MOST_COLUMNS = 2_000
 _FALSE_ALARMS = 1e-4  # per data set, for Gaussian random walks
 _LARGEST = 1e100
 
 
 class Probe(NamedTuple):
-    """Evenly spaced rows of the data, and the row after each."""
+    """What a few rows say of the data."""
 
-    rows: Array
-    next_rows: Array
-    size: Array  # each column's largest absolute value in these rows
+    first: Array  # the first row
+    size: Array  # each column's largest absolute value in the rows read
+    spread: Array  # each column's range in those rows
+    rows: Array  # evenly spaced rows of `columns`
+    next_rows: Array  # the row after each
+    columns: Indices | None  # a selection, if the data are so wide that all would be costly
 
 
 @lru_cache(maxsize=16)
@@ -34,9 +38,20 @@ def _probe_rows(nobs: int, seasons: int) -> Indices:
 
 def take_probe(values: Matrix, seasons: int) -> Probe:
     """Read the probe's rows."""
-    rows = np.asarray(values[_probe_rows(values.shape[0], seasons), :], dtype=float)
-    half = len(rows) // 2
-    return Probe(rows[:half], rows[half:], np.maximum(rows.max(axis=0), -rows.min(axis=0)))
+    nobs, width = values.shape
+    wanted, columns = _probe_rows(nobs, seasons), None
+    if width <= _MOST_COLUMNS:
+        rows = whole = np.asarray(values[wanted, :], dtype=float)
+    else:
+        columns = np.arange(0, width, -(-width // _MOST_COLUMNS))
+        few = np.linspace(0, nobs - 1, 4).astype(np.intp)
+        rows, whole = blocks.load_together(
+            blocks.take_columns(values, columns)[wanted, :], values[few, :]
+        )
+    low, high, half = whole.min(axis=0), whole.max(axis=0), len(rows) // 2
+    return Probe(
+        whole[0].copy(), np.maximum(high, -low), high - low, rows[:half], rows[half:], columns
+    )
 
 
 def check_magnitude(panel: Panel, probe: Probe) -> None:
@@ -53,8 +68,7 @@ def check_magnitude(panel: Panel, probe: Probe) -> None:
 
 def constant_columns(panel: Panel, probe: Probe) -> Indices:
     """Find and name the columns that never change."""
-    first = probe.rows[0]
-    suspects = np.flatnonzero((probe.rows == first).all(axis=0))
+    first, suspects = probe.first, np.flatnonzero(probe.spread == 0)
     if not len(suspects):
         return suspects
     values = blocks.take_columns(panel.values, suspects)
@@ -112,8 +126,9 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
         evident = starts_far | stays_off_zero
         what, remedy = "mean", "det_order=0"
     if evident.any():
+        columns = np.flatnonzero(evident) if probe.columns is None else probe.columns[evident]
         panel.warn(
-            f"Column {panel.labels.column_names(np.flatnonzero(evident), 3)} has an evident "
+            f"Column {panel.labels.column_names(columns, 3)} has an evident "
             f"{what} that det_order={det_order} does not remove, so the p-values are not valid. "
             f"Use {remedy}.",
             DeterministicTermsWarning,

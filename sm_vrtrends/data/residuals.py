@@ -25,7 +25,7 @@ class Recipe:
 
     def centred(self, block: Array, columns: slice) -> Array:
         """A copy less the origin: constants become exact zeros, and levels cost no digits."""
-        return block.copy() if self.origin is None else block - self.origin[columns]
+        return block.copy(order="K") if self.origin is None else block - self.origin[columns]
 
     def __call__(self, block: Array, rows: slice, columns: slice) -> Array:
         """The residuals of ``block``, which holds these rows and columns."""
@@ -35,7 +35,10 @@ class Recipe:
             fit = regressors.T @ block if self.coefficients is None else self.coefficients
             # A mean needs no matrix of fitted values.
             only_mean = regressors.shape[1] == 1 and self.origin is not None
-            block -= (regressors[:1] if only_mean else regressors) @ fit
+            if only_mean:
+                block -= regressors[0, 0] * fit
+            else:
+                block -= np.matmul(regressors, fit, out=np.empty_like(block))
         if self.factor is not None:
             block *= self.factor[columns]
         if self.removed is not None:
@@ -94,7 +97,7 @@ class Residuals:
     def times(self, matrix: Array) -> Array:
         """``Z @ matrix``."""
         if self.dense is not None:
-            return self.dense @ matrix
+            return (matrix.T @ self.dense.T).T  # column-major, like the data
         if self._axis == 1:
             columns = self._recipe
             return blocks.block_sum(

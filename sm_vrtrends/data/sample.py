@@ -57,7 +57,7 @@ class Sample:
         """The coordinates of the data, less their deterministic terms."""
         self.check_unchanged()
         space = self.space if space is None else space
-        values, origin, factor = self.values, self.probe.rows[0], None
+        values, origin, factor = self.values, self.probe.first, None
         floor = self.probe.size * (_ROUNDING * self.nobs**0.5)
         if not space.is_diagonal:
             reader = space.reader(None)
@@ -74,8 +74,11 @@ class Sample:
         """Refuse to go on if a large array, which was not copied, has been written to."""
         if blocks.is_small(self.values) or blocks.is_dask(self.values):
             return
-        rows = diagnostics.take_probe(self.values, self.terms.seasons).rows
-        if not np.array_equal(rows, self.probe.rows):
+        now = diagnostics.take_probe(self.values, self.terms.seasons)
+        if not (
+            np.array_equal(now.rows, self.probe.rows)
+            and np.array_equal(now.spread, self.probe.spread)
+        ):
             raise ValueError(
                 "The data have changed since the model was built, and large arrays are not "
                 "copied. Build the model again."
@@ -88,7 +91,9 @@ class Sample:
             return None
         steps = self.probe.next_rows - self.probe.rows
         squares = np.einsum("ij,ij->j", steps, steps)
-        if squares.max() < (_SCALE_RATIO / 4) ** 2 * squares.min():
+        # The exact scales take a pass over the data, so the probe decides whether to look.
+        unread = 0.0 if self.probe.columns is None else self.probe.spread.max() ** 2
+        if max(squares.max(), unread) < (_SCALE_RATIO / 4) ** 2 * squares.min():
             return None
         scale = self.residuals().difference_scale()
         small = int(np.where(scale > 0, scale, np.inf).argmin())
@@ -160,7 +165,8 @@ def make_sample(
     values = panel.values
     if blocks.is_small(values):
         # Results are worked out on first use, by when the user's array may have changed.
-        values = np.array(values[:, :], dtype=float, order="C")
+        # Column-major order gives NumPy long inner loops when there are few series.
+        values = np.array(values[:, :], dtype=float, order="F")
     terms = make_terms(det_order, values.shape[0], seasons, panel.phases, exog)
     probe = diagnostics.take_probe(values, seasons)
     diagnostics.check_magnitude(panel, probe)

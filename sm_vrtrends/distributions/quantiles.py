@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Protocol
 
@@ -49,6 +50,15 @@ def log_quantiles(draws: Array) -> Array:
     return _extend(curve, SCORES[trusted], SCORES)
 
 
+@lru_cache(maxsize=256)
+def _place(signif: float) -> tuple[int, float]:
+    """The step of the curve in which a level lies, and how far along it."""
+    step, share = divmod(
+        np.interp(-NormalDist().inv_cdf(signif), _EXTENDED, range(len(_EXTENDED))), 1
+    )
+    return int(step), float(share)
+
+
 @dataclass(frozen=True, eq=False)
 class QuantileCurve:
     """Log quantiles, linear in the normal score between and beyond the tabulated points."""
@@ -68,4 +78,5 @@ class QuantileCurve:
 
     def critical_value(self, signif: float) -> float:
         """The value above which the test rejects at level ``signif``."""
-        return math.exp(np.interp(-NormalDist().inv_cdf(signif), _EXTENDED, self.logs))
+        step, share = _place(signif)
+        return math.exp(self.logs.item(step) * (1 - share) + self.logs.item(step + 1) * share)

@@ -21,7 +21,7 @@ from ..results.rows import Row
 from .options import TestSpec
 from .relations import describe_rank
 
-_FIRST_WIDTH = 8
+_FIRST_WIDTH = 6
 
 
 class Projection(NamedTuple):
@@ -36,7 +36,6 @@ class Solution(NamedTuple):
 
     eigenvalues: Array  # n_T mu, ascending
     tuning: Tuning  # as it was used
-    problems: Eigenproblems
 
 
 def fix_signs(vectors: Array) -> Array:
@@ -50,6 +49,7 @@ class Analysis:
     def __init__(self, sample: Sample, projection: Projection | None = None) -> None:
         self.sample, self.projection = sample, projection
         self._decomposition: Decomposition | None = None
+        self._solutions: dict[tuple[TestSpec, int], Solution] = {}
         self._problems: dict[tuple[Window, Orders], Eigenproblems] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -98,7 +98,7 @@ class Analysis:
         """What a summary says of exact relations in the data."""
         return [] if self.projection else describe_rank(self.sample, self.decomposition())
 
-    @property
+    @cached_property
     def largest_size(self) -> int:
         """The largest K that the sample supports: two free observations per dimension."""
         return self.residuals.max_rank // 2
@@ -139,6 +139,12 @@ class Analysis:
 
     def solve(self, spec: TestSpec, size: int) -> Solution:
         """The eigenproblem of dimension ``size``; redone with Parzen's kernel if indefinite."""
+        known = self._solutions.get((spec, size))
+        if known is None:
+            known = self._solutions[spec, size] = self._solve(spec, size)
+        return known
+
+    def _solve(self, spec: TestSpec, size: int) -> Solution:
         tuning = spec.tuning
         lags = tuning.extractor_window
         problems = self._eigenproblems(lags, spec.orders, size)
@@ -148,7 +154,7 @@ class Analysis:
             tuning = tuning._replace(right=int(andrews_bandwidth(differences, tuning.kernel)))
         left, right = tuning.windows
         if problems.definite_size(left, right) >= size:
-            return Solution(problems.eigenvalues(size, left, right, spec.inverse), tuning, problems)
+            return Solution(problems.eigenvalues(size, left, right, spec.inverse), tuning)
         if tuning.kernel != DEFINITE_KERNEL and (left, right) != (PLAIN, PLAIN):
             definite = spec.tuning._replace(kernel=DEFINITE_KERNEL)
             return self.solve(spec._replace(tuning=definite), size)
@@ -160,7 +166,8 @@ class Analysis:
 
     def persistent_first(self, spec: TestSpec, size: int) -> Array:
         """The eigenvectors' series as coordinates in ``U``, most persistent first."""
-        _, tuning, problems = self.solve(spec, size)
+        tuning = self.solve(spec, size).tuning
+        problems = self._eigenproblems(tuning.extractor_window, spec.orders, size)
         coordinates = self.decomposition().extract(tuning.extractor_window, size).coordinates
         return coordinates[:, :size] @ problems.eigenvectors(size, *tuning.windows)
 
@@ -183,7 +190,7 @@ class Analysis:
     def _design(self) -> Design:
         return Design.of(self.sample.terms.regressors)
 
-    def law(self, spec: TestSpec, null_trends: int) -> Law:
+    def law(self, spec: TestSpec, null_trends: int, size: int) -> Law:
         """The null distribution of one test."""
         terms = self.sample.terms
         own = terms.n_exog > 0 or isinstance(spec.orders[0], float)
@@ -192,7 +199,7 @@ class Analysis:
             null_trends,
             terms.det_order,
             spec.orders,
-            self.check(spec, null_trends) - null_trends if spec.inverse else 0,
+            size - null_trends if spec.inverse else 0,
             self._design if own else None,
         )
         check_size(law)
@@ -224,7 +231,7 @@ class Analysis:
     def row(self, spec: TestSpec, null_trends: int) -> Row:
         """The test of ``null_trends`` trends."""
         size = self.check(spec, null_trends)
-        law = self.law(spec, null_trends)
+        law = self.law(spec, null_trends, size)
         solution = self.solve(spec, size)
         tested = tested_eigenvalues(solution.eigenvalues, null_trends, spec.inverse).tolist()
         nulls = self._bootstrap(spec, null_trends, solution) if spec.n_boot else distributions(law)

@@ -141,7 +141,7 @@ class FollowUp:
         )
 
     def eigenvalue_gaps(self, bound: int) -> pd.DataFrame:
-        """Theorem 3.5 of the paper, for each K up to the largest that the fit could use."""
+        """The extractor's eigenvalue gaps, for each K up to the largest that the fit could use."""
         analysis, lags = self.analysis, self.spec.tuning.extractor_window
         nobs, largest = analysis.sample.nobs, analysis.size(self.spec, bound)
         tau = np.append(analysis.decomposition().eigenvalues(lags) / nobs, 0.0)[: largest + 1]

@@ -76,13 +76,15 @@ def johansen_statistics(
     det_order = min(det_order, 0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HypothesisTestWarning)  # about its tables, not used here
-        warnings.simplefilter("error", np.exceptions.ComplexWarning)
+        warnings.simplefilter("ignore", np.exceptions.ComplexWarning)  # checked below
         result = coint_johansen(series, det_order, lags)
         # Without lags, statsmodels pairs each difference with the level after it. In reversed
         # time, that is the level before it.
         if lags == 0 and np.allclose(np.diff(result.rkt, axis=0), np.diff(series[1:], axis=0)):
             result = coint_johansen(series[::-1], det_order, 0)
-    return result.lr1, result.lr2, result.eig, result.evec
+    if abs(np.imag(result.eig)).max() > 1e-10:
+        raise FloatingPointError
+    return result.lr1, result.lr2, np.real(result.eig), np.real(result.evec)
 
 
 def _obstacle(analysis: Analysis, width: int, whole: bool, lags: int) -> str | None:
@@ -122,7 +124,7 @@ def run_johansen(
             trace, maximum, eigenvalues, vectors = johansen_statistics(series, det_order, lags)
         if not eigenvalues.max() < 1 - 1e-10:
             raise FloatingPointError
-    except (np.linalg.LinAlgError, FloatingPointError, np.exceptions.ComplexWarning):
+    except (np.linalg.LinAlgError, FloatingPointError):
         return JohansenRun(width, None, None, "the series are collinear with their own lags")
     rows = []
     for rank in range(width):

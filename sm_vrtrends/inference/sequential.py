@@ -32,7 +32,7 @@ METHODS = ("up-down", "top-down", "bottom-up", "ratio", "lrs")
 def eigenvalue_ratios(analysis: Analysis, spec: TestSpec, bound: int) -> tuple[Array, str]:
     """``mu_{j+1} / mu_j`` for ``j`` up to ``bound``, and the kernel that was used."""
     size = analysis.check(spec, bound)
-    eigenvalues, tuning, _ = analysis.solve(spec, size)
+    eigenvalues, tuning = analysis.solve(spec, size)
     return growth_ratios(eigenvalues)[:bound], tuning.kernel
 
 

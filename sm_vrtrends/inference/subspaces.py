@@ -46,7 +46,7 @@ def subspace_test(
     decision: Decision,
     options: Mapping[str, Any],
 ) -> SubspaceTestResults:
-    """Theorem 5.1 of the paper; ``estimated`` names the method that gave ``n_trends``, if any."""
+    """Test a null; ``estimated`` names the method that gave ``n_trends``, if one did."""
     choice(null, "null", NULLS)
     sample = analysis.sample
     if null == "stationary":
@@ -89,7 +89,7 @@ def residual_trends(
     top_down: TestSpec,
     inverse: TestSpec,
 ) -> ResidualTrendsResults:
-    """Remark 5.1 of the paper: count the trends in the data's part outside a subspace."""
+    """Count the trends in the data's part outside a subspace."""
     projected = project(analysis, subspace)
     size, rank = projected.subspace_dimension, projected.decomposition(inverse).rank
     most = min(n_trends, rank)

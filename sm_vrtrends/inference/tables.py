@@ -91,7 +91,7 @@ def table(
     highest = max(nulls)
     size = analysis.check(spec, highest)
     steps: Iterable[int] = nulls
-    if spec.n_boot or not is_shipped(analysis.law(spec, highest)):
+    if spec.n_boot or not is_shipped(analysis.law(spec, highest, size)):
         from tqdm import tqdm
 
         steps = tqdm(nulls, desc="Simulating null distributions", delay=PATIENCE, leave=False)

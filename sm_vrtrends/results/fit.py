@@ -171,7 +171,7 @@ class CommonTrendsResults(FitEstimates):
             blocks.append(stage._block(lead=stage_name(name), mark=self._ratios is None))
         if self._ratios:
             rows = [
-                (str(j), f"{ratio:.4f}", "<" * (j == self.n_trends))
+                (str(j), f"{ratio:.4f}", "estimate" * (j == self.n_trends))
                 for j, ratio in enumerate(self._ratios, 1)
             ]
             pick = "largest" if self.method == "ratio" else "smallest"

@@ -272,8 +272,10 @@ class RankTestResults(Results):
         for level in levels:
             values = [wording.number(row.critical_value(position, level)) for row in self._rows]
             columns[f"cv {wording.percent(level)}"] = values
-        if mark and functional == self.functional and not self._all_rejected:
-            columns[""] = ["<" if i == self._n_tested - 1 else "" for i in range(len(self._rows))]
+        if mark and functional == self.functional:
+            read = self._rows[: self._n_tested]
+            verdicts = ["reject" if row.rejects(self._decision) else "stands" for row in read]
+            columns["H0"] = verdicts + [""] * (len(self._rows) - len(read))
         alternative = "more trends" if self.test == "inverse" else "fewer trends"
         title = f"{lead}{self.name} {wording.FUNCTIONAL_NAMES[functional]} test; H1: {alternative}"
         if shared:
