@@ -121,7 +121,8 @@ def imports(path):
         if isinstance(node, ast.ImportFrom) and node.level != 1:
             yield (node.module or "").removeprefix("sm_vrtrends.").partition(".")[0]
         elif isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
+            names = (alias.name.partition(".")[0] for alias in node.names)
+            yield from (name for name in names if name not in sys.stdlib_module_names)
         for child in ast.iter_child_nodes(node):
             yield from walk(child)
 

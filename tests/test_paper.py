@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
+from sm_vrtrends.exceptions import ExtractorWarning, collected
 from sm_vrtrends.simulation import published
 
 ORDERS = {"VR(2,1)": (2, 1), "VR(2,0)": (2, 0), "VR(1,0)": (1, 0)}
@@ -56,7 +57,10 @@ def test_hqm_to_2018_is_not_the_papers_sample(hqm):
 
 @pytest.mark.parametrize("table", ["hqm", "nelson-siegel"])
 def test_replicate_yield_curves(shared, table):
-    cells = vrt.simulation.replicate(table, data=shared / "data" / "hqm")
+    with collected() as log:
+        cells = vrt.simulation.replicate(table, data=shared / "data" / "hqm")
+    # Beyond three directions, the Nelson-Siegel residual is only the rounding of the yields.
+    assert [category for _, category in log] == [ExtractorWarning] * (table == "nelson-siegel")
     assert len(cells) == {"hqm": 43, "nelson-siegel": 13}[table]
     assert_printed(cells["ours"], cells["paper"])
 
@@ -118,6 +122,7 @@ def test_nelson_siegel_factors_are_not_stationary(short):
         assert test.statistic == pytest.approx(expected, abs=5e-5)
 
 
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.ExtractorWarning")
 def test_nelson_siegel_residual_trends(short):
     model, factors = short
     result = model.fit(signif=0.01)

@@ -140,9 +140,9 @@ def test_extreme_units_and_levels(scale, shape):
     y = factors(*shape)
     expected = all_tests(y, 1, max_trends=3)
     assert_allclose(all_tests(y * scale, 1, max_trends=3), expected, rtol=1e-8)
-    line = np.linspace(1, 2, len(y))[:, None]
-    # Near 1e12, a double has four decimals.
-    assert_allclose(all_tests(y + 1e12 * line, 1, max_trends=3), expected, rtol=2e-3)
+    # Near 1e12 a double has four decimals. The level must cost no digit beyond those.
+    rounded = all_tests(y + 1e12 - 1e12, 1, max_trends=3)
+    assert_allclose(all_tests(y + 1e12, 1, max_trends=3), rounded, rtol=1e-8)
 
 
 @pytest.mark.parametrize("bandwidth", [0, 6])

@@ -80,7 +80,7 @@ def _from_dataset(data: Any, time_dim: Any) -> Any:
     if len(variables) == 1 and variables[0].ndim > 1:
         return variables[0]
     name = "variable" if "series" in data.dims else "series"
-    return data.to_array(name).transpose(_time_dim(variables[0], time_dim), name, ...)
+    return data.to_dataarray(name).transpose(_time_dim(variables[0], time_dim), name, ...)
 
 
 def _from_xarray(data: Any, time_dim: Any) -> Panel:

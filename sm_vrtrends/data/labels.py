@@ -29,6 +29,13 @@ def plain(label: Any) -> Any:
     return label.item() if isinstance(label, np.number | np.str_) else label
 
 
+def _for_xarray(index: pd.Index, version: str) -> pd.Index:
+    """The same labels, in a type that this version of xarray holds without a warning."""
+    if isinstance(index, pd.DatetimeIndex) and tuple(map(int, version.split(".")[:2])) < (2025, 2):
+        return index.as_unit("ns")
+    return index.astype(object) if pd.api.types.is_string_dtype(index.dtype) else index
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """Labels of the rows and columns of the T x p matrix that is analysed.
@@ -140,9 +147,5 @@ class Labels:
             if isinstance(index, pd.MultiIndex):
                 array = array.assign_coords(xr.Coordinates.from_pandas_multiindex(index, dim))
             else:
-                # xarray holds pandas' string types only as objects.
-                text = pd.api.types.is_string_dtype(index.dtype)
-                array = array.assign_coords(
-                    {dim: (index.astype(object) if text else index).rename(dim)}
-                )
+                array = array.assign_coords({dim: _for_xarray(index, xr.__version__).rename(dim)})
         return array
