@@ -5,6 +5,7 @@ import warnings
 import literal
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from samples import factors
@@ -169,6 +170,7 @@ def test_one_huge_column_does_not_hide_the_rest_of_wide_data():
     rest = literal.detrend(u[:, 1:], -1, u[:, :1] / 1e12)
     scores = np.c_[u[:, 0] / 1e12, linalg.svd(rest)[0][:, :3]]
     assert_allclose(result.lr1[0], literal.statistics(scores, 2)[0], rtol=1e-8)
+    assert_allclose(np.cov((u @ result.evec).T, ddof=0), np.eye(4), atol=1e-8)
 
 
 def test_more_series_than_observations():
@@ -229,6 +231,7 @@ def test_curves_use_the_trapezoid_rule_and_an_orthonormal_basis():
         projected = u @ np.linalg.qr(np.sqrt(weights)[:, None] * design)[0]
         assert_literal(vrt.coint_vr(y, grid=grid, basis=name, n_basis=7), projected)
         assert_literal(vrt.coint_vr(y, grid=grid, basis=design), projected)
+        assert_literal(vrt.coint_vr(pd.DataFrame(y, columns=grid), basis=design), projected)
 
     cubic = vrt.coint_vr(y, grid=grid, basis="legendre", n_basis=4)
     assert_allclose(vrt.coint_vr(y, grid=grid, basis="bspline", n_basis=4).lr1, cubic.lr1)

@@ -265,7 +265,14 @@ class Wide(Decomposition):
 
     def vectors(self, coordinates: Array) -> Array:
         """Vectors ``v`` with ``Z v = U @ coordinates``."""
-        return self.patterns(coordinates / self.singular_values[:, None] ** 2)
+        squares = self.singular_values[:, None] ** 2
+        vectors = self.patterns(coordinates / squares)
+        if squares[-1] < _RESOLVED * squares[0]:
+            # Rounding leaves far too much of the large columns in the small directions.
+            for _ in range(2):
+                error = self._left.T @ self._source.times(vectors) - coordinates
+                vectors -= self.patterns(error / squares)
+        return vectors
 
     def patterns(self, coordinates: Array) -> Array:
         """``Z' U @ coordinates``: the regression of the data on those series."""

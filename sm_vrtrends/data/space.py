@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._checks import plural
 from .._typing import Array
 from .basis import named_basis, orthonormalise
 from .grid import positions_from_labels, trapezoid_weights
+from .labels import Labels
 from .matching import column_values
 from .panel import Panel
 
@@ -97,6 +99,16 @@ def _read_grid(grid: Any, panel: Panel) -> Array:
     return positions_from_labels(labels.columns)
 
 
+def _labels_are_a_grid(labels: Labels) -> bool:
+    if len(labels.dims) > 1 or isinstance(labels.given_columns, pd.RangeIndex):
+        return False
+    try:
+        positions_from_labels(labels.columns)
+    except ValueError:
+        return False
+    return True
+
+
 def _read_weights(weights: Any, panel: Panel) -> tuple[Array, Panel]:
     """Positive weights, and the panel less the columns that have none."""
     weights = column_values(weights, panel.labels, "weights", broadcast=True)
@@ -133,12 +145,14 @@ def make_space(panel: Panel, options: dict[str, Any]) -> tuple[Space, Panel]:
     named = isinstance(basis, str)
     if n_basis is not None and not named:
         raise ValueError("n_basis applies only to a named basis; add basis='legendre', say.")
+    if grid is None and basis is not None and (named or _labels_are_a_grid(panel.labels)):
+        grid = "labels"
     words = []
     if weights is not None:
         weights, panel = _read_weights(weights, panel)
         words.append("weighted")
-    if grid is not None or named:
-        grid = _read_grid("labels" if grid is None else grid, panel)
+    if grid is not None:
+        grid = _read_grid(grid, panel)
         weights = trapezoid_weights(grid) * (1.0 if weights is None else weights)
         words.insert(0, f"curves on [{grid.min():g}, {grid.max():g}]")
     root = None if weights is None else np.sqrt(weights)

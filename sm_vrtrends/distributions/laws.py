@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ..core.eigenproblem import Orders, functionals, squared_singular_values
+from ..core.eigenproblem import Orders, functionals
 from ..core.variance import gram, solve_lower, upper_factor, variance_factor
 from .operators import Design, Operators, polynomial_operators, sample_operators
 
@@ -120,6 +120,11 @@ def _wishart_root(rng: np.random.Generator, count: int, size: int, dof: float) -
     return root / np.sqrt(dof)
 
 
+def _functionals(root: Array) -> Array:
+    """Of ``root' root``. Only its large eigenvalues matter, so the cheaper solver will do."""
+    return functionals(np.linalg.eigvalsh(gram(root)))
+
+
 def _stack(head: Array, tail: float, root: Array) -> Array:
     return np.concatenate([head, np.sqrt(tail) * root], axis=1)
 
@@ -135,7 +140,7 @@ def _draw_vr(law: Law, ex: _Expansion, rng: np.random.Generator, count: int) -> 
     else:
         right = gram(ex.second @ noise) + (1 + ex.second_tail) * np.eye(size)
     quotient = solve_lower(left, np.linalg.cholesky(right))
-    return functionals(squared_singular_values(quotient))[None]
+    return _functionals(quotient)[None]
 
 
 def _draw_inverse(
@@ -148,7 +153,7 @@ def _draw_inverse(
     walks = _stack(ex.first[:, None] * noise[..., :trends], ex.first_tail, root[..., :trends])
     bridges = _stack(ex.second.T @ noise[..., trends:], ex.second_tail, root[..., trends:])
     residual = variance_factor(np.concatenate([walks, bridges], axis=2))[0][:, trends:, trends:]
-    return np.array([functionals(squared_singular_values(residual[:, :s, :s])) for s in slacks])
+    return np.array([_functionals(residual[:, :s, :s]) for s in slacks])
 
 
 def _draw_johansen(law: Law, ops: Operators, rng: np.random.Generator, count: int) -> Array:
@@ -161,7 +166,7 @@ def _draw_johansen(law: Law, ops: Operators, rng: np.random.Generator, count: in
     # The expansion gives Stratonovich's integral, and leaves out part of Levy's area.
     area = np.triu(rng.standard_normal((count, size, size)), 1) * np.sqrt(ops.missing)
     integral = path.swapaxes(1, 2) @ noise - np.eye(size) / 2 + area - area.swapaxes(1, 2)
-    return functionals(squared_singular_values(solve_lower(lower, integral)))[None]
+    return _functionals(solve_lower(lower, integral))[None]
 
 
 def sampler(law: Law, slacks: Sequence[int] = (), terms: int | None = None) -> Sampler:

@@ -22,6 +22,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "\N{DAGGER}": r"\dag{}",
     # After a row's end, LaTeX would read these as the options of the line break.
     "[": "{[}",
     "]": "{]}",
