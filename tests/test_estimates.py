@@ -136,6 +136,7 @@ def test_transform_extends_the_deterministic_terms(index):
     assert_allclose(later, expected[first:], atol=1e-8)
     assert later.indexes["time"].equals(y.index[first:])
     assert_allclose(result.transform(y[150:]), expected[150:], atol=1e-8)
+    assert_allclose(result.transform(y.iloc[200]), expected[200:201], atol=1e-8)
     assert_allclose(result.transform(y.to_numpy()[150:]), expected[150:], atol=1e-8)
     assert_allclose(result.transform(y.to_numpy()[270:], start=270), expected[270:], atol=1e-8)
     with pytest.warns(DeterministicTermsWarning, match="start="):

@@ -94,6 +94,17 @@ def test_curves_take_functions_and_labelled_factors():
         model.subspace_test(vrt.nelson_siegel(years[:5]), NULLS[1])
 
 
+def test_an_array_of_curves_is_labelled_by_its_grid():
+    y, grid = factors(neqs=4), [1, 2, 3, 0]  # the same numbers as the columns' positions
+    result, curves = vrt.CommonTrends(y, grid=grid).fit(), vrt.nelson_siegel(grid)
+    assert list(result.loadings["series"]) == grid
+    expected = result.subspace_test(curves.values, NULLS[1]).statistic
+    assert result.subspace_test(curves.sortby("maturity"), NULLS[1]).statistic == pytest.approx(
+        expected
+    )
+    assert_allclose(result.transform(pd.DataFrame(y)), result.trends)
+
+
 def test_a_fields_own_loadings_are_a_subspace():
     result = vrt.CommonTrends(field()).fit()
     shuffled = result.loadings.transpose("lon", "trend", "lat").isel(lat=slice(None, None, -1))

@@ -267,11 +267,14 @@ class Wide(Decomposition):
         """Vectors ``v`` with ``Z v = U @ coordinates``."""
         squares = self.singular_values[:, None] ** 2
         vectors = self.patterns(coordinates / squares)
-        if squares[-1] < _RESOLVED * squares[0]:
-            # Rounding leaves far too much of the large columns in the small directions.
+        # Rounding leaves far too much of the large columns in the small directions. Take it
+        # out scale by scale: correcting a small direction would bring it back.
+        large = squares > squares[-1] / _RESOLVED
+        while large.any():
             for _ in range(2):
                 error = self._left.T @ self._source.times(vectors) - coordinates
-                vectors -= self.patterns(error / squares)
+                vectors -= self.patterns(large * error / squares)
+            large = squares > squares[large].min() / _RESOLVED
         return vectors
 
     def patterns(self, coordinates: Array) -> Array:

@@ -145,6 +145,7 @@ class Labels:
         array = xr.DataArray(values, dims=dims, coords=coords, name=name)
         for dim, index in indexes.items():
             if isinstance(index, pd.MultiIndex):
+                index = index.set_names([f"{n}_level" if n in dims else n for n in index.names])
                 array = array.assign_coords(xr.Coordinates.from_pandas_multiindex(index, dim))
             else:
                 array = array.assign_coords({dim: _for_xarray(index, xr.__version__).rename(dim)})

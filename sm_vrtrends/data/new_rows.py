@@ -23,7 +23,8 @@ _START = "Pass start=, the number of periods from the sample's first row to new_
 
 def _columns(new: Labels, old: Labels) -> Indices:
     """Where each of the sample's columns is in the new data."""
-    if new.indexes and old.indexes and len(new.dims) == len(old.dims):
+    labelled = new.indexes and not isinstance(new.given_columns, pd.RangeIndex)
+    if labelled and old.indexes and len(new.dims) == len(old.dims):
         given = new.given_columns
         if len(old.dims) > 1:
             if set(new.dims) != set(old.dims):
@@ -48,6 +49,8 @@ def _columns(new: Labels, old: Labels) -> Indices:
 def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     """``new_data`` with the sample's columns, in the sample's order."""
     old = sample.labels
+    if sample.neqs > 1 and isinstance(new_data, pd.Series):
+        new_data = new_data.to_frame().T  # one observation
     time_dim = old.time_dim if old.time_dim in getattr(new_data, "dims", ()) else None
     panel = order_time(to_panel(new_data, time_dim))
     columns = _columns(panel.labels, old)

@@ -99,6 +99,20 @@ def _read_grid(grid: Any, panel: Panel) -> Array:
     return positions_from_labels(labels.columns)
 
 
+def _with_grid(labels: Labels, grid: Array) -> Labels:
+    """Columns without labels take their positions as labels; others get them as a coordinate."""
+    (dim,), given = labels.dims, labels.given_columns
+    if labels.kept is not None:
+        # Dropped columns need labels too, which no position on the grid may equal.
+        used, grid = grid, grid.max() + 1.0 + np.arange(labels.n_given)
+        grid[labels.kept] = used
+    if isinstance(given, pd.RangeIndex):
+        return replace(labels, indexes={dim: pd.Index(grid, name=given.name)})
+    if given.equals(pd.Index(grid)) or "grid" in (dim, labels.time_dim, *given.names):
+        return labels
+    return replace(labels, coords={**labels.coords, "grid": ((dim,), grid)})
+
+
 def _labels_are_a_grid(labels: Labels) -> bool:
     if len(labels.dims) > 1 or isinstance(labels.given_columns, pd.RangeIndex):
         return False
@@ -151,8 +165,10 @@ def make_space(panel: Panel, options: dict[str, Any]) -> tuple[Space, Panel]:
     if weights is not None:
         weights, panel = _read_weights(weights, panel)
         words.append("weighted")
+    labels = panel.labels
     if grid is not None:
         grid = _read_grid(grid, panel)
+        panel = replace(panel, labels=_with_grid(panel.labels, grid))
         weights = trapezoid_weights(grid) * (1.0 if weights is None else weights)
         words.insert(0, f"curves on [{grid.min():g}, {grid.max():g}]")
     root = None if weights is None else np.sqrt(weights)
@@ -164,7 +180,7 @@ def make_space(panel: Panel, options: dict[str, Any]) -> tuple[Space, Panel]:
             basis = named_basis(basis, n_basis, grid, root)
         else:
             words.append("own basis")
-            design = column_values(basis, panel.labels, "basis", matrix=True)
+            design = column_values(basis, labels, "basis", matrix=True)
             basis = orthonormalise(Space(root=root).coordinates(design), "columns of basis")
         words[-1] += f" of {basis.shape[1]}"
     return Space(None, root, basis, grid, ", ".join(words) or "plain vectors"), panel
