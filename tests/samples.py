@@ -13,7 +13,7 @@ def factors(nobs=300, neqs=6, n_trends=2, seed=0, noise=1):
 
 def monthly(nobs=240, neqs=4, n_trends=2, seed=0):
     index = pd.date_range("1990-01-01", periods=nobs, freq="MS", name="date")
-    return pd.DataFrame(factors(nobs, neqs, n_trends, seed), index, list("abcdefghijkl"[:neqs]))
+    return pd.DataFrame(factors(nobs, neqs, n_trends, seed), index, list("abcdefghijklm"[:neqs]))
 
 
 def field(nobs=120, lat=6, lon=8, n_trends=2, seed=0):

@@ -41,26 +41,41 @@ def test_the_parts_add_up(data, options):
 
 
 def test_loadings_are_labelled_principal_components():
-    y = monthly()
+    y = monthly(neqs=13)
     result = vrt.CommonTrends(y).fit()
     u = (y - y.mean()).to_numpy()
     components = np.linalg.svd(u)[2][:2].T
     components *= np.sign(components[abs(components).argmax(axis=0), [0, 1]])
     assert_allclose(result.loadings, components)
     assert_allclose(result.trends, u @ components)
-    assert list(result.loadings["series"].values) == list("abcd")
+    assert list(result.loadings["series"].values) == list(y)
     assert result.trends.indexes["time"].equals(y.index)
     assert result.loadings.attrs["estimator"] == "principal components"
 
 
+def test_a_noisy_series_does_not_bias_a_small_systems_vector():
+    slopes = []
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        y = rng.standard_normal((150, 1)).cumsum(axis=0) + rng.standard_normal((150, 2)) * [4, 0.5]
+        with collected():
+            result = vrt.CommonTrends(y).fit()
+        if result.n_trends == 1:
+            slopes.append(result.coint_vectors(0).values[1, 0])
+            assert slopes[-1] == pytest.approx(
+                result.top_down.evec[1, 0] / result.top_down.evec[0, 0]
+            )
+    assert np.median(slopes) == pytest.approx(-1, abs=0.05)
+
+
 def test_loud_stationary_noise_is_not_taken_for_the_trend():
-    noise = np.random.default_rng(0).standard_normal((500, 2))
-    y = np.c_[noise[:, 0].cumsum(), 100 * noise[:, 1]]
+    y = np.random.default_rng(0).standard_normal((500, 14))
+    y[:, 0], y[:, 1] = y[:, 0].cumsum(), 100 * y[:, 1]
     result = vrt.CommonTrends(y).fit(signif=0.001)
     assert result.n_trends == 1
     assert result.loadings.attrs["estimator"] == "VR(2,1) eigenvectors"
-    combination = y @ result.coint_vectors().values[:, 0]
-    assert abs(np.corrcoef(combination, y[:, 1])[0, 1]) > 0.99
+    combination = y @ result.coint_vectors(range(1, 14)).values[:, 0]
+    assert np.corrcoef(combination, y[:, 1])[0, 1] > 0.99
 
 
 def test_angle_shrinks_as_one_over_t():

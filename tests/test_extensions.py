@@ -32,13 +32,17 @@ def test_bootstrap_mends_the_size_of_vr10():
 
 
 def test_bootstrap_draws_are_the_statistic_of_each_sample():
-    samples = np.random.default_rng(0).standard_normal((30, 120, 3)).cumsum(axis=1)
-    samples[..., 2] = np.diff(samples[..., 2], prepend=0)
-    tuning = make_spec({"orders": (1, 0)}, False, 120).tuning
-    expected = []
+    samples = np.random.default_rng(0).standard_normal((30, 120, 9))
+    samples[:15] = samples[:15].cumsum(axis=1)
+    tuning = make_spec({"orders": (1, 0), "bw_right": 14}, False, 120).tuning
+    expected, kernels = [], []
     for sample in samples:
-        h = literal.andrews(np.diff(sample, axis=0), "tukey-hanning")
-        expected.append(literal.statistics(sample, 2, orders=(1, 0), bw_right=h))
+        definite = np.linalg.eigvalsh(literal.lrv(np.diff(sample, axis=0), 14))[0] > 0
+        kernels.append("tukey-hanning" if definite else "parzen")
+        expected.append(
+            literal.statistics(sample, 2, slack=7, orders=(1, 0), bw_right=14, kernel=kernels[-1])
+        )
+    assert len(set(kernels)) == 2
     assert_allclose(bootstrap._statistics(samples, 2, (1, 0), tuning).T, expected, rtol=1e-8)
 
 
@@ -100,12 +104,14 @@ BREAK = np.c_[TIME >= 0, np.maximum(TIME, 0)]
 
 @pytest.mark.parametrize(
     ("test", "orders"),
-    [(vrt.coint_vr, (2, 1)), (vrt.coint_vr, (1, 0)), (vrt.coint_inverse_vr, (2, 1))],
+    [(vrt.coint_vr, (2, 1)), (vrt.coint_vr, (2, 0)), (vrt.coint_inverse_vr, (2, 1))],
 )
 def test_size_with_a_break(test, orders):
     def make(rng):
-        y = rng.standard_normal((300, 4))
-        return np.c_[y[:, :2].cumsum(axis=0), y[:, 2:]] + BREAK @ rng.standard_normal((2, 4))
+        # Pure walks for VR(2,0), whose size is too small beside stationary series.
+        y = rng.standard_normal((300, 4 if orders[1] else 2))
+        y[:, :2] = y[:, :2].cumsum(axis=0)
+        return y + BREAK @ rng.standard_normal((2, y.shape[1]))
 
     assert 0.03 < rejection_rate(test, 2, make, det_order=1, exog=BREAK, orders=orders) < 0.08
 

@@ -43,10 +43,11 @@ def test_every_method_finds_strong_trends(method, neqs):
 def test_size(inverse, orders, low, high):
     test, rejected = vrt.coint_inverse_vr if inverse else vrt.coint_vr, []
     for seed in range(1500):
-        y = np.random.default_rng(seed).standard_normal((500, 4))
+        # VR(1,0) has its nominal size only on pure walks, and without smoothing on the left.
+        y = np.random.default_rng(seed).standard_normal((500, 4 if orders[1] else 2))
         y[:, :2] = y[:, :2].cumsum(axis=0)
         with collected():
-            table = test(y, max_trends=2, orders=orders)
+            table = test(y, max_trends=2, orders=orders, bw_left=0)
         rejected.append(table.trace_stat_pvalues[table.null_trends == 2] < 0.05)
     assert low < np.mean(rejected) < high
 

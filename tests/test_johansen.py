@@ -15,7 +15,9 @@ def words(result):
 
 
 def test_danish_money_demand():
-    result = vrt.compare_johansen(danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]])
+    data = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
+    assert "methods agree on 4 common trends" in words(vrt.compare_johansen(data))
+    result = vrt.compare_johansen(data, signif=0.10)
     # R's urca::ca.jo(denmark[, c("LRM", "LRY", "IBO", "IDE")], ecdet = "none", K = 2)
     assert_allclose(result.johansen.lr1, [48.8037, 17.2902, 7.1449, 0.5560], atol=5e-5)
     assert list(result.n_trends.index) == [

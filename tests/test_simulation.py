@@ -68,8 +68,8 @@ def test_the_papers_tables_in_small():
     for name in ("size-power", "estimates"):
         table = replicate(name, reps=200, progress=False)
         error = np.sqrt(table["paper"] * (1 - table["paper"]) / 200)
-        # The full tables differ from the paper's by up to about 0.03.
-        assert (abs(table["ours"] - table["paper"]) < 0.03 + 4 * error).all()
+        # The full tables lie within 0.02 of the paper's.
+        assert (abs(table["ours"] - table["paper"]) < 0.02 + 4 * error).all()
         assert abs((table["ours"] - table["paper"]).mean()) < 0.015
 
 
@@ -108,7 +108,8 @@ def test_any_back_end_gives_the_same_results(backend):
             Client(
                 processes=False,
                 n_workers=1,
-                dashboard_address=None,
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
                 host="127.0.0.1",
                 protocol="tcp",
             ),

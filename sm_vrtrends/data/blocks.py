@@ -15,7 +15,6 @@ from .._typing import Array, Indices, Matrix
 SMALL = 2_000_000
 _BLOCK = 1_000_000  # numbers in a block of a NumPy array
 _LARGEST_PANEL = 16_000_000  # numbers in a Dask block that spans the short side
-_PANEL = 4_000_000  # the same, where the array has to be cut anew
 
 #: ``func(block, span)``: ``span`` gives the block's own rows or columns, after any halo.
 BlockFunction = Callable[[Array, slice], Any]
@@ -96,25 +95,36 @@ def _has_cluster() -> bool:
 def aligned(values: Matrix, axis: int) -> Matrix:
     """The same matrix, stored so that blocks along ``axis`` can be read one at a time.
 
-    A Dask array chunked across ``axis`` has to be transposed in storage. A cluster does
-    that with its disk-backed shuffle; the local scheduler would hold everything in memory,
-    so there the array is written once to a temporary file.
+    A Dask array chunked across ``axis`` has to be transposed in storage, so it is written
+    once to a temporary file. Dask's own rechunking needs far more memory: all of the array
+    on the local scheduler, and more than workers of 1 GB have on a cluster.
     """
     if not is_dask(values):
         return values
     across = 1 - axis
-    span = values.shape[across]
-    panel = max(values.chunks[axis]) * span
-    fits = values.numblocks[axis] > 1 and panel <= _LARGEST_PANEL
-    if values.numblocks[across] == 1 or fits:
+    panel = max(values.chunks[axis]) * values.shape[across]
+    if values.numblocks[across] == 1 or (values.numblocks[axis] > 1 and panel <= _LARGEST_PANEL):
         return values.rechunk({across: -1})
-    if _has_cluster():
-        length = max(1, min(_PANEL // span, values.shape[axis] // values.numblocks[across]))
-        return values.rechunk({across: -1, axis: length}, method="p2p")
     with tempfile.TemporaryFile() as file:
         spill = np.memmap(file, dtype=values.dtype, mode="w+", shape=values.shape)
-    values.store(spill, lock=False, scheduler="threads")
+    if _has_cluster():
+        _fetch(values, spill)
+    else:
+        values.store(spill, lock=False, scheduler="threads")
     return spill
+
+
+def _fetch(values: Matrix, target: Array) -> None:
+    """Copy from workers that cannot see ``target``, a few chunks at a time."""
+    import dask
+    from dask.array.core import slices_from_chunks
+
+    chunks, places = values.to_delayed().ravel(), slices_from_chunks(values.chunks)
+    count = max(2, _LARGEST_PANEL // (values.chunksize[0] * values.chunksize[1]))
+    for start in range(0, len(chunks), count):
+        parts = dask.compute(*chunks[start : start + count])
+        for place, part in zip(places[start:], parts, strict=False):
+            target[place] = part
 
 
 def _spans(values: Matrix, axis: int, halo: int) -> Iterator[slice]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._typing import Array
 from ..core.eigenproblem import Eigenproblems, Orders, functionals, tested_eigenvalues
-from ..core.kernels import DEFINITE_KERNEL, andrews_bandwidth
-from ..core.tuning import ANDREWS, Tuning
+from ..core.kernels import DEFINITE_KERNEL
+from ..core.tuning import Tuning
 
 _LARGEST_ROOT = 0.98
 _BATCH = 2_000_000  # numbers in one batch of samples
@@ -57,20 +57,11 @@ def _resample(
 
 
 def _statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning) -> Array:
-    """Both functionals for each sample, by the rules that apply to the data."""
-    count, _, size = samples.shape
-    bandwidths = np.zeros(count, int)
-    if tuning.right == ANDREWS:
-        bandwidths = andrews_bandwidth(np.diff(samples, axis=1), tuning.kernel)
-    statistics = np.full((2, count), np.inf)
-    indefinite = np.zeros(count, bool)
-    for bandwidth in np.unique(bandwidths):
-        group = bandwidths == bandwidth
-        chosen = tuning._replace(right=int(bandwidth)) if tuning.right == ANDREWS else tuning
-        problems = Eigenproblems(samples[group], orders)
-        eigenvalues = problems.eigenvalues(size, *chosen.windows, inverse=False)
-        statistics[:, group] = functionals(tested_eigenvalues(eigenvalues, null_trends, False))
-        indefinite[group] = problems.definite_size(*chosen.windows) < size
+    """Both functionals for each sample; indefinite ones are redone, as the data would be."""
+    size, problems = samples.shape[-1], Eigenproblems(samples, orders)
+    eigenvalues = problems.eigenvalues(size, *tuning.windows, inverse=False)
+    statistics = functionals(tested_eigenvalues(eigenvalues, null_trends, inverse=False))
+    indefinite = np.broadcast_to(problems.definite_size(*tuning.windows) < size, len(samples))
     if indefinite.any() and tuning.kernel != DEFINITE_KERNEL:
         definite = tuning._replace(kernel=DEFINITE_KERNEL)
         statistics[:, indefinite] = _statistics(samples[indefinite], null_trends, orders, definite)
@@ -79,7 +70,6 @@ def _statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning
 
 def bootstrap(
     scores: Array,
-    loadings: Array,
     regressors: Array,
     null_trends: int,
     orders: Orders,
@@ -90,8 +80,9 @@ def bootstrap(
     """The distributions of the trace and the maximum eigenvalue under ``null_trends`` trends.
 
     The first ``null_trends`` columns of ``scores`` are taken as the trends and the rest as
-    stationary; ``scores @ loadings`` are the series tested. A VAR(1) is fitted to the
-    differenced trends and the stationary scores, and its residuals are resampled.
+    stationary. A VAR(1) is fitted to the differenced trends and the stationary scores, and
+    its residuals are resampled. The bandwidths stay those of the data: choosing Andrews'
+    anew in each draw makes the test reject too rarely when there are many trends.
     """
     state = np.hstack([np.diff(scores[:, :null_trends], axis=0), scores[1:, null_trends:]])
     slope, residuals = _fit_var(state)
@@ -102,5 +93,7 @@ def bootstrap(
         paths[..., :null_trends] = paths[..., :null_trends].cumsum(axis=0)
         flat = paths.reshape(len(paths), -1)
         flat -= regressors @ (regressors.T @ flat)
-        parts.append(_statistics(paths.swapaxes(0, 1) @ loadings, null_trends, orders, tuning))
+        parts.append(
+            _statistics(np.ascontiguousarray(paths.swapaxes(0, 1)), null_trends, orders, tuning)
+        )
     return tuple(BootstrapDistribution(np.sort(draws)) for draws in np.hstack(parts))

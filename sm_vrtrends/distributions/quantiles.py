@@ -70,6 +70,10 @@ class QuantileCurve:
         """The curve through log quantiles given at ``SCORES``."""
         return cls(_extend(logs.astype(float), SCORES, _EXTENDED))
 
+    def scaled(self, factor: float) -> "QuantileCurve":
+        """The distribution of the statistic times ``factor``."""
+        return QuantileCurve(self.logs + math.log(factor))
+
     def pvalue(self, statistic: float) -> float:
         """The probability of a value at least as large."""
         if statistic <= 0:

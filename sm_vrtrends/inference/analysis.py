@@ -10,6 +10,7 @@ from ..core.decomposition import Decomposition, decompose
 from ..core.eigenproblem import Eigenproblems, Orders, tested_eigenvalues
 from ..core.kernels import DEFINITE_KERNEL, PLAIN, Window, andrews_bandwidth
 from ..core.tuning import ANDREWS, Tuning
+from ..core.variance import long_run_variance
 from ..data.residuals import Residuals
 from ..data.sample import Sample
 from ..distributions.bootstrap import bootstrap
@@ -205,28 +206,23 @@ class Analysis:
         check_size(law)
         return law
 
-    def _bootstrap(
-        self, spec: TestSpec, null_trends: int, solution: Solution
+    def _distributions(
+        self, spec: TestSpec, law: Law, size: int, tuning: Tuning
     ) -> tuple[Distribution, ...]:
-        size, tuning = (
-            len(solution.eigenvalues),
-            spec.tuning._replace(kernel=solution.tuning.kernel),
-        )
-        scores, upper, _ = self.decomposition().extract(tuning.extractor_window, size)
-        # Signs that do not depend on the order of the columns keep the draws reproducible.
-        signs = fix_signs(scores[:, :size])
-        # Each null has its own stream, so that a row does not depend on max_trends.
-        rng = np.random.default_rng([spec.seed, null_trends])
-        return bootstrap(
-            scores[:, :size] * signs,
-            signs[:, None] * upper[:size, :size],
-            self.sample.terms.regressors,
-            null_trends,
-            spec.orders,
-            tuning,
-            spec.n_boot,
-            rng,
-        )
+        regressors = self.sample.terms.regressors
+        if spec.n_boot:
+            scores = self.decomposition().extract(tuning.extractor_window, size).scores[:, :size]
+            # Each null has its own stream, so that a row does not depend on max_trends.
+            rng = np.random.default_rng([spec.seed, law.n_trends])
+            return bootstrap(
+                scores, regressors, law.n_trends, spec.orders, tuning, spec.n_boot, rng
+            )
+        if spec.inverse and law.design is not None:
+            # Each regressor takes low frequencies out of the long-run variance, by which this
+            # test divides. Under white noise, this share of it is left on average.
+            lost = np.trace(long_run_variance(regressors, tuning.windows[1])) / len(regressors)
+            return tuple(curve.scaled(1 / max(1 - lost, 0.5)) for curve in distributions(law))
+        return distributions(law)
 
     def row(self, spec: TestSpec, null_trends: int) -> Row:
         """The test of ``null_trends`` trends."""
@@ -234,6 +230,6 @@ class Analysis:
         law = self.law(spec, null_trends, size)
         solution = self.solve(spec, size)
         tested = tested_eigenvalues(solution.eigenvalues, null_trends, spec.inverse).tolist()
-        nulls = self._bootstrap(spec, null_trends, solution) if spec.n_boot else distributions(law)
+        nulls = self._distributions(spec, law, size, solution.tuning)
         statistics = sum(tested), max(tested)
         return Row(null_trends, size, statistics, nulls, solution.eigenvalues, solution.tuning)

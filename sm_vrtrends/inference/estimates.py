@@ -13,6 +13,7 @@ from ..data import blocks
 from ..data.matching import locate
 from .analysis import Analysis, fix_signs
 from .options import TestSpec
+from .tables import FULL_TABLE
 
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
 MAX_VECTORS_WIDTH = 10_000
@@ -23,10 +24,10 @@ _CLEAR = 1e-4  # a p-value
 class Estimates:
     """The nonstationary subspace of ``n_trends`` dimensions, and what follows from it.
 
-    It is the span of the leading principal components, as in the paper. That fails where a
-    stationary direction has more variance than a trend, as it may when units differ. If
-    those components alone clearly have fewer than ``n_trends`` trends, the data are instead
-    regressed on the most persistent combinations of the components that the test saw.
+    The paper spans it by the leading principal components. Those lean towards whichever
+    series are noisiest, which biases the cointegrating vectors of a small system, and fails
+    altogether where a stationary direction has more variance than a trend. In those two
+    cases the data are instead regressed on the most persistent eigenvectors of VR(2,1).
     """
 
     def __init__(self, analysis: Analysis, n_trends: int, slack: int | None) -> None:
@@ -41,6 +42,9 @@ class Estimates:
         """Whether the subspace is that of the leading principal components."""
         if not 0 < self.n_trends < self._size:
             return True
+        space = self._sample.space
+        if self._sample.neqs <= FULL_TABLE and space.grid is None and space.is_diagonal:
+            return False
         return self._analysis.row(self._spec._replace(slack=0), self.n_trends).pvalue(0) > _CLEAR
 
     @property

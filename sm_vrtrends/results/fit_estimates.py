@@ -41,9 +41,9 @@ class FitEstimates(Results):
         after scaling), in descending order of variance, each with its largest entry
         positive. The data identify their span, not the single columns.
 
-        They are the leading principal components, as in the paper, unless one of those is
-        clearly stationary; then they come from the most persistent eigenvectors of VR(2,1).
-        ``attrs["estimator"]`` says which.
+        For curves and for more than 12 series they are the leading principal components, as
+        in the paper, unless one of those is clearly stationary. Otherwise they come from the
+        most persistent eigenvectors of VR(2,1). ``attrs["estimator"]`` says which.
         """
         estimates = self._next.estimates
         loadings = self._labels.over_columns(estimates.loadings, "trend", "loadings")

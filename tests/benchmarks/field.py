@@ -1,10 +1,11 @@
 """A 4 GB field on two Dask workers of 1 GB each: `python tests/benchmarks/field.py`.
 
-Chunked by time, the field is shuffled through 4 GB of temporary disk space.
+Chunked by time, the field goes through a temporary file of 4 GB.
 """
 
 import resource
 import time
+import tracemalloc
 import warnings
 
 import dask.array as da
@@ -38,7 +39,12 @@ def main():
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
     for name, chunks in (("latitude", (-1, 4, -1)), ("time", (8, -1, -1))):
         with (
-            LocalCluster(host="127.0.0.1", dashboard_address=None, **options) as cluster,
+            LocalCluster(
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                **options,
+            ) as cluster,
             Client(cluster) as client,
         ):
             data = field(chunks)
@@ -46,13 +52,16 @@ def main():
             start = time.perf_counter()
             data.sum().compute()
             read = time.perf_counter() - start
+            tracemalloc.start()
             result = vrt.CommonTrends(data).fit()
+            allocated = tracemalloc.get_traced_memory()[1] / 1e9
+            tracemalloc.stop()
             fitted = time.perf_counter() - start - read
             print(
                 f"{data.nbytes / 1e9:.0f} GB chunked by {name}: {result.n_trends} trends in "
                 f"{fitted:.0f} s, {fitted / read:.1f} times one pass; peak memory "
                 f"{max(client.run(peak_memory).values()):.2f} GB in a worker and "
-                f"{peak_memory():.2f} GB in the client; "
+                f"{allocated:.2f} GB allocated in the client; "
                 f"{len(workers - set(client.nthreads()))} workers restarted",
                 flush=True,
             )

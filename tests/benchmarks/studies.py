@@ -58,7 +58,7 @@ def vr21_bootstrap(draw):
     }
 
 
-def bootstrap(reps=1000):
+def bootstrap(reps=2000):
     cells = {"nobs": [250, 500], "n_trends": [1, 3, 5, 7]}
     run("Size", legendre_ar1, partial(bootstrap_rates, 0), reps, **cells)
     run(
