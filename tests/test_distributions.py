@@ -65,6 +65,7 @@ def test_authors_tables_loosely(shared):
         # These are simulated on demand.
         ("vr", 2, 2, (2, 1), 2),
         ("vr", 2, 0, (3, 1), 2),
+        ("vr", 1, 0, (4, 0), 2),
         ("inverse", 1, 0, (3, 1), 2),
         ("inverse", 0, 0, (2, 1), 11),
         ("johansen", 2, 2, (2, 1), 2),
