@@ -83,6 +83,19 @@ def test_a_loop_written_for_johansen_runs_unchanged():
     assert_array_equal(ours.null_rank, range(4))
 
 
+@pytest.mark.parametrize("test", [vrt.coint_vr, vrt.coint_inverse_vr])
+def test_both_functionals_use_their_own_law(test):
+    table = test(factors(), 1, max_trends=3)
+    for row, null in enumerate(table.null_trends):
+        for functional, stats, pvalues, critical in (
+            ("trace", table.lr1, table.trace_stat_pvalues, table.cvt),
+            ("maxeig", table.lr2, table.max_eig_stat_pvalues, table.cvm),
+        ):
+            law = {"test": table.meth, "n_trends": null, "det_order": 1, "functional": functional}
+            assert pvalues[row] == vrt.pvalue(stats[row], **law)
+            assert_array_equal(critical[row], vrt.critical_values(**law))
+
+
 def test_default_rows():
     assert_array_equal(vrt.coint_vr(factors(neqs=12)).null_trends, range(12, 0, -1))
     assert_array_equal(vrt.coint_inverse_vr(factors(neqs=4)).null_trends, range(4))
