@@ -129,10 +129,13 @@ def _fetch(values: Matrix, target: Array) -> None:
 
 def _spans(values: Matrix, axis: int, halo: int) -> Iterator[slice]:
     length, width = values.shape[axis], values.shape[1 - axis]
-    # A block much shorter than its width would spend its time adding up Gram matrices.
-    step = length if is_small(values) else max(_BLOCK // width, min(2 * width, 2048), 4 * halo)
-    if width > length and not is_small(values):
+    if is_small(values):
+        step = length
+    elif width > length:
         step = max(_BLOCK // width, 1, halo)
+    else:
+        # A block much shorter than its width would spend its time adding up Gram matrices.
+        step = max(_BLOCK // width, min(2 * width, 2048), 4 * halo)
     for start in range(0, length, step):
         yield slice(start, min(start + step, length))
 

@@ -77,12 +77,11 @@ class Estimates:
 
     @cached_property
     def loadings(self) -> Array:
-        """P x d, in the user's units."""
+        """The p x d loadings, in the user's units."""
         return self._sample.space.vectors(self.basis)
 
-    def scores(self, values: Matrix, coordinates: Array | None = None) -> Array:
-        """The inner products of rows with :attr:`basis`, deterministic terms included."""
-        coordinates = self.basis if coordinates is None else coordinates
+    def _scores(self, values: Matrix, coordinates: Array) -> Array:
+        """The inner products of rows with these vectors, deterministic terms included."""
         if not coordinates.shape[1]:
             return np.empty((values.shape[0], 0))
         return np.asarray(blocks.product(values, self._sample.space.reader(coordinates)))
@@ -90,10 +89,8 @@ class Estimates:
     def detrended_scores(self, coordinates: Array) -> tuple[Array, Array]:
         """The sample's scores less their deterministic terms, and those terms' coefficients."""
         self._sample.check_unchanged()
-        scores, regressors = (
-            self.scores(self._sample.values, coordinates),
-            self._sample.terms.regressors,
-        )
+        scores = self._scores(self._sample.values, coordinates)
+        regressors = self._sample.terms.regressors
         coefficients = regressors.T @ scores
         return scores - regressors @ coefficients, coefficients
 
@@ -108,7 +105,7 @@ class Estimates:
 
     def new_trends(self, values: Matrix, regressors: Array) -> Array:
         """The trends in other rows, given the sample's regressors at their dates."""
-        return self.scores(values) - regressors @ self._fit[1]
+        return self._scores(values, self.basis) - regressors @ self._fit[1]
 
     def _outer(self, over_time: Array, over_columns: Array) -> Matrix:
         """``over_time @ over_columns'``, lazy and chunked like the data if they are."""
@@ -146,7 +143,7 @@ class Estimates:
         return self._sample.values[:, :] - fitted
 
     def coint_vectors(self, normalize: Any) -> Array:
-        """P x (p - d): a basis of the combinations that remove every trend."""
+        """A p x (p - d) basis of the combinations that remove every trend."""
         space, neqs = self._sample.space.unprojected, self._sample.neqs
         if neqs > MAX_VECTORS_WIDTH:
             raise ValueError(

@@ -11,7 +11,6 @@ from .sequential import eigenvalue_ratios, variance_ratios
 from .subspaces import project
 from .tables import (
     DEFAULT_BUFFER,
-    check_extractor,
     check_scale,
     default_bound,
     parse_max_trends,
@@ -40,9 +39,7 @@ def report(
     tests = [table(analysis, inverse, range(min(bound, analysis.rank - 1) + 1), decision)]
     tests += [table(analysis, spec, range(bound, 0, -1), decision) for spec in specs]
     return Report(
-        tests=tuple(
-            check_extractor(analysis, *pair) for pair in zip([inverse, *specs], tests, strict=True)
-        ),
+        tests=tuple(tests),
         notes=check_scale(analysis, 0),
         _ratios=tuple(eigenvalue_ratios(analysis, specs[0], bound)[0].tolist()),
         _lrs_ratios=tuple(variance_ratios(analysis, bound).tolist()),

@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import choice, integer
 from .._typing import Array
 from ..core.kernels import PLAIN
-from ..core.ratios import growth_ratios, lrs_ratios
+from ..core.ratios import growth_estimate, growth_ratios, lrs_estimate, lrs_ratios
 from ..distributions.tables import MAX_TRENDS
 from ..exceptions import IndefiniteVarianceWarning, MaxTrendsWarning, warn
 from ..results.fit import CommonTrendsResults
@@ -49,12 +49,12 @@ def _ratio_estimate(
 ) -> tuple[int, Array]:
     if method == "lrs":
         ratios = variance_ratios(analysis, bound)
-        return int(ratios.argmin()) + 1 if len(ratios) else 1, ratios
+        return lrs_estimate(ratios), ratios
     ratios, kernel = eigenvalue_ratios(analysis, spec, bound)
     if kernel != spec.tuning.kernel:
         notes.append("A long-run variance was indefinite; the ratios use the Parzen kernel.")
         warn(notes[-1], IndefiniteVarianceWarning)
-    return int(ratios.argmax()) + 1 if len(ratios) else 1, ratios
+    return growth_estimate(ratios), ratios
 
 
 def _specs(method: str, options: Mapping[str, Any], nobs: int) -> tuple[TestSpec, TestSpec]:
@@ -119,12 +119,9 @@ def fit(
         bound, bottom_up = default_bound(analysis, spec, options, decision, buffer)
     if method in ("up-down", "top-down"):
         top_down = table(analysis, spec, range(bound, 0, -1), decision)
-        top_down = check_extractor(analysis, spec, top_down)
         n_trends = top_down.n_trends
     elif method != "bottom-up":
-        bottom_up = bottom_up or check_extractor(
-            analysis, inverse, climb(analysis, inverse, 0, decision)
-        )
+        bottom_up = bottom_up or table(analysis, inverse, [0], decision)
         n_trends, ratios = _ratio_estimate(analysis, method, spec, bound, notes)
 
     smallest = min(stage._smallest_size for stage in (bottom_up, top_down) if stage is not None)

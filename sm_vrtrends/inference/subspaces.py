@@ -9,7 +9,7 @@ from ..results.rows import Decision
 from ..results.subspace import ResidualTrendsResults, SubspaceTestResults
 from .analysis import Analysis, Projection
 from .options import TestSpec, make_spec, refuse
-from .tables import check_extractor, check_scale, table
+from .tables import check_scale, table
 
 NULLS = ("in-nonstationary", "contains-nonstationary", "stationary")
 
@@ -69,7 +69,7 @@ def subspace_test(
         raise ValueError(
             f"There is nothing to test: {reason}, so the null {null!r} holds trivially."
         )
-    test = check_extractor(projected, spec, table(projected, spec, [null_trends], decision))
+    test = table(projected, spec, [null_trends], decision)
     notes = check_scale(projected, test._smallest_size)
     if estimated and null == "in-nonstationary":
         notes += (
@@ -97,8 +97,6 @@ def residual_trends(
     upward, downward = range(fewest, min(most, rank - 1) + 1), range(most, max(fewest, 1) - 1, -1)
     up = table(projected, inverse, upward, decision) if upward else None
     down = table(projected, top_down, downward, decision) if downward else None
-    up = up and check_extractor(projected, inverse, up)
-    down = down and check_extractor(projected, top_down, down)
     return ResidualTrendsResults(
         n_trends_top_down=fewest if down is None else max(down.n_trends, fewest),
         n_trends_bottom_up=most if up is None else min(up.n_trends, most),

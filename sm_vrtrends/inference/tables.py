@@ -87,7 +87,7 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) 
 def table(
     analysis: Analysis, spec: TestSpec, nulls: Sequence[int], decision: Decision
 ) -> RankTestResults:
-    """The tests of all ``nulls``, in that order."""
+    """The tests of all ``nulls``, in that order, with the extractor checked."""
     highest = max(nulls)
     size = analysis.check(spec, highest)
     steps: Iterable[int] = nulls
@@ -97,7 +97,8 @@ def table(
         steps = tqdm(nulls, desc="Simulating null distributions", delay=PATIENCE, leave=False)
     if nulls[0] != highest:
         analysis.solve(spec, size)  # the largest problem first, as it holds all the others
-    return _table(analysis, spec, [analysis.row(spec, null) for null in steps], decision)
+    tests = _table(analysis, spec, [analysis.row(spec, null) for null in steps], decision)
+    return check_extractor(analysis, spec, tests)
 
 
 def climb(analysis: Analysis, spec: TestSpec, highest: int, decision: Decision) -> RankTestResults:
@@ -176,5 +177,5 @@ def rank_tests(
     else:
         bound = parse_max_trends(analysis, spec, max_trends)
     nulls = range(min(bound, analysis.rank - 1) + 1) if inverse else range(bound, 0, -1)
-    result = check_extractor(analysis, spec, table(analysis, spec, nulls, decision))
+    result = table(analysis, spec, nulls, decision)
     return result._with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))

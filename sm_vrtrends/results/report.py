@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..core.ratios import growth_estimate, lrs_estimate
 from ..distributions.quantiles import LEVELS
 from . import wording
 from .base import Block, Results
@@ -77,7 +78,7 @@ class Report(Results):
     @property
     def n_trends(self) -> pd.Series:
         """The estimate that each row gives."""
-        picks = (np.argmax(self._ratios or [0]) + 1, np.argmin(self._lrs_ratios or [0]) + 1)
+        picks = growth_estimate(np.array(self._ratios)), lrs_estimate(np.array(self._lrs_ratios))
         estimates = dict(zip(_RATIOS, picks, strict=True))
         return pd.Series(
             estimates | {test.name: test.n_trends for test in self.tests}, name="n_trends"

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from ..core.kernels import power_bandwidth
+from ..core.ratios import growth_estimate, lrs_estimate
 from ..data.basis import DEFAULT_SIZE, named_basis
 from ..data.grid import trapezoid_weights
 from ..exceptions import collected
@@ -67,11 +68,10 @@ def functional_experiment(draw: Draw) -> dict[str, float]:
     def estimate(method: str, test: str, bandwidth: str) -> int:
         bound = truth + DEFAULT_BUFFER
         if method == "lrs":
-            return int(variance_ratios(analysis, bound).argmin()) + 1
+            return lrs_estimate(variance_ratios(analysis, bound))
         if method == "ratio":
-            return (
-                int(eigenvalue_ratios(analysis, make_spec({}, False, nobs), bound)[0].argmax()) + 1
-            )
+            spec = make_spec({}, False, nobs)
+            return growth_estimate(eigenvalue_ratios(analysis, spec, bound)[0])
         if method != "top-down":
             upward = _first_standing(
                 range(analysis.rank), tester("Inverse VR", bandwidth), analysis.rank
