@@ -7,7 +7,10 @@ functional time series", in the manner of statsmodels. Start at :class:`CommonTr
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _aliases
+
 __version__ = "0.1.0"
+_aliases.install()
 
 __all__ = [
     "CommonTrends",
@@ -33,37 +36,37 @@ __all__ = [
 
 if TYPE_CHECKING:
     from . import exceptions, io, simulation
-    from .data.nelson_siegel import nelson_siegel
-    from .inference.critical import critical_values, pvalue
-    from .inference.functions import coint_inverse_vr, coint_vr, subspace_test
-    from .inference.johansen import compare_johansen
-    from .inference.model import CommonTrends
-    from .inference.rolling import rolling_trends
+    from .api.critical import critical_values, pvalue
+    from .api.model import CommonTrends
+    from .api.rolling import rolling_trends
+    from .api.variance_ratio import coint_inverse_vr, coint_vr, subspace_test
+    from .data.geometry.nelson_siegel import nelson_siegel
+    from .inference.comparison import compare_johansen
     from .results.comparison import JohansenComparison
     from .results.fit import CommonTrendsResults
-    from .results.plots import plot_rolling
+    from .results.plots.over_time import plot_rolling
     from .results.rank_test import RankTestResults
     from .results.report import Report
     from .results.subspace import ResidualTrendsResults, SubspaceTestResults
 
 # Names are imported on first use, so that `vrtrends --help` does not wait for pandas.
 _MODULES = {
-    "CommonTrends": "inference.model",
+    "CommonTrends": "api.model",
     "CommonTrendsResults": "results.fit",
     "JohansenComparison": "results.comparison",
     "RankTestResults": "results.rank_test",
     "Report": "results.report",
     "ResidualTrendsResults": "results.subspace",
     "SubspaceTestResults": "results.subspace",
-    "coint_inverse_vr": "inference.functions",
-    "coint_vr": "inference.functions",
-    "compare_johansen": "inference.johansen",
-    "critical_values": "inference.critical",
-    "nelson_siegel": "data.nelson_siegel",
-    "plot_rolling": "results.plots",
-    "pvalue": "inference.critical",
-    "rolling_trends": "inference.rolling",
-    "subspace_test": "inference.functions",
+    "coint_inverse_vr": "api.variance_ratio",
+    "coint_vr": "api.variance_ratio",
+    "compare_johansen": "inference.comparison",
+    "critical_values": "api.critical",
+    "nelson_siegel": "data.geometry.nelson_siegel",
+    "plot_rolling": "results.plots.over_time",
+    "pvalue": "api.critical",
+    "rolling_trends": "api.rolling",
+    "subspace_test": "api.variance_ratio",
 }
 
 

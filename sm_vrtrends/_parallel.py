@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
-_PATIENCE = 2.0  # seconds before a bar that was not asked for appears
+from ._progress import progress_bar
 
 
 def run_batches(
@@ -20,7 +20,6 @@ def run_batches(
     With ``progress=None``, the bar appears only if the work is slow.
     """
     from joblib import Parallel, delayed
-    from tqdm import tqdm
 
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a positive integer, or -1 for all cores; got {n_jobs!r}.")
@@ -29,8 +28,7 @@ def run_batches(
     except ValueError:  # this back end returns its results only at the end
         parallel = Parallel(n_jobs)
     results: list[Any] = []
-    delay = _PATIENCE if progress is None else 0
-    with tqdm(total=total, desc=label, disable=progress is False, delay=delay, leave=False) as bar:
+    with progress_bar(label, total=total, show=progress) as bar:
         parts: Iterable[list[Any]] = parallel(delayed(function)(batch) for batch in batches)
         for part in parts:
             results += part

@@ -15,8 +15,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
-from sm_vrtrends._cli import flags
-from sm_vrtrends.inference.options import DATA_KEYS, TEST_KEYS
+from sm_vrtrends.cli import flags
+from sm_vrtrends.inference.settings import DATA_KEYS, TEST_KEYS
 
 TESTS = Path(__file__).parent
 SOURCE = Path(vrt.__file__).parent
@@ -106,7 +106,7 @@ def test_imports_are_light():
 LAYERS = {
     "io": set(),
     "core": set(),
-    "data": {"io"},
+    "data": {"io", "core"},
     "distributions": {"core"},
     "results": {"data", "core", "distributions"},
     "inference": {"data", "core", "distributions", "results"},

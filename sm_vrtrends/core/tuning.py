@@ -2,12 +2,14 @@
 
 from typing import Literal, NamedTuple
 
+from .._pickles import stored
 from .eigenproblem import Orders
 from .kernels import Window, power_bandwidth, window
 
 ANDREWS: Literal["andrews"] = "andrews"
 
 
+@stored
 class Tuning(NamedTuple):
     """A kernel with the bandwidths of the left and right variances and of the extractor."""
 

@@ -1,1 +1,1 @@
-"""From a user's object to numbers, labels, an inner product and deterministic terms."""
+"""From a user's object and options to a `Sample`."""

@@ -7,15 +7,15 @@ import pandas as pd
 
 from .._checks import integer
 from .._typing import Array, Indices
+from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
-from . import blocks
-from .calendar import LONGEST_HOLIDAY, calendar_steps, elapsed_days, is_dates
-from .deterministic import read_exog
-from .inputs import order_time, to_panel
-from .labels import Labels
-from .matching import locate
-from .missing import find_gaps
-from .panel import Panel
+from .detrending.terms import read_exog
+from .intake.calendar import LONGEST_HOLIDAY, calendar_steps, elapsed_days, is_dates
+from .intake.containers import order_time, to_panel
+from .intake.labels import Labels
+from .intake.matching import locate
+from .intake.missing import find_gaps
+from .intake.panel import Panel
 from .sample import Sample
 
 _START = "Pass start=, the number of periods from the sample's first row to new_data's."

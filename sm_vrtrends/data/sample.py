@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import choice, plural
+from .._checks import plural
+from .._pickles import stored
 from .._typing import Array, Indices, Matrix
-from . import blocks, diagnostics
-from .deterministic import Terms, make_terms, parse_det_order, parse_seasons, read_exog
-from .diagnostics import Probe
-from .inputs import check_calendar, order_time, to_panel
-from .labels import Labels
-from .missing import MODES, handle_missing
-from .panel import Panel
-from .residuals import Recipe, Residuals
-from .space import Space, make_space
+from ..core import blocks
+from .detrending import diagnostics
+from .detrending.diagnostics import Probe
+from .detrending.residuals import Recipe, Residuals
+from .detrending.terms import Terms, make_terms, read_exog
+from .geometry.space import Space, make_space
+from .intake.containers import check_calendar, order_time, to_panel
+from .intake.labels import Labels
+from .intake.missing import handle_missing
+from .intake.panel import Panel
+from .settings import DataSettings
 
 MIN_NOBS = 10
 #: The largest Gram matrix: 3.2 GB, of which the eigensolver holds about five.
@@ -26,6 +29,7 @@ _ROUNDING = 8 * np.finfo(float).eps
 _SCALE_RATIO = 1_000
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Complete numbers with their labels, inner product and deterministic terms."""
@@ -120,19 +124,18 @@ def _check_short_side(nobs: int, width: int) -> None:
 
 
 def clean_panel(
-    endog: Any, options: dict[str, Any], window: int | None = None
+    endog: Any, settings: DataSettings, window: int | None = None
 ) -> tuple[Panel, Array | None]:
     """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
 
     ``window`` is the most rows that will be analysed together, if not all.
     """
-    missing = choice(options.get("missing", "raise"), "missing", MODES)
-    given = to_panel(endog, options.get("time_dim"))
-    if options.get("basis") is None:
+    given = to_panel(endog, settings.time_dim)
+    if settings.basis is None:
         _check_short_side(window or given.values.shape[0], given.values.shape[1])
     ordered = order_time(given)
-    panel = check_calendar(ordered, handle_missing(ordered, missing))
-    exog = options.get("exog")
+    panel = check_calendar(ordered, handle_missing(ordered, settings.missing))
+    exog = settings.exog
     if exog is not None:
         rows = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
         time = None if given.labels.time is None else panel.labels.time
@@ -152,16 +155,11 @@ def _check_length(panel: Panel, n_terms: int) -> None:
         )
 
 
-def make_sample(
-    panel: Panel, exog: Array | None, det_order: Any, options: dict[str, Any]
-) -> Sample:
-    """Put a complete panel under the model that the options describe."""
-    det_order, seasons = parse_det_order(det_order), parse_seasons(options.get("seasons"))
-    standardize = options.get("standardize", False)
-    if not isinstance(standardize, bool | np.bool_):
-        raise ValueError(f"standardize must be True or False; got {standardize!r}.")
+def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:
+    """Put a complete panel under the model that the settings describe."""
+    det_order, seasons = settings.det_order, settings.seasons
     _check_length(panel, det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1]))
-    space, panel = make_space(panel, options)
+    space, panel = make_space(panel, settings)
     values = panel.values
     if blocks.is_small(values):
         # Results are worked out on first use, by when the user's array may have changed.
@@ -180,7 +178,7 @@ def make_sample(
     if not terms.n_exog:
         diagnostics.check_deterministic(panel, probe, det_order)
     sample = Sample(values, panel.labels, space, terms, probe, panel.phases, tuple(panel.notes))
-    if not standardize:
+    if not settings.standardize:
         return sample
     scale = sample.residuals(Space()).difference_scale()
     # A column that does not move has no scale; its size keeps its rounding error negligible.

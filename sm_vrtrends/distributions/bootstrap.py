@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._pickles import stored
 from .._typing import Array
 from ..core.eigenproblem import Eigenproblems, Orders, functionals, tested_eigenvalues
 from ..core.kernels import DEFINITE_KERNEL
@@ -14,6 +15,7 @@ _LARGEST_ROOT = 0.98
 _BATCH = 2_000_000  # numbers in one batch of samples
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class BootstrapDistribution:
     """Sorted bootstrap statistics. A test rejects when its p-value is at most the level."""

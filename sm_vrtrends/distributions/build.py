@@ -12,8 +12,8 @@ from statistics import NormalDist
 import numpy as np
 from joblib import Memory, Parallel, delayed
 from scipy.interpolate import CubicSpline
-from tqdm.auto import tqdm
 
+from .._progress import progress_bar
 from .._typing import Array
 from .laws import Law, sampler
 from .quantiles import SCORES, log_quantiles
@@ -88,7 +88,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     jobs = _jobs()
     results = Parallel(args.jobs, return_as="generator")(delayed(work)(*job) for job in jobs)
     knots: dict[str, dict[int, list[Array]]] = defaultdict(lambda: defaultdict(list))
-    for (law, _), curves in zip(jobs, tqdm(results, total=len(jobs)), strict=True):
+    for (law, _), curves in zip(jobs, progress_bar("Laws", results, len(jobs)), strict=True):
         knots[table_name(law)][law.n_trends].append(curves)
     tables: dict = {name: _fill(family) for name, family in knots.items()}
     np.savez_compressed(args.output, **tables)

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from .._pickles import stored
 from .._typing import Array
 
 #: The normal scores at which quantiles are kept: probabilities from 0.0002 to 0.9999.
@@ -59,6 +60,7 @@ def _place(signif: float) -> tuple[int, float]:
     return int(step), float(share)
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class QuantileCurve:
     """Log quantiles, linear in the normal score between and beyond the tabulated points."""

@@ -6,6 +6,7 @@ from zlib import crc32
 
 import numpy as np
 
+from .._progress import progress_bar
 from .._typing import Array
 from .laws import Law, sampler
 from .quantiles import QuantileCurve, log_quantiles
@@ -26,7 +27,6 @@ MAX_SLACK = 10
 MAX_SIZE = 200
 
 _SEED = 20_100_158
-PATIENCE = 2.0  # seconds before a progress bar appears
 
 
 def table_name(law: Law) -> str:
@@ -66,20 +66,14 @@ def _table(name: str) -> Array:
 
 
 def _simulate(law: Law) -> Array:
-    from tqdm import tqdm
-
     check_size(law)
     draw, batch = sampler(law)
     # Larger laws are more concentrated, so fewer draws give the same relative accuracy.
     # A law for one sample serves one analysis only, and gets fewer.
     count = max(int((1_000_000 if law.design is None else 300_000) / law.size**1.5), 2_000)
     rng = generator(law)
-    batches = tqdm(
-        range(-(-count // batch)),
-        desc=f"Simulating critical values ({law.test}, {law.n_trends} trends)",
-        delay=PATIENCE,
-        leave=False,
-    )
+    label = f"Simulating critical values ({law.test}, {law.n_trends} trends)"
+    batches = progress_bar(label, range(-(-count // batch)))
     draws = np.concatenate([draw(rng, batch)[0] for _ in batches], axis=-1)
     return np.array([log_quantiles(row) for row in draws])
 

@@ -5,26 +5,28 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from .._pickles import stored
 from .._typing import Array
 from ..core.decomposition import Decomposition, decompose
 from ..core.eigenproblem import Eigenproblems, Orders, tested_eigenvalues
 from ..core.kernels import DEFINITE_KERNEL, PLAIN, Window, andrews_bandwidth
 from ..core.tuning import ANDREWS, Tuning
 from ..core.variance import long_run_variance
-from ..data.residuals import Residuals
+from ..data.detrending.residuals import Residuals
 from ..data.sample import Sample
 from ..distributions.bootstrap import bootstrap
 from ..distributions.laws import Law
 from ..distributions.operators import Design
 from ..distributions.quantiles import Distribution
 from ..distributions.tables import MAX_SIZE, check_size, distributions
-from ..results.rows import Row
-from .options import TestSpec
-from .relations import describe_rank
+from .collinearity import describe_rank
+from .rows import Row
+from .settings import TestSpec
 
 _FIRST_WIDTH = 6
 
 
+@stored
 class Projection(NamedTuple):
     """Analyse the data's part in a subspace ("onto"), or what it leaves ("without")."""
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from .._checks import listing, plural
 from .._typing import Array, Matrix
+from ..core import blocks
 from ..core.decomposition import graded_svd
 from ..core.tuning import Tuning
-from ..data import blocks
-from ..data.matching import locate
+from ..data.intake.matching import locate
 from .analysis import Analysis, fix_signs
-from .options import TestSpec
-from .tables import FULL_TABLE
+from .rank_tests import FULL_TABLE
+from .settings import TestSpec
 
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
 MAX_VECTORS_WIDTH = 10_000

@@ -10,17 +10,17 @@ import pandas as pd
 from .._checks import integer
 from .._typing import Array
 from ..core.kernels import PLAIN
-from ..data.labels import Labels
+from ..data.intake.labels import Labels
 from ..data.new_rows import read_new_rows, regressors_for
 from ..data.sample import differenced
-from ..results.rows import Decision
 from . import subspaces
 from .analysis import Analysis
 from .estimates import Estimates
-from .options import TEST_KEYS, TestSpec, check_names, companion_options, make_spec, parse_signif
+from .rank_tests import DEFAULT_BUFFER
 from .report import report
+from .rows import Decision
 from .sequential import eigenvalue_ratios, fit, variance_ratios
-from .tables import DEFAULT_BUFFER
+from .settings import TEST_KEYS, TestSpec, check_names, companion_options, make_spec, parse_signif
 from .vecm import to_vecm
 
 if TYPE_CHECKING:

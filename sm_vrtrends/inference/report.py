@@ -4,18 +4,18 @@ from typing import Any
 
 from ..core.kernels import power_bandwidth
 from ..results.report import Report
-from ..results.rows import Decision
 from .analysis import Analysis
-from .options import make_spec
-from .sequential import eigenvalue_ratios, variance_ratios
-from .subspaces import project
-from .tables import (
+from .rank_tests import (
     DEFAULT_BUFFER,
     check_scale,
     default_bound,
     parse_max_trends,
     table,
 )
+from .rows import Decision
+from .sequential import eigenvalue_ratios, variance_ratios
+from .settings import make_spec
+from .subspaces import project
 
 ORDERS = ((2, 1), (2, 0), (1, 0))
 

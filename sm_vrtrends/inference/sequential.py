@@ -13,10 +13,8 @@ from ..distributions.tables import MAX_TRENDS
 from ..exceptions import IndefiniteVarianceWarning, MaxTrendsWarning, warn
 from ..results.fit import CommonTrendsResults
 from ..results.rank_test import RankTestResults
-from ..results.rows import Decision
 from .analysis import Analysis
-from .options import TestSpec, companion_options, make_spec, refuse
-from .tables import (
+from .rank_tests import (
     check_extractor,
     check_scale,
     climb,
@@ -25,6 +23,8 @@ from .tables import (
     table,
     upper_bound_tests,
 )
+from .rows import Decision
+from .settings import TestSpec, companion_options, make_spec, refuse
 
 METHODS = ("up-down", "top-down", "bottom-up", "ratio", "lrs")
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._checks import choice, integer, plural
-from ..data.subspace import read_subspace
-from ..results.rows import Decision
+from ..data.geometry.subspace import read_subspace
 from ..results.subspace import ResidualTrendsResults, SubspaceTestResults
 from .analysis import Analysis, Projection
-from .options import TestSpec, make_spec, refuse
-from .tables import check_scale, table
+from .rank_tests import check_scale, table
+from .rows import Decision
+from .settings import TestSpec, make_spec, refuse
 
 NULLS = ("in-nonstationary", "contains-nonstationary", "stationary")
 

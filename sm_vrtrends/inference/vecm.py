@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import integer
-from ..data import blocks
+from ..core import blocks
 from .analysis import Analysis
 
 if TYPE_CHECKING:

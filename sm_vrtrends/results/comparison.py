@@ -245,7 +245,7 @@ class JohansenComparison(Results):
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot each method's p-values by null; see :meth:`RankTestResults.plot`."""
-        from .plots import plot_pvalues
+        from .plots.over_time import plot_pvalues
 
         return plot_pvalues(self.tables, ax, fig)
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from .._checks import plural
 from .._typing import Array
+from ..inference.rows import Decision, Row
 from . import wording
 from .base import Block, frozen
 from .fit_estimates import FitEstimates
 from .rank_test import RankTestResults, merge_tables, stage_name, stages
-from .rows import Decision, Row
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -252,7 +252,7 @@ class CommonTrendsResults(FitEstimates):
         -------
         matplotlib.figure.Figure
         """
-        from .plots import plot_tests
+        from .plots.over_time import plot_tests
 
         return plot_tests(list(self._stages().values())[::-1], ax, fig)
 
@@ -260,7 +260,7 @@ class CommonTrendsResults(FitEstimates):
 
     def plot_scree(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot the variance's eigenvalues, and both kinds of ratio; see :meth:`plot_tests`."""
-        from .plots import plot_scree
+        from .plots.over_time import plot_scree
 
         return plot_scree(*self._next.scree(self.max_trends), self.n_trends, ax, fig)
 

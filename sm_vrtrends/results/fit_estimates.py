@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from .._checks import choice
 from .._typing import Null, Signif
-from ..data.labels import Labels
+from ..data.intake.labels import Labels
 from .base import Results
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from ..inference.analysis import Analysis
     from ..inference.followup import FollowUp
-    from ..inference.options import TestOptions
+    from ..inference.settings import TestOptions
     from .fit import CommonTrendsResults
     from .report import Report
     from .subspace import ResidualTrendsResults, SubspaceTestResults
@@ -234,20 +234,20 @@ class FitEstimates(Results):
 
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
         """Plot the trends, and the largest stationary scores, over time; see :meth:`plot_tests`."""
-        from .plots import plot_trends
+        from .plots.over_time import plot_trends
 
         scores = self._next.stationary_scores(n_stationary)
         return plot_trends(self._next.estimates.trends, scores, self._labels, ax, fig)
 
     def plot_loadings(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`."""
-        from .plots_space import plot_loadings
+        from .plots.over_columns import plot_loadings
 
         return plot_loadings(self.loadings, self._analysis.sample, ax, fig)
 
     def plot_data(self, ax: Any = None, fig: Any = None, *, kind: str = "heatmap") -> "Figure":
         """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""
-        from .plots_space import plot_data
+        from .plots.over_columns import plot_data
 
         return plot_data(
             self._analysis.sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig

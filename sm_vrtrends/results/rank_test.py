@@ -10,9 +10,9 @@ import pandas as pd
 
 from .._typing import Array, Indices
 from ..distributions.quantiles import LEVELS
+from ..inference.rows import Decision, Row
 from . import wording
 from .base import Block, Results, frozen
-from .rows import Decision, Row
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -339,7 +339,7 @@ class RankTestResults(Results):
         -------
         matplotlib.figure.Figure
         """
-        from .plots import plot_tests
+        from .plots.over_time import plot_tests
 
         return plot_tests([self], ax, fig)
 

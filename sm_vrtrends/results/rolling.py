@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._typing import Array, Indices
-from ..data.labels import Labels
+from ..data.intake.labels import Labels
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from .. import __version__
-from ..data.calendar import is_cftime
+from ..data.intake.calendar import is_cftime
 
 #: The layout of stored datasets and of the command line's JSON. Additions do not change it.
 FORMAT_VERSION = 1

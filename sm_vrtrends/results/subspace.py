@@ -7,10 +7,10 @@ import pandas as pd
 
 from .._checks import plural
 from .._typing import Array
+from ..inference.rows import Decision
 from . import wording
 from .base import Block, Results
 from .rank_test import RankTestResults, merge_tables, stage_name, stages
-from .rows import Decision
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -223,7 +223,7 @@ class ResidualTrendsResults(Results):
 
     def plot(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot both stages' statistics against their critical values, by null."""
-        from .plots import plot_tests
+        from .plots.over_time import plot_tests
 
         return plot_tests(list(self._stages().values())[::-1], ax, fig)
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from .._checks import listing, plural
-from ..data.labels import plain
+from ..data.intake.labels import plain
 from .base import Block
 
 if TYPE_CHECKING:

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
+from ..api.model import CommonTrends
 from ..core.kernels import power_bandwidth
 from ..core.ratios import growth_estimate, lrs_estimate
-from ..data.basis import DEFAULT_SIZE, named_basis
-from ..data.grid import trapezoid_weights
+from ..data.geometry.basis import DEFAULT_SIZE, named_basis
+from ..data.intake.grid import trapezoid_weights
 from ..exceptions import collected
-from ..inference.johansen import compare_johansen
-from ..inference.model import CommonTrends
-from ..inference.options import make_spec
+from ..inference.comparison import compare_johansen
+from ..inference.rank_tests import DEFAULT_BUFFER
+from ..inference.rows import Decision
 from ..inference.sequential import eigenvalue_ratios, variance_ratios
-from ..inference.tables import DEFAULT_BUFFER
-from ..results.rows import Decision
+from ..inference.settings import make_spec
 from . import published
 from .processes import Draw, fourier_grid, functional_coefficients
 

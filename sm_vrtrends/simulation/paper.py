@@ -11,9 +11,9 @@ import pandas as pd
 
 from .._checks import choice, integer
 from .._typing import Rng
-from ..data.nelson_siegel import nelson_siegel
-from ..inference.model import CommonTrends
-from ..inference.options import make_seed
+from ..api.model import CommonTrends
+from ..data.geometry.nelson_siegel import nelson_siegel
+from ..inference.settings import make_seed
 from ..io import read_fred_md, read_hqm
 from ..results.report import Report
 from . import experiments, published

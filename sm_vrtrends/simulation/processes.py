@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._checks import integer
+from .._pickles import stored
 from .._typing import Array, Rng
-from ..data.basis import fourier
-from ..data.grid import trapezoid_weights
+from ..data.geometry.basis import fourier
+from ..data.intake.grid import trapezoid_weights
 
 _BURN_IN = 100
 _FUNCTIONS = 40
@@ -19,6 +20,7 @@ _VAR_SERIES = 10
 _MAX_NOBS = 10_000_000
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class Draw:
     """A simulated sample with its true subspaces.

@@ -27,8 +27,8 @@ def run(title, process, statistic, reps, **params):
 
 def rejects(model, null, **options):
     """The test of one null. A table would also bootstrap every smaller one."""
-    from sm_vrtrends.inference.options import make_spec
-    from sm_vrtrends.results.rows import Decision
+    from sm_vrtrends.inference.rows import Decision
+    from sm_vrtrends.inference.settings import make_spec
 
     spec = make_spec(options, False, model.nobs)
     return model._analysis.row(spec, null).rejects(Decision(0.05, "trace"))
@@ -192,8 +192,8 @@ def exog(reps=3000):
 
 
 def every_method(draw):
-    from sm_vrtrends.inference.johansen import run_johansen
-    from sm_vrtrends.results.rows import Decision
+    from sm_vrtrends.inference.comparison import run_johansen
+    from sm_vrtrends.inference.rows import Decision
 
     model, bound = vrt.CommonTrends(draw.data), min(draw.n_trends + 5, draw.data.shape[1])
     counts = {

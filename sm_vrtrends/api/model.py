@@ -1,0 +1,239 @@
+"""The model class."""
+
+from typing import Any, Unpack
+
+from .._checks import choice
+from .._pickles import stored
+from .._typing import DetOrder, Functional, Kernel, Method, Null, Signif
+from ..data.sample import clean_panel, make_sample
+from ..data.settings import DataOptions, DataSettings
+from ..inference import sequential, subspaces
+from ..inference.analysis import Analysis
+from ..inference.rank_tests import DEFAULT_BUFFER, make_decision, rank_tests
+from ..inference.report import report
+from ..inference.settings import (
+    DATA_KEYS,
+    DEFAULT_SLACK,
+    TEST_KEYS,
+    TestOptions,
+    check_names,
+    companion_options,
+    documented,
+)
+from ..results.fit import CommonTrendsResults
+from ..results.rank_test import RankTestResults
+from ..results.report import Report
+from ..results.subspace import SubspaceTestResults
+
+
+@stored
+@documented
+class CommonTrends:
+    """Common stochastic trends in vector, curve-valued or high-dimensional time series.
+
+    The data are decomposed once, on first use, and every test is served from that.
+
+    Parameters
+    ----------
+    {endog}
+
+    Other Parameters
+    ----------------
+    {data_options}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sm_vrtrends as vrt
+    >>> rng = np.random.default_rng(0)
+    >>> walks = rng.standard_normal((500, 2)).cumsum(axis=0)
+    >>> y = walks @ rng.standard_normal((2, 6)) + rng.standard_normal((500, 6))
+    >>> res = vrt.CommonTrends(y).fit()
+    >>> res.n_trends, res.rank
+    (2, 4)
+    """
+
+    def __init__(self, endog: Any, det_order: DetOrder = 0, **options: Unpack[DataOptions]) -> None:
+        check_names(options, DATA_KEYS, "CommonTrends")
+        settings = DataSettings(det_order, **options)
+        self._analysis = Analysis(make_sample(*clean_panel(endog, settings), settings))
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations in use."""
+        return self._analysis.sample.nobs
+
+    @property
+    def neqs(self) -> int:
+        """The number of series, grid points or cells in use."""
+        return self._analysis.sample.neqs
+
+    def __repr__(self) -> str:
+        det_order = self._analysis.sample.terms.det_order
+        return f"CommonTrends(nobs={self.nobs}, neqs={self.neqs}, det_order={det_order})"
+
+    @documented
+    def fit(
+        self,
+        method: Method = "up-down",
+        signif: Signif = 0.05,
+        functional: Functional = "trace",
+        max_trends: int | None = None,
+        buffer: int = DEFAULT_BUFFER,
+        **options: Unpack[TestOptions],
+    ) -> CommonTrendsResults:
+        """Estimate the number of common trends.
+
+        Parameters
+        ----------
+        method : {"up-down", "top-down", "bottom-up", "ratio", "lrs"}, default "up-down"
+            ``"top-down"`` tests ``max_trends``, then one fewer, and so on, and stops at
+            the first null that stands. ``"bottom-up"`` climbs from zero with the inverse
+            test. ``"up-down"`` starts top-down at the bottom-up estimate plus `buffer`.
+            ``"ratio"`` and ``"lrs"`` pick the largest jump in the eigenvalues of VR(2,1)
+            and of the variance; they cannot return 0, and report the inverse test of
+            zero trends beside their estimate.
+        {decision}
+        max_trends : int, optional
+            The most trends considered. Where a method needs it, the default is the rank
+            for up to 12 series, and otherwise the bottom-up estimate plus `buffer`.
+        buffer : int, default 5
+            What is added to the bottom-up estimate.
+
+        Other Parameters
+        ----------------
+        {test_options}
+
+        Returns
+        -------
+        CommonTrendsResults
+            The estimate, the tests behind it, and the trends.
+
+        Notes
+        -----
+        In an up-down fit, `orders`, the bandwidths and the bootstrap belong to the
+        top-down stage; `kernel` and `slack` belong to both.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.functional_ar1(500, 3, rng=0).data
+        >>> vrt.CommonTrends(y, basis="legendre").fit("top-down", max_trends=8).n_trends
+        3
+        """
+        check_names(options, TEST_KEYS, "fit")
+        decision = make_decision(signif, functional, self.nobs)
+        return sequential.fit(self._analysis, method, decision, max_trends, buffer, options)
+
+    @documented
+    def coint_vr(
+        self,
+        *,
+        max_trends: int | None = None,
+        signif: Signif = 0.05,
+        functional: Functional = "trace",
+        **options: Unpack[TestOptions],
+    ) -> RankTestResults:
+        """:func:`~sm_vrtrends.coint_vr` on this model's data.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> model = vrt.CommonTrends(vrt.simulation.cointegrated_var(500, 3, rng=0).data)
+        >>> model.coint_vr(max_trends=4, orders=(1, 0)).null_trends
+        array([4, 3, 2, 1])
+        """
+        check_names(options, TEST_KEYS, "coint_vr")
+        decision = make_decision(signif, functional, self.nobs)
+        return rank_tests(self._analysis, False, max_trends, decision, options)
+
+    def coint_inverse_vr(
+        self,
+        *,
+        max_trends: int | None = None,
+        signif: Signif = 0.05,
+        functional: Functional = "trace",
+        **options: Unpack[TestOptions],
+    ) -> RankTestResults:
+        """:func:`~sm_vrtrends.coint_inverse_vr` on this model's data.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> model = vrt.CommonTrends(vrt.simulation.cointegrated_var(500, 3, rng=0).data)
+        >>> model.coint_inverse_vr(max_trends=3).null_trends
+        array([0, 1, 2, 3])
+        """
+        check_names(options, TEST_KEYS, "coint_inverse_vr")
+        decision = make_decision(signif, functional, self.nobs)
+        return rank_tests(self._analysis, True, max_trends, decision, options)
+
+    def subspace_test(
+        self,
+        subspace: Any,
+        null: Null,
+        *,
+        n_trends: int | None = None,
+        signif: Signif = 0.05,
+        functional: Functional = "trace",
+        **options: Unpack[TestOptions],
+    ) -> SubspaceTestResults:
+        """:func:`~sm_vrtrends.subspace_test` on this model's data.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> draw = vrt.simulation.cointegrated_var(500, 3, rng=0)
+        >>> test = vrt.CommonTrends(draw.data).subspace_test(draw.nonstationary, "stationary")
+        >>> test.pvalue < 0.01
+        True
+        """
+        check_names(options, TEST_KEYS, "subspace_test")
+        decision = make_decision(signif, functional, self.nobs)
+        method = ""
+        if choice(null, "null", subspaces.NULLS) == "in-nonstationary" and n_trends is None:
+            method = "up-down"
+            n_trends = self.fit(
+                "up-down", signif, functional, **companion_options(options)
+            ).n_trends
+        return subspaces.subspace_test(
+            self._analysis, subspace, null, n_trends, method, decision, options
+        )
+
+    def report(
+        self,
+        max_trends: int | None = None,
+        *,
+        residual_of: Any = None,
+        signif: Signif = 0.05,
+        functional: Functional = "trace",
+        slack: int | str = DEFAULT_SLACK,
+        kernel: Kernel = "tukey-hanning",
+    ) -> Report:
+        """The paper's empirical table: four tests and both rows of eigenvalue ratios.
+
+        As in the paper's tables, the inverse test has ``bw_left = [T^(1/3)]`` here.
+
+        Parameters
+        ----------
+        max_trends : int, optional
+            The last column. The default is that of :func:`~sm_vrtrends.coint_vr`.
+        residual_of : subspace, optional
+            Report on what is left of the data after projecting on this subspace.
+        signif, functional, slack, kernel
+            As in :meth:`fit`. `signif` gives the table's column of estimates.
+
+        Returns
+        -------
+        Report
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(500, 3, rng=0).data
+        >>> vrt.CommonTrends(y).report(4).to_frame().shape
+        (6, 5)
+        """
+        decision = make_decision(signif, functional, self.nobs)
+        options = {"slack": slack, "kernel": kernel}
+        return report(self._analysis, max_trends, residual_of, decision, options)

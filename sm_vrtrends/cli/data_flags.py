@@ -1,0 +1,97 @@
+"""The flags that read a file, select from it and describe the data."""
+
+import argparse
+
+from .values import numbers, value
+
+READER = (
+    *("date", "date_format", "dayfirst", "pivot", "values", "transpose", "sheet", "encoding"),
+    *("sep", "decimal", "thousands", "na_values", "header_rows", "skip_top", "skip_bottom"),
+)
+DATA = ("seasons", "missing", "grid", "basis", "n_basis", "weights", "standardize")
+
+
+def add_file_flags(parser: argparse.ArgumentParser) -> None:
+    """The options of ``read_table``."""
+    add = parser.add_argument_group(
+        "reading the file (each is told from the file if not given)"
+    ).add_argument
+    add(
+        "--date",
+        nargs="+",
+        metavar="NAME",
+        help="the date column, or a year and its quarter or month",
+    )
+    add("--no-date", dest="date", action="store_const", const=False, help="the file has no dates")
+    add(
+        "--date-format",
+        metavar="FORMAT",
+        help="a strptime pattern, month, quarter, excel, unix or number",
+    )
+    add("--dayfirst", action="store_const", const=True, help="01/02/2020 is 1 February")
+    add("--monthfirst", dest="dayfirst", action="store_const", const=False, help="it is 2 January")
+    add(
+        "--pivot",
+        nargs="+",
+        metavar="NAME",
+        help="for a long table, the column that names the series",
+    )
+    add("--values", metavar="NAME", help="for a long table, the column of values")
+    add("--transpose", action="store_const", const=True, help="the dates run across the columns")
+    add("--sheet", help="a workbook's sheet, by name or by position from 0")
+    add("--encoding", help="such as cp1250")
+    add("--sep", help="the field separator, tab or whitespace")
+    add("--decimal", help="the decimal mark")
+    add("--thousands", help="the thousands separator")
+    add("--na-values", nargs="+", metavar="TEXT", help="more markers of a missing value")
+    add("--header-rows", type=value, metavar="N", help="how many rows name the columns")
+    add("--skip-top", type=value, metavar="N", help="lines to ignore at the start")
+    add("--skip-bottom", type=value, metavar="N", help="lines to ignore at the end")
+    add(
+        "--hqm", action="store_true", help="FILE is a US Treasury HQM workbook, or a folder of them"
+    )
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """The selection of rows and columns, and the data options."""
+    add = parser.add_argument_group("the data").add_argument
+    add(
+        "--columns",
+        nargs="+",
+        metavar="NAME",
+        help="the series to use, separated by spaces or commas",
+    )
+    add("--exclude", nargs="+", metavar="NAME", help="the series to leave out")
+    add("--start", metavar="DATE", help="the first date, year first: 1990, 1990-06, 1990Q2")
+    add("--end", metavar="DATE", help="the last date")
+    add("--log", action="store_true", help="take natural logarithms of all series")
+    add("--log-columns", nargs="+", metavar="NAME", help="take them of these series only")
+    add("--diff", action="store_true", help="analyse first differences")
+    add(
+        "--missing", metavar="MODE", help="raise (default), trim, drop, drop-columns or interpolate"
+    )
+    add(
+        "--det-order",
+        type=value,
+        metavar="ORDER",
+        help="-1 or n, 0 or c (default), 1 or ct, 2 or ctt",
+    )
+    add("--seasons", type=value, metavar="N", help="remove N seasonal means")
+    add("--exog", nargs="+", metavar="NAME", help="columns that are deterministic regressors")
+    add(
+        "--curve",
+        dest="grid",
+        action="store_const",
+        const="labels",
+        help="the columns are points of a curve, at the positions that their names give",
+    )
+    add("--grid", type=numbers, metavar="X,X,...", help="the same, at these positions")
+    add("--basis", metavar="NAME", help="project curves on a legendre, fourier or bspline basis")
+    add("--n-basis", type=value, metavar="N", help="its size (default 40)")
+    add("--weights", type=numbers, metavar="W,W,...", help="a weight for each column")
+    add(
+        "--standardize",
+        action="store_const",
+        const=True,
+        help="scale the series by their differences",
+    )

@@ -1,0 +1,112 @@
+"""The flags. This module imports no numerical library, so that ``--help`` answers at once."""
+
+import argparse
+from typing import NoReturn
+
+from .. import __version__
+from .data_flags import add_data_flags, add_file_flags
+from .values import UsageError, numbers, value
+
+TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_boot", "rng")
+FIT = ("method", "signif", "functional", "max_trends", "buffer")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See {self.prog} --help.")
+
+
+def _add_test_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the tests").add_argument
+    add("--method", help="up-down (default), top-down, bottom-up, ratio or lrs")
+    add("--signif", type=value, metavar="LEVEL", help="such as 0.05 (default), or auto")
+    add("--functional", metavar="NAME", help="trace (default) or maxeig")
+    add("--max-trends", type=value, metavar="N", help="the most trends considered")
+    add("--buffer", type=value, metavar="N", help="added to the bottom-up estimate (default 5)")
+    add("--orders", nargs="+", type=numbers, metavar="D", help="left and right order (default 2,1)")
+    add("--slack", type=value, metavar="N", help="K less the null's trends (default 2), or all")
+    add("--kernel", help="tukey-hanning (default), parzen, epanechnikov, quartic or bartlett")
+    add("--bw-left", type=value, metavar="H", help="the left bandwidth")
+    add("--bw-right", type=value, metavar="H", help="the right bandwidth, or andrews")
+    add("--bw-extractor", type=value, metavar="H", help="the extractor's bandwidth")
+    add("--n-boot", type=value, metavar="B", help="bootstrap the top-down tests")
+    add("--rng", "--seed", type=value, metavar="SEED", help="the bootstrap's seed")
+
+    add = parser.add_argument_group("further analyses").add_argument
+    add("--johansen", action="store_true", help="compare with Johansen's tests")
+    add("--k-ar-diff", type=value, metavar="N", help="their lags (default 1), or aic, bic or hqic")
+    add(
+        "--subspace",
+        action="append",
+        metavar="VECTOR",
+        help="a spanning vector: a series' name, cons=1,gdp=-1, or nelson-siegel; "
+        "repeat it for more",
+    )
+    add("--null", help="stationary (default), in-nonstationary or contains-nonstationary")
+    add("--n-trends", type=value, metavar="N", help="for --subspace, in place of the estimate")
+    add("--report", action="store_true", help="add all four tests and both eigenvalue ratios")
+    add("--i2-check", action="store_true", help="add the tests on the first differences")
+
+
+def analysis_parser() -> argparse.ArgumentParser:
+    """The parser of ``vrtrends [FILE]``."""
+    parser = _Parser(
+        prog="vrtrends",
+        usage="vrtrends [FILE] [options]\n       vrtrends replicate TABLE [options]",
+        description="Count the common stochastic trends in a set of time series. Without a FILE, "
+        "it analyses German inflation and interest rates, which statsmodels ships.",
+        epilog="'vrtrends replicate --help' describes the replication of the paper's tables.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a CSV, text or Excel file")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    add_data_flags(parser)
+    _add_test_flags(parser)
+    group = parser.add_argument_group("output")
+    shown = group.add_mutually_exclusive_group().add_argument
+    shown("--json", dest="format", action="store_const", const=".json", help="print JSON")
+    shown("--latex", dest="format", action="store_const", const=".tex", help="print LaTeX")
+    add = group.add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="PATH",
+        help="also write a .txt, .json, .tex, .html, .csv or .nc (netCDF) file; repeat it for more",
+    )
+    add("--plot", metavar="PATH", help="write a plot, such as a .png or .pdf")
+    add(
+        "--plot-kind",
+        choices=("tests", "scree", "trends", "loadings", "data"),
+        help="default: tests",
+    )
+    add_file_flags(parser)
+    return parser
+
+
+def replicate_parser() -> argparse.ArgumentParser:
+    """The parser of ``vrtrends replicate``."""
+    parser = _Parser(
+        prog="vrtrends replicate",
+        description="Print tables of the paper, ours beside the published figures.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "tables",
+        nargs="+",
+        metavar="TABLE",
+        help="simulated: size-power, estimates, johansen; "
+        "empirical: hqm, nelson-siegel, labour-levels, labour-differences",
+    )
+    add("--reps", type=value, default=1000, help="replications (default 1000; the paper has 10000)")
+    add("--rng", "--seed", type=value, default=0, metavar="SEED", help="their seed (default 0)")
+    add("--designs", type=value, default=3, help="for johansen, sets of coefficients (default 3)")
+    add("--n-jobs", type=value, default=-1, metavar="N", help="processes (default: all cores)")
+    add(
+        "--data",
+        metavar="PATH",
+        help="your HQM folder or FRED-MD file (default: under $VRTRENDS_DATA)",
+    )
+    return parser

@@ -1,0 +1,1 @@
+"""The deterministic terms, their removal, and checks of what they leave."""

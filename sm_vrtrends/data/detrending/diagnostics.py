@@ -1,0 +1,137 @@
+"""Checks of the data against the model, from a few dozen rows so that they cost nothing."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._pickles import stored
+from ..._typing import Array, Indices, Matrix
+from ...core import blocks
+from ...exceptions import ConstantColumnWarning, DeterministicTermsWarning
+from ..intake.panel import Panel
+
+_SPANS = 24
+_MOST_COLUMNS = 2_000
+_FALSE_ALARMS = 1e-4  # per data set, for Gaussian random walks
+_LARGEST = 1e100
+
+
+@stored
+class Probe(NamedTuple):
+    """What a few rows say of the data."""
+
+    first: Array  # the first row
+    size: Array  # each column's largest absolute value in the rows read
+    spread: Array  # each column's range in those rows
+    rows: Array  # evenly spaced rows of `columns`
+    next_rows: Array  # the row after each
+    columns: Indices | None  # a selection, if the data are so wide that all would be costly
+
+
+@lru_cache(maxsize=16)
+def _probe_rows(nobs: int, seasons: int) -> Indices:
+    # A stride of whole years keeps seasonal patterns out of the increments.
+    period = seasons if 0 < seasons < nobs // 4 else 1
+    stride = max((nobs - 2) // _SPANS // period, 1) * period
+    rows = np.arange(0, nobs - 1, stride)[: 2 * _SPANS]
+    return np.concatenate([rows, rows + 1])
+
+
+def take_probe(values: Matrix, seasons: int) -> Probe:
+    """Read the probe's rows."""
+    nobs, width = values.shape
+    wanted, columns = _probe_rows(nobs, seasons), None
+    if width <= _MOST_COLUMNS:
+        rows = whole = np.asarray(values[wanted, :], dtype=float)
+    else:
+        columns = np.arange(0, width, -(-width // _MOST_COLUMNS))
+        few = np.linspace(0, nobs - 1, 4).astype(np.intp)
+        rows, whole = blocks.load_together(
+            blocks.take_columns(values, columns)[wanted, :], values[few, :]
+        )
+    low, high, half = whole.min(axis=0), whole.max(axis=0), len(rows) // 2
+    return Probe(
+        whole[0].copy(), np.maximum(high, -low), high - low, rows[:half], rows[half:], columns
+    )
+
+
+def check_magnitude(panel: Panel, probe: Probe) -> None:
+    """Refuse values whose squares would overflow or vanish."""
+    if probe.size.max() > _LARGEST or probe.size.min() < 1 / _LARGEST:
+        extreme = (probe.size > _LARGEST) | ((probe.size < 1 / _LARGEST) & (probe.size > 0))
+        if extreme.any():
+            column = int(extreme.argmax())
+            raise ValueError(
+                f"Column {panel.labels.column_name(column)} has values near "
+                f"{probe.size[column]:.0e}. Rescale it to lie between 1e-100 and 1e100."
+            )
+
+
+def constant_columns(panel: Panel, probe: Probe) -> Indices:
+    """Find and name the columns that never change."""
+    first, suspects = probe.first, np.flatnonzero(probe.spread == 0)
+    if not len(suspects):
+        return suspects
+    values = blocks.take_columns(panel.values, suspects)
+    if blocks.is_dask(values):
+        changes = (values != first[suspects]).any(axis=0).compute()
+    else:
+        changes = blocks.block_sum(values, 0, lambda x, _: (x != first[suspects]).sum(axis=0))
+    constant = suspects[changes == 0]
+    if len(constant) == len(first):
+        raise ValueError(
+            f"Every column is constant ({panel.labels.column_names(constant)}), "
+            "so there is nothing to test."
+        )
+    if len(constant):
+        panel.warn(
+            f"Constant column: {panel.labels.column_names(constant)}. A constant is stationary by "
+            "itself and adds one to the rank; leave it out unless that is intended.",
+            ConstantColumnWarning,
+        )
+    return constant
+
+
+@lru_cache(maxsize=64)
+def _threshold(dof: int, width: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(-stdtrit(dof, _FALSE_ALARMS / (2 * width)))
+
+
+def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
+    """Warn of an evident drift or mean that ``det_order`` leaves in the data.
+
+    The increments between the probe's rows are long, so that they are about independent
+    for a random walk and far from noise for a trend-stationary series.
+    """
+    rows = probe.rows
+    steps = rows[1:] - rows[:-1]
+    count, width = steps.shape
+    if det_order > 0 or count < 8:
+        return
+    limit = _threshold(count - 1, width) ** 2
+    drift = (rows[-1] - rows[0]) / count
+    square = np.einsum("ij,ij->j", steps, steps) / count
+    # The squared t statistic exceeds the limit, without dividing by a variance that may be zero.
+    evident = drift**2 * (count - 1 + limit) > limit * square
+    what, remedy = "drift", "det_order=1"
+    if det_order < 0 and not evident.any():
+        mean, variance = rows.mean(axis=0), rows.var(axis=0)
+        starts_far = rows[0] ** 2 > limit * square
+        # A walk from zero, under much noise, can stay off zero too; but it does not start there.
+        start = (rows[0] + probe.next_rows[0]) / 2
+        stays_off_zero = (
+            (square > 1.2 * variance) & (mean**2 > 6 * variance) & (2 * start * mean > mean**2)
+        )
+        evident = starts_far | stays_off_zero
+        what, remedy = "mean", "det_order=0"
+    if evident.any():
+        columns = np.flatnonzero(evident) if probe.columns is None else probe.columns[evident]
+        panel.warn(
+            f"Column {panel.labels.column_names(columns, 3)} has an evident "
+            f"{what} that det_order={det_order} does not remove, so the p-values are not valid. "
+            f"Use {remedy}.",
+            DeterministicTermsWarning,
+        )

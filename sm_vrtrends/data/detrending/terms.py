@@ -1,0 +1,161 @@
+"""Deterministic terms: polynomials, seasonal dummies and the user's own regressors."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import integer, plural
+from ..._pickles import stored
+from ..._typing import Array, Indices
+
+MAX_SEASONS = 1_000
+MAX_EXOG = 500
+
+_CODES = {"n": -1, "c": 0, "ct": 1, "ctt": 2}
+_WORDS = {-1: "none", 0: "constant", 1: "constant, trend", 2: "constant, trend, quadratic trend"}
+
+
+def parse_det_order(det_order: Any) -> int:
+    """``det_order`` as an integer from -1 to 2."""
+    if isinstance(det_order, str) and det_order in _CODES:
+        return _CODES[det_order]
+    return integer(det_order, "det_order", -1, 2, also=", or 'n', 'c', 'ct' or 'ctt'")
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The terms that are removed by least squares before anything else is done."""
+
+    det_order: int
+    seasons: int
+    n_exog: int  # how many of the user's regressors add something to the other terms
+    regressors: Array  # T x n, orthonormal
+    rotation: Array  # raw columns @ rotation = regressors
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the terms are the same at every date."""
+        return self.det_order <= 0 and not self.seasons and not self.n_exog
+
+    def at(self, positions: Indices, phases: Indices, exog: Array | None) -> Array:
+        """The regressors at other dates, counted from the first row of the sample."""
+        raw = _columns(self.det_order, self.seasons, len(self.regressors), positions, phases, exog)
+        if raw.shape[1] != len(self.rotation):
+            raise ValueError("exog must have the same columns as it had when the model was built.")
+        return raw @ self.rotation
+
+    def describe(self) -> str:
+        """The terms in words."""
+        words = [_WORDS[self.det_order]] if self.det_order >= 0 else []
+        if self.seasons:
+            words.append(f"{self.seasons} seasons")
+        if self.n_exog:
+            words.append(plural(self.n_exog, "exog column"))
+        return ", ".join(words) or "none"
+
+
+def _columns(
+    det_order: int, seasons: int, nobs: int, positions: Indices, phases: Indices, exog: Array | None
+) -> Array:
+    columns: list[Array] = [
+        np.vander(2 * positions / (nobs - 1) - 1, det_order + 1, increasing=True)
+    ]
+    if seasons:
+        columns.append((phases[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons)
+    if exog is not None:
+        columns.append(exog)
+    return np.hstack(columns)
+
+
+def _orthonormal(columns: Array) -> tuple[Array, Array]:
+    """An orthonormal basis of the columns' span, and the matrix that maps them to it."""
+    if not columns.shape[1]:
+        return columns, np.empty((0, 0))
+    lengths = np.linalg.norm(columns, axis=0)
+    lengths[lengths == 0] = 1
+    _, values, right = np.linalg.svd(np.linalg.qr(columns / lengths, mode="r"))
+    rank = (values > 1e-10 * values[0]).sum()
+    rotation = right[:rank].T / values[:rank] / lengths[:, None]
+    # A second step restores the orthogonality that nearly dependent columns cost.
+    basis, upper = np.linalg.qr(columns @ rotation)
+    return basis, np.linalg.solve(upper.T, rotation.T).T
+
+
+@lru_cache(maxsize=4)
+def _polynomial(det_order: int, nobs: int) -> Terms:
+    if det_order == 0:
+        root = np.full((1, 1), nobs**-0.5)
+        return Terms(0, 0, 0, root.repeat(nobs, axis=0), root)
+    rows = np.arange(nobs)
+    return Terms(det_order, 0, 0, *_orthonormal(_columns(det_order, 0, nobs, rows, rows, None)))
+
+
+def make_terms(
+    det_order: int, nobs: int, seasons: int, phases: Indices | None, exog: Array | None
+) -> Terms:
+    """The terms of a sample; ``phases`` counts each row's place in the calendar."""
+    if not seasons and exog is None:
+        return _polynomial(det_order, nobs)
+    rows = np.arange(nobs)
+    phases = rows if phases is None else phases
+    basis, rotation = _orthonormal(_columns(det_order, seasons, nobs, rows, phases, None))
+    n_exog = 0
+    if exog is not None:
+        full = _orthonormal(_columns(det_order, seasons, nobs, rows, phases, exog))
+        n_exog = full[0].shape[1] - basis.shape[1]
+        if n_exog:
+            basis, rotation = full
+    return Terms(det_order, seasons, n_exog, basis, rotation)
+
+
+def read_exog(exog: Any, time: pd.Index | None, rows: Indices, n_given: int) -> Array:
+    """The user's regressors on the rows that are analysed.
+
+    Dated regressors are matched to the dates ``time``. Others have one row for each of
+    the ``n_given`` rows that the user gave, of which ``rows`` are in use.
+    """
+    if hasattr(exog, "in_sample"):  # a statsmodels DeterministicProcess
+        exog = exog.in_sample()
+    elif hasattr(exog, "to_pandas") and hasattr(exog, "dims"):
+        exog = exog.to_pandas()
+    index = exog.index if isinstance(exog, pd.Series | pd.DataFrame) else None
+    try:
+        values = np.array(np.ma.filled(exog, np.nan) if np.ma.isMA(exog) else exog, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"exog must hold numbers, one regressor per column: {error}") from None
+    values = values[:, None] if values.ndim == 1 else values
+    if values.ndim != 2 or values.shape[1] > MAX_EXOG:
+        raise ValueError(
+            f"exog must have one row per date and at most {MAX_EXOG} columns; "
+            f"got the shape {values.shape}."
+        )
+    if index is not None and time is not None and not index.equals(pd.RangeIndex(len(index))):
+        rows = _match_dates(index, time)
+    elif len(values) != n_given:
+        raise ValueError(f"exog has {len(values):,} rows but the data have {n_given:,}.")
+    values = values[rows]
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        place = f"row {rows[row]}" if time is None else time[row]
+        raise ValueError(f"exog is missing or infinite in column {column} at {place}; fill it in.")
+    return values
+
+
+def _match_dates(index: pd.Index, time: pd.Index) -> Indices:
+    if isinstance(index, pd.PeriodIndex) and isinstance(time, pd.DatetimeIndex):
+        time = time.tz_localize(None).to_period(index.freq)
+    elif isinstance(time, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
+        index = index.tz_localize(None).to_period(time.freq)
+    if not index.is_unique:
+        raise ValueError(f"exog has the date {index[index.duplicated()][0]} more than once.")
+    rows = index.get_indexer(time)
+    if (rows < 0).any():
+        raise ValueError(
+            f"exog has no row for {time[rows < 0][0]}. Give it the data's index, "
+            "or pass an array to match rows by position."
+        )
+    return rows

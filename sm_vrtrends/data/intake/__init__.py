@@ -1,0 +1,1 @@
+"""From a user's object to a `Panel`: complete numbers in order of time, with their labels."""

@@ -1,0 +1,204 @@
+"""Any supported object as a panel, with time ascending down the rows."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import listing
+from ...core import blocks
+from ...exceptions import CalendarGapWarning, TimeOrderWarning
+from ...io.cells import role
+from .calendar import calendar_steps, check_dates, describe_gaps, is_dates
+from .dataframes import as_dates, from_frame
+from .grid import trapezoid_weights
+from .labels import Labels
+from .panel import Panel
+
+
+def _from_array(data: Any) -> Panel:
+    if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
+        raise ValueError(
+            "A list of Series could be rows or columns. Join them first: "
+            "pandas.concat(series, axis=1)."
+        )
+    if np.ma.isMA(data):
+        data = np.ma.filled(data.astype(float), np.nan) if np.ma.is_masked(data) else data.data
+    try:
+        values = data if blocks.is_dask(data) else np.asarray(data)
+    except ValueError:
+        raise ValueError(
+            "The rows of endog differ in length; pad the short ones with NaN."
+        ) from None
+    if values.ndim not in (1, 2):
+        raise ValueError(
+            "endog must be a table with one row per date and one column per series; got "
+            + (
+                f"{values.ndim} dimensions. For a field, pass an xarray.DataArray."
+                if values.ndim
+                else f"a {type(data).__name__}. To read a file, use sm_vrtrends.io.read_table."
+            )
+        )
+    if values.dtype.kind in "OUSTV" and not blocks.is_dask(values):
+        return from_frame(pd.DataFrame(values if values.dtype.names else values.tolist()))
+    values = values[:, None] if values.ndim == 1 else values
+    return Panel(values, Labels(values.shape[1:]))
+
+
+def _time_dim(data: Any, time_dim: Any) -> Any:
+    dims = list(data.dims)
+    if time_dim is not None:
+        if time_dim not in dims:
+            raise ValueError(f"time_dim must be one of the dimensions {dims}; got {time_dim!r}.")
+        return time_dim
+    dated = [dim for dim in dims if dim in data.indexes and is_dates(data.indexes[dim])]
+    named = [dim for dim in dims if dim == "t" or role(str(dim)) in ("date", "year", "period")]
+    both = [dim for dim in dated if dim in named]
+    for found in (dated, both, named, dims):
+        if len(found) == 1:
+            return found[0]
+    raise ValueError(f"Cannot tell which of the dimensions {dims} is time. Name it with time_dim=.")
+
+
+def _from_dataset(data: Any, time_dim: Any) -> Any:
+    """A Dataset's variables along a new dimension."""
+    bounds = {coord.attrs.get("bounds") for coord in data.coords.values()}
+    data = data.drop_vars(bounds & set(data.data_vars))
+    variables = list(data.data_vars.values())
+    if not variables:
+        raise ValueError("The Dataset has no data variables.")
+    for variable in variables:
+        if variable.dtype.kind not in "fiub" or set(variable.dims) != set(variables[0].dims):
+            shapes = [f"{v.name!r} {v.dims} of {v.dtype}" for v in variables]
+            raise ValueError(
+                "A Dataset's variables must be numeric and share their dimensions; got "
+                f"{listing(shapes)}. Select some: data[[...]]."
+            )
+    if len(variables) == 1 and variables[0].ndim > 1:
+        return variables[0]
+    name = "variable" if "series" in data.dims else "series"
+    return data.to_dataarray(name).transpose(_time_dim(variables[0], time_dim), name, ...)
+
+
+def _from_xarray(data: Any, time_dim: Any) -> Panel:
+    if hasattr(data, "data_vars"):
+        time_dim = _time_dim(data, time_dim)
+        data = _from_dataset(data, time_dim)
+    time_dim = _time_dim(data, time_dim)
+    if data.ndim == 1:
+        data = data.expand_dims(series=[0 if data.name is None else data.name])
+    data = data.transpose(time_dim, ...)
+    dims = tuple(data.dims[1:])
+    taken = {"trend", "vector"} & set(data.dims)
+    if taken:
+        raise ValueError(f"Results use the dimension name {taken.pop()!r}; rename it in the data.")
+    notes: list[str] = []
+    indexes = {dim: data.indexes[dim] for dim in dims if dim in data.indexes}
+    time = data.indexes.get(time_dim)
+    if time is not None and (dates := as_dates(time, notes)) is not None:
+        time = dates
+    labels = Labels(
+        data.shape[1:],
+        dims,
+        indexes,
+        {
+            name: (coord.dims, coord.values)
+            for name, coord in data.coords.items()
+            if coord.dims and time_dim not in coord.dims and name not in data.indexes
+        },
+        time,
+        time_dim,
+        dated=time is not None and (is_dates(time) or time.dtype.kind in "fiu"),
+        is_field=len(dims) > 1 or any(isinstance(i, pd.MultiIndex) for i in indexes.values()),
+    )
+    values = data.data if blocks.is_dask(data.data) else data.values
+    return Panel(values.reshape(len(values), labels.n_given), labels, notes)
+
+
+def _from_fdatagrid(data: Any) -> Panel:
+    """scikit-fda's ``FDataGrid``: its samples are the dates."""
+    points = [np.asarray(axis, dtype=float) for axis in data.grid_points]
+    values = np.asarray(data.data_matrix)
+    if len(points) == 1 and values.shape[-1] == 1:
+        labels = Labels(values.shape[1:2], indexes={"series": pd.Index(points[0])})
+        return Panel(values[..., 0], labels, implied={"grid": points[0]})
+    indexes = {f"axis_{i}": pd.Index(axis) for i, axis in enumerate(points)}
+    weights = [trapezoid_weights(axis) for axis in points]
+    if values.shape[-1] > 1:
+        indexes["component"] = pd.RangeIndex(values.shape[-1])
+        weights.append(np.ones(values.shape[-1]))
+    labels = Labels(tuple(map(len, weights)), tuple(indexes), indexes, is_field=True)
+    implied = {"weights": reduce(np.multiply.outer, weights)}
+    return Panel(values.reshape(len(values), -1), labels, implied=implied)
+
+
+def _from_fdatabasis(data: Any) -> Panel:
+    """scikit-fda's ``FDataBasis``: the columns are its coefficients."""
+    values = np.asarray(data.coefficients)
+    return Panel(values, Labels(values.shape[1:]), gram=np.asarray(data.basis.gram_matrix()))
+
+
+def to_panel(data: Any, time_dim: Any = None) -> Panel:
+    """The numbers and labels of ``data``, in the order given."""
+    if hasattr(data, "dims") and hasattr(data, "coords"):
+        panel = _from_xarray(data, time_dim)
+    elif time_dim is not None:
+        raise ValueError("time_dim applies only to xarray objects; other data have time in rows.")
+    elif isinstance(data, np.ndarray):
+        panel = _from_array(data)
+    elif isinstance(data, pd.DataFrame | pd.Series | Mapping):
+        panel = from_frame(data if isinstance(data, pd.DataFrame) else pd.DataFrame(data))
+    elif hasattr(data, "get_columns"):  # polars, whose to_pandas would need pyarrow
+        panel = from_frame(pd.DataFrame({c.name: c.to_numpy() for c in data.get_columns()}))
+    elif hasattr(data, "column_names") and hasattr(data, "to_pandas"):  # pyarrow
+        panel = from_frame(data.to_pandas())
+    elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
+        panel = _from_fdatagrid(data)
+    elif hasattr(data, "coefficients") and hasattr(data, "basis"):
+        panel = _from_fdatabasis(data)
+    else:
+        panel = _from_array(data)
+    if 0 in panel.values.shape:
+        nobs, width = panel.values.shape
+        raise ValueError(f"endog is empty: it has {nobs:,} observations of {width:,} series.")
+    if panel.values.dtype.kind not in "fiub":
+        raise ValueError(f"endog must hold real numbers; got the type {panel.values.dtype}.")
+    return panel
+
+
+def order_time(panel: Panel) -> Panel:
+    """The panel with its dates ascending."""
+    time = panel.labels.time
+    if time is None or not panel.labels.dated:
+        return panel
+    order = check_dates(time)
+    if order is None:
+        return panel
+    how = "ran backwards" if time.is_monotonic_decreasing else "were out of order"
+    panel.warn(f"The dates {how}; the rows were sorted, oldest first.", TimeOrderWarning)
+    return replace(panel.take_rows(order), phases=None)
+
+
+def check_calendar(panel: Panel, complete: Panel) -> Panel:
+    """Warn of dates that ``panel`` lacks within the span of its ``complete`` rows."""
+    time, used = panel.labels.time, complete.labels.time
+    if time is None or used is None or not panel.labels.dated:
+        return complete
+    if getattr(time, "freq", None) is not None and isinstance(time, pd.DatetimeIndex):
+        return complete
+    first = time.get_loc(used[0])
+    time = time[first : time.get_loc(used[-1]) + 1]
+    steps, gaps = calendar_steps(time)
+    if not gaps.any():
+        return complete
+    complete.warn(describe_gaps(time, gaps), CalendarGapWarning)
+    if steps is None:
+        return complete
+    # Seasonal dummies must follow the calendar, not the row number.
+    phases = np.append(0, steps.cumsum())
+    return replace(
+        complete, phases=phases if complete.phases is None else phases[complete.phases - first]
+    )

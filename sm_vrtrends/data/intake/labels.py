@@ -1,0 +1,154 @@
+"""The user's labels: names in messages, and coordinates of results."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import listing
+from ..._pickles import stored
+from ..._typing import Indices, Matrix
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def format_date(label: Any) -> str:
+    """A date without a time of day that says nothing."""
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        return label.strftime("%Y-%m-%d")
+    return str(label)
+
+
+def plain(label: Any) -> Any:
+    """A label without NumPy's scalar types, whose ``repr`` is noisy."""
+    if isinstance(label, tuple):
+        return tuple(map(plain, label))
+    return label.item() if isinstance(label, np.number | np.str_) else label
+
+
+def _for_xarray(index: pd.Index, version: str) -> pd.Index:
+    """The same labels, in a type that this version of xarray holds without a warning."""
+    if isinstance(index, pd.DatetimeIndex) and tuple(map(int, version.split(".")[:2])) < (2025, 2):
+        return index.as_unit("ns")
+    return index.astype(object) if pd.api.types.is_string_dtype(index.dtype) else index
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Labels of the rows and columns of the T x p matrix that is analysed.
+
+    The columns are the cells of ``shape`` in C order, less those that were set aside.
+    """
+
+    shape: tuple[int, ...]
+    dims: tuple[str, ...] = ("series",)
+    indexes: dict[str, pd.Index] = field(default_factory=dict)  # of the dims that have labels
+    coords: dict[str, tuple[tuple[str, ...], Any]] = field(default_factory=dict)  # any others
+    time: pd.Index | None = None
+    time_dim: str = "time"
+    dated: bool = False  # whether `time` holds dates or years, not mere row labels
+    kept: Indices | None = None
+    is_field: bool = False  # results of a field keep its shape, with NaN where set aside
+
+    @property
+    def n_given(self) -> int:
+        """The number of columns before any was set aside."""
+        return prod(self.shape)
+
+    def index(self, dim: str) -> pd.Index:
+        """The labels along ``dim``; positions where it has none."""
+        if dim in self.indexes:
+            return self.indexes[dim]
+        return pd.RangeIndex(self.shape[self.dims.index(dim)])
+
+    @cached_property
+    def given_columns(self) -> pd.Index:
+        """The labels of all columns; for a field, tuples of coordinates."""
+        if len(self.dims) == 1:
+            return self.index(self.dims[0])
+        return pd.MultiIndex.from_product([self.index(dim) for dim in self.dims], names=self.dims)
+
+    @cached_property
+    def columns(self) -> pd.Index:
+        """The labels of the columns that are analysed."""
+        return self.given_columns if self.kept is None else self.given_columns[self.kept]
+
+    def column_name(self, column: int) -> str:
+        """How a message names one column."""
+        label = plain(self.columns[column])
+        if len(self.dims) == 1:
+            return repr(label)
+        return "(" + ", ".join(f"{d}={v}" for d, v in zip(self.dims, label, strict=True)) + ")"
+
+    def column_names(self, columns: Indices, most: int = 5) -> str:
+        """How a message names some columns."""
+        names = [self.column_name(int(column)) for column in columns[:most]]
+        return listing(names + [""] * (len(columns) - len(names)), most)
+
+    def row_name(self, row: int) -> str:
+        """How a message names one row."""
+        if self.time is None:
+            return f"row {row}"
+        return format_date(self.time[row]) if self.dated else f"row {plain(self.time[row])!r}"
+
+    def over_time(self, values: Matrix, dim: str, name: str) -> "xr.DataArray":
+        """Label a T x k matrix whose columns are numbered from 1."""
+        return self._wrap(values, name, time=True, last=dim)
+
+    def over_columns(self, values: Matrix, dim: str, name: str) -> "xr.DataArray":
+        """Label a p x k matrix whose columns are numbered from 1."""
+        return self._wrap(self._unstack(values, 0), name, columns=True, last=dim)
+
+    def like_data(self, values: Matrix, name: str) -> "xr.DataArray":
+        """Label a T x p matrix."""
+        return self._wrap(self._unstack(values, 1), name, time=True, columns=True)
+
+    def over_both(self, values: Matrix, dim: str, name: str) -> "xr.DataArray":
+        """Label a T x p x k array whose last axis is numbered from 1."""
+        return self._wrap(self._unstack(values, 1), name, time=True, columns=True, last=dim)
+
+    def _unstack(self, values: Matrix, axis: int) -> Matrix:
+        if not self.is_field:
+            return values
+        if self.kept is not None:
+            used = np.zeros(self.n_given, dtype=bool)
+            used[self.kept] = True
+            # Indexing and `where`, unlike assignment, also work on a lazy array.
+            nearest = np.maximum(used.cumsum() - 1, 0)
+            spread = values[nearest] if axis == 0 else values[:, nearest]
+            values = np.where(used.reshape(-1, *[1] * (values.ndim - axis - 1)), spread, np.nan)
+        return values.reshape(values.shape[:axis] + self.shape + values.shape[axis + 1 :])
+
+    def _wrap(
+        self, values: Matrix, name: str, time: bool = False, columns: bool = False, last: str = ""
+    ) -> "xr.DataArray":
+        import xarray as xr
+
+        if isinstance(values, np.ndarray):
+            values = values.view()
+            values.flags.writeable = False
+        dims, indexes, coords = [], {}, {}
+        if time:
+            dims.append(self.time_dim)
+            indexes[self.time_dim] = pd.RangeIndex(len(values)) if self.time is None else self.time
+        if columns:
+            dims += self.dims
+            subset = slice(None) if self.is_field or self.kept is None else self.kept
+            indexes |= {dim: self.index(dim)[subset] for dim in self.dims}
+            coords = {key: (over, data[subset]) for key, (over, data) in self.coords.items()}
+        if last:
+            dims.append(last)
+            indexes[last] = pd.RangeIndex(1, values.shape[-1] + 1)
+        array = xr.DataArray(values, dims=dims, coords=coords, name=name)
+        for dim, index in indexes.items():
+            if isinstance(index, pd.MultiIndex):
+                index = index.set_names([f"{n}_level" if n in dims else n for n in index.names])
+                array = array.assign_coords(xr.Coordinates.from_pandas_multiindex(index, dim))
+            else:
+                array = array.assign_coords({dim: _for_xarray(index, xr.__version__).rename(dim)})
+        return array

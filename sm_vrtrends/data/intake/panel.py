@@ -1,0 +1,46 @@
+"""The user's data as one T x p matrix with its labels."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from ..._typing import Array, Indices, Matrix
+from ...core import blocks
+from ...exceptions import warn
+from .labels import Labels
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Numbers and labels, and notes on all that was done to them."""
+
+    values: Matrix
+    labels: Labels
+    notes: list[str] = field(default_factory=list)
+    rows: Indices | None = None  # the rows in use, as positions in the user's object
+    phases: Indices | None = None  # each row's place in the calendar, if rows are absent
+    implied: dict[str, Any] = field(default_factory=dict)  # options the object itself carries
+    gram: Array | None = None  # the inner product, if the columns are basis coefficients
+
+    def warn(self, message: str, category: type[Warning]) -> None:
+        """Give a warning, and keep it for the summary."""
+        self.notes.append(message)
+        warn(message, category)
+
+    def take_rows(self, rows: Indices) -> "Panel":
+        """These rows, in this order."""
+        time = self.labels.time
+        return replace(
+            self,
+            values=blocks.take_rows(self.values, rows),
+            labels=replace(self.labels, time=pd.Index(rows) if time is None else time[rows]),
+            rows=rows if self.rows is None else self.rows[rows],
+            phases=rows if self.phases is None else self.phases[rows],
+        )
+
+    def take_columns(self, columns: Indices) -> "Panel":
+        """These columns."""
+        kept = columns if self.labels.kept is None else self.labels.kept[columns]
+        values = blocks.take_columns(self.values, columns)
+        return replace(self, values=values, labels=replace(self.labels, kept=kept))

@@ -1,0 +1,74 @@
+"""The options that say how the data are read: declared, documented and checked here."""
+
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+import numpy as np
+
+from .._checks import choice, integer
+from .._typing import Missing
+from .detrending.terms import MAX_SEASONS, parse_det_order
+from .intake.missing import MODES
+
+
+class DataOptions(TypedDict, total=False):
+    """The keywords of :class:`DataSettings`, for type checkers."""
+
+    seasons: int | None
+    exog: Any
+    missing: Missing
+    time_dim: str | None
+    grid: Any
+    basis: Any
+    n_basis: int | None
+    weights: Any
+    standardize: bool
+
+
+@dataclass(frozen=True, eq=False)
+class DataSettings:
+    """The data options. Those that must fit the data's labels are checked against them later.
+
+    seasons : int, optional
+        The number of seasons; centred dummies are removed.
+    exog : array_like, DataFrame or DeterministicProcess, optional
+        More *deterministic* regressors, such as breaks or Fourier terms. The null
+        distributions are simulated for them.
+    missing : {"raise", "trim", "drop", "drop-columns", "interpolate"}, default "raise"
+        What to do about NaN: refuse, trim incomplete rows at both ends, drop all
+        incomplete rows, drop incomplete columns, or fill interior gaps linearly.
+    time_dim : str, optional
+        The time dimension of an xarray object, where it cannot be told.
+    grid : array_like or "labels", optional
+        The columns are points of a curve at these positions; the inner product is
+        the trapezoid rule.
+    basis : {"legendre", "fourier", "bspline"} or array_like, optional
+        Project the curves on this basis. Without `grid`, it is read from the labels.
+    n_basis : int, optional
+        The size of a named basis: by default 40, or what the grid can carry.
+    weights : array_like, optional
+        Inner-product weights per column, such as cell areas. They multiply the grid's.
+    standardize : bool, default False
+        Divide each column by the standard deviation of its differences. Hypotheses
+        and results stay in the data's units.
+    """
+
+    det_order: Any = 0  # an integer once checked
+    seasons: Any = None  # 0 for none, once checked
+    exog: Any = None
+    missing: Missing = "raise"
+    time_dim: str | None = None
+    grid: Any = None
+    basis: Any = None
+    n_basis: int | None = None
+    weights: Any = None
+    standardize: bool = False
+
+    def __post_init__(self) -> None:
+        seasons = 0 if self.seasons is None else integer(self.seasons, "seasons", 0, MAX_SEASONS)
+        vars(self).update(
+            det_order=parse_det_order(self.det_order), seasons=seasons * (seasons > 1)
+        )
+        choice(self.missing, "missing", MODES)
+        if not isinstance(self.standardize, bool | np.bool_):
+            raise ValueError(f"standardize must be True or False; got {self.standardize!r}.")

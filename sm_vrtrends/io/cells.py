@@ -1,0 +1,104 @@
+"""What a single cell, or a column's name, looks like."""
+
+import re
+from collections.abc import Iterable
+from enum import Enum, auto
+
+from .dates import CLOCK, looks_like_date
+
+
+class Stored(str):
+    """A number that a workbook stores as such, so that no decimal mark has to be told."""
+
+    __slots__ = ()
+
+
+class Kind(Enum):
+    """The kinds of cell."""
+
+    BLANK = auto()
+    MISSING = auto()
+    NUMBER = auto()
+    DATE = auto()
+    TEXT = auto()
+
+
+MISSING = frozenset(
+    {".", "..", "...", "\u2026", ":", "-", "--", "---", "\u2013", "\u2014", "n/a", "n.a.", "n.a"}
+    | {"na", "nan", "-nan", "<na>", "nd", "n.d.", "null", "none", "(na)", "#n/a n/a", "#na"}
+    | {"#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+)
+
+NUMBER = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+])?(?P<currency>[$€£¥])? ?(?P<late_sign>-)?"
+    r"(?P<digits>\d+(?:[.,]\d+|[ ']\d{3})*[.]?|[.,]\d+)(?P<exponent>[eE][-+]?\d+)?"
+    r" ?(?P<unit>[%$€£¥])?(?(open)\)|(?P<minus>-)?)"
+)
+
+_PLAIN_SIGNS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\uff0e": ".", "\uff0c": ",", "\uff0d": "-"}
+)
+
+_ROLES = {
+    "date": "date dates datum fecha sasdate datetime timestamp time zeit zeitraum yearmonth "
+    "yyyymm yyyymmdd yyyyq yearqtr timeperiod observationdate caldt",
+    "year": "year yr yy yyyy jahr année annee año ano anno jaar år",
+    "quarter": "quarter qtr qq quartal trimestre q",
+    "month": "month mon mo mm monat mois mes mese maand m",
+    "day": "day dd tag jour dia día d",
+    "hour": "hour stunde heure hora",
+    "period": "period periode période periodo week woche",
+    "counter": "t obs observation index idx id no nr n row rownames # level0",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+
+
+def plain(cell: str) -> str:
+    """``cell`` with typographic signs as their keyboard forms."""
+    return cell if cell.isascii() else cell.translate(_PLAIN_SIGNS)
+
+
+def role(name: str) -> str | None:
+    """The part of a date that a column's name announces, if any."""
+    name = re.sub(r"\s*[(\[].*[)\]]$", "", name.casefold())
+    return _ROLE_OF.get(re.sub(r"[\s_.:/-]", "", name))
+
+
+def names_time(name: str) -> bool:
+    """Whether a name says, beyond doubt, that its column tells the time."""
+    return len(name) > 2 and role(name) not in (None, "counter")
+
+
+def mentions_time(name: str) -> bool:
+    """Whether a name has a word such as "date" in it, as ``trade_date`` has."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return any(map(names_time, words))
+
+
+def has_digit(cell: str) -> bool:
+    """Whether there is a digit in ``cell``."""
+    return re.search(r"\d", cell) is not None
+
+
+class Classifier:
+    """Tells the kind of a cell, given the user's further markers of a missing value."""
+
+    def __init__(self, markers: Iterable[str] = ()) -> None:
+        self.markers = MISSING | {marker.strip().casefold() for marker in markers}
+        self._seen: dict[str, Kind] = {"": Kind.BLANK}
+
+    def __call__(self, cell: str) -> Kind:
+        """The kind of ``cell``."""
+        kind = self._seen.get(cell)
+        if kind is None:
+            kind = self._seen[cell] = self._classify(cell)
+        return kind
+
+    def _classify(self, cell: str) -> Kind:
+        if cell.casefold() in self.markers:
+            return Kind.MISSING
+        if (cell.count(".") > 1 or " " in cell) and looks_like_date(cell):
+            return Kind.DATE
+        if NUMBER.fullmatch(plain(cell)):
+            return Kind.NUMBER
+        return Kind.DATE if looks_like_date(cell) or CLOCK.fullmatch(cell) else Kind.TEXT

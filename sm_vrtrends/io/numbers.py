@@ -1,0 +1,176 @@
+"""Turn columns of text into floats, telling decimal marks from thousands separators."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from .._checks import listing
+from .._typing import Array
+from .cells import NUMBER, Classifier, Kind, Stored, plain
+from .column import Column
+from .notes import Notes
+
+_OTHER = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+_SIMPLE = re.compile(r"-?\d+(\.\d+)?")
+
+
+@cache
+def _grammar(decimal: str, thousands: str | None) -> re.Pattern[str]:
+    marks = _OTHER[decimal] + " '" if thousands is None else thousands
+    whole = [r"\d*"]
+    whole += [rf"(?!0)\d{{1,3}}(?:{re.escape(mark)}\d{{3}})+" for mark in marks]
+    if "," in marks:
+        whole.append(r"(?!0)\d\d?(?:,\d\d)+,\d{3}")  # lakhs and crores
+    return re.compile(rf"(?:{'|'.join(whole)})(?:{re.escape(decimal)}\d*)?")
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    """Reads series. ``table`` holds all columns whose cells can show the file's decimal mark."""
+
+    table: Sequence[Column]
+    kind: Classifier
+    notes: Notes
+    sep: str | None
+    decimal: str | None = None
+    thousands: str | None = None
+
+    def read(self, column: Column) -> Array:
+        """The values of a column, with NaN where they are missing."""
+        decimal = self._decimal(column)
+        grammar = _grammar(decimal, self.thousands)
+        values = np.full(len(column.cells), np.nan)
+        units: dict[str, int] = {}
+        markers, brackets = set(), []
+        for row, cell in enumerate(column.cells):
+            kind = self.kind(cell)
+            if kind in (Kind.BLANK, Kind.MISSING):
+                markers.add(cell)
+            elif kind is not Kind.NUMBER:
+                raise self._not_a_number(column, row)
+            elif isinstance(cell, Stored) or (decimal == "." and _SIMPLE.fullmatch(cell)):
+                values[row] = float(cell)
+                units.setdefault("", row)
+            else:
+                found = NUMBER.fullmatch(plain(cell))
+                assert found is not None
+                signs = [found[key] for key in ("open", "sign", "late_sign", "minus") if found[key]]
+                if len(signs) > 1:
+                    raise self._not_a_number(column, row)
+                if not grammar.fullmatch(found["digits"]):
+                    raise ValueError(
+                        f"{column.at(row)} is not a number with a decimal {_MARK_NAMES[decimal]}. "
+                        "Correct it, or set decimal= and thousands=."
+                    )
+                digits = re.sub(f"[ '{_OTHER[decimal]}]", "", found["digits"]).replace(",", ".")
+                sign = "-" if signs and signs != ["+"] else ""
+                values[row] = float(sign + digits + (found["exponent"] or ""))
+                units.setdefault(found["currency"] or found["unit"] or "", row)
+                if found["open"]:
+                    brackets.append(row)
+        if np.isinf(values).any():
+            raise self._not_a_number(column, int(np.argmax(np.isinf(values))))
+        self._check_units(column, units)
+        if brackets:
+            # Statistical offices put uncertain figures in brackets, accountants negative ones.
+            self.notes.warn(f"{column.at(brackets[0])} and the like were read as negative numbers.")
+        if markers := {repr(marker) for marker in markers if marker}:
+            self.notes.add(f"Read {listing(sorted(markers))} as missing.")
+        self._apply_codes(column, values)
+        return values
+
+    def _not_a_number(self, column: Column, row: int) -> ValueError:
+        return ValueError(
+            f"{column.at(row)} is not a finite number. Correct it, list it in na_values= if it "
+            "marks a missing value, or select other series with columns=."
+        )
+
+    def _check_units(self, column: Column, units: dict[str, int]) -> None:
+        if len(units) > 1:
+            first, other = sorted(units.values())[:2]
+            raise ValueError(
+                f"{column.at(other)} is not in the unit of {column.cells[first]!r} above it. "
+                "Write all values of the column alike."
+            )
+        for unit in filter(None, units):
+            self.notes.add(f"Dropped the sign {unit} from values, without rescaling them.")
+
+    def _apply_codes(self, column: Column, values: Array) -> None:
+        """Blank the user's numeric markers however they are spelt, and point out usual ones."""
+        codes = [float(marker) for marker in self.kind.markers if _SIMPLE.fullmatch(marker)]
+        values[np.isin(values, codes)] = np.nan
+        coded = np.isin(values, _CODES)
+        others = values[~coded & ~np.isnan(values)]
+        if coded.any() and len(others) and values[coded].max() < 2 * min(others.min(), 0):
+            self.notes.warn(
+                f"{column.at(int(np.argmax(coded)))} was read as a number; "
+                "if it marks a missing value, list it in na_values=."
+            )
+
+    def _evidence(self, column: Column) -> tuple[dict[str, int], list[int]]:
+        """For each decimal mark, a row that fits only it; and the rows that fit both."""
+        point, comma = _grammar(".", None), _grammar(",", None)
+        proofs: dict[str, int] = {}
+        doubts = []
+        for row, cell in enumerate(column.cells):
+            marked = ("." in cell or "," in cell or not cell.isascii()) and type(cell) is str
+            if not marked or self.kind(cell) is not Kind.NUMBER:
+                continue
+            found = NUMBER.fullmatch(plain(cell))
+            assert found is not None
+            digits = found["digits"]
+            fits = [m for m, form in ((".", point), (",", comma)) if form.fullmatch(digits)]
+            if len(fits) == 1:
+                proofs.setdefault(fits[0], row)
+            elif fits and (mark := re.search("[.,]", digits)):
+                if found["exponent"]:
+                    proofs.setdefault(mark[0], row)
+                else:
+                    doubts.append(row)
+        return proofs, doubts
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        return {mark for column in self.table for mark in self._evidence(column)[0]}
+
+    def _decimal(self, column: Column) -> str:
+        if given := self.decimal or _OTHER.get(self.thousands or ""):
+            return given
+        proofs, doubts = self._evidence(column)
+        if len(proofs) > 1:
+            first, other = sorted(proofs.values())
+            raise ValueError(
+                f"{column.at(other)} and {column.cells[first]!r} above it have different decimal "
+                "marks. Write all values alike, and set decimal=."
+            )
+        if proofs:
+            (mark,) = proofs
+        elif not doubts:
+            return "."
+        elif self.thousands is not None:
+            # The user's separator is neither mark, so the one in the cell is the decimal mark.
+            mark = "," if "," in column.cells[doubts[0]] else "."
+        elif len(self._file_marks) == 1:
+            (mark,) = self._file_marks
+        elif self.sep == "," and not self._file_marks and _plain_decimals(column):
+            mark = "."
+        else:
+            raise ValueError(
+                f"{column.at(doubts[0])} could have a decimal mark or a thousands separator. "
+                "Name the decimal mark with decimal='.' or decimal=','."
+            )
+        if mark == ",":
+            self.notes.add("Read commas in numbers as decimal marks, and points as thousands.")
+        elif any("," in cell for cell in column.cells):
+            self.notes.add("Read commas in numbers as thousands separators.")
+        return mark
+
+
+def _plain_decimals(column: Column) -> bool:
+    """Whether a comma-separated file's points are decimal: 998 beside 1.002 says otherwise."""
+    return not any("," in cell or re.fullmatch(r"-?\d{3}", cell) for cell in column.cells)

@@ -1,0 +1,188 @@
+"""Data that are handled in blocks give what data handled whole give."""
+
+import tracemalloc
+
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from samples import factors, field
+
+import sm_vrtrends as vrt
+from sm_vrtrends.core import blocks
+from sm_vrtrends.exceptions import collected
+
+SHAPES = {"long": (600, 14), "wide": (90, 300)}
+
+
+def numbers(data, width, **options):
+    with collected():
+        model = vrt.CommonTrends(data, **options)
+        result = model.fit()
+        vectors = np.random.default_rng(1).standard_normal((width, 2))
+        parts = [
+            result.top_down.lr1,
+            result.bottom_up.lr1,
+            result.top_down.evec,
+            result.loadings,
+            result.trends,
+            result.stationary,
+            model.coint_vr(max_trends=3, orders=(1, 0), bw_extractor=30).lr1,
+            model.subspace_test(vectors, "contains-nonstationary").statistic,
+            model.subspace_test(vectors, "stationary").statistic,
+        ]
+    return [np.asarray(part) for part in parts]
+
+
+def assert_same(first, second):
+    for ours, expected in zip(first, second, strict=True):
+        assert_allclose(ours, expected, rtol=1e-8, atol=1e-8 * np.nanmax(abs(expected)))
+
+
+def variants(shape):
+    y = factors(*shape) + 1000
+    gappy = y.copy()
+    gappy[5, 3] = np.nan
+    return {
+        "plain": (y, {}),
+        "no terms": (y - 1000, {"det_order": -1}),
+        "weighted": (
+            y,
+            {
+                "det_order": 1,
+                "seasons": 4,
+                "standardize": True,
+                "weights": np.linspace(1, 2, shape[1]),
+            },
+        ),
+        "basis": (y, {"basis": "legendre", "n_basis": 9}),
+        "collinear": (y[:, np.arange(shape[1]) % 9], {}),
+        "dropped": (gappy, {"missing": "drop-columns"}),
+    }
+
+
+CASES = [(shape, name) for shape in SHAPES for name in variants((20, 9))]
+
+
+def vectors_width(shape, name):
+    return SHAPES[shape][1] - (name == "dropped")
+
+
+@pytest.mark.parametrize(("shape", "name"), CASES)
+def test_blocks_of_an_array(shape, name, monkeypatch):
+    y, options = variants(SHAPES[shape])[name]
+    expected = numbers(y, vectors_width(shape, name), **options)
+    monkeypatch.setattr(blocks, "SMALL", 0)
+    monkeypatch.setattr(blocks, "_BLOCK", 1000)
+    assert_same(numbers(y, vectors_width(shape, name), **options), expected)
+
+
+@pytest.mark.parametrize(("shape", "name"), CASES)
+@pytest.mark.parametrize("chunks", [(25, -1), (-1, 5), (70, 110)])
+def test_dask(shape, name, chunks):
+    y, options = variants(SHAPES[shape])[name]
+    chunks = tuple(size * (12 if shape == "wide" and size == 5 else 1) for size in chunks)
+    lazy = xr.DataArray(da.from_array(y, chunks), dims=("time", "series"))
+    with dask.config.set(scheduler="synchronous"):
+        actual = numbers(lazy, vectors_width(shape, name), **options)
+    assert_same(actual, numbers(y, vectors_width(shape, name), **options))
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import Client, LocalCluster
+
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with (
+        LocalCluster(host="127.0.0.1", **options) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("nobs", [60, 400])
+@pytest.mark.parametrize("chunks", [{"time": 20}, {"lat": 3}, {"lat": 5, "lon": 5}])
+def test_a_field_on_a_cluster(cluster, nobs, chunks):
+    data = field(nobs, 9, 10)
+    expected = vrt.CommonTrends(data).fit()
+    with cluster.as_current(), dask.config.set(scheduler=cluster):
+        result = vrt.CommonTrends(data.chunk(chunks)).fit()
+        assert_allclose(result.top_down.lr1, expected.top_down.lr1, rtol=1e-8)
+        xr.testing.assert_allclose(result.loadings, expected.loadings)
+        for part in ("stationary", "nonstationary", "deterministic"):
+            assert dask.is_dask_collection(getattr(result, part))
+        xr.testing.assert_allclose(result.stationary.compute(), expected.stationary)
+
+
+def peak_of(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("shape", [(60_000, 300), (300, 60_000)])
+@pytest.mark.parametrize("axis", [0, 1, None])
+def test_large_data_are_read_in_a_few_passes_and_never_whole(shape, axis, tmp_path):
+    stored = np.lib.format.open_memmap(tmp_path / "y.npy", "w+", float, shape)
+    stored[:] = factors(*shape)
+    reads = []
+
+    def read(block):
+        reads.append(block.size)
+        return block.copy()
+
+    data = stored
+    if axis is not None:
+        chunks = [size // 20 if i == axis else -1 for i, size in enumerate(shape)]
+        data = da.from_array(stored, chunks, name=False).map_blocks(read, meta=np.empty((0, 0)))
+    with dask.config.set(scheduler="synchronous"):
+        assert peak_of(lambda: vrt.CommonTrends(data).fit().test_stats) < stored.nbytes / 2
+    assert sum(reads) <= 5 * stored.size
+
+
+def test_checks_reach_the_columns_of_very_wide_data():
+    y = factors(100, 30_001)
+    y[:, 7], y[:, 11] = 3.0, y[:, 11] * 1e6
+    with collected() as log:
+        vrt.CommonTrends(y + np.arange(100)[:, None] * (np.arange(30_001) > 100) * 3).fit()
+    text = " ".join(message for message, _ in log)
+    assert "Constant column: 7." in text
+    assert "evident drift" in text
+    assert "Column 11 moves" in text
+
+
+def test_a_large_array_that_changes_is_noticed():
+    y = factors(100, 30_000)
+    result = vrt.CommonTrends(y).fit()
+    y *= 2
+    with pytest.raises(ValueError, match="have changed"):
+        _ = result.loadings
+
+
+def test_wide_results_build_no_square_matrix():
+    result = vrt.CommonTrends(factors(60, 30_000)).fit()
+    assert (
+        peak_of(lambda: (result.loadings, result.stationary, result.dataset, result.summary()))
+        < 1e8
+    )
+    with pytest.raises(ValueError, match=r"7\.2 GB"):
+        result.coint_vectors()
+
+
+def test_two_long_sides_are_refused_at_once():
+    def never(block):
+        raise AssertionError("the data were read")
+
+    huge = da.zeros((300_000, 200_000), chunks=20_000).map_blocks(never, meta=np.empty((0, 0)))
+    with pytest.raises(ValueError, match=r"Gram matrix.*Coarsen"):
+        vrt.CommonTrends(huge)
