@@ -67,6 +67,13 @@ _MODULES = {
     "pvalue": "api.critical",
     "rolling_trends": "api.rolling",
     "subspace_test": "api.variance_ratio",
+    "johansen": "api.johansen",
+    "JohansenResults": "results.johansen",
+    "coint_large": "api.large_panel",
+    "LargePanelResults": "results.large_panel",
+    "screen": "api.screen",
+    "ScreenResults": "results.screen",
+    "RelationsResults": "results.relations",
 }
 
 
