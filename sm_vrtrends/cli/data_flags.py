@@ -52,8 +52,8 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_data_flags(parser: argparse.ArgumentParser) -> None:
-    """The selection of rows and columns, and the data options."""
+def add_selection_flags(parser: argparse.ArgumentParser) -> None:
+    """The rows and columns to use, and what is done to their values."""
     add = parser.add_argument_group("the data").add_argument
     add(
         "--columns",
@@ -70,6 +70,11 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--missing", metavar="MODE", help="raise (default), trim, drop, drop-columns or interpolate"
     )
+
+
+def add_model_flags(parser: argparse.ArgumentParser) -> None:
+    """The deterministic terms, and the space that the series live in."""
+    add = parser.add_argument_group("the model").add_argument
     add(
         "--det-order",
         type=value,
@@ -95,3 +100,9 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         const=True,
         help="scale the series by their differences",
     )
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """The flags of the selection and of the model."""
+    add_selection_flags(parser)
+    add_model_flags(parser)

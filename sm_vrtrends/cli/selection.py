@@ -10,15 +10,18 @@ import pandas as pd
 
 from .. import io
 from .._checks import plural
+from ..data.geometry.nelson_siegel import nelson_siegel
 from ..data.intake.labels import format_date
-from ..data.intake.matching import locate
+from ..io.names import select
 from .data_flags import READER
 from .values import UsageError
+
+_COEFFICIENT = re.compile(r"=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:,|$)")
 
 
 def given(args: Namespace, names: Sequence[str]) -> dict[str, Any]:
     """The options among ``names`` that were given."""
-    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
 
 
 def _split(names: Sequence[str]) -> list[str]:
@@ -26,10 +29,43 @@ def _split(names: Sequence[str]) -> list[str]:
 
 
 def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
-    """The columns that a flag names; commas separate names unless they are part of one."""
-    labels = pd.Index([f"{label:g}" if isinstance(label, float) else label for label in frame])
-    wanted = [part for name in names for part in ([name] if name in labels else _split([name]))]
-    return frame.columns[locate(wanted, labels, flag)]
+    """The columns that a flag gives by name, range or pattern."""
+    labels = [f"{label:g}" if isinstance(label, float) else str(label) for label in frame]
+    return frame.columns[list(select(names, labels, flag))]
+
+
+def vector(text: str, data: Any, grid: Any) -> Any:
+    """The vector that ``--subspace`` spells: a name, ``a=1,b=-1``, or ``nelson-siegel``."""
+    if not isinstance(data, pd.DataFrame):
+        raise UsageError(
+            "--subspace names series, and the cells of a field have no names. "
+            "In Python, subspace_test takes a DataArray."
+        )
+    if text in data.columns:
+        return {text: 1.0}
+    if text == "nelson-siegel":
+        if grid is None:
+            raise UsageError("--subspace nelson-siegel needs curves; add --curve or --grid.")
+        return nelson_siegel(data.columns if grid == "labels" else grid).values
+    # A comma ends a term only after its coefficient, so names may hold commas.
+    *parts, rest = _COEFFICIENT.split(text)
+    if not parts and "=" not in text and len(named := columns(data, [text], "--subspace")) == 1:
+        return {named[0]: 1.0}
+    if rest or not parts:
+        raise UsageError(
+            f"--subspace takes a series' name or terms such as cons=1,gdp=-1; got {text!r}. "
+            "For several vectors, repeat the flag."
+        )
+    terms: dict[Any, float] = {}
+    for name, coefficient in zip(parts[::2], parts[1::2], strict=True):
+        named = columns(data, [name], "--subspace")
+        if len(named) > 1 and "," in name:
+            raise UsageError(f"--subspace needs a coefficient for each name in {name!r}.")
+        for label in named:
+            if label in terms:
+                raise UsageError(f"--subspace names {label!r} twice in {text!r}.")
+            terms[label] = float(coefficient)
+    return terms
 
 
 def _example() -> pd.DataFrame:
@@ -120,6 +156,7 @@ def _logs(frame: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
 
 def load(args: Namespace) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The series and the deterministic regressors, with notes on what was done to them."""
+    args = Namespace(**{"exog": None} | vars(args))
     frame = _read(args)
     notes = list(frame.attrs.get("notes", ()))
     if args.start or args.end:
