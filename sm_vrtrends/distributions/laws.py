@@ -13,7 +13,23 @@ import numpy as np
 from .._typing import Array
 from ..core.eigenproblem import Orders, functionals
 from ..core.variance import gram, solve_lower, upper_factor, variance_factor
-from .operators import Design, Operators, polynomial_operators, sample_operators
+from .operators import (
+    Design,
+    Operators,
+    Roles,
+    adapted_operators,
+    polynomial_operators,
+    sample_operators,
+)
+
+#: Johansen's standard cases, in ``VECM``'s vocabulary. The terms are 1, t and t^2, in turn.
+CASES = {
+    "n": Roles(),
+    "ci": Roles(restricted=1),
+    "co": Roles(free=1, drifts=1),
+    "coli": Roles(free=1, restricted=1),
+    "colo": Roles(free=2, drifts=1),
+}
 
 _EXTRA_TERMS = 8
 
@@ -21,7 +37,7 @@ _EXTRA_TERMS = 8
 class Law(NamedTuple):
     """The null distribution of one test's trace and max-eigenvalue statistics."""
 
-    test: str  # "vr", "inverse" or "johansen"
+    test: str  # "vr", "inverse", "johansen", or "johansen-ci" and so on for the CASES
     n_trends: int
     det_order: int
     orders: Orders = (2, 1)
@@ -32,6 +48,14 @@ class Law(NamedTuple):
     def size(self) -> int:
         """The number of independent processes in one draw."""
         return self.n_trends + self.slack
+
+    @property
+    def roles(self) -> Roles:
+        """The parts that the deterministic terms play in Johansen's test."""
+        if self.design is not None and self.design.roles is not None:
+            return self.design.roles
+        case = self.test.partition("-")[2]
+        return CASES[case] if case else Roles(free=self.det_order + 1)
 
 
 class Sampler(NamedTuple):
@@ -157,7 +181,7 @@ def _draw_inverse(
 
 
 def _draw_johansen(law: Law, ops: Operators, rng: np.random.Generator, count: int) -> Array:
-    """Eigenvalues of ``int dW F' (int F F')^-1 int F dW'``, with ``F`` the detrended ``W``."""
+    """Eigenvalues of ``int dW F' (int F F')^-1 int F dW'``, with ``F`` as in :mod:`.cases`."""
     size, terms = law.size, len(ops.brownian)
     noise = rng.standard_normal((count, terms, size))
     path = ops.brownian @ noise
@@ -166,15 +190,23 @@ def _draw_johansen(law: Law, ops: Operators, rng: np.random.Generator, count: in
     # The expansion gives Stratonovich's integral, and leaves out part of Levy's area.
     area = np.triu(rng.standard_normal((count, size, size)), 1) * np.sqrt(ops.missing)
     integral = path.swapaxes(1, 2) @ noise - np.eye(size) / 2 + area - area.swapaxes(1, 2)
-    return _functionals(solve_lower(lower, integral))[None]
+    # The basis starts with the deterministic terms, so their integrals are the first normals.
+    free, restricted, drifts = law.roles
+    drifts = min(drifts, size)
+    fixed = noise[:, free : free + restricted + drifts]
+    walks = solve_lower(lower, integral)[:, : size - drifts]
+    return _functionals(np.concatenate([fixed, walks], axis=1))[None]
 
 
 def sampler(law: Law, slacks: Sequence[int] = (), terms: int | None = None) -> Sampler:
     """Prepare draws from ``law``; for the inverse test, from each of ``slacks`` at once."""
     terms = terms or 20 + 4 * law.size
     batch = max(8, 100_000 // (terms * law.size))
-    if law.test == "johansen":
-        ops = polynomial_operators(law.det_order, 1, 2 * terms)
+    if law.test.startswith("johansen"):
+        if law.design is None:
+            ops = polynomial_operators(law.det_order, 1, 2 * terms)
+        else:
+            ops = adapted_operators(law.design, 2 * terms)
         return Sampler(lambda rng, count: _draw_johansen(law, ops, rng, count), batch)
     ex = _expand(law, terms)
     if law.test == "vr":

@@ -28,6 +28,14 @@ class Operators(NamedTuple):
     missing: float  # the part of E int W^2 that lies beyond the basis
 
 
+class Roles(NamedTuple):
+    """How many deterministic terms play each part in Johansen's test, in their order."""
+
+    free: int = 0
+    restricted: int = 0  # inside the relations
+    drifts: int = 0  # sums of free terms, which the levels have and the model has not
+
+
 @dataclass(frozen=True)
 class Design:
     """A sample's length and deterministic terms, for laws that depend on them."""
@@ -35,11 +43,12 @@ class Design:
     key: bytes
     nobs: int
     regressors: Array = field(compare=False, repr=False)  # orthonormal, nobs x m
+    roles: Roles | None = None  # for Johansen's test only
 
     @classmethod
-    def of(cls, regressors: Array) -> "Design":
+    def of(cls, regressors: Array, roles: Roles | None = None) -> "Design":
         """The design of these orthonormal regressors."""
-        return cls(sha256(regressors.tobytes()).digest(), len(regressors), regressors)
+        return cls(sha256(regressors.tobytes()).digest(), len(regressors), regressors, roles)
 
 
 def polynomial_operators(det_order: int, d_left: int, size: int) -> Operators:
@@ -81,6 +90,21 @@ def sample_operators(design: Design, d_left: float) -> Operators:
         # The variance of a random walk about its mean within a span.
         (1 - (size / nobs) ** 2) / (6 * size),
     )
+
+
+def adapted_operators(design: Design, size: int) -> Operators:
+    """Brownian motion on a basis that starts with the regressors, then ``size`` cosines.
+
+    The basis holds the regressors' sums too, so the fit on the regressors is exact.
+    """
+    points = max(MAX_POINTS, 2 * size)
+    regressors = _pool(design.regressors, points)
+    cosines = np.cos(np.pi * np.outer(np.arange(points) + 0.5, np.arange(size)) / points)
+    basis = np.linalg.qr(np.hstack([regressors, regressors.cumsum(axis=0), cosines]))[0]
+    integral = basis.T @ (basis.cumsum(axis=0) - basis / 2) / points
+    kept = np.arange(len(integral)) >= regressors.shape[1]
+    brownian = kept[:, None] * integral
+    return Operators(brownian, brownian, np.diag(1.0 * kept), None, 0.5 - (integral**2).sum())
 
 
 def _pool(columns: Array, size: int) -> Array:
