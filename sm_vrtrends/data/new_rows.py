@@ -1,5 +1,6 @@
 """Further observations of a sample's series, matched to its columns and its calendar."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
 from .detrending.terms import read_exog
-from .intake.calendar import LONGEST_HOLIDAY, calendar_steps, elapsed_days, is_dates
+from .intake.calendar import like_dates
 from .intake.containers import order_time, to_panel
 from .intake.labels import Labels
 from .intake.matching import locate
@@ -61,81 +62,101 @@ def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     return panel
 
 
-def _by_date(time: pd.Index, old: pd.Index) -> Indices:
-    """Positions of dates: the sample's rows, and periods counted on from its two ends."""
-    positions = old.get_indexer(time)
-    outside = positions < 0
-    if not outside.any():
-        return positions
+def _by_date(time: pd.Index, sample: Sample) -> tuple[Array, Indices]:
+    """The times and phases of dates: the sample's own, and others by its calendar."""
+    own, clock = sample.labels.time, sample.clock
+    assert own is not None
     try:
-        whole = old.union(time)
-        before, after = np.asarray(time < old[0]), np.asarray(time > old[-1])
-    except TypeError:
-        raise ValueError(
-            f"new_data's dates are of another kind than the sample's. {_START}"
-        ) from None
-    if (outside & ~before & ~after).any():
-        raise ValueError(
-            f"new_data has the date {time[outside & ~before & ~after][0]}, which lies within the "
-            f"sample's span but is not one of its dates. {_START}"
-        )
-    first, last = whole.get_loc(old[0]), whole.get_loc(old[-1])
-    steps = calendar_steps(whole)[0]
-    if steps is None:
-        # Trading days can be counted only if the new ones follow on without a break.
-        intervals = np.diff(elapsed_days(whole)) if is_dates(whole) else None
-        if intervals is None or max(np.r_[intervals[:first], intervals[last:]]) > LONGEST_HOLIDAY:
-            raise ValueError(f"Cannot count the periods between the sample and new_data. {_START}")
-        steps = np.ones(len(whole) - 1, np.intp)
-    clock = np.append(0, steps.cumsum())
-    place = clock[whole.get_indexer(time)]
-    positions[before] = place[before] - clock[first]
-    positions[after] = place[after] - clock[last] + len(old) - 1
-    return positions
+        time = like_dates(time, own)
+        rows = own.get_indexer(time)
+        times, phases = clock.times[rows].astype(float), clock.phases[rows]
+        if (other := rows < 0).any():
+            times[other], phases[other] = clock.at_dates(time[other], own)
+    except ValueError as error:
+        raise ValueError(f"Cannot place new_data in time. {error} {_START}") from None
+    return times, phases
 
 
-def _by_value(panel: Panel, sample: Sample) -> int:
-    """The position of undated rows: where the first recurs in the sample, else after its end."""
-    first = np.asarray(panel.values[:1, :], dtype=float)[0]
-    leading = min(len(first), 16)
-    same = (np.asarray(sample.values[:, :leading], dtype=float) == first[:leading]).all(axis=1)
-    rows = np.flatnonzero(same)
-    count = min(panel.values.shape[0], 8)
-    head = np.asarray(panel.values[:count, :], dtype=float)
-    for row in rows[:100]:
-        known = blocks.load(
-            blocks.take_rows(sample.values, np.arange(row, min(row + count, sample.nobs)))
-        )
-        if np.array_equal(known, head[: len(known)]):
-            return int(row)
+def _same_rows(panel: Panel, sample: Sample, rows: Indices) -> bool:
+    """Whether the first of the new rows are these rows of the sample, judged by a few."""
+    few = np.unique(np.linspace(0, len(rows) - 1, 8).astype(np.intp))
+    known, new = blocks.take_rows(sample.values, rows[few]), blocks.take_rows(panel.values, few)
+    return np.array_equal(blocks.load(known), blocks.load(new))
+
+
+def _find_rows(panel: Panel, sample: Sample) -> Indices | None:
+    """The sample's rows with which undated rows begin: a run, or any rows in any order."""
+    count, nobs = panel.values.shape[0], sample.nobs
+    own, new = sample.labels.time, panel.labels.time
+    if own is not None and new is not None and own.is_unique and own.dtype == new.dtype:
+        rows = own.get_indexer(new)
+        if rows.min() >= 0 and _same_rows(panel, sample, rows):
+            return rows
+    columns = np.unique(np.linspace(0, sample.neqs - 1, 16).astype(np.intp))
+    both = [blocks.load(blocks.take_columns(x.values, columns)) for x in (sample, panel)]
+    keys = np.unique(np.vstack(both), axis=0, return_inverse=True)[1].ravel()
+    known, wanted = keys[:nobs], keys[nobs:]
+    for row in np.flatnonzero(known == wanted[0])[:100]:
+        rows = np.arange(row, min(row + count, nobs))
+        if np.array_equal(known[rows], wanted[: len(rows)]) and len(rows) > 1:
+            return rows if _same_rows(panel, sample, rows) else None
+    if not (np.bincount(known, minlength=keys.max() + 1)[wanted] == 1).all():
+        last = np.array([nobs - 1])
+        return last if _same_rows(panel, sample, last) else None
+    order = np.argsort(known)
+    rows = order[np.searchsorted(known[order], wanted)]
+    return rows if _same_rows(panel, sample, rows) else None
+
+
+def _by_value(panel: Panel, sample: Sample) -> Array:
+    """The times of undated rows: where they recur in the sample, else after its end."""
+    count, times = panel.values.shape[0], sample.times
+    rows = _find_rows(panel, sample)
+    if rows is not None:
+        return np.append(times[rows], times[-1] + 1.0 + np.arange(count - len(rows)))
+    own, new = sample.labels.time, panel.labels.time
+    if own is not None and new is not None and {own.dtype.kind, new.dtype.kind} <= set("iu"):
+        numbers = np.array(new, dtype=float) - own[0]
+        if np.array_equal(own - own[0], times) and numbers.min() > times[-1]:
+            return numbers  # later rows of the same table
     warn(
         f"new_data has no dates, so it is taken to follow the sample directly. {_START}",
         DeterministicTermsWarning,
     )
-    return sample.nobs
+    return times[-1] + 1.0 + np.arange(count)
+
+
+def _from_start(start: int, panel: Panel, sample: Sample) -> tuple[Array, Indices]:
+    """The times and phases of rows whose first is at ``start``."""
+    clock, steps = sample.clock, np.arange(panel.values.shape[0], dtype=float)
+    if panel.labels.dated and sample.labels.dated:
+        with suppress(ValueError):  # start is the remedy for dates that cannot be placed
+            times, phases = _by_date(panel.labels.time, sample)
+            if clock.weekly:
+                return start + steps, phases
+            steps = steps if clock.calendar.unit == "sessions" else times - times[0]
+    return clock.at_times(start + steps)
 
 
 def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array:
     """The sample's deterministic regressors at the new rows' dates."""
-    terms, count = sample.terms, panel.values.shape[0]
-    new, old = panel.labels, sample.labels
+    terms, clock, count = sample.terms, sample.clock, panel.values.shape[0]
     if exog is not None and not terms.n_exog:
         raise ValueError("exog does not apply: the model has no such regressors.")
     if terms.is_constant:
         return np.broadcast_to(terms.regressors[:1], (count, terms.regressors.shape[1]))
     if start is not None:
-        positions = integer(start, "start", -(10**9)) + np.arange(count)
-    elif new.dated and old.dated:
-        positions = _by_date(new.time, old.time)
+        times, phases = _from_start(integer(start, "start", -(10**9)), panel, sample)
+    elif panel.labels.dated and sample.labels.dated:
+        times, phases = _by_date(panel.labels.time, sample)
     else:
-        positions = _by_value(panel, sample) + np.arange(count)
-    inside = positions.clip(0, sample.nobs - 1)
-    if (inside == positions).all() and exog is None:
-        return terms.regressors[positions]
-    if terms.n_exog:
-        if exog is None:
-            raise ValueError("The model has exog, so pass exog= for the dates of new_data.")
+        times, phases = clock.at_times(_by_value(panel, sample))
+    if not terms.n_exog:
+        return terms.at(times, phases, None)
+    if exog is not None:
         rows = np.arange(count) if panel.rows is None else panel.rows
-        exog = read_exog(exog, new.time, rows, count)
-    phases = positions if sample.phases is None else sample.phases[inside] + positions - inside
-    return terms.at(positions, phases, exog)
+        return terms.at(times, phases, read_exog(exog, panel.labels.time, rows, count))
+    rows = np.searchsorted(clock.times, times).clip(0, sample.nobs - 1)
+    if not np.array_equal(clock.times[rows], times):
+        raise ValueError("The model has exog, so pass exog= for the dates of new_data.")
+    return terms.regressors[rows]

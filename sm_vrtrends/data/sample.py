@@ -1,6 +1,7 @@
 """Everything that the tests need to know about a user's data."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from .detrending.diagnostics import Probe
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms, read_exog
 from .geometry.space import Space, make_space
-from .intake.containers import check_calendar, order_time, to_panel
+from .intake.calendar import read_calendar
+from .intake.clock import Clock
+from .intake.containers import order_time, set_clock, to_panel
 from .intake.labels import Labels
 from .intake.missing import handle_missing
 from .intake.panel import Panel
@@ -39,8 +42,32 @@ class Sample:
     space: Space
     terms: Terms
     probe: Probe
-    phases: Indices | None
+    phases: Indices | None  # only in pickles of 0.1, where the trend counted rows
     notes: tuple[str, ...]
+    timing: Clock | None = None  # read it as `clock`
+
+    @cached_property
+    def clock(self) -> Clock:
+        """Where each row stands in time; the first is at 0."""
+        if self.timing is not None:
+            return replace(self.timing, times=self.timing.times - self.timing.times[0])
+        rows, time = np.arange(self.nobs), self.labels.time
+        clock = Clock(rows, rows if self.phases is None else self.phases)
+        return replace(clock, calendar=read_calendar(time)) if self.labels.dated else clock
+
+    @property
+    def times(self) -> Indices:
+        """Each row's number of periods since the first row: what a time trend counts.
+
+        Absent and dropped periods count; weekends, nights and holidays do not.
+        """
+        return self.clock.times
+
+    @property
+    def season(self) -> Indices:
+        """Each row's season, from 0 for the first row's to ``terms.seasons - 1``."""
+        phases = self.clock.phases
+        return (phases - phases[0]) % max(self.terms.seasons, 1)
 
     @property
     def nobs(self) -> int:
@@ -134,7 +161,7 @@ def clean_panel(
     if settings.basis is None:
         _check_short_side(window or given.values.shape[0], given.values.shape[1])
     ordered = order_time(given)
-    panel = check_calendar(ordered, handle_missing(ordered, settings.missing))
+    panel = set_clock(ordered, handle_missing(ordered, settings.missing), settings.seasons)
     exog = settings.exog
     if exog is not None:
         rows = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
@@ -145,8 +172,7 @@ def clean_panel(
     return panel, exog
 
 
-def _check_length(panel: Panel, n_terms: int) -> None:
-    nobs, width = panel.values.shape
+def _check_length(nobs: int, width: int, n_terms: int) -> None:
     if nobs < max(MIN_NOBS, n_terms + 4):
         transposed = " Time must run down the rows: is the table transposed?" * (width > nobs)
         raise ValueError(
@@ -158,14 +184,15 @@ def _check_length(panel: Panel, n_terms: int) -> None:
 def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:
     """Put a complete panel under the model that the settings describe."""
     det_order, seasons = settings.det_order, settings.seasons
-    _check_length(panel, det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1]))
+    n_terms = det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1])
+    _check_length(panel.values.shape[0], panel.values.shape[1], n_terms)
     space, panel = make_space(panel, settings)
     values = panel.values
     if blocks.is_small(values):
         # Results are worked out on first use, by when the user's array may have changed.
         # Column-major order gives NumPy long inner loops when there are few series.
         values = np.array(values[:, :], dtype=float, order="F")
-    terms = make_terms(det_order, values.shape[0], seasons, panel.phases, exog)
+    terms = make_terms(det_order, values.shape[0], seasons, panel.clock, exog)
     probe = diagnostics.take_probe(values, seasons)
     diagnostics.check_magnitude(panel, probe)
     constant = diagnostics.constant_columns(panel, probe)
@@ -177,7 +204,9 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         )
     if not terms.n_exog:
         diagnostics.check_deterministic(panel, probe, det_order)
-    sample = Sample(values, panel.labels, space, terms, probe, panel.phases, tuple(panel.notes))
+    sample = Sample(
+        values, panel.labels, space, terms, probe, None, tuple(panel.notes), panel.clock
+    )
     if not settings.standardize:
         return sample
     scale = sample.residuals(Space()).difference_scale()
@@ -190,19 +219,23 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
 def differenced(sample: Sample) -> Sample:
     """The first differences, with the deterministic terms differenced too but a mean kept."""
     sample.check_unchanged()
-    values, terms = sample.values[:, :], sample.terms
-    if not blocks.is_dask(values):
-        values = np.asarray(values, dtype=float)
-    values = values[1:] - values[:-1]
-    time = sample.labels.time
-    labels = replace(sample.labels, time=None if time is None else time[1:])
-    phases = None if sample.phases is None else sample.phases[1:]
-    exog = np.diff(terms.regressors, axis=0) if terms.n_exog else None
+    terms, notes = sample.terms, sample.notes
+    levels = sample.values[:, :]
+    # Integers would wrap around, and single precision lose digits.
+    levels = levels.astype(float) if blocks.is_dask(levels) else blocks.load(levels)
+    rows = np.flatnonzero(sample.clock.adjacent())
+    if left_out := sample.nobs - 1 - len(rows):
+        notes += (f"Left out {plural(left_out, 'difference')} across absent periods.",)
+    _check_length(len(rows), 0, terms.regressors.shape[1])
+    values = blocks.take_rows(levels[1:] - levels[:-1], rows)
+    time, clock = sample.labels.time, sample.clock.take(rows + 1)
+    labels = replace(sample.labels, time=None if time is None else time[rows + 1])
+    exog = np.diff(terms.regressors, axis=0)[rows] if terms.n_exog else None
     if exog is not None:
         # The difference of a constant is rounding error, which must not become a regressor.
         basis, lengths, _ = np.linalg.svd(exog, full_matrices=False)
         exog = basis[:, lengths > 1e-10]
-    terms = make_terms(max(terms.det_order - 1, 0), len(values), terms.seasons, phases, exog)
+    terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog)
     # Differences inherit the rounding error of the levels.
     probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
-    return Sample(values, labels, sample.space, terms, probe, phases, sample.notes)
+    return Sample(values, labels, sample.space, terms, probe, None, notes, clock)

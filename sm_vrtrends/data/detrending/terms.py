@@ -10,6 +10,7 @@ import pandas as pd
 from ..._checks import integer, plural
 from ..._pickles import stored
 from ..._typing import Array, Indices
+from ..intake.clock import Clock
 
 MAX_SEASONS = 1_000
 MAX_EXOG = 500
@@ -35,15 +36,17 @@ class Terms:
     n_exog: int  # how many of the user's regressors add something to the other terms
     regressors: Array  # T x n, orthonormal
     rotation: Array  # raw columns @ rotation = regressors
+    span: int | None = None  # the periods from the first row to the last, if some are absent
 
     @property
     def is_constant(self) -> bool:
         """Whether the terms are the same at every date."""
         return self.det_order <= 0 and not self.seasons and not self.n_exog
 
-    def at(self, positions: Indices, phases: Indices, exog: Array | None) -> Array:
-        """The regressors at other dates, counted from the first row of the sample."""
-        raw = _columns(self.det_order, self.seasons, len(self.regressors), positions, phases, exog)
+    def at(self, times: Array, phases: Indices, exog: Array | None) -> Array:
+        """The regressors at other times, counted from the first row of the sample."""
+        span = self.span or len(self.regressors) - 1
+        raw = _columns(self.det_order, self.seasons, times / span, phases, exog)
         if raw.shape[1] != len(self.rotation):
             raise ValueError("exog must have the same columns as it had when the model was built.")
         return raw @ self.rotation
@@ -58,14 +61,18 @@ class Terms:
         return ", ".join(words) or "none"
 
 
+def seasonal_dummies(phases: Indices, seasons: int) -> Array:
+    """Centred dummies for all seasons but the last."""
+    return (phases[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons
+
+
 def _columns(
-    det_order: int, seasons: int, nobs: int, positions: Indices, phases: Indices, exog: Array | None
+    det_order: int, seasons: int, elapsed: Array, phases: Indices, exog: Array | None
 ) -> Array:
-    columns: list[Array] = [
-        np.vander(2 * positions / (nobs - 1) - 1, det_order + 1, increasing=True)
-    ]
+    """``elapsed`` is 0 at the sample's first row and 1 at its last."""
+    columns: list[Array] = [np.vander(2 * elapsed - 1, det_order + 1, increasing=True)]
     if seasons:
-        columns.append((phases[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons)
+        columns.append(seasonal_dummies(phases, seasons))
     if exog is not None:
         columns.append(exog)
     return np.hstack(columns)
@@ -91,25 +98,29 @@ def _polynomial(det_order: int, nobs: int) -> Terms:
         root = np.full((1, 1), nobs**-0.5)
         return Terms(0, 0, 0, root.repeat(nobs, axis=0), root)
     rows = np.arange(nobs)
-    return Terms(det_order, 0, 0, *_orthonormal(_columns(det_order, 0, nobs, rows, rows, None)))
+    return Terms(
+        det_order, 0, 0, *_orthonormal(_columns(det_order, 0, rows / rows[-1], rows, None))
+    )
 
 
 def make_terms(
-    det_order: int, nobs: int, seasons: int, phases: Indices | None, exog: Array | None
+    det_order: int, nobs: int, seasons: int, clock: Clock | None, exog: Array | None
 ) -> Terms:
-    """The terms of a sample; ``phases`` counts each row's place in the calendar."""
-    if not seasons and exog is None:
+    """The terms of a sample; without a ``clock``, its rows are one period apart."""
+    clock = clock or Clock.of_rows(np.arange(nobs))
+    times, phases = clock.times - clock.times[0], clock.phases
+    span = int(times[-1]) if det_order > 0 and times[-1] != nobs - 1 else None
+    if not seasons and exog is None and span is None:
         return _polynomial(det_order, nobs)
-    rows = np.arange(nobs)
-    phases = rows if phases is None else phases
-    basis, rotation = _orthonormal(_columns(det_order, seasons, nobs, rows, phases, None))
+    elapsed = times / times[-1]
+    basis, rotation = _orthonormal(_columns(det_order, seasons, elapsed, phases, None))
     n_exog = 0
     if exog is not None:
-        full = _orthonormal(_columns(det_order, seasons, nobs, rows, phases, exog))
+        full = _orthonormal(_columns(det_order, seasons, elapsed, phases, exog))
         n_exog = full[0].shape[1] - basis.shape[1]
         if n_exog:
             basis, rotation = full
-    return Terms(det_order, seasons, n_exog, basis, rotation)
+    return Terms(det_order, seasons, n_exog, basis, rotation, span)
 
 
 def read_exog(exog: Any, time: pd.Index | None, rows: Indices, n_given: int) -> Array:

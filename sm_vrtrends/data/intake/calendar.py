@@ -1,16 +1,29 @@
-"""The time axis: its order, repeated dates and gaps in a regular calendar."""
+"""The calendar of some dates: how long a period is, and how many lie between two dates."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._pickles import stored
 from ..._typing import Array, Indices, Mask
-from .labels import format_date
+from .labels import Labels, format_date
 
 #: Markets close for up to ten days around a festival.
 LONGEST_HOLIDAY = 11.0
-_REGULAR_SHARE = 0.7
+_REGULAR_SHARE = 0.7  # of intervals that are about one period
+_EXACT_SHARE = 0.25  # the same, where all others are exact multiples of it
+_OPEN_SHARE = 0.4  # a weekday or an hour is open if it is this frequent, relative to the others
 _DAYS_IN_MONTH = 365.25 / 12
+_SECONDS = 86_400
+_EPOCH_WEEKDAY = 3  # 1970-01-01 was a Thursday
+_PERIODS: dict[str, dict[str, float]] = {
+    "months": {"month": 1, "quarter": 3, "half-year": 6, "year": 12},
+    "days": {"second": 1 / _SECONDS, "minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7},
+}
 
 
 def is_dates(index: pd.Index) -> bool:
@@ -21,6 +34,12 @@ def is_dates(index: pd.Index) -> bool:
 def is_cftime(index: pd.Index) -> bool:
     """Whether an index holds cftime dates."""
     return index.dtype == object and len(index) > 0 and hasattr(index[0], "calendar")
+
+
+def is_years(index: pd.Index) -> bool:
+    """Whether all labels are numbers, or spell numbers, that could be years of observation."""
+    numbers = np.asarray(pd.to_numeric(index, errors="coerce"), dtype=float)
+    return bool(len(numbers) and numbers.min() >= 1700 and numbers.max() <= date.today().year + 1)
 
 
 def check_dates(time: pd.Index, pivot_hint: str = "") -> Indices | None:
@@ -42,71 +61,171 @@ def check_dates(time: pd.Index, pivot_hint: str = "") -> Indices | None:
     return None if time.is_monotonic_increasing else np.asarray(time.argsort())
 
 
-def elapsed_days(time: pd.Index) -> Array:
-    """Days since the first date."""
-    if is_cftime(time):
-        return np.array([(date - time[0]).total_seconds() for date in time]) / 86_400
+def like_dates(time: pd.Index, model: pd.Index) -> pd.Index:
+    """``time`` as the kind of dates that ``model`` holds, so that the two can be compared."""
+    if is_dates(time) != is_dates(model) or is_cftime(time) != is_cftime(model):
+        raise ValueError(
+            f"Dates such as {format_date(time[0])} and {format_date(model[0])} cannot be compared."
+        )
+    if is_cftime(time) and time[0].calendar != model[0].calendar:
+        raise ValueError(f"The calendars {time[0].calendar} and {model[0].calendar} differ.")
+    if not is_dates(time) or is_cftime(time) or time.dtype == model.dtype:
+        return time
+    if isinstance(model, pd.PeriodIndex):
+        return pd.DatetimeIndex(_stamps(time, True)).to_period(model.freq)
+    if isinstance(time, pd.PeriodIndex):
+        # A period stands for the model's date in it, which need not be its first day.
+        periods = like_dates(model, time)
+        rows = periods.get_indexer(time) if periods.is_unique else np.full(len(time), -1)
+        late = _stamps(model[-1:], True) - _stamps(periods[-1:], True) >= np.timedelta64(5, "D")
+        ends = time.to_timestamp(how="end").normalize() if late[0] else time.to_timestamp()
+        time = pd.DatetimeIndex(np.where(rows < 0, ends.values, _stamps(model, True)[rows]))
+    if time.tz is None or model.tz is None:
+        return time.tz_localize(model.tz, ambiguous=True, nonexistent="shift_forward")
+    return time.tz_convert(model.tz)
+
+
+def _stamps(time: pd.Index, local: bool) -> Any:
+    """NumPy's dates: as the wall clock showed them, or in UTC."""
     stamps = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time
-    return (stamps - stamps[0]).to_numpy() / np.timedelta64(1, "D")
+    if stamps.tz is not None:
+        stamps = stamps.tz_localize(None) if local else stamps.tz_convert(None)
+    return stamps.values
+
+
+def elapsed_days(time: pd.Index, origin: pd.Index | None = None) -> Array:
+    """Days since the first date, or since the first of ``origin``."""
+    origin = time if origin is None else origin
+    if is_cftime(time):
+        return np.array([(day - origin[0]).total_seconds() for day in time]) / _SECONDS
+    return (_stamps(time, False) - _stamps(origin[:1], False)) / np.timedelta64(1, "D")
 
 
 def _months(time: pd.Index) -> Array:
     if is_cftime(time):
-        return np.array([12.0 * date.year + date.month for date in time])
-    return 12.0 * np.asarray(time.year) + np.asarray(time.month)
+        return np.array([12.0 * day.year + day.month for day in time])
+    return _stamps(time, True).astype("datetime64[M]").astype(float)
 
 
-def _steps(clock: Array) -> Indices | None:
-    """Each interval in units of the usual one, if most intervals are the usual one."""
-    intervals = np.diff(clock)
-    usual = np.median(intervals)
-    steps = np.rint(intervals / usual).astype(np.intp) if usual > 0 else np.zeros(1, np.intp)
-    return steps if steps.min() >= 1 and (steps == 1).mean() >= _REGULAR_SHARE else None
+def _day_and_second(time: pd.Index) -> tuple[Any, Any]:
+    stamps = _stamps(time, True)
+    days = stamps.astype("datetime64[D]")
+    return days, (stamps - days) / np.timedelta64(1, "s")
 
 
-def calendar_steps(time: pd.Index) -> tuple[Indices | None, Mask]:
-    """The number of periods between neighbouring dates, and which intervals are gaps.
+@stored
+@dataclass(frozen=True)
+class Calendar:
+    """The rule that counts the periods between dates.
 
-    The first is None where the calendar is not regular, as with trading days.
+    ``unit`` is "months", "days" or "numbers" for a regular calendar, whose period is ``step``
+    of them; "sessions" for one that closes, as markets do; and "rows" if there is no rule.
     """
-    steps, gaps = None, np.zeros(max(len(time) - 1, 0), dtype=bool)
-    if len(time) < 3:
-        return None, gaps
-    if isinstance(time, pd.PeriodIndex) and time.freqstr[0] in "AYQMW":
-        steps = _steps(time.asi8.astype(float))
-    elif pd.api.types.is_numeric_dtype(time.dtype):
-        steps = _steps(np.asarray(time, dtype=float))
-    elif is_dates(time):
-        days = elapsed_days(time)
-        intervals = np.diff(days)
-        usual = float(np.median(intervals))
-        if usual > 25 and abs(usual / _DAYS_IN_MONTH - round(usual / _DAYS_IN_MONTH)) < 0.15:
-            steps = _steps(_months(time))
-            steps = _steps(days) if steps is None else steps
-        elif usual > 4 or _never_closes(days, usual):
-            steps = _steps(days)
-        else:
-            gaps = intervals > LONGEST_HOLIDAY
-    return steps, gaps if steps is None else steps > 1
+
+    unit: str = "rows"
+    step: float = 1.0
+    weekdays: tuple[bool, ...] = ()  # which are open, from Monday
+    seconds: tuple[float, ...] = ()  # the times of day, if a session has several
+    pace: float = 1.0  # the share of open weekdays that are no holidays
+
+    @property
+    def cycle(self) -> int:
+        """The number of periods in a session, or of sessions in a week; else 0."""
+        return len(self.seconds) or sum(self.weekdays)
+
+    def count(self, time: pd.Index, origin: pd.Index) -> Array:
+        """The periods from the first date of ``origin`` to each date, holidays included."""
+        if self.unit == "days":
+            return elapsed_days(time, origin) / self.step
+        return (self._reading(time) - self._reading(origin[:1])) / self.step
+
+    def _reading(self, time: pd.Index) -> Array:
+        if self.unit == "months":
+            return _months(time)
+        if self.unit == "numbers":
+            return np.asarray(time, dtype=float)
+        days, seconds = _day_and_second(time)
+        sessions = np.busday_count(np.datetime64("1000-01-01"), days, self.weekdays).astype(float)
+        if not self.seconds:
+            return sessions
+        return sessions * len(self.seconds) + np.searchsorted(self.seconds, seconds)
+
+
+def _regular(unit: str, readings: Array) -> Calendar | None:
+    """The calendar whose period is the usual interval, if there is such a thing."""
+    intervals = np.diff(readings)
+    shortest = intervals.min()
+    if shortest <= 0:
+        return None
+    steps = intervals / shortest
+    whole = np.rint(steps)
+    if abs(steps - whole).max() > 0.05 or (whole == 1).mean() < _EXACT_SHARE:
+        whole = np.rint(intervals / np.median(intervals))
+        if whole.min() < 1 or (whole == 1).mean() < _REGULAR_SHARE:
+            return None
+    return Calendar(unit, float((readings[-1] - readings[0]) / whole.sum()))
 
 
 def _never_closes(days: Array, usual: float) -> bool:
     """Whether daily or intraday data cover all days of the week, and all hours, about evenly."""
-    cycles = [(np.rint(days) % 7, 7)] if days[-1] >= 7 else []
-    if usual < 0.9:
+    cycles = [(np.floor(days + min(usual, 1) / 2) % 7, 7)] if days[-1] >= 14 else []
+    if usual < 0.9 and days[-1] >= 1:
         slots = int(min(24, round(1 / usual)))
         cycles.append((np.floor(days * slots + 1e-6) % slots, slots))
     return all(
-        np.bincount(slot.astype(int), minlength=count).min() >= 0.4 * len(days) / count
+        np.bincount(slot.astype(int), minlength=count).min() >= _OPEN_SHARE * len(days) / count
         for slot, count in cycles
     )
 
 
-def describe_gaps(time: pd.Index, gaps: Mask) -> str:
-    """A sentence on the gaps."""
-    first = int(np.flatnonzero(gaps)[0])
-    return (
-        f"The calendar has {plural(int(gaps.sum()), 'gap')}, the first between "
-        f"{format_date(time[first])} and {format_date(time[first + 1])}. The tests treat "
-        "neighbouring rows as one period apart; supply the absent dates, or shorten the sample."
-    )
+def _sessions(time: pd.Index, intraday: bool) -> Calendar | None:
+    """The weekdays and times of day at which there usually are observations."""
+    days, seconds = _day_and_second(time)
+    counts = np.bincount((np.unique(days).astype(int) + _EPOCH_WEEKDAY) % 7, minlength=7)
+    calendar = Calendar("sessions", 1.0, tuple((counts >= _OPEN_SHARE * counts.max()).tolist()))
+    if not intraday:
+        return calendar
+    marks, counts = np.unique(seconds, return_counts=True)
+    usual = counts >= max(_OPEN_SHARE * counts.max(), 2)
+    if counts[usual].sum() < _REGULAR_SHARE * len(time):
+        return None
+    return replace(calendar, seconds=tuple(marks[usual].tolist()))
+
+
+def read_calendar(time: pd.Index) -> Calendar:
+    """The calendar of distinct, ascending dates or numbers."""
+    if len(time) < 3:
+        return Calendar()
+    if not is_dates(time):
+        return _regular("numbers", np.asarray(time, dtype=float)) or Calendar()
+    days = elapsed_days(time)
+    usual = float(np.median(np.diff(days)))
+    found = None
+    if usual > 25 and abs(usual / _DAYS_IN_MONTH - round(usual / _DAYS_IN_MONTH)) < 0.15:
+        found = _regular("months", _months(time))
+    elif usual <= 4 and not is_cftime(time) and not _never_closes(days, usual):
+        return _sessions(time, usual < 0.9) or Calendar()
+    return found or _regular("days", days) or Calendar()
+
+
+def long_breaks(time: pd.Index) -> Mask:
+    """Which intervals between daily or intraday dates are too long for a holiday."""
+    intervals = np.diff(elapsed_days(time)) if is_dates(time) else np.zeros(len(time) - 1)
+    return (intervals > LONGEST_HOLIDAY) & (len(time) > 2 and np.median(intervals) <= 4)
+
+
+def period_name(labels: Labels) -> str:
+    """What one step of the data is called: "quarter", "trading day"... or "observation"."""
+    time = labels.time
+    if time is None or not labels.dated:
+        return "observation"
+    calendar = read_calendar(time)
+    unit, step = calendar.unit, calendar.step
+    if unit == "sessions":
+        if not calendar.seconds:
+            return "trading day" if calendar.cycle >= 5 else "observation"
+        unit, step = "days", float(np.median(np.diff(elapsed_days(time))))
+    elif unit == "numbers" and is_years(time):
+        unit, step = "months", 12 * step
+    names = (name for name, size in _PERIODS.get(unit, {}).items() if abs(step / size - 1) < 0.02)
+    return next(names, "observation")

@@ -12,10 +12,12 @@ from ..._checks import listing
 from ...core import blocks
 from ...exceptions import CalendarGapWarning, TimeOrderWarning
 from ...io.cells import role
-from .calendar import calendar_steps, check_dates, describe_gaps, is_dates
+from .calendar import check_dates, is_dates
+from .clock import describe_gaps, read_clock
 from .dataframes import as_dates, from_frame
 from .grid import trapezoid_weights
 from .labels import Labels
+from .missing import is_blank
 from .panel import Panel
 
 
@@ -179,26 +181,22 @@ def order_time(panel: Panel) -> Panel:
         return panel
     how = "ran backwards" if time.is_monotonic_decreasing else "were out of order"
     panel.warn(f"The dates {how}; the rows were sorted, oldest first.", TimeOrderWarning)
-    return replace(panel.take_rows(order), phases=None)
+    return replace(panel.take_rows(order), clock=None)
 
 
-def check_calendar(panel: Panel, complete: Panel) -> Panel:
-    """Warn of dates that ``panel`` lacks within the span of its ``complete`` rows."""
-    time, used = panel.labels.time, complete.labels.time
-    if time is None or used is None or not panel.labels.dated:
+def set_clock(panel: Panel, complete: Panel, seasons: int) -> Panel:
+    """Place the ``complete`` rows of ``panel`` in time, and warn of dates that both lack."""
+    time = panel.labels.time
+    if time is None or not panel.labels.dated:
         return complete
-    if getattr(time, "freq", None) is not None and isinstance(time, pd.DatetimeIndex):
-        return complete
-    first = time.get_loc(used[0])
-    time = time[first : time.get_loc(used[-1]) + 1]
-    steps, gaps = calendar_steps(time)
-    if not gaps.any():
-        return complete
-    complete.warn(describe_gaps(time, gaps), CalendarGapWarning)
-    if steps is None:
-        return complete
-    # Seasonal dummies must follow the calendar, not the row number.
-    phases = np.append(0, steps.cumsum())
-    return replace(
-        complete, phases=phases if complete.phases is None else phases[complete.phases - first]
-    )
+    rows = np.arange(len(time)) if complete.clock is None else complete.clock.times
+    first, blank = rows[0], None
+    time, rows = time[first : rows[-1] + 1], rows - first
+    if len(rows) < len(time):
+        blank = np.ones(len(time), dtype=bool)
+        blank[rows] = False
+        blank[blank] = is_blank(blocks.take_rows(panel.values, first + np.flatnonzero(blank)))
+    clock, gaps = read_clock(time, seasons, blank)
+    if gaps.any():
+        complete.warn(describe_gaps(time, gaps, clock), CalendarGapWarning)
+    return replace(complete, clock=clock.take(rows))

@@ -1,6 +1,5 @@
 """pandas tables as panels: where the dates are, and which columns are numbers."""
 
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...io.clock import Clock
 from ...io.column import Column
 from ...io.dates import looks_like_date
 from ...io.notes import Notes
-from .calendar import check_dates, is_dates
+from .calendar import check_dates, is_dates, is_years
 from .labels import Labels, plain
 from .panel import Panel
 
@@ -57,14 +56,9 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
     if hasattr(first, "toordinal"):
         mixed = len({getattr(day, "tzinfo", None) for day in known}) > 1
         return pd.to_datetime(list(values), utc=mixed).rename(values.name)
-    if isinstance(first, str) and (looks_like_date(first.strip()) or _is_years(known)):
+    if isinstance(first, str) and (looks_like_date(first.strip()) or is_years(known)):
         return _read_clock([values], notes)
     return None
-
-
-def _is_years(index: pd.Index) -> bool:
-    numbers = np.asarray(pd.to_numeric(index, errors="coerce"), dtype=float)
-    return bool(len(numbers) and numbers.min() >= 1700 and numbers.max() <= date.today().year + 1)
 
 
 def _tells_time(name: Any, frame: pd.DataFrame, position: int) -> bool:
@@ -150,7 +144,7 @@ def from_frame(frame: pd.DataFrame) -> Panel:
     if time is None and types.is_numeric_dtype(index.dtype):
         named = isinstance(index.name, str) and names_time(index.name)
         # A reversed table keeps its old row numbers, so plain integers say nothing about time.
-        time = index if named or _is_years(index) else None
+        time = index if named or is_years(index) else None
     text = _text_columns(frame)
     if time is not None and text and not time.is_unique:
         values = next((name for i, name in enumerate(frame.columns) if i not in text), "value")

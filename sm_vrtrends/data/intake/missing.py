@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
-from ..._typing import Array, Indices, Matrix
+from ..._typing import Array, Indices, Mask, Matrix
 from ...core import blocks
 from ...exceptions import MissingDataWarning
 from .panel import Panel
@@ -56,6 +56,12 @@ def _all_finite(values: Matrix) -> bool:
         if values.dtype == float and (values.flags.c_contiguous or values.flags.f_contiguous):
             return bool(np.isfinite(np.ones(len(values)) @ values).all())
         return bool(np.isfinite(values.sum(dtype=float)))
+
+
+def is_blank(values: Matrix) -> Mask:
+    """Which rows have no value at all."""
+    counts = _count(values)
+    return np.zeros(values.shape[0], dtype=bool) if counts is None else counts[0] == values.shape[1]
 
 
 def _column(panel: Panel, column: int) -> Array:

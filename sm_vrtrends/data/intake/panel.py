@@ -8,6 +8,7 @@ import pandas as pd
 from ..._typing import Array, Indices, Matrix
 from ...core import blocks
 from ...exceptions import warn
+from .clock import Clock
 from .labels import Labels
 
 
@@ -19,7 +20,7 @@ class Panel:
     labels: Labels
     notes: list[str] = field(default_factory=list)
     rows: Indices | None = None  # the rows in use, as positions in the user's object
-    phases: Indices | None = None  # each row's place in the calendar, if rows are absent
+    clock: Clock | None = None  # without one, each row in `rows` is a period
     implied: dict[str, Any] = field(default_factory=dict)  # options the object itself carries
     gram: Array | None = None  # the inner product, if the columns are basis coefficients
 
@@ -36,7 +37,7 @@ class Panel:
             values=blocks.take_rows(self.values, rows),
             labels=replace(self.labels, time=pd.Index(rows) if time is None else time[rows]),
             rows=rows if self.rows is None else self.rows[rows],
-            phases=rows if self.phases is None else self.phases[rows],
+            clock=Clock.of_rows(rows) if self.clock is None else self.clock.take(rows),
         )
 
     def take_columns(self, columns: Indices) -> "Panel":

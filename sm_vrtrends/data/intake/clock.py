@@ -1,0 +1,107 @@
+"""Where each observation stands in time. The trend, the seasons and all follow-ups read this."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import plural
+from ..._pickles import stored
+from ..._typing import Array, Indices, Mask
+from .calendar import Calendar, long_breaks, read_calendar
+from .labels import format_date
+
+_OFF_BEAT = 0.3  # of a period: a date further than this from any period is in none
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Two counts of periods for each row. They differ only where markets close for holidays."""
+
+    times: Indices  # for the trend: an absent period counts, a holiday does not
+    phases: Indices  # for the seasons
+    calendar: Calendar = Calendar()  # noqa: RUF009 (it is immutable)
+    weekly: bool = False  # whether `phases` count holidays, to stay with the weekday or the hour
+
+    @classmethod
+    def of_rows(cls, rows: Indices) -> "Clock":
+        """The clock of data without dates."""
+        return cls(rows, rows)
+
+    def take(self, rows: Indices) -> "Clock":
+        """The clock of these rows."""
+        return replace(self, times=self.times[rows], phases=self.phases[rows])
+
+    def adjacent(self) -> Mask:
+        """Whether each row but the first is one period and one season after the row before."""
+        return (np.diff(self.times) == 1) & (np.diff(self.phases) == 1)
+
+    def at_times(self, times: Array) -> tuple[Array, Indices]:
+        """``times``, and the phases that go with them."""
+        anchors = (np.searchsorted(self.times, times, "right") - 1).clip(0)
+        return times, self.phases[anchors] + np.rint(times - self.times[anchors]).astype(np.intp)
+
+    def at_dates(self, new: pd.Index, own: pd.Index) -> tuple[Array, Indices]:
+        """The times and phases of any dates, given the rows' ``own``. Each date stands alone."""
+        calendar = self.calendar
+        if calendar.unit == "rows":
+            raise ValueError("The sample's dates are irregular, so periods cannot be counted.")
+        known, wanted = calendar.count(own, own), calendar.count(new, own)
+        anchors = (np.searchsorted(known, wanted, "right") - 1).clip(0)
+        beyond = wanted - known[anchors]
+        if calendar.unit != "sessions":
+            steps = np.rint(beyond)
+            times = self.times[anchors] + steps
+            odd = (abs(beyond - steps) > _OFF_BEAT) | np.append(False, np.diff(times) == 0)
+            if odd.any():
+                raise ValueError(
+                    f"The date {format_date(new[int(odd.argmax())])} falls between two of the "
+                    "sample's periods."
+                )
+            return self.at_times(times)
+        # Holidays outside the sample are unknown, so they are taken to come at its rate.
+        outside = wanted - wanted.clip(known[0], known[-1])
+        times = np.interp(wanted, known, self.times) + calendar.pace * outside
+        if self.weekly:
+            return times, self.phases[anchors] + beyond.astype(np.intp)
+        return self.at_times(times)
+
+
+def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple[Clock, Mask]:
+    """The clock of ascending dates, and which of their intervals are gaps in the calendar.
+
+    Rows that are ``blank`` in every column are holidays, if the calendar has such things.
+    """
+    calendar = read_calendar(time)
+    if calendar.unit == "rows":
+        return Clock.of_rows(np.arange(len(time))), long_breaks(time)
+    counts = calendar.count(time, time)
+    if calendar.unit != "sessions":
+        steps = np.rint(np.diff(counts)).astype(np.intp).clip(1)
+        times = np.append(0, steps.cumsum())
+        return Clock(times, times, calendar), steps > 1
+    traded = np.arange(len(time)) if blank is None else np.flatnonzero(~blank)
+    spans, breaks = np.diff(counts[traded]), long_breaks(time[traded])
+    pace = float((~breaks).sum() / max(spans[~breaks].sum(), 1)) or 1.0
+    steps = np.zeros(len(time), np.intp)
+    steps[traded[1:]] = np.where(breaks, np.rint(pace * spans).clip(1), 1)
+    times = steps.cumsum()
+    weekly = seasons > 0 and seasons % calendar.cycle == 0
+    phases = counts.astype(np.intp) if weekly else times
+    return Clock(times, phases, replace(calendar, pace=pace), weekly), long_breaks(time)
+
+
+def describe_gaps(time: pd.Index, gaps: Mask, clock: Clock) -> str:
+    """A sentence on the gaps."""
+    longest = int(np.argmax(np.diff(clock.times) * gaps))
+    which = ", the longest" if gaps.sum() > 1 else ","
+    counted = (
+        "" if clock.calendar.unit == "rows" else "Trends and seasons follow the calendar, but "
+    )
+    return (
+        f"The calendar has {plural(int(gaps.sum()), 'gap')}{which} between "
+        f"{format_date(time[longest])} and {format_date(time[longest + 1])}. "
+        + f"{counted}the tests treat neighbouring rows as one period apart".capitalize()
+        + "; supply the absent dates, or shorten the sample."
+    )
