@@ -36,12 +36,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from . import exceptions, io, simulation
+    from .api.comparison import compare_johansen
     from .api.critical import critical_values, pvalue
     from .api.model import CommonTrends
     from .api.rolling import rolling_trends
     from .api.variance_ratio import coint_inverse_vr, coint_vr, subspace_test
     from .data.geometry.nelson_siegel import nelson_siegel
-    from .inference.comparison import compare_johansen
     from .results.comparison import JohansenComparison
     from .results.fit import CommonTrendsResults
     from .results.plots.over_time import plot_rolling
@@ -60,7 +60,7 @@ _MODULES = {
     "SubspaceTestResults": "results.subspace",
     "coint_inverse_vr": "api.variance_ratio",
     "coint_vr": "api.variance_ratio",
-    "compare_johansen": "inference.comparison",
+    "compare_johansen": "api.comparison",
     "critical_values": "api.critical",
     "nelson_siegel": "data.geometry.nelson_siegel",
     "plot_rolling": "results.plots.over_time",

@@ -1,25 +1,24 @@
 """The model class."""
 
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from .._checks import choice
 from .._pickles import stored
 from .._typing import DetOrder, Functional, Kernel, Method, Null, Signif
-from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataOptions, DataSettings
-from ..inference import sequential, subspaces
-from ..inference.analysis import Analysis
-from ..inference.rank_tests import DEFAULT_BUFFER, make_decision, rank_tests
+from ..inference import estimators, subspaces
+from ..inference.analysis import analyse
+from ..inference.rank_tests import rank_tests
 from ..inference.report import report
 from ..inference.settings import (
-    DATA_KEYS,
+    DEFAULT_BUFFER,
     DEFAULT_SLACK,
-    TEST_KEYS,
+    FitSettings,
     TestOptions,
-    check_names,
-    companion_options,
-    documented,
+    TestSettings,
+    make_decision,
 )
+from ..inference.signatures import takes
 from ..results.fit import CommonTrendsResults
 from ..results.rank_test import RankTestResults
 from ..results.report import Report
@@ -27,7 +26,7 @@ from ..results.subspace import SubspaceTestResults
 
 
 @stored
-@documented
+@takes(DataSettings)
 class CommonTrends:
     """Common stochastic trends in vector, curve-valued or high-dimensional time series.
 
@@ -39,7 +38,7 @@ class CommonTrends:
 
     Other Parameters
     ----------------
-    {data_options}
+    {options}
 
     Examples
     --------
@@ -54,9 +53,7 @@ class CommonTrends:
     """
 
     def __init__(self, endog: Any, det_order: DetOrder = 0, **options: Unpack[DataOptions]) -> None:
-        check_names(options, DATA_KEYS, "CommonTrends")
-        settings = DataSettings(det_order, **options)
-        self._analysis = Analysis(make_sample(*clean_panel(endog, settings), settings))
+        self._analysis = analyse(endog, DataSettings(det_order, **options))
 
     @property
     def nobs(self) -> int:
@@ -72,7 +69,7 @@ class CommonTrends:
         det_order = self._analysis.sample.terms.det_order
         return f"CommonTrends(nobs={self.nobs}, neqs={self.neqs}, det_order={det_order})"
 
-    @documented
+    @takes(TestSettings)
     def fit(
         self,
         method: Method = "up-down",
@@ -102,7 +99,7 @@ class CommonTrends:
 
         Other Parameters
         ----------------
-        {test_options}
+        {options}
 
         Returns
         -------
@@ -121,11 +118,11 @@ class CommonTrends:
         >>> vrt.CommonTrends(y, basis="legendre").fit("top-down", max_trends=8).n_trends
         3
         """
-        check_names(options, TEST_KEYS, "fit")
-        decision = make_decision(signif, functional, self.nobs)
-        return sequential.fit(self._analysis, method, decision, max_trends, buffer, options)
+        test = TestSettings(**options)
+        settings = FitSettings(method, signif, functional, max_trends, buffer, test)
+        return CommonTrendsResults(estimators.fit(self._analysis, settings))
 
-    @documented
+    @takes(TestSettings)
     def coint_vr(
         self,
         *,
@@ -143,10 +140,11 @@ class CommonTrends:
         >>> model.coint_vr(max_trends=4, orders=(1, 0)).null_trends
         array([4, 3, 2, 1])
         """
-        check_names(options, TEST_KEYS, "coint_vr")
         decision = make_decision(signif, functional, self.nobs)
-        return rank_tests(self._analysis, False, max_trends, decision, options)
+        table = rank_tests(self._analysis, False, max_trends, decision, TestSettings(**options))
+        return RankTestResults(table)
 
+    @takes(TestSettings)
     def coint_inverse_vr(
         self,
         *,
@@ -164,10 +162,11 @@ class CommonTrends:
         >>> model.coint_inverse_vr(max_trends=3).null_trends
         array([0, 1, 2, 3])
         """
-        check_names(options, TEST_KEYS, "coint_inverse_vr")
         decision = make_decision(signif, functional, self.nobs)
-        return rank_tests(self._analysis, True, max_trends, decision, options)
+        table = rank_tests(self._analysis, True, max_trends, decision, TestSettings(**options))
+        return RankTestResults(table)
 
+    @takes(TestSettings)
     def subspace_test(
         self,
         subspace: Any,
@@ -188,16 +187,15 @@ class CommonTrends:
         >>> test.pvalue < 0.01
         True
         """
-        check_names(options, TEST_KEYS, "subspace_test")
         decision = make_decision(signif, functional, self.nobs)
-        method = ""
+        test, method = TestSettings(**options), ""
         if choice(null, "null", subspaces.NULLS) == "in-nonstationary" and n_trends is None:
-            method = "up-down"
-            n_trends = self.fit(
-                "up-down", signif, functional, **companion_options(options)
-            ).n_trends
-        return subspaces.subspace_test(
-            self._analysis, subspace, null, n_trends, method, decision, options
+            settings = FitSettings("up-down", *decision, test=test.companion())
+            method, n_trends = "up-down", estimators.fit(self._analysis, settings).n_trends
+        return SubspaceTestResults(
+            subspaces.subspace_test(
+                self._analysis, subspace, null, n_trends, method, decision, test
+            )
         )
 
     def report(
@@ -207,7 +205,7 @@ class CommonTrends:
         residual_of: Any = None,
         signif: Signif = 0.05,
         functional: Functional = "trace",
-        slack: int | str = DEFAULT_SLACK,
+        slack: int | Literal["all"] = DEFAULT_SLACK,
         kernel: Kernel = "tukey-hanning",
     ) -> Report:
         """The paper's empirical table: four tests and both rows of eigenvalue ratios.
@@ -235,5 +233,5 @@ class CommonTrends:
         (6, 5)
         """
         decision = make_decision(signif, functional, self.nobs)
-        options = {"slack": slack, "kernel": kernel}
-        return report(self._analysis, max_trends, residual_of, decision, options)
+        test = TestSettings(slack=slack, kernel=kernel)
+        return Report(report(self._analysis, max_trends, residual_of, decision, test))

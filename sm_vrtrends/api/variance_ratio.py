@@ -1,15 +1,25 @@
-"""The tests as functions, in the manner of ``coint_johansen``."""
+"""The variance-ratio tests as functions, in the manner of ``coint_johansen``."""
 
 from typing import Any, Unpack
 
 from .._typing import DetOrder, Functional, Null, Signif
-from ..inference.settings import Options, documented, split
+from ..data.settings import DataSettings
+from ..inference.settings import (
+    TestOptions,
+    TestSettings,
+)
+from ..inference.signatures import Options, takes
 from ..results.rank_test import RankTestResults
 from ..results.subspace import SubspaceTestResults
 from .model import CommonTrends
 
 
-@documented
+def _split(options: Any) -> tuple[Any, Any]:
+    test = {name: options.pop(name) for name in options.keys() & TestOptions.__annotations__}
+    return options, test
+
+
+@takes(DataSettings, TestSettings)
 def coint_vr(
     endog: Any,
     det_order: DetOrder = 0,
@@ -36,8 +46,7 @@ def coint_vr(
 
     Other Parameters
     ----------------
-    {data_options}
-    {test_options}
+    {options}
 
     Returns
     -------
@@ -56,12 +65,12 @@ def coint_vr(
     >>> res.lr1 > res.cvt[:, 1]
     array([ True,  True, False])
     """
-    data, test = split(options, "coint_vr")
+    data, test = _split(options)
     model = CommonTrends(endog, det_order, **data)
     return model.coint_vr(max_trends=max_trends, signif=signif, functional=functional, **test)
 
 
-@documented
+@takes(DataSettings, TestSettings)
 def coint_inverse_vr(
     endog: Any,
     det_order: DetOrder = 0,
@@ -87,8 +96,7 @@ def coint_inverse_vr(
 
     Other Parameters
     ----------------
-    {data_options}
-    {test_options}
+    {options}
 
     Returns
     -------
@@ -103,13 +111,13 @@ def coint_inverse_vr(
     >>> vrt.coint_inverse_vr(y).trace_stat_pvalues < 0.05
     array([ True, False, False])
     """
-    data, test = split(options, "coint_inverse_vr")
+    data, test = _split(options)
     return CommonTrends(endog, det_order, **data).coint_inverse_vr(
         max_trends=max_trends, signif=signif, functional=functional, **test
     )
 
 
-@documented
+@takes(DataSettings, TestSettings)
 def subspace_test(
     endog: Any,
     subspace: Any,
@@ -140,8 +148,7 @@ def subspace_test(
 
     Other Parameters
     ----------------
-    {data_options}
-    {test_options}
+    {options}
 
     Returns
     -------
@@ -159,7 +166,7 @@ def subspace_test(
     >>> vrt.subspace_test(y, "gdp", "stationary").reject
     True
     """
-    data, test = split(options, "subspace_test")
+    data, test = _split(options)
     return CommonTrends(endog, det_order, **data).subspace_test(
         subspace, null, n_trends=n_trends, signif=signif, functional=functional, **test
     )

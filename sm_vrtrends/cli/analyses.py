@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
 from ..data.geometry.nelson_siegel import nelson_siegel
-from ..inference.comparison import compare_johansen
 from .data_flags import DATA
 from .flags import FIT, TEST
 from .selection import columns, given, load

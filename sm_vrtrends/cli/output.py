@@ -43,14 +43,14 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 def _fit_fields(fit: Any) -> dict[str, Any]:
     scalars = ("n_trends", "rank", "nobs", "neqs", "method", "signif", "functional", "max_trends")
     arrays = ("null_trends", "test_stats", "crit_vals", "pvalues")
-    sample = fit._analysis.sample
+    stages = {name: getattr(fit, name) for name in ("bottom_up", "top_down")}
     return {
         **{name: getattr(fit, name) for name in scalars},
         **{name: getattr(fit, name).tolist() for name in arrays},
-        "det_order": sample.terms.det_order,
-        "series": [str(label) for label in sample.labels.columns],
+        "det_order": fit.det_order,
+        "series": [str(label) for label in fit.columns],
         "ratios": None if fit.ratios is None else fit.ratios.values.tolist(),
-        **{name: _records(stage.to_frame()) for name, stage in fit._stages().items()},
+        **{name: _records(stage.to_frame()) for name, stage in stages.items() if stage},
         "notes": fit.summary().extra_txt.split("\n"),
     }
 

@@ -1,1 +1,1 @@
-"""The model, its tests, the sequential rules and what follows from them."""
+"""The tests, the estimators and what follows from them, as plain records of numbers."""

@@ -1,5 +1,6 @@
 """One sample's decomposition, and every single test that is served from it."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -13,7 +14,8 @@ from ..core.kernels import DEFINITE_KERNEL, PLAIN, Window, andrews_bandwidth
 from ..core.tuning import ANDREWS, Tuning
 from ..core.variance import long_run_variance
 from ..data.detrending.residuals import Residuals
-from ..data.sample import Sample
+from ..data.sample import Sample, clean_panel, make_sample
+from ..data.settings import DataSettings
 from ..distributions.bootstrap import bootstrap
 from ..distributions.laws import Law
 from ..distributions.operators import Design
@@ -46,18 +48,18 @@ def fix_signs(vectors: Array) -> Array:
     return np.where(vectors.max(axis=0) >= -vectors.min(axis=0), 1.0, -1.0)
 
 
+@stored
+@dataclass(eq=False)
 class Analysis:
-    """The tests on one sample. Work is done on first use and kept."""
+    """The tests on one sample. Work is done on first use and kept, but never pickled."""
 
-    def __init__(self, sample: Sample, projection: Projection | None = None) -> None:
-        self.sample, self.projection = sample, projection
+    sample: Sample
+    projection: Projection | None = None
+
+    def __post_init__(self) -> None:
         self._decomposition: Decomposition | None = None
         self._solutions: dict[tuple[TestSpec, int], Solution] = {}
         self._problems: dict[tuple[Window, Orders], Eigenproblems] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # A pickle holds the data, not the working.
-        return Analysis, (self.sample, self.projection)
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -235,3 +237,8 @@ class Analysis:
         nulls = self._distributions(spec, law, size, solution.tuning)
         statistics = sum(tested), max(tested)
         return Row(null_trends, size, statistics, nulls, solution.eigenvalues, solution.tuning)
+
+
+def analyse(endog: Any, settings: DataSettings) -> Analysis:
+    """The analysis of a user's data."""
+    return Analysis(make_sample(*clean_panel(endog, settings), settings))

@@ -1,28 +1,48 @@
 """Johansen's tests beside the variance-ratio estimates, on equal terms."""
 
-from functools import partial
-from typing import Any, Unpack
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .._checks import integer
-from .._typing import Array, DetOrder, Functional, Signif
-from ..api.model import CommonTrends
+from .._pickles import stored
+from .._typing import Array
 from ..core.kernels import PLAIN
 from ..distributions.laws import Law
 from ..distributions.tables import MAX_TRENDS, distributions
 from ..exceptions import collected, warn
-from ..results.comparison import JohansenComparison, JohansenRun
-from ..results.rank_test import RankTestResults
+from . import estimators
 from .analysis import Analysis
-from .rank_tests import make_decision
+from .count import Count
+from .rank_table import RankTable
 from .rows import Decision, Row
-from .settings import Options, documented, split
+from .settings import FitSettings
 
 CRITERIA = ("aic", "bic", "hqic")
 MAX_LAGS = 100
 #: Each null above the shipped tables takes seconds to simulate, and there is one per series.
 MAX_SERIES = 100
+
+
+@stored
+class JohansenRun(NamedTuple):
+    """Johansen's tests on one system, or the reason why there are none."""
+
+    width: int
+    lags: int | None
+    table: RankTable | None
+    reason: str | None
+
+
+@stored
+class Comparison(NamedTuple):
+    """Johansen's tests on all series and on two projections, and both variance-ratio counts."""
+
+    runs: tuple[JohansenRun, ...]
+    top_down: Count
+    up_down: Count
+    lag_rule: int | str
 
 
 def _needed(width: int, lags: int) -> int:
@@ -134,92 +154,25 @@ def run_johansen(
         both = (decision._replace(functional=name) for name in ("trace", "maxeig"))
         if width > MAX_TRENDS and all(any(not row.rejects(d) for row in rows) for d in both):
             break
-    table = RankTestResults(
-        test="johansen",
-        orders=(2, 1),
-        _rows=tuple(rows),
-        _decision=decision,
-        _analysis=analysis,
-        _eigenvectors=partial(analysis.combinations, coordinates[:, :width] @ vectors),
-        _neqs=size,
-    )
+    coordinates = coordinates[:, :width] @ vectors
+    table = RankTable("johansen", analysis, tuple(rows), decision, None, (), coordinates, size)
     return JohansenRun(width, lags, table, None)
 
 
-@documented
-def compare_johansen(
-    endog: Any,
-    det_order: DetOrder = 0,
-    k_ar_diff: int | str = 1,
-    *,
-    signif: Signif = 0.05,
-    functional: Functional = "trace",
-    max_trends: int | None = None,
-    n_trends: int | None = None,
-    **options: Unpack[Options],
-) -> JohansenComparison:
-    """Johansen's tests beside the top-down and up-down variance-ratio estimates.
-
-    The statistics are those of statsmodels' ``coint_johansen``. Its critical values assume a
-    drift beyond `det_order`; the decisions here use critical values without one, which is
-    the model of the variance-ratio tests.
-
-    Parameters
-    ----------
-    {endog}
-    k_ar_diff : int or {"aic", "bic", "hqic"}, default 1
-        The number of lagged differences, or the criterion that selects it.
-    {decision}
-    max_trends : int, optional
-        As in :meth:`CommonTrends.fit`, for the variance-ratio estimates.
-    n_trends : int, optional
-        The ``d`` of the projections on ``d`` and ``d + 2`` principal components; by
-        default the up-down estimate. Johansen's test is not valid on projections: they
-        are shown because the paper shows them.
-
-    Other Parameters
-    ----------------
-    {data_options}
-    {test_options}
-
-    Returns
-    -------
-    JohansenComparison
-
-    Notes
-    -----
-    `exog` is refused. Seasonal means are removed before Johansen's test as well.
-
-    Examples
-    --------
-    >>> import sm_vrtrends as vrt
-    >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
-    >>> vrt.compare_johansen(y).n_trends[["johansen", "top-down", "up-down"]].tolist()
-    [3, 3, 3]
-    """
-    data, test = split(options, "compare_johansen")
-    if data.get("exog") is not None:
-        raise ValueError(
-            "Johansen's test cannot take exog: breaks and other regressors change its null "
-            "distribution. Leave exog out, or use CommonTrends(..., exog=...).fit() alone."
-        )
-    if not (isinstance(k_ar_diff, str) and k_ar_diff in CRITERIA):
-        k_ar_diff = integer(k_ar_diff, "k_ar_diff", 0, MAX_LAGS, also=", or 'aic', 'bic' or 'hqic'")
-    model = CommonTrends(endog, det_order, **data)
-    analysis, decision = model._analysis, make_decision(signif, functional, model.nobs)
+def compare(
+    analysis: Analysis, settings: FitSettings, k_ar_diff: int | str, n_trends: int | None
+) -> Comparison:
+    """Run every method; ``settings`` are those of the up-down fit."""
     with collected() as log:
-        up_down = model.fit("up-down", signif, functional, max_trends, **test)
-        if up_down.top_down and up_down.top_down.n_boot:
-            test["rng"] = up_down.top_down.seed
-        bound = max_trends or (
-            None if analysis.rank <= analysis.largest_size else up_down.max_trends
-        )
-        top_down = model.fit("top-down", signif, functional, bound, **test)
+        up_down = estimators.fit(analysis, settings)
+        whole = analysis.rank <= analysis.largest_size
+        bound = settings.max_trends or (None if whole else up_down.max_trends)
+        top_down = estimators.fit(analysis, replace(settings, method="top-down", max_trends=bound))
     for message, category in dict.fromkeys(log):
         warn(message, category)
     count = (
         up_down.n_trends if n_trends is None else integer(n_trends, "n_trends", 0, analysis.rank)
     )
     sizes = None, count, min(count + 2, analysis.rank)
-    runs = tuple(run_johansen(analysis, size, k_ar_diff, decision) for size in sizes)
-    return JohansenComparison(runs, top_down, up_down, k_ar_diff, analysis)
+    runs = tuple(run_johansen(analysis, size, k_ar_diff, up_down.decision) for size in sizes)
+    return Comparison(runs, top_down, up_down, k_ar_diff)

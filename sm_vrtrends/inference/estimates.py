@@ -1,16 +1,19 @@
 """The estimated trends, their loadings and the cointegrating vectors, as arrays."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._checks import listing, plural
+from .._checks import integer, listing, plural
 from .._typing import Array, Matrix
 from ..core import blocks
 from ..core.decomposition import graded_svd
 from ..core.tuning import Tuning
+from ..data.intake.labels import Labels
 from ..data.intake.matching import locate
+from ..data.new_rows import read_new_rows, regressors_for
 from .analysis import Analysis, fix_signs
 from .rank_tests import FULL_TABLE
 from .settings import TestSpec
@@ -103,9 +106,17 @@ class Estimates:
         """T x d."""
         return self._fit[0]
 
-    def new_trends(self, values: Matrix, regressors: Array) -> Array:
-        """The trends in other rows, given the sample's regressors at their dates."""
-        return self._scores(values, self.basis) - regressors @ self._fit[1]
+    def transform(self, new_data: Any, start: Any, exog: Any) -> tuple[Array, Labels]:
+        """The trends in other rows, and labels for those rows."""
+        panel = read_new_rows(new_data, self._sample)
+        regressors = regressors_for(panel, self._sample, start, exog)
+        trends = self._scores(panel.values, self.basis) - regressors @ self._fit[1]
+        return trends, replace(self._sample.labels, time=panel.labels.time)
+
+    def stationary_scores(self, count: int) -> Array:
+        """The leading principal components of the stationary part."""
+        leading = self.leading(self.n_trends + integer(count, "count", 0))
+        return self.detrended_scores(leading[:, self.n_trends :])[0]
 
     def _outer(self, over_time: Array, over_columns: Array) -> Matrix:
         """``over_time @ over_columns'``, lazy and chunked like the data if they are."""

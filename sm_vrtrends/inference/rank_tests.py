@@ -1,21 +1,17 @@
-"""Tables of tests for a range of nulls."""
+"""Run the variance-ratio tests over a range of nulls."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._checks import choice, integer, listing
+from .._checks import integer, listing
 from .._progress import progress_bar
-from ..core.eigenproblem import FUNCTIONALS
 from ..core.kernels import PLAIN
 from ..distributions.tables import MAX_TRENDS, is_shipped
 from ..exceptions import ExtractorWarning, IndefiniteVarianceWarning, ScaleWarning, collected, warn
-from ..results.rank_test import RankTestResults
 from .analysis import Analysis
+from .rank_table import RankTable
 from .rows import Decision, Row
-from .settings import TestSpec, companion_options, make_spec, parse_signif
-
-DEFAULT_BUFFER = 5
+from .settings import DEFAULT_BUFFER, TestSettings, TestSpec
 
 #: Up to this many series, a table has a row for every rank, as Johansen's does.
 FULL_TABLE = 12
@@ -25,14 +21,9 @@ FULL_TABLE = 12
 _CROWDED = 20
 
 
-def make_decision(signif: Any, functional: Any, nobs: int) -> Decision:
-    """The checked level and functional."""
-    return Decision(parse_signif(signif, nobs), choice(functional, "functional", FUNCTIONALS))
-
-
 def _table(
     analysis: Analysis, spec: TestSpec, rows: Sequence[Row], decision: Decision
-) -> RankTestResults:
+) -> RankTable:
     notes = []
     redone = [row.null_trends for row in rows if row.kernel != spec.tuning.kernel]
     if redone:
@@ -42,24 +33,14 @@ def _table(
             "which was redone with the Parzen kernel."
         )
         warn(notes[0], IndefiniteVarianceWarning)
-    largest = max(rows[0].size, rows[-1].size)
-    return RankTestResults(
-        test="inverse" if spec.inverse else "vr",
-        orders=spec.orders,
-        _rows=tuple(rows),
-        _decision=decision,
-        n_boot=spec.n_boot,
-        seed=spec.seed,
-        notes=tuple(notes),
-        _analysis=analysis,
-        _eigenvectors=partial(analysis.eigenvectors, spec, largest),
-    )
+    test = "inverse" if spec.inverse else "vr"
+    return RankTable(test, analysis, tuple(rows), decision, spec, tuple(notes))
 
 
-def _is_crowded(analysis: Analysis, spec: TestSpec, tests: RankTestResults) -> bool:
+def _is_crowded(analysis: Analysis, spec: TestSpec, tests: RankTable) -> bool:
     if spec.own_extractor or spec.tuning.extractor_window == PLAIN or analysis.rank <= _CROWDED:
         return False
-    rest = analysis.decomposition().singular_values[tests._rows[tests._n_tested - 1].size :]
+    rest = analysis.decomposition().singular_values[tests.read[-1].size :]
     shares = (rest / rest[:1]) ** 2
     return bool(shares.sum() ** 2 > _CROWDED * (shares @ shares))
 
@@ -68,12 +49,12 @@ def _plain(spec: TestSpec) -> TestSpec:
     return spec._replace(tuning=spec.tuning._replace(extractor=0))
 
 
-def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) -> RankTestResults:
+def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTable) -> RankTable:
     """Warn if the data are crowded, and the plain extractor finds fewer trends."""
     if not _is_crowded(analysis, spec, tests):
         return tests
     with collected():
-        plain = table(analysis, _plain(spec), tests.null_trends.tolist(), tests._decision)
+        plain = table(analysis, _plain(spec), tests.nulls, tests.decision)
     if plain.n_trends >= tests.n_trends:
         return tests
     message = (
@@ -82,12 +63,12 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTestResults) 
         "prefer bw_extractor=0."
     )
     warn(message, ExtractorWarning)
-    return tests._with_notes((message,))
+    return tests.with_notes((message,))
 
 
 def table(
     analysis: Analysis, spec: TestSpec, nulls: Sequence[int], decision: Decision
-) -> RankTestResults:
+) -> RankTable:
     """The tests of all ``nulls``, in that order, with the extractor checked."""
     highest = max(nulls)
     size = analysis.check(spec, highest)
@@ -100,7 +81,7 @@ def table(
     return check_extractor(analysis, spec, tests)
 
 
-def climb(analysis: Analysis, spec: TestSpec, highest: int, decision: Decision) -> RankTestResults:
+def climb(analysis: Analysis, spec: TestSpec, highest: int, decision: Decision) -> RankTable:
     """Inverse tests from zero trends up to the first that is not rejected, or to ``highest``."""
     rows = []
     for null in range(min(highest, analysis.highest_null(spec)) + 1):
@@ -112,7 +93,7 @@ def climb(analysis: Analysis, spec: TestSpec, highest: int, decision: Decision) 
 
 def upper_bound_tests(
     analysis: Analysis, spec: TestSpec, highest: int, decision: Decision
-) -> RankTestResults:
+) -> RankTable:
     """The bottom-up tests that set the start of a later stage.
 
     In crowded data they can reject nearly every null, and top-down tests have no power
@@ -122,12 +103,12 @@ def upper_bound_tests(
     if highest > runaway and analysis.decomposition(spec).rank > _CROWDED:
         with collected():
             first = climb(analysis, spec, runaway, decision)
-        if first._all_rejected and _is_crowded(analysis, spec, first):
+        if first.all_rejected and _is_crowded(analysis, spec, first):
             note = (
                 "The bottom-up stage uses bw_extractor=0: with so many directions of similar "
                 "noise, the default extractor finds some that look like trends."
             )
-            return climb(analysis, _plain(spec), highest, decision)._with_notes((note,))
+            return climb(analysis, _plain(spec), highest, decision).with_notes((note,))
     return climb(analysis, spec, highest, decision)
 
 
@@ -142,16 +123,23 @@ def parse_max_trends(analysis: Analysis, spec: TestSpec, max_trends: Any) -> int
 
 
 def default_bound(
-    analysis: Analysis, spec: TestSpec, options: Mapping[str, Any], decision: Decision, buffer: int
-) -> tuple[int, RankTestResults | None]:
+    analysis: Analysis, spec: TestSpec, settings: TestSettings, decision: Decision, buffer: int
+) -> tuple[int, RankTable | None]:
     """The default ``max_trends``, and the bottom-up tests if it took them."""
     if analysis.sample.dimension <= FULL_TABLE:
         return analysis.decomposition(spec).rank, None
-    inverse = (
-        spec if spec.inverse else make_spec(companion_options(options), True, analysis.sample.nobs)
-    )
+    inverse = spec if spec.inverse else settings.companion().spec(True, analysis.sample.nobs)
     bottom_up = upper_bound_tests(analysis, inverse, MAX_TRENDS, decision)
     return max(min(bottom_up.n_trends + buffer, analysis.highest_null(spec)), 1), bottom_up
+
+
+def table_bound(
+    analysis: Analysis, spec: TestSpec, settings: TestSettings, decision: Decision, max_trends: Any
+) -> int:
+    """The highest null of a table that the user asked for."""
+    if max_trends is None:
+        return default_bound(analysis, spec, settings, decision, DEFAULT_BUFFER)[0]
+    return parse_max_trends(analysis, spec, max_trends)
 
 
 def check_scale(analysis: Analysis, smallest_size: int) -> tuple[str, ...]:
@@ -167,14 +155,11 @@ def rank_tests(
     inverse: bool,
     max_trends: Any,
     decision: Decision,
-    options: Mapping[str, Any],
-) -> RankTestResults:
+    settings: TestSettings,
+) -> RankTable:
     """The whole table of ``coint_vr`` or ``coint_inverse_vr``."""
-    spec = make_spec(options, inverse, analysis.sample.nobs)
-    if max_trends is None:
-        bound = default_bound(analysis, spec, options, decision, DEFAULT_BUFFER)[0]
-    else:
-        bound = parse_max_trends(analysis, spec, max_trends)
+    spec = settings.spec(inverse, analysis.sample.nobs)
+    bound = table_bound(analysis, spec, settings, decision, max_trends)
     nulls = range(min(bound, analysis.rank - 1) + 1) if inverse else range(bound, 0, -1)
     result = table(analysis, spec, nulls, decision)
-    return result._with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))
+    return result.with_notes(check_scale(analysis, analysis.size(spec, min(nulls))))

@@ -1,47 +1,47 @@
 """The paper's empirical table, for any data."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from .._pickles import stored
 from ..core.kernels import power_bandwidth
-from ..results.report import Report
 from .analysis import Analysis
-from .rank_tests import (
-    DEFAULT_BUFFER,
-    check_scale,
-    default_bound,
-    parse_max_trends,
-    table,
-)
+from .estimators.lrs import variance_ratios
+from .estimators.ratio import eigenvalue_ratios
+from .rank_table import RankTable
+from .rank_tests import check_scale, table, table_bound
 from .rows import Decision
-from .sequential import eigenvalue_ratios, variance_ratios
-from .settings import make_spec
+from .settings import TestSettings
 from .subspaces import project
 
 ORDERS = ((2, 1), (2, 0), (1, 0))
 
 
+@stored
+class AllTests(NamedTuple):
+    """The inverse test, those of ``ORDERS``, and both kinds of eigenvalue ratio."""
+
+    tests: tuple[RankTable, ...]
+    ratios: tuple[float, ...]
+    lrs_ratios: tuple[float, ...]
+    notes: tuple[str, ...]
+
+
 def report(
-    analysis: Analysis, max_trends: Any, residual_of: Any, decision: Decision, options: Any
-) -> Report:
-    """All four tests and both rows of ratios; ``options`` holds the slack and the kernel."""
+    analysis: Analysis, max_trends: Any, residual_of: Any, decision: Decision, test: TestSettings
+) -> AllTests:
+    """All four tests and both rows of ratios; ``test`` holds the slack and the kernel."""
     nobs = analysis.sample.nobs
     if residual_of is not None:
         analysis = project(analysis, residual_of)
     # The paper's empirical tables smooth the inverse test's left side, unlike its default.
-    inverse = make_spec({**options, "bw_left": power_bandwidth(nobs, 3)}, True, nobs)
-    specs = [make_spec({**options, "orders": orders}, False, nobs) for orders in ORDERS]
+    inverse = replace(test, bw_left=power_bandwidth(nobs, 3)).spec(True, nobs)
+    specs = [replace(test, orders=orders).spec(False, nobs) for orders in ORDERS]
     if not analysis.decomposition(inverse).rank:
         raise ValueError("The data lie wholly in the subspace, so there is nothing to report.")
-    if max_trends is None:
-        bound = default_bound(analysis, specs[0], options, decision, DEFAULT_BUFFER)[0]
-    else:
-        bound = parse_max_trends(analysis, specs[0], max_trends)
+    bound = table_bound(analysis, specs[0], test, decision, max_trends)
     tests = [table(analysis, inverse, range(min(bound, analysis.rank - 1) + 1), decision)]
     tests += [table(analysis, spec, range(bound, 0, -1), decision) for spec in specs]
-    return Report(
-        tests=tuple(tests),
-        notes=check_scale(analysis, 0),
-        _ratios=tuple(eigenvalue_ratios(analysis, specs[0], bound)[0].tolist()),
-        _lrs_ratios=tuple(variance_ratios(analysis, bound).tolist()),
-        _analysis=analysis,
-    )
+    ratios = tuple(eigenvalue_ratios(analysis, specs[0], bound)[0].tolist())
+    lrs_ratios = tuple(variance_ratios(analysis, bound).tolist())
+    return AllTests(tuple(tests), ratios, lrs_ratios, check_scale(analysis, 0))

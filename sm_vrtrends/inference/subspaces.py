@@ -1,17 +1,42 @@
 """Hypotheses on the stationary and nonstationary subspaces."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from .._checks import choice, integer, plural
+from .._pickles import stored
 from ..data.geometry.subspace import read_subspace
-from ..results.subspace import ResidualTrendsResults, SubspaceTestResults
 from .analysis import Analysis, Projection
+from .rank_table import RankTable
 from .rank_tests import check_scale, table
 from .rows import Decision
-from .settings import TestSpec, make_spec, refuse
+from .settings import TestSettings, TestSpec
 
 NULLS = ("in-nonstationary", "contains-nonstationary", "stationary")
+
+
+@stored
+class SubspaceTest(NamedTuple):
+    """The inverse test of one hypothesis."""
+
+    null: str
+    dimension: int
+    n_trends: int | None
+    n_trends_estimated: bool
+    test: RankTable
+
+
+@stored
+class ResidualTrends(NamedTuple):
+    """Both counts of the trends outside a subspace."""
+
+    n_trends_top_down: int
+    n_trends_bottom_up: int
+    total_trends: int
+    top_down: RankTable | None
+    bottom_up: RankTable | None
+    decision: Decision
+    analysis: Analysis
 
 
 def project(analysis: Analysis, subspace: Any, stationary: bool = False) -> Analysis:
@@ -44,15 +69,15 @@ def subspace_test(
     n_trends: int | None,
     estimated: str,
     decision: Decision,
-    options: Mapping[str, Any],
-) -> SubspaceTestResults:
+    settings: TestSettings,
+) -> SubspaceTest:
     """Test a null; ``estimated`` names the method that gave ``n_trends``, if one did."""
     choice(null, "null", NULLS)
     sample = analysis.sample
     if null == "stationary":
-        refuse(options, ("slack", "bw_extractor"), "the null 'stationary', which has no extractor")
-        options = {**options, "slack": "all"}
-    spec = make_spec(options, True, sample.nobs)
+        settings.refuse(("slack", "bw_extractor"), "the null 'stationary', which has no extractor")
+        settings = replace(settings, slack="all")
+    spec = settings.spec(True, sample.nobs)
     projected = project(analysis, subspace, null == "stationary")
     size = projected.subspace_dimension
     if n_trends is not None:
@@ -70,7 +95,7 @@ def subspace_test(
             f"There is nothing to test: {reason}, so the null {null!r} holds trivially."
         )
     test = table(projected, spec, [null_trends], decision)
-    notes = check_scale(projected, test._smallest_size)
+    notes = check_scale(projected, test.smallest_size)
     if estimated and null == "in-nonstationary":
         notes += (
             f"The number of trends, {n_trends}, was estimated ({estimated}); "
@@ -78,7 +103,7 @@ def subspace_test(
         )
     if null == "stationary" and projected.rank < size:
         notes += (f"{plural(size - projected.rank, 'direction')} of the subspace hold exactly.",)
-    return SubspaceTestResults(null, size, n_trends, bool(estimated), test._with_notes(notes))
+    return SubspaceTest(null, size, n_trends, bool(estimated), test.with_notes(notes))
 
 
 def residual_trends(
@@ -88,7 +113,7 @@ def residual_trends(
     decision: Decision,
     top_down: TestSpec,
     inverse: TestSpec,
-) -> ResidualTrendsResults:
+) -> ResidualTrends:
     """Count the trends in the data's part outside a subspace."""
     projected = project(analysis, subspace)
     size, rank = projected.subspace_dimension, projected.decomposition(inverse).rank
@@ -97,13 +122,12 @@ def residual_trends(
     upward, downward = range(fewest, min(most, rank - 1) + 1), range(most, max(fewest, 1) - 1, -1)
     up = table(projected, inverse, upward, decision) if upward else None
     down = table(projected, top_down, downward, decision) if downward else None
-    return ResidualTrendsResults(
+    return ResidualTrends(
         n_trends_top_down=fewest if down is None else max(down.n_trends, fewest),
         n_trends_bottom_up=most if up is None else min(up.n_trends, most),
         total_trends=n_trends,
-        dimension=size,
         top_down=down,
         bottom_up=up,
-        _decision=decision,
-        _analysis=projected,
+        decision=decision,
+        analysis=projected,
     )

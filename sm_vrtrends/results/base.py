@@ -1,26 +1,18 @@
 """What all results share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from .._aliases import upgrade
+from .wording import Block
+
 if TYPE_CHECKING:
     import xarray as xr
     from statsmodels.iolib.summary import Summary
-
-
-class Block(NamedTuple):
-    """A table of text. Without a header, it is a list of names and values."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: int = 0  # how many columns, from the first, are aligned left
 
 
 def frozen(values: Any, dtype: type = float) -> Any:
@@ -31,7 +23,7 @@ def frozen(values: Any, dtype: type = float) -> Any:
 
 
 class Results(ABC):
-    """An immutable result. Labelled objects are built on first use, so that loops stay fast."""
+    """A view of one of ``inference``'s records. Labelled objects are built on first use."""
 
     @abstractmethod
     def _blocks(self) -> list[Block]:
@@ -75,6 +67,5 @@ class Results(ABC):
     def _repr_html_(self) -> str:
         return str(self.summary().as_html())
 
-    def __getstate__(self) -> dict[str, Any]:
-        # What was built on first use is built again.
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgrade(type(self).__name__, state))  # only pickles of 0.1 come this way

@@ -1,24 +1,30 @@
 """The result of ``compare_johansen``."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import plural
+from .._pickles import stored
 from .._typing import Array
-from . import wording
-from .base import Block, Results, frozen
+from ..inference.comparison import Comparison
+from ..inference.comparison import JohansenRun as JohansenRun  # pickles of 0.1 look for it here
+from ..inference.rank_table import RankTable
+from ..inference.vecm import to_vecm
+from . import fit_summary, wording
+from . import rank_layout as layout
+from .base import Results, frozen
 from .fit import CommonTrendsResults
-from .rank_test import RankTestResults, merge_tables
+from .rank_test import RankTestResults, wrap
+from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
     from statsmodels.tsa.vector_ar.vecm import VECM
 
-    from ..inference.analysis import Analysis
 
 METHODS = ("johansen", "johansen-projected", "johansen-projected+2", "top-down", "up-down")
 
@@ -28,23 +34,10 @@ _NOT_VALID = (
 )
 
 
-class JohansenRun(NamedTuple):
-    """Johansen's tests on one system, or the reason why there are none."""
-
-    width: int
-    lags: int | None
-    table: RankTestResults | None
-    reason: str | None
-
-
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class JohansenComparison(Results):
     """Johansen's and the variance-ratio estimates of the number of trends.
-
-    Attributes
-    ----------
-    top_down, up_down : CommonTrendsResults
-        The variance-ratio fits.
 
     Examples
     --------
@@ -54,44 +47,57 @@ class JohansenComparison(Results):
     (True, 7)
     """
 
-    _runs: tuple[JohansenRun, ...]
-    top_down: CommonTrendsResults
-    up_down: CommonTrendsResults
-    _lag_rule: int | str
-    _analysis: "Analysis"
+    _record: Comparison
+
+    @property
+    def top_down(self) -> CommonTrendsResults:
+        """The top-down variance-ratio fit."""
+        return CommonTrendsResults(self._record.top_down)
+
+    @property
+    def up_down(self) -> CommonTrendsResults:
+        """The up-down variance-ratio fit."""
+        return CommonTrendsResults(self._record.up_down)
 
     @property
     def johansen(self) -> RankTestResults | None:
         """Johansen's tests on the full series; None if they cannot run."""
-        return self._runs[0].table
+        return wrap(self._record.runs[0].table)
 
     @property
     def projected(self) -> RankTestResults | None:
         """Johansen's tests on ``d`` principal components. They are not valid."""
-        return self._runs[1].table
+        return wrap(self._record.runs[1].table)
 
     @property
     def projected_plus_2(self) -> RankTestResults | None:
         """Johansen's tests on ``d + 2`` principal components. They are not valid."""
-        return self._runs[2].table
+        return wrap(self._record.runs[2].table)
+
+    @property
+    def _tables(self) -> dict[str, RankTable]:
+        runs, top_down, up_down, _ = self._record
+        tables = [*(run.table for run in runs), top_down.top_down, up_down.top_down]
+        return {name: table for name, table in zip(METHODS, tables, strict=True) if table}
 
     @property
     def tables(self) -> dict[str, RankTestResults]:
         """The tests behind each method that could run."""
-        tables = [*(run.table for run in self._runs), self.top_down.top_down, self.up_down.top_down]
-        return {name: table for name, table in zip(METHODS, tables, strict=True) if table}
+        return {name: RankTestResults(table) for name, table in self._tables.items()}
 
     @property
     def reasons(self) -> dict[str, str]:
         """Why a method could not run, by method."""
         return {
-            name: run.reason for name, run in zip(METHODS, self._runs, strict=False) if run.reason
+            name: run.reason
+            for name, run in zip(METHODS, self._record.runs, strict=False)
+            if run.reason
         }
 
     @property
     def k_ar_diff(self) -> int | None:
         """The lagged differences of Johansen's test on the full series."""
-        return self._runs[0].lags
+        return self._record.runs[0].lags
 
     @property
     def signif(self) -> float:
@@ -118,7 +124,7 @@ class JohansenComparison(Results):
         from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
         lookup = {"trace": c_sjt, "maxeig": c_sja}[functional]
-        det_order = self._analysis.sample.terms.det_order
+        det_order = self._record.up_down.analysis.sample.terms.det_order
         nulls = () if self.johansen is None else self.johansen.null_trends
         return frozen([lookup(int(count), det_order) for count in nulls]).reshape(-1, 3)
 
@@ -127,29 +133,31 @@ class JohansenComparison(Results):
         valid = [name for name in self.tables if "projected" not in name]
         if method not in valid:
             raise ValueError(f"method must be one of {valid}; got {method!r}.")
-        follow_up = replace(self.up_down._next, n_trends=self.tables[method].n_trends)
-        return follow_up.to_vecm(1 if self.k_ar_diff is None else self.k_ar_diff)
+        lags = 1 if self.k_ar_diff is None else self.k_ar_diff
+        return to_vecm(self._record.up_down.analysis, self._tables[method].n_trends, lags)
 
     def _remark(self, method: str) -> str:
         if method in self.reasons:
             return "cannot run"
         if not method.startswith("johansen"):
             return self.tables[method].name
-        run = self._runs[METHODS.index(method)]
-        lags = f"k_ar_diff={run.lags}" + f" by {self._lag_rule}" * isinstance(self._lag_rule, str)
+        run = self._record.runs[METHODS.index(method)]
+        lags = f"k_ar_diff={run.lags}" + f" by {self._record.lag_rule}" * isinstance(
+            self._record.lag_rule, str
+        )
         return lags if method == "johansen" else f"NOT VALID; K={run.width}, {lags}"
 
     def to_frame(self) -> pd.DataFrame:
         """By method: the number of trends, the rank, whether it is valid, and a remark."""
         frame = self.n_trends.to_frame()
-        frame["rank"] = self._analysis.sample.neqs - frame["n_trends"]
+        frame["rank"] = self._record.up_down.analysis.sample.neqs - frame["n_trends"]
         frame["valid"] = ["projected" not in name and name not in self.reasons for name in METHODS]
         frame["remark"] = [self.reasons.get(name) or self._remark(name) for name in METHODS]
         return frame
 
     def _dataset(self) -> "xr.Dataset":
         names = {name: name.replace("-", "_").replace("+", "_plus_") for name in METHODS}
-        dataset = merge_tables({names[name]: table for name, table in self.tables.items()})
+        dataset = layout.merge({names[name]: table for name, table in self._tables.items()})
         frame = self.to_frame()
         columns = {name: ("method", frame[name].tolist()) for name in frame}
         dataset = dataset.assign(columns).assign_coords(method=list(METHODS))
@@ -158,17 +166,17 @@ class JohansenComparison(Results):
             dims = dataset["johansen_critical_value"].dims
             dataset["statsmodels_critical_value"] = dims, np.array(theirs)
         return dataset.assign_attrs(
-            wording.sample_attributes(self._analysis),
+            wording.sample_attributes(self._record.up_down.analysis),
             k_ar_diff=self.k_ar_diff,
             signif=self.signif,
             decided_by=self.up_down.functional,
             notes=" ".join(self._sentences()),
         )
 
-    def _johansen_block(self, table: RankTestResults, functional: str) -> Block:
-        title, header, rows, _ = replace(
-            table, _decision=table._decision._replace(functional=functional)
-        )._block()
+    def _johansen_block(self, functional: str) -> Block:
+        table = self._tables["johansen"]
+        decision = table.decision._replace(functional=functional)
+        title, header, rows, _ = layout.block(replace(table, decision=decision))
         theirs = self.statsmodels_crit_vals(functional)
         if np.isnan(theirs).all():
             return Block(title, header, rows)
@@ -189,12 +197,14 @@ class JohansenComparison(Results):
         functional = wording.FUNCTIONAL_NAMES[self.up_down.functional]
         title = f"Estimates by the {functional} tests at {wording.percent(self.signif)}"
         blocks = [
-            wording.facts("Johansen and variance-ratio tests compared", self._analysis),
+            wording.facts(
+                "Johansen and variance-ratio tests compared", self._record.up_down.analysis
+            ),
             Block(title, ("method", "trends", "rank", "remark"), rows, 4),
         ]
         if self.johansen is not None:
-            blocks += [self._johansen_block(self.johansen, name) for name in ("trace", "maxeig")]
-        return [*blocks, self.tables["top-down"]._block(lead="Top-down: ")]
+            blocks += [self._johansen_block(name) for name in ("trace", "maxeig")]
+        return [*blocks, layout.block(self._tables["top-down"], stage="top-down")]
 
     def _verdict(self) -> str:
         own = self.up_down.n_trends
@@ -234,20 +244,20 @@ class JohansenComparison(Results):
                 "Johansen's tests are decided with critical values for data that have no drift "
                 "beyond det_order. statsmodels' tables for det_order 0 and 1 assume such a drift."
             )
-            if self.up_down.nobs < 10 * self._runs[0].width * ((self.k_ar_diff or 0) + 1):
+            if self.up_down.nobs < 10 * self._record.runs[0].width * ((self.k_ar_diff or 0) + 1):
                 sentences.append(
                     "Note: With fewer than 10 observations for each coefficient of an equation, "
                     "Johansen's test tends to find too few trends."
                 )
-        for fit in (self.up_down, self.top_down):
-            sentences += fit._remarks()
-        return sentences + wording.sample_notes(self._analysis)
+        for count in (self._record.up_down, self._record.top_down):
+            sentences += fit_summary.remarks(count)
+        return sentences + wording.sample_notes(self._record.up_down.analysis)
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot each method's p-values by null; see :meth:`RankTestResults.plot`."""
-        from .plots.over_time import plot_pvalues
+        from .plots.evidence import plot_pvalues
 
-        return plot_pvalues(self.tables, ax, fig)
+        return plot_pvalues(self._tables, ax, fig)
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{name}={self.n_trends[name]:g}" for name in ("johansen", *METHODS[3:]))

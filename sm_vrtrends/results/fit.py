@@ -2,43 +2,38 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from .._checks import plural
-from .._typing import Array
-from ..inference.rows import Decision, Row
-from . import wording
-from .base import Block, frozen
+from .._pickles import stored
+from .._typing import Array, Null, Signif
+from ..inference import follow_ups
+from ..inference.report import report
+from ..inference.rows import Row
+from ..inference.settings import TestOptions, TestSettings
+from ..inference.signatures import takes
+from ..inference.vecm import to_vecm
+from . import fit_summary, wording
+from . import rank_layout as layout
+from .base import frozen
 from .fit_estimates import FitEstimates
-from .rank_test import RankTestResults, merge_tables, stage_name, stages
+from .rank_test import RankTestResults, wrap
+from .report import Report
+from .subspace import ResidualTrendsResults, SubspaceTestResults
+from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
+    from statsmodels.tsa.vector_ar.vecm import VECM
 
-_RATIO_NAMES = {"ratio": "mu(j+1) / mu(j)", "lrs": "kappa(j+1) / kappa(j)"}
 
-
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class CommonTrendsResults(FitEstimates):
     """The estimated number of common trends, the tests behind it, and the trends.
 
     It has the attributes of statsmodels' ``CointRankResults``.
-
-    Attributes
-    ----------
-    n_trends : int
-        The estimate.
-    method : str
-        The estimator, such as ``"up-down"``.
-    max_trends : int
-        The most trends that were considered.
-    top_down, bottom_up : RankTestResults or None
-        The tables of the stages that were run. The bottom-up one ends at the first null
-        that stands.
-    notes : tuple of str
-        The warnings of this fit.
 
     Examples
     --------
@@ -50,34 +45,70 @@ class CommonTrendsResults(FitEstimates):
     (('series', 'trend'), (1000, 3))
     """
 
-    method: str
-    max_trends: int
-    top_down: RankTestResults | None
-    bottom_up: RankTestResults | None
-    _decision: Decision
-    notes: tuple[str, ...]
-    _ratios: tuple[float, ...] | None
-    differenced: bool = False
+    @property
+    def n_trends(self) -> int:
+        """The estimate."""
+        return self._count.n_trends
+
+    @property
+    def method(self) -> str:
+        """The estimator, such as ``"up-down"``."""
+        return self._count.settings.method
+
+    @property
+    def max_trends(self) -> int:
+        """The most trends that were considered."""
+        return self._count.max_trends
+
+    @property
+    def top_down(self) -> RankTestResults | None:
+        """The top-down stage, if it was run."""
+        return wrap(self._count.top_down)
+
+    @property
+    def bottom_up(self) -> RankTestResults | None:
+        """The bottom-up stage, if it was run. It ends at the first null that stands."""
+        return wrap(self._count.bottom_up)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings of this fit."""
+        return self._count.notes
+
+    @property
+    def differenced(self) -> bool:
+        """Whether this is the fit of :meth:`i2_check`."""
+        return self._count.differenced
 
     @property
     def signif(self) -> float:
         """The level of the tests, as a number."""
-        return self._decision.signif
+        return self._count.decision.signif
 
     @property
     def functional(self) -> str:
         """``"trace"`` or ``"maxeig"``."""
-        return self._decision.functional
+        return self._count.decision.functional
 
     @property
     def nobs(self) -> int:
         """The number of observations."""
-        return self._analysis.sample.nobs
+        return self._count.analysis.sample.nobs
 
     @property
     def neqs(self) -> int:
         """The number of series, grid points or cells in use."""
-        return self._analysis.sample.neqs
+        return self._count.analysis.sample.neqs
+
+    @property
+    def det_order(self) -> int:
+        """The degree of the polynomial that was removed."""
+        return self._count.analysis.sample.terms.det_order
+
+    @property
+    def columns(self) -> pd.Index:
+        """The labels of the series in use."""
+        return self._labels.columns
 
     @property
     def rank(self) -> int:
@@ -85,14 +116,9 @@ class CommonTrendsResults(FitEstimates):
         return self.neqs - self.n_trends
 
     @property
-    def _deciding(self) -> RankTestResults:
-        stage = self.top_down or self.bottom_up
-        assert stage is not None
-        return stage
-
-    @property
     def _tested(self) -> tuple[Row, ...]:
-        return self._deciding._rows[: self._deciding._n_tested if self._ratios is None else 1]
+        stage = self._count.deciding
+        return () if stage is None else stage.rows[:1] if self._count.criteria else stage.read
 
     @cached_property
     def test_stats(self) -> Array:
@@ -100,19 +126,19 @@ class CommonTrendsResults(FitEstimates):
 
         For the ratio methods, this is the inverse test of zero trends.
         """
-        return frozen([row.statistics[self._decision.position] for row in self._tested])
+        return frozen([row.statistics[self._count.decision.position] for row in self._tested])
 
     @cached_property
     def crit_vals(self) -> Array:
         """The critical values of :attr:`test_stats` at the level :attr:`signif`."""
         return frozen(
-            [r.critical_value(self._decision.position, self.signif) for r in self._tested]
+            [r.critical_value(self._count.decision.position, self.signif) for r in self._tested]
         )
 
     @cached_property
     def pvalues(self) -> Array:
         """The p-values of :attr:`test_stats`."""
-        return frozen([row.pvalue(self._decision.position) for row in self._tested])
+        return frozen([row.pvalue(self._count.decision.position) for row in self._tested])
 
     @cached_property
     def null_trends(self) -> Any:
@@ -122,17 +148,18 @@ class CommonTrendsResults(FitEstimates):
     @property
     def ratios(self) -> "xr.DataArray | None":
         """For the ratio methods, the ratio of eigenvalue ``j + 1`` to ``j``; otherwise None."""
-        if self._ratios is None:
-            return None
-        import xarray as xr
+        frame = self._criteria()
+        return frame["ratios"].to_xarray() if "ratios" in frame else None
 
-        coords = {"j": range(1, len(self._ratios) + 1)}
-        return xr.DataArray(frozen(self._ratios), coords, ("j",), name="ratios")
+    def _criteria(self) -> pd.DataFrame:
+        criteria = self._count.criteria
+        frame = pd.DataFrame(criteria.columns if criteria else {}, dtype=float)
+        return frame.set_axis(frame.index + (criteria.first if criteria else 0)).rename_axis("j")
 
     def to_frame(self) -> pd.DataFrame:
-        """The tests that decided, one row each; for the ratio methods, the ratios."""
-        if self.ratios is not None:
-            return self.ratios.to_dataframe()
+        """The tests that decided, one row each; for a method without tests, its criteria."""
+        if self._count.criteria:
+            return self._criteria()
         columns = {
             "null_rank": self.neqs - self.null_trends,
             "K": [row.size for row in self._tested],
@@ -143,17 +170,14 @@ class CommonTrendsResults(FitEstimates):
         }
         return pd.DataFrame(columns, pd.Index(self.null_trends, name="null_trends"), copy=True)
 
-    def _stages(self) -> dict[str, RankTestResults]:
-        return stages(self.bottom_up, self.top_down)
-
     def _dataset(self) -> "xr.Dataset":
-        dataset = merge_tables(self._stages())
+        dataset = layout.merge(layout.stages(self._count))
         if self.n_trends:  # the classic netCDF format has no empty dimensions
             dataset = dataset.assign(loadings=self.loadings, trends=self.trends)
-        if self._ratios:
-            dataset = dataset.assign(ratios=self.ratios)
+        if len(criteria := self._criteria()):
+            dataset = dataset.assign(criteria.to_xarray())
         return dataset.assign_attrs(
-            wording.sample_attributes(self._analysis),
+            wording.sample_attributes(self._count.analysis),
             n_trends=self.n_trends,
             rank=self.rank,
             method=self.method,
@@ -164,59 +188,122 @@ class CommonTrendsResults(FitEstimates):
         )
 
     def _blocks(self) -> list[Block]:
-        title = "Common stochastic trends" + " in the first differences" * self.differenced
-        method = ("Method:", f"{self.method}, at most {plural(self.max_trends, 'trend')}")
-        blocks = [wording.facts(title, self._analysis, method)]
-        for name, stage in self._stages().items():
-            blocks.append(stage._block(lead=stage_name(name), mark=self._ratios is None))
-        if self._ratios:
-            rows = [
-                (str(j), f"{ratio:.4f}", "estimate" * (j == self.n_trends))
-                for j, ratio in enumerate(self._ratios, 1)
-            ]
-            pick = "largest" if self.method == "ratio" else "smallest"
-            title = f"Eigenvalue ratios; the estimate is at the {pick}"
-            blocks.append(Block(title, ("j", _RATIO_NAMES[self.method], ""), rows))
-        return blocks
-
-    def _conclusion(self) -> list[str]:
-        level = wording.percent(self.signif)
-        how = (
-            f"{self.method}, {level} level" if self._ratios is None else f"{self.method} estimator"
-        )
-        if not self.differenced:
-            return wording.conclusion(self.n_trends, self._analysis, how)
-        if not self.n_trends:
-            return [
-                f"Conclusion: the differences are stationary, so there is no sign of I(2) ({how})."
-            ]
-        return [
-            f"Conclusion: the differences have {plural(self.n_trends, 'common stochastic trend')} "
-            f"({how}). The levels may be I(2), and then the tests on the levels are not valid."
-        ]
+        return fit_summary.blocks(self._count)
 
     def _sentences(self) -> list[str]:
-        sentences = self._conclusion()
-        if self._ratios is not None:
-            rejected = self.test_stats[0] > self.crit_vals[0]
-            verdict = "rejects" if rejected else "does not reject"
-            sentences.append(
-                f"This estimator cannot return 0. The inverse test {verdict} zero trends at "
-                f"{wording.percent(self.signif)} (p-value {wording.probability(self.pvalues[0])})"
-                + ("." if rejected else ", so the data may have no trend at all.")
-            )
-        elif self.top_down and self.bottom_up and self.bottom_up.n_trends != self.n_trends:
-            sentences.append(
-                f"The stages disagree: bottom-up finds {self.bottom_up.n_trends} and top-down "
-                f"{self.n_trends}. Persistent stationary parts and short samples commonly cause "
-                f"this. {wording.CHOOSING}"
-            )
-        return sentences + self._remarks() + wording.sample_notes(self._analysis)
+        return fit_summary.sentences(self._count)
 
-    def _remarks(self) -> list[str]:
-        """The notes on the fit and on its stages, as the summary words them."""
-        own = [f"Note: {note}" for note in self.notes]
-        return own + [remark for stage in self._stages().values() for remark in stage._remarks()]
+    @takes(TestSettings)
+    def subspace_test(
+        self,
+        subspace: Any,
+        null: Null,
+        *,
+        n_trends: int | None = None,
+        signif: Signif | None = None,
+        **options: Unpack[TestOptions],
+    ) -> SubspaceTestResults:
+        """:func:`~sm_vrtrends.subspace_test`, by default with this fit's estimate and settings.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
+        >>> res = vrt.CommonTrends(draw.data).fit()
+        >>> res.subspace_test(draw.stationary[:, 0], "in-nonstationary").reject
+        True
+        """
+        test = TestSettings(**options)
+        return SubspaceTestResults(
+            follow_ups.subspace_test(self._count, subspace, null, n_trends, signif, test)
+        )
+
+    @takes(TestSettings)
+    def residual_trends(
+        self,
+        subspace: Any,
+        *,
+        n_trends: int | None = None,
+        signif: Signif | None = None,
+        **options: Unpack[TestOptions],
+    ) -> ResidualTrendsResults:
+        """Count the trends that are left after projecting the data on a subspace.
+
+        With ``d`` trends in the data and a subspace of dimension ``p0``, between
+        ``max(d - p0, 0)`` and ``d`` are left. Both sequential rules search that range. The
+        test options apply as in an up-down fit, and are by default this fit's.
+
+        Parameters
+        ----------
+        subspace : subspace
+            A model of the data, in any form that :func:`~sm_vrtrends.subspace_test` takes.
+        n_trends, signif : optional
+            ``d`` and the level; by default this fit's.
+        {options}
+
+        Returns
+        -------
+        ResidualTrendsResults
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
+        >>> vrt.CommonTrends(draw.data).fit().residual_trends(draw.nonstationary[:, :2]).n_trends
+        1
+        """
+        test = TestSettings(**options)
+        return ResidualTrendsResults(
+            follow_ups.residual_trends(self._count, subspace, n_trends, signif, test)
+        )
+
+    def report(self, max_trends: int | None = None, *, residual_of: Any = None) -> Report:
+        """:meth:`CommonTrends.report` with this fit's level, functional, slack and kernel."""
+        count, test = self._count, self._count.settings.test.companion()
+        return Report(report(count.analysis, max_trends, residual_of, count.decision, test))
+
+    def i2_check(self) -> "CommonTrendsResults":
+        """Look for I(2) trends: an up-down fit to the first differences.
+
+        The differences keep a constant, and lose one order of any trend.
+
+        Returns
+        -------
+        CommonTrendsResults
+            Its ``n_trends`` is 0 where the levels are at most I(1).
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().i2_check().n_trends
+        0
+        """
+        return CommonTrendsResults(follow_ups.i2_check(self._count))
+
+    def to_vecm(self, k_ar_diff: int = 1) -> "VECM":
+        """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
+
+        ``det_order`` -1, 0 and 1 become ``"n"``, ``"ci"`` and ``"coli"``: the highest term
+        stays inside the cointegrating relations, so that it adds no drift.
+
+        Parameters
+        ----------
+        k_ar_diff : int, default 1
+            The number of lagged differences.
+
+        Returns
+        -------
+        statsmodels.tsa.vector_ar.vecm.VECM
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().to_vecm(k_ar_diff=1).fit().beta.shape
+        (10, 7)
+        """
+        return to_vecm(self._count.analysis, self.n_trends, k_ar_diff)
 
     def eigenvalue_gaps(self) -> pd.DataFrame:
         """The paper's informal check of K: the extractor's eigenvalue K must exceed the next.
@@ -236,7 +323,7 @@ class CommonTrendsResults(FitEstimates):
         >>> list(res.eigenvalue_gaps())
         ['eigenvalue', 'gap', 'relative_gap', 'scaled_gap', 'close']
         """
-        return self._next.eigenvalue_gaps(self.max_trends)
+        return follow_ups.eigenvalue_gaps(self._count)
 
     def plot_tests(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot each stage's statistics against their critical values, by null.
@@ -252,17 +339,17 @@ class CommonTrendsResults(FitEstimates):
         -------
         matplotlib.figure.Figure
         """
-        from .plots.over_time import plot_tests
+        from .plots.evidence import plot_tests
 
-        return plot_tests(list(self._stages().values())[::-1], ax, fig)
+        return plot_tests(list(layout.stages(self._count).values())[::-1], ax, fig)
 
     plot = plot_tests
 
     def plot_scree(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot the variance's eigenvalues, and both kinds of ratio; see :meth:`plot_tests`."""
-        from .plots.over_time import plot_scree
+        from .plots.evidence import plot_scree
 
-        return plot_scree(*self._next.scree(self.max_trends), self.n_trends, ax, fig)
+        return plot_scree(*follow_ups.scree(self._count), self.n_trends, ax, fig)
 
     def __repr__(self) -> str:
         return (

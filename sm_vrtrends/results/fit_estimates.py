@@ -1,37 +1,27 @@
 """The part of a fit's result that says which trends there are, not how many."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from .._checks import choice
-from .._typing import Null, Signif
 from ..data.intake.labels import Labels
+from ..inference.count import Count
 from .base import Results
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
-    from statsmodels.tsa.vector_ar.vecm import VECM
-
-    from ..inference.analysis import Analysis
-    from ..inference.followup import FollowUp
-    from ..inference.settings import TestOptions
-    from .fit import CommonTrendsResults
-    from .report import Report
-    from .subspace import ResidualTrendsResults, SubspaceTestResults
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitEstimates(Results):
-    """Labelled estimates for a number of trends, and the questions that follow."""
+    """Labelled estimates for a number of trends."""
 
-    n_trends: int
-    _analysis: "Analysis"
-    _next: "FollowUp"
+    _count: Count
 
     @property
     def _labels(self) -> Labels:
-        return self._analysis.sample.labels
+        return self._count.analysis.sample.labels
 
     @property
     def loadings(self) -> "xr.DataArray":
@@ -45,7 +35,7 @@ class FitEstimates(Results):
         in the paper, unless one of those is clearly stationary. Otherwise they come from the
         most persistent eigenvectors of VR(2,1). ``attrs["estimator"]`` says which.
         """
-        estimates = self._next.estimates
+        estimates = self._count.estimates
         loadings = self._labels.over_columns(estimates.loadings, "trend", "loadings")
         name = "principal components" if estimates.is_principal else "VR(2,1) eigenvectors"
         return loadings.assign_attrs(estimator=name)
@@ -53,22 +43,22 @@ class FitEstimates(Results):
     @property
     def trends(self) -> "xr.DataArray":
         """The common trends: the detrended data's coordinates on :attr:`loadings`."""
-        return self._labels.over_time(self._next.estimates.trends, "trend", "trends")
+        return self._labels.over_time(self._count.estimates.trends, "trend", "trends")
 
     @property
     def nonstationary(self) -> "xr.DataArray":
         """The trends times their loadings. For Dask data, it is lazy."""
-        return self._labels.like_data(self._next.estimates.nonstationary(), "nonstationary")
+        return self._labels.like_data(self._count.estimates.nonstationary(), "nonstationary")
 
     @property
     def deterministic(self) -> "xr.DataArray":
         """The data's least-squares fit on the deterministic terms."""
-        return self._labels.like_data(self._next.estimates.deterministic(), "deterministic")
+        return self._labels.like_data(self._count.estimates.deterministic(), "deterministic")
 
     @property
     def stationary(self) -> "xr.DataArray":
         """The data less :attr:`deterministic` and :attr:`nonstationary`."""
-        return self._labels.like_data(self._next.estimates.stationary(), "stationary")
+        return self._labels.like_data(self._count.estimates.stationary(), "stationary")
 
     def coint_vectors(self, normalize: Any = None) -> "xr.DataArray":
         """The cointegrating vectors: ``sum(w * x * v)`` is stationary for each column ``v``.
@@ -95,7 +85,7 @@ class FitEstimates(Results):
         array([[ 1.],
                [-2.]])
         """
-        vectors = self._next.estimates.coint_vectors(normalize)
+        vectors = self._count.estimates.coint_vectors(normalize)
         return self._labels.over_columns(vectors, "vector", "coint_vectors")
 
     def transform(
@@ -126,129 +116,26 @@ class FitEstimates(Results):
         >>> vrt.CommonTrends(y[:900]).fit().transform(y[900:]).shape
         (100, 3)
         """
-        trends, labels = self._next.transform(new_data, start, exog)
+        trends, labels = self._count.estimates.transform(new_data, start, exog)
         return labels.over_time(trends, "trend", "trends")
-
-    def subspace_test(
-        self,
-        subspace: Any,
-        null: Null,
-        *,
-        n_trends: int | None = None,
-        signif: Signif | None = None,
-        **options: "Unpack[TestOptions]",
-    ) -> "SubspaceTestResults":
-        """:func:`~sm_vrtrends.subspace_test`, by default with this fit's estimate and settings.
-
-        Examples
-        --------
-        >>> import sm_vrtrends as vrt
-        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
-        >>> res = vrt.CommonTrends(draw.data).fit()
-        >>> res.subspace_test(draw.stationary[:, 0], "in-nonstationary").reject
-        True
-        """
-        return self._next.subspace_test(subspace, null, n_trends, signif, options)
-
-    def residual_trends(
-        self,
-        subspace: Any,
-        *,
-        n_trends: int | None = None,
-        signif: Signif | None = None,
-        **options: "Unpack[TestOptions]",
-    ) -> "ResidualTrendsResults":
-        """Count the trends that are left after projecting the data on a subspace.
-
-        With ``d`` trends in the data and a subspace of dimension ``p0``, between
-        ``max(d - p0, 0)`` and ``d`` are left. Both sequential rules search that range.
-
-        Parameters
-        ----------
-        subspace : subspace
-            A model of the data, in any form that :func:`~sm_vrtrends.subspace_test` takes.
-        n_trends, signif : optional
-            ``d`` and the level; by default this fit's.
-        **options
-            Test options, as in an up-down fit; by default this fit's.
-
-        Returns
-        -------
-        ResidualTrendsResults
-
-        Examples
-        --------
-        >>> import sm_vrtrends as vrt
-        >>> draw = vrt.simulation.cointegrated_var(1000, 3, rng=0)
-        >>> vrt.CommonTrends(draw.data).fit().residual_trends(draw.nonstationary[:, :2]).n_trends
-        1
-        """
-        return self._next.residual_trends(subspace, n_trends, signif, options)
-
-    def report(self, max_trends: int | None = None, *, residual_of: Any = None) -> "Report":
-        """:meth:`CommonTrends.report` with this fit's level, functional, slack and kernel."""
-        return self._next.report(max_trends, residual_of)
-
-    def i2_check(self) -> "CommonTrendsResults":
-        """Look for I(2) trends: an up-down fit to the first differences.
-
-        The differences keep a constant, and lose one order of any trend.
-
-        Returns
-        -------
-        CommonTrendsResults
-            Its ``n_trends`` is 0 where the levels are at most I(1).
-
-        Examples
-        --------
-        >>> import sm_vrtrends as vrt
-        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
-        >>> vrt.CommonTrends(y).fit().i2_check().n_trends
-        0
-        """
-        return self._next.i2_check()
-
-    def to_vecm(self, k_ar_diff: int = 1) -> "VECM":
-        """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
-
-        ``det_order`` -1, 0 and 1 become ``"n"``, ``"ci"`` and ``"coli"``: the highest term
-        stays inside the cointegrating relations, so that it adds no drift.
-
-        Parameters
-        ----------
-        k_ar_diff : int, default 1
-            The number of lagged differences.
-
-        Returns
-        -------
-        statsmodels.tsa.vector_ar.vecm.VECM
-
-        Examples
-        --------
-        >>> import sm_vrtrends as vrt
-        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
-        >>> vrt.CommonTrends(y).fit().to_vecm(k_ar_diff=1).fit().beta.shape
-        (10, 7)
-        """
-        return self._next.to_vecm(k_ar_diff)
 
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
         """Plot the trends, and the largest stationary scores, over time; see :meth:`plot_tests`."""
         from .plots.over_time import plot_trends
 
-        scores = self._next.stationary_scores(n_stationary)
-        return plot_trends(self._next.estimates.trends, scores, self._labels, ax, fig)
+        scores = self._count.estimates.stationary_scores(n_stationary)
+        return plot_trends(self._count.estimates.trends, scores, self._labels, ax, fig)
 
     def plot_loadings(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`."""
         from .plots.over_columns import plot_loadings
 
-        return plot_loadings(self.loadings, self._analysis.sample, ax, fig)
+        return plot_loadings(self.loadings, self._count.analysis.sample, ax, fig)
 
     def plot_data(self, ax: Any = None, fig: Any = None, *, kind: str = "heatmap") -> "Figure":
         """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""
         from .plots.over_columns import plot_data
 
         return plot_data(
-            self._analysis.sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig
+            self._count.analysis.sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig
         )

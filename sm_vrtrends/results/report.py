@@ -7,31 +7,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._pickles import stored
 from ..core.ratios import growth_estimate, lrs_estimate
 from ..distributions.quantiles import LEVELS
+from ..inference.report import AllTests
+from . import rank_layout as layout
 from . import wording
-from .base import Block, Results
-from .rank_test import RankTestResults, merge_tables
+from .base import Results
+from .rank_test import RankTestResults
+from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ..inference.analysis import Analysis
 
 _MARKS = ("", "\N{DAGGER}", "*", "**")
 _RATIOS = ("mu ratio", "kappa ratio")
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Results):
     """The inverse, VR(2,1), VR(2,0) and VR(1,0) tests, and both rows of eigenvalue ratios.
 
     ``print`` shows its summary.
-
-    Attributes
-    ----------
-    tests : tuple of RankTestResults
-        The four tables.
 
     Examples
     --------
@@ -41,25 +40,33 @@ class Report(Results):
     ['mu ratio', 'kappa ratio', 'Inverse VR', 'VR(2,1)', 'VR(2,0)', 'VR(1,0)']
     """
 
-    tests: tuple[RankTestResults, ...]
-    notes: tuple[str, ...]
-    _ratios: tuple[float, ...]
-    _lrs_ratios: tuple[float, ...]
-    _analysis: "Analysis"
+    _record: AllTests
+
+    @property
+    def tests(self) -> tuple[RankTestResults, ...]:
+        """The four tables."""
+        return tuple(map(RankTestResults, self._record.tests))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings on the data's units."""
+        return self._record.notes
 
     def _frame(self, rows: dict[str, pd.Series]) -> pd.DataFrame:
         columns = pd.RangeIndex(max(self.tests[1].null_trends) + 1, name="null_trends")
         return pd.DataFrame({name: row.reindex(columns) for name, row in rows.items()}).T
 
     def _by_test(self, column: str) -> dict[str, pd.Series]:
-        prefix = "max_eig" if self.tests[0]._decision.position else "trace"
+        prefix = "max_eig" if self._record.tests[0].decision.position else "trace"
         return {test.name: test.to_frame()[f"{prefix}_{column}"] for test in self.tests}
 
     def to_frame(self) -> pd.DataFrame:
         """The ratios by ``j`` and the statistics by null; NaN where there is no such entry."""
         ratios = {
             name: pd.Series(values, range(1, len(values) + 1), dtype=float)
-            for name, values in zip(_RATIOS, (self._ratios, self._lrs_ratios), strict=True)
+            for name, values in zip(
+                _RATIOS, (self._record.ratios, self._record.lrs_ratios), strict=True
+            )
         }
         return self._frame(ratios | self._by_test("stat"))
 
@@ -78,22 +85,26 @@ class Report(Results):
     @property
     def n_trends(self) -> pd.Series:
         """The estimate that each row gives."""
-        picks = growth_estimate(np.array(self._ratios)), lrs_estimate(np.array(self._lrs_ratios))
+        picks = (
+            growth_estimate(np.array(self._record.ratios)),
+            lrs_estimate(np.array(self._record.lrs_ratios)),
+        )
         estimates = dict(zip(_RATIOS, picks, strict=True))
         return pd.Series(
             estimates | {test.name: test.n_trends for test in self.tests}, name="n_trends"
         )
 
     def _dataset(self) -> "xr.Dataset":
-        tables = {re.sub(r"\W", "", test.name.lower()): test for test in self.tests}
+        tables = {re.sub(r"\W", "", test.name.lower()): test for test in self._record.tests}
         frame = self.to_frame()
         return (
-            merge_tables(tables)
+            layout.merge(tables)
             .assign(table=(("row", "null_trends"), frame.to_numpy()))
             .assign(n_trends=("row", self.n_trends.to_numpy()))
             .assign_coords(row=list(frame.index), null_trends=list(frame.columns))
             .assign_attrs(
-                wording.sample_attributes(self._analysis), notes=" ".join(self._sentences())
+                wording.sample_attributes(self._record.tests[0].analysis),
+                notes=" ".join(self._sentences()),
             )
         )
 
@@ -123,9 +134,11 @@ class Report(Results):
                 for name, c in columns.items()
             )
             settings.append((f"{test.name}:", ", ".join(spans)))
-        kernels = sorted({row.kernel for test in self.tests for row in test._rows})
+        kernels = sorted({row.kernel for test in self._record.tests for row in test.rows})
         settings.append(("Kernel:", " or ".join(kernels)))
-        head = wording.facts("Common stochastic trends: all tests", self._analysis, *settings)
+        head = wording.facts(
+            "Common stochastic trends: all tests", self._record.tests[0].analysis, *settings
+        )
         return [head, Block(title, ["j", *frame.index], rows)]
 
     def _sentences(self) -> list[str]:
@@ -135,12 +148,12 @@ class Report(Results):
             f"{wording.percent(self.tests[0].signif)}: bottom-up for the inverse test, "
             "top-down for the others. The ratios cannot give 0.",
             *(f"Note: {note}" for note in self.notes),
-            *(remark for test in self.tests for remark in test._remarks()),
-            *wording.sample_notes(self._analysis),
+            *layout.remarks(*self._record.tests),
+            *wording.sample_notes(self._record.tests[0].analysis),
         ]
 
     def __str__(self) -> str:
         return str(self.summary().as_text())
 
     def __repr__(self) -> str:
-        return f"<Report: 4 tests of up to {self.tests[1]._rows[0].null_trends} trends>"
+        return f"<Report: 4 tests of up to {self.tests[1].null_trends[0]} trends>"

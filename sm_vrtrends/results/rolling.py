@@ -1,28 +1,16 @@
 """The fits of many windows as one dataset."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._typing import Array, Indices
+from .._typing import Indices
 from ..data.intake.labels import Labels
+from ..inference.rolling import Window
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-class Window(NamedTuple):
-    """What is kept of one window's fit."""
-
-    n_trends: int
-    max_trends: int
-    signif: float
-    test: str
-    tests: dict[int, tuple[float, float, float]]  # by null: statistic, p-value, critical value
-    coordinates: Array  # of the loadings, orthonormal
-    loadings: Array
-    warnings: list[tuple[str, type[Warning]]]
 
 
 def rolling_dataset(

@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._checks import plural
+from .._pickles import stored
 from .._typing import Array
-from ..inference.rows import Decision
+from ..inference.subspaces import ResidualTrends, SubspaceTest
+from . import rank_layout as layout
 from . import wording
-from .base import Block, Results
-from .rank_test import RankTestResults, merge_tables, stage_name, stages
+from .base import Results
+from .rank_test import RankTestResults, wrap
+from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ..inference.analysis import Analysis
 
 _HYPOTHESES = {
     "in-nonstationary": (
@@ -33,22 +35,10 @@ _HYPOTHESES = {
 }
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class SubspaceTestResults(Results):
     """A test of a hypothesis on a subspace.
-
-    Attributes
-    ----------
-    null : str
-        The hypothesis.
-    dimension : int
-        The dimension of the subspace.
-    n_trends : int or None
-        The number of trends in the data, if it was given or estimated.
-    n_trends_estimated : bool
-        Whether it was estimated.
-    test : RankTestResults
-        The inverse test behind the result, with both functionals.
 
     Examples
     --------
@@ -59,26 +49,47 @@ class SubspaceTestResults(Results):
     True
     """
 
-    null: str
-    dimension: int
-    n_trends: int | None
-    n_trends_estimated: bool
-    test: RankTestResults
+    _record: SubspaceTest
+
+    @property
+    def null(self) -> str:
+        """The hypothesis."""
+        return self._record.null
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the subspace."""
+        return self._record.dimension
+
+    @property
+    def n_trends(self) -> int | None:
+        """The number of trends in the data, if it was given or estimated."""
+        return self._record.n_trends
+
+    @property
+    def n_trends_estimated(self) -> bool:
+        """Whether it was estimated."""
+        return self._record.n_trends_estimated
+
+    @property
+    def test(self) -> RankTestResults:
+        """The inverse test behind the result, with both functionals."""
+        return RankTestResults(self._record.test)
 
     @property
     def statistic(self) -> float:
         """The inverse variance-ratio statistic."""
-        return self.test._rows[0].statistics[self.test._decision.position]
+        return self._record.test.rows[0].statistics[self._record.test.decision.position]
 
     @property
     def pvalue(self) -> float:
         """Its p-value."""
-        return self.test._rows[0].pvalue(self.test._decision.position)
+        return self._record.test.rows[0].pvalue(self._record.test.decision.position)
 
     @property
     def crit_vals(self) -> Array:
         """Its 90%, 95% and 99% critical values."""
-        return (self.test.cvm if self.test._decision.position else self.test.cvt)[0]
+        return (self.test.cvm if self._record.test.decision.position else self.test.cvt)[0]
 
     @property
     def signif(self) -> float:
@@ -88,19 +99,23 @@ class SubspaceTestResults(Results):
     @property
     def reject(self) -> bool:
         """Whether the null is rejected."""
-        return self.test._all_rejected
+        return self._record.test.all_rejected
 
     def to_frame(self) -> pd.DataFrame:
         """The test as one row."""
         critical = dict(zip(("cv_90", "cv_95", "cv_99"), self.crit_vals, strict=True))
         row = {"statistic": self.statistic, "pvalue": self.pvalue, **critical}
-        row |= {"K": self.test._rows[0].size, "reject": self.reject}
+        row |= {"K": self._record.test.rows[0].size, "reject": self.reject}
         return pd.DataFrame([row], pd.Index([self.null], name="null"))
 
     def _dataset(self) -> "xr.Dataset":
-        dataset = self.test._variables().isel(null_trends=0).sel(functional=self.test.functional)
+        dataset = (
+            layout.variables(self._record.test)
+            .isel(null_trends=0)
+            .sel(functional=self.test.functional)
+        )
         return dataset.drop_vars("null_rank").assign_attrs(
-            wording.sample_attributes(self.test._analysis),
+            wording.sample_attributes(self._record.test.analysis),
             null=self.null,
             dimension=self.dimension,
             n_trends=self.n_trends,
@@ -114,8 +129,8 @@ class SubspaceTestResults(Results):
         if self.n_trends is not None:
             source = "estimated" if self.n_trends_estimated else "given"
             more.append(("Trends in data:", f"{self.n_trends} ({source})"))
-        head = wording.facts(f"Subspace test: {self.null}", self.test._analysis, *more)
-        return [head, self.test._block(mark=False)]
+        head = wording.facts(f"Subspace test: {self.null}", self._record.test.analysis, *more)
+        return [head, layout.block(self._record.test, mark=False)]
 
     def _sentences(self) -> list[str]:
         verdict = "is rejected" if self.reject else "is not rejected"
@@ -123,8 +138,8 @@ class SubspaceTestResults(Results):
             f"Conclusion: the null that {_HYPOTHESES[self.null][0].partition(':')[0]} {verdict} "
             f"at the {wording.percent(self.signif)} level "
             f"(p-value {wording.probability(self.pvalue)}).",
-            *self.test._remarks(),
-            *wording.sample_notes(self.test._analysis),
+            *layout.remarks(self._record.test),
+            *wording.sample_notes(self._record.test.analysis),
         ]
 
     def __repr__(self) -> str:
@@ -134,20 +149,10 @@ class SubspaceTestResults(Results):
         )
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class ResidualTrendsResults(Results):
     """The number of trends that a subspace leaves unexplained.
-
-    Attributes
-    ----------
-    n_trends_top_down, n_trends_bottom_up : int
-        The two estimates.
-    total_trends : int
-        The number of trends in the data.
-    dimension : int
-        The dimension of the subspace.
-    top_down, bottom_up : RankTestResults or None
-        The tests, where there was a null to test.
 
     Examples
     --------
@@ -158,46 +163,71 @@ class ResidualTrendsResults(Results):
     array([3, 2, 1])
     """
 
-    n_trends_top_down: int
-    n_trends_bottom_up: int
-    total_trends: int
-    dimension: int
-    top_down: RankTestResults | None
-    bottom_up: RankTestResults | None
-    _decision: Decision
-    _analysis: "Analysis"
+    _record: ResidualTrends
+
+    @property
+    def n_trends_top_down(self) -> int:
+        """The top-down estimate."""
+        return self._record.n_trends_top_down
+
+    @property
+    def n_trends_bottom_up(self) -> int:
+        """The bottom-up estimate."""
+        return self._record.n_trends_bottom_up
+
+    @property
+    def total_trends(self) -> int:
+        """The number of trends in the data."""
+        return self._record.total_trends
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the subspace."""
+        return self._record.analysis.subspace_dimension
+
+    @property
+    def top_down(self) -> RankTestResults | None:
+        """The top-down tests, if there was a null to test."""
+        return wrap(self._record.top_down)
+
+    @property
+    def bottom_up(self) -> RankTestResults | None:
+        """The bottom-up tests, if there was a null to test."""
+        return wrap(self._record.bottom_up)
 
     @property
     def n_trends(self) -> int:
         """The top-down estimate, which the paper prefers."""
         return self.n_trends_top_down
 
-    def _stages(self) -> dict[str, RankTestResults]:
-        return stages(self.bottom_up, self.top_down)
-
     def to_frame(self) -> pd.DataFrame:
         """Both stages' tests, by stage and null."""
-        frames = {name: stage.to_frame() for name, stage in self._stages().items()}
+        frames = {name: layout.frame(stage) for name, stage in layout.stages(self._record).items()}
         return pd.concat(frames, names=["stage"]) if frames else pd.DataFrame()
 
     def _dataset(self) -> "xr.Dataset":
-        return merge_tables(self._stages()).assign_attrs(
-            wording.sample_attributes(self._analysis),
+        return layout.merge(layout.stages(self._record)).assign_attrs(
+            wording.sample_attributes(self._record.analysis),
             n_trends_top_down=self.n_trends_top_down,
             n_trends_bottom_up=self.n_trends_bottom_up,
             total_trends=self.total_trends,
             dimension=self.dimension,
-            signif=self._decision.signif,
-            decided_by=self._decision.functional,
+            signif=self._record.decision.signif,
+            decided_by=self._record.decision.functional,
             notes=" ".join(self._sentences()),
         )
 
     def _blocks(self) -> list[Block]:
         total = ("Trends in data:", str(self.total_trends))
-        head = wording.facts("Trends that a subspace leaves unexplained", self._analysis, total)
+        head = wording.facts(
+            "Trends that a subspace leaves unexplained", self._record.analysis, total
+        )
         return [
             head,
-            *(stage._block(lead=stage_name(name)) for name, stage in self._stages().items()),
+            *(
+                layout.block(stage, stage=name)
+                for name, stage in layout.stages(self._record).items()
+            ),
         ]
 
     def _sentences(self) -> list[str]:
@@ -205,7 +235,7 @@ class ResidualTrendsResults(Results):
             f"Conclusion: of {plural(self.total_trends, 'trend')}, the subspace leaves "
             f"{self.n_trends_top_down} unexplained by the top-down tests and "
             f"{self.n_trends_bottom_up} by the bottom-up tests "
-            f"({wording.percent(self._decision.signif)} level)."
+            f"({wording.percent(self._record.decision.signif)} level)."
         ]
         fewest = max(self.total_trends - self.dimension, 0)
         if self.top_down and self.top_down.n_trends < fewest:
@@ -218,14 +248,14 @@ class ResidualTrendsResults(Results):
                 f"Bottom-up rejects even {self.total_trends}, the most possible, which casts doubt "
                 "on the number of trends in the data."
             )
-        sentences += [remark for stage in self._stages().values() for remark in stage._remarks()]
-        return sentences + wording.sample_notes(self._analysis)
+        sentences += layout.remarks(*layout.stages(self._record).values())
+        return sentences + wording.sample_notes(self._record.analysis)
 
     def plot(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot both stages' statistics against their critical values, by null."""
-        from .plots.over_time import plot_tests
+        from .plots.evidence import plot_tests
 
-        return plot_tests(list(self._stages().values())[::-1], ax, fig)
+        return plot_tests(list(layout.stages(self._record).values())[::-1], ax, fig)
 
     def __repr__(self) -> str:
         return (

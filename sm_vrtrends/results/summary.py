@@ -11,7 +11,7 @@ from typing import Any
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from .base import Block
+from .wording import Block
 
 _WIDTH = 78
 _LATEX = {

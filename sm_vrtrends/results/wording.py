@@ -1,16 +1,23 @@
 """Numbers, samples and conclusions in words."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from .._checks import listing, plural
 from ..data.intake.labels import plain
-from .base import Block
-
-if TYPE_CHECKING:
-    from ..inference.analysis import Analysis
+from ..inference.analysis import Analysis
 
 CHOOSING = "See 'Choosing a method' in the documentation (docs/choosing.md)."
 FUNCTIONAL_NAMES = {"trace": "trace", "maxeig": "max-eigenvalue"}
+
+
+class Block(NamedTuple):
+    """A table of text. Without a header, it is a list of names and values."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 0  # how many columns, from the first, are aligned left
 
 
 def number(value: float) -> str:
@@ -30,7 +37,7 @@ def percent(level: float) -> str:
     return f"{100 * level:.3g}%"
 
 
-def _series(analysis: "Analysis") -> str:
+def _series(analysis: Analysis) -> str:
     labels, neqs = analysis.sample.labels, analysis.sample.neqs
     if len(labels.dims) > 1:
         sizes = " x ".join(f"{n} {d}" for d, n in zip(labels.dims, labels.shape, strict=True))
@@ -41,7 +48,7 @@ def _series(analysis: "Analysis") -> str:
     return f"{neqs:,}: " + listing(names + [""] * (neqs - len(names)), 12 if neqs <= 12 else 5)
 
 
-def facts(title: str, analysis: "Analysis", *more: tuple[str, str]) -> Block:
+def facts(title: str, analysis: Analysis, *more: tuple[str, str]) -> Block:
     """The head of a summary."""
     sample = analysis.sample
     labels, nobs = sample.labels, sample.nobs
@@ -59,7 +66,7 @@ def facts(title: str, analysis: "Analysis", *more: tuple[str, str]) -> Block:
     return Block(title, (), [*rows, *more], 2)
 
 
-def sample_notes(analysis: "Analysis") -> list[str]:
+def sample_notes(analysis: Analysis) -> list[str]:
     """What was done to the data, and what was found in them."""
     notes = [*analysis.sample.notes, *analysis.rank_notes()]
     if analysis.sample.terms.n_exog:
@@ -70,7 +77,7 @@ def sample_notes(analysis: "Analysis") -> list[str]:
     return [f"Note: {note}" for note in notes]
 
 
-def sample_attributes(analysis: "Analysis") -> dict[str, Any]:
+def sample_attributes(analysis: Analysis) -> dict[str, Any]:
     """The same facts, for a dataset."""
     sample = analysis.sample
     return {
@@ -83,7 +90,7 @@ def sample_attributes(analysis: "Analysis") -> dict[str, Any]:
     }
 
 
-def conclusion(n_trends: int, analysis: "Analysis", how: str) -> list[str]:
+def conclusion(n_trends: int, analysis: Analysis, how: str) -> list[str]:
     """The estimate in a sentence, and what it means where it is at either extreme."""
     trends = plural(n_trends, "common stochastic trend")
     if analysis.projection is not None:

@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
 from .._typing import Array
-from ..api.model import CommonTrends
+from ..api.comparison import compare_johansen
 from ..core.kernels import power_bandwidth
 from ..core.ratios import growth_estimate, lrs_estimate
 from ..data.geometry.basis import DEFAULT_SIZE, named_basis
 from ..data.intake.grid import trapezoid_weights
+from ..data.settings import DataSettings
 from ..exceptions import collected
-from ..inference.comparison import compare_johansen
-from ..inference.rank_tests import DEFAULT_BUFFER
+from ..inference.analysis import analyse
+from ..inference.estimators.lrs import variance_ratios
+from ..inference.estimators.ratio import eigenvalue_ratios
 from ..inference.rows import Decision
-from ..inference.sequential import eigenvalue_ratios, variance_ratios
-from ..inference.settings import make_spec
+from ..inference.settings import DEFAULT_BUFFER, TestSettings
 from . import published
 from .processes import Draw, fourier_grid, functional_coefficients
 
@@ -55,14 +55,13 @@ def _first_standing(nulls: Iterable[int], rejects: Callable[[int], bool], otherw
 def functional_experiment(draw: Draw) -> dict[str, float]:
     """Every cell of both tables for one sample. Each test is made once, and only if needed."""
     with collected():  # a false alarm of a drift says nothing about the tables
-        analysis = CommonTrends(draw.data)._analysis
+        analysis = analyse(draw.data, DataSettings())
     nobs, truth = analysis.sample.nobs, draw.n_trends
 
     @cache
     def tester(test: str, bandwidth: str) -> Callable[[int], bool]:
-        options: dict[str, Any] = {"orders": _ORDERS[test]}
-        options["bw_left"] = 0 if bandwidth == "0" else power_bandwidth(nobs, 3)
-        spec = make_spec(options, test == "Inverse VR", nobs)
+        left = 0 if bandwidth == "0" else power_bandwidth(nobs, 3)
+        spec = TestSettings(_ORDERS[test], bw_left=left).spec(test == "Inverse VR", nobs)
         return cache(lambda null: analysis.row(spec, null).rejects(_DECISION))
 
     def estimate(method: str, test: str, bandwidth: str) -> int:
@@ -70,7 +69,7 @@ def functional_experiment(draw: Draw) -> dict[str, float]:
         if method == "lrs":
             return lrs_estimate(variance_ratios(analysis, bound))
         if method == "ratio":
-            spec = make_spec({}, False, nobs)
+            spec = TestSettings().spec(False, nobs)
             return growth_estimate(eigenvalue_ratios(analysis, spec, bound)[0])
         if method != "top-down":
             upward = _first_standing(

@@ -11,7 +11,7 @@ from statsmodels.tsa.deterministic import DeterministicProcess
 import sm_vrtrends as vrt
 from sm_vrtrends.distributions import bootstrap
 from sm_vrtrends.exceptions import TimeOrderWarning, collected
-from sm_vrtrends.inference.settings import make_spec
+from sm_vrtrends.inference.settings import TestSettings as Settings
 from sm_vrtrends.simulation import persistent_errors
 from sm_vrtrends.simulation.experiments import legendre_ar1
 
@@ -23,7 +23,8 @@ def test_bootstrap_mends_the_size_of_vr10():
             model = vrt.CommonTrends(legendre_ar1(250, 5, np.random.default_rng(seed)).data)
         options = {"orders": (1, 0), "bw_left": 0}
         specs = [
-            make_spec(options | more, False, 250) for more in ({}, {"n_boot": 99, "rng": seed})
+            Settings(**options | more).spec(False, 250)
+            for more in ({}, {"n_boot": 99, "rng": seed})
         ]
         pvalues.append([model._analysis.row(spec, 5).pvalue(0) for spec in specs])
     asymptotic, boot = (np.array(pvalues) <= 0.05).mean(axis=0)
@@ -34,7 +35,7 @@ def test_bootstrap_mends_the_size_of_vr10():
 def test_bootstrap_draws_are_the_statistic_of_each_sample():
     samples = np.random.default_rng(0).standard_normal((30, 120, 9))
     samples[:15] = samples[:15].cumsum(axis=1)
-    tuning = make_spec({"orders": (1, 0), "bw_right": 14}, False, 120).tuning
+    tuning = Settings((1, 0), bw_right=14).spec(False, 120).tuning
     expected, kernels = [], []
     for sample in samples:
         definite = np.linalg.eigvalsh(literal.lrv(np.diff(sample, axis=0), 14))[0] > 0

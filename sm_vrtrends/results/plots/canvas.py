@@ -12,6 +12,8 @@ from ...data.intake.labels import plain
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+SMALLEST_P = 1e-4  # where a logarithmic axis of p-values ends
+
 
 def panels(
     ax: Any, fig: Any, count: int, columns: int, size: tuple[float, float], **options: Any

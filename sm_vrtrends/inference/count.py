@@ -1,0 +1,61 @@
+"""What an estimator of the number of trends returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from .._pickles import stored
+from .analysis import Analysis
+from .estimates import Estimates
+from .rank_table import RankTable
+from .rows import Decision
+from .settings import FitSettings, TestSpec
+
+
+@stored
+class Criteria(NamedTuple):
+    """Numbers by count ``j``, from which an estimator picks without a test."""
+
+    title: str
+    first: int  # the j of the first entry
+    columns: dict[str, tuple[float, ...]]  # by their names in the dataset
+    headings: tuple[str, ...]  # theirs in the summary
+
+    @classmethod
+    def of_ratios(cls, method: str, ratios: list[float]) -> "Criteria":
+        """Those of the method ``"ratio"`` or ``"lrs"``."""
+        symbol, pick = ("mu", "largest") if method == "ratio" else ("kappa", "smallest")
+        title = f"Eigenvalue ratios; the estimate is at the {pick}"
+        return cls(title, 1, {"ratios": tuple(ratios)}, (f"{symbol}(j+1) / {symbol}(j)",))
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Count:
+    """An estimate, with the data, the settings and the evidence."""
+
+    analysis: Analysis
+    settings: FitSettings
+    spec: TestSpec  # of the deciding stage
+    n_trends: int
+    max_trends: int
+    top_down: RankTable | None = None
+    bottom_up: RankTable | None = None
+    criteria: Criteria | None = None
+    notes: tuple[str, ...] = ()
+    differenced: bool = False
+
+    @property
+    def decision(self) -> Decision:
+        """The level and the functional."""
+        return self.settings.decision(self.analysis.sample.nobs)
+
+    @property
+    def deciding(self) -> RankTable | None:
+        """The last stage that was run."""
+        return self.top_down or self.bottom_up
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        """The loadings, the trends and the parts of the data."""
+        return Estimates(self.analysis, self.n_trends, self.spec.slack)

@@ -1,0 +1,16 @@
+"""Test ``max_trends``, then one fewer, and so on."""
+
+from ..analysis import Analysis
+from ..bounds import starting_bound
+from ..count import Count
+from ..rank_tests import table
+from ..settings import FitSettings
+
+
+def estimate(analysis: Analysis, settings: FitSettings) -> Count:
+    """The first null that stands."""
+    nobs = analysis.sample.nobs
+    spec = settings.test.spec(False, nobs)
+    bound, bottom_up = starting_bound(analysis, spec, settings)
+    top_down = table(analysis, spec, range(bound, 0, -1), settings.decision(nobs))
+    return Count(analysis, settings, spec, top_down.n_trends, bound, top_down, bottom_up)
