@@ -41,10 +41,11 @@ def _rank_table(old: SimpleNamespace) -> Any:
 def _count(old: SimpleNamespace) -> Any:
     test = find("TestSettings")(**old._next.options)
     settings = find("FitSettings")(old.method, *old._decision, test=test)
+    many = old._analysis.sample.neqs > 12
     ratios = None if old._ratios is None else find("Criteria").of_ratios(old.method, old._ratios)
     stages = _table(old.top_down), _table(old.bottom_up)
     parts = old.n_trends, old.max_trends, *stages, ratios, old.notes, old.differenced
-    return find("Count")(old._analysis, settings, old._next.spec, *parts)
+    return find("Count")(old._analysis, settings, old._next.spec, *parts, many)
 
 
 def upgrade(kind: str, state: dict[str, Any]) -> dict[str, Any]:

@@ -129,7 +129,7 @@ def test_every_stored_class_opens_whole_and_is_stored_again_without_its_layout(p
             whole = result.deterministic + result.nonstationary + result.stationary
             assert_allclose(result.transform(whole), result.trends, atol=1e-8)
             with collected():
-                assert result.i2_check().nobs == result.nobs - 1
+                assert result.i2_check().differenced
     assert_allclose(stored["model"].fit().pvalues, stored["results"]["fit"].pvalues)
     assert stored["results"]["comparison"].to_vecm().neqs == 3
     assert stored["draw"].n_trends == 1

@@ -4,7 +4,7 @@ from typing import Any, Literal, Unpack
 
 from .._checks import choice
 from .._pickles import stored
-from .._typing import DetOrder, Functional, Kernel, Method, Null, Signif
+from .._typing import DetOrder, Functional, Kernel, Loadings, Method, Null, Signif
 from ..data.settings import DataOptions, DataSettings
 from ..inference import estimators, subspaces
 from ..inference.analysis import analyse
@@ -77,6 +77,8 @@ class CommonTrends:
         functional: Functional = "trace",
         max_trends: int | None = None,
         buffer: int = DEFAULT_BUFFER,
+        *,
+        loadings: Loadings | None = None,
         **options: Unpack[TestOptions],
     ) -> CommonTrendsResults:
         """Estimate the number of common trends.
@@ -96,6 +98,11 @@ class CommonTrends:
             for up to 12 series, and otherwise the bottom-up estimate plus `buffer`.
         buffer : int, default 5
             What is added to the bottom-up estimate.
+        loadings : {"pca", "vr", "fractional"}, optional
+            The estimator of the loadings: the leading principal components, as in the
+            paper, or the most persistent eigenvectors of VR(2,1) or of VR(1.1,1). The
+            default is ``"vr"``; for curves it is ``"pca"``, unless one of the components is
+            clearly stationary, which the summary then says.
 
         Other Parameters
         ----------------
@@ -119,7 +126,7 @@ class CommonTrends:
         3
         """
         test = TestSettings(**options)
-        settings = FitSettings(method, signif, functional, max_trends, buffer, test)
+        settings = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
         return CommonTrendsResults(estimators.fit(self._analysis, settings))
 
     @takes(TestSettings)

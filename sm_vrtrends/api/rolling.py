@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from .._checks import integer
-from .._typing import DetOrder, Functional, Method, Signif
+from .._typing import DetOrder, Functional, Loadings, Method, Signif
 from ..data.geometry.space import make_space
 from ..data.sample import MIN_NOBS, clean_panel
 from ..data.settings import DataSettings
@@ -32,6 +32,7 @@ def rolling_trends(
     functional: Functional = "trace",
     max_trends: int | None = None,
     buffer: int = DEFAULT_BUFFER,
+    loadings: Loadings | None = None,
     n_loadings: int = 3,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -51,7 +52,7 @@ def rolling_trends(
         The number of rows between the ends of two windows.
     expanding : bool, default False
         Let every window start at the first row.
-    method, signif, functional, max_trends, buffer
+    method, signif, functional, max_trends, buffer, loadings
         As in :meth:`CommonTrends.fit`.
     n_loadings : int, default 3
         How many loadings to keep. Those beyond a window's ``n_trends`` are the leading
@@ -81,7 +82,7 @@ def rolling_trends(
     array([799, 899, 999])
     """
     data, test = data_settings(det_order, options), settings_of_test(options).seeded()
-    fit = FitSettings(method, signif, functional, max_trends, buffer, test)
+    fit = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
     window, step = integer(window, "window", MIN_NOBS), integer(step, "step", 1)
     panel, exog = clean_panel(endog, data, None if expanding else window)
     nobs = panel.values.shape[0]

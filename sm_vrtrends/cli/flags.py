@@ -8,7 +8,7 @@ from .data_flags import add_data_flags, add_file_flags
 from .values import UsageError, numbers, value
 
 TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_boot", "rng")
-FIT = ("method", "signif", "functional", "max_trends", "buffer")
+FIT = ("method", "signif", "functional", "max_trends", "buffer", "loadings")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,6 +23,7 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--functional", metavar="NAME", help="trace (default) or maxeig")
     add("--max-trends", type=value, metavar="N", help="the most trends considered")
     add("--buffer", type=value, metavar="N", help="added to the bottom-up estimate (default 5)")
+    add("--loadings", metavar="NAME", help="their estimator: vr, fractional, or pca (for curves)")
     add("--orders", nargs="+", type=numbers, metavar="D", help="left and right order (default 2,1)")
     add("--slack", type=value, metavar="N", help="K less the null's trends (default 2), or all")
     add("--kernel", help="tukey-hanning (default), parzen, epanechnikov, quartic or bartlett")

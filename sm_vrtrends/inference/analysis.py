@@ -99,6 +99,11 @@ class Analysis:
             return self.subspace_dimension
         return self.sample.neqs - self.subspace_dimension
 
+    @property
+    def is_curves(self) -> bool:
+        """Whether the columns are points of a curve, or its coefficients."""
+        return self.sample.space.grid is not None or not self.sample.space.is_diagonal
+
     def rank_notes(self) -> list[str]:
         """What a summary says of exact relations in the data."""
         return [] if self.projection else describe_rank(self.sample, self.decomposition())
@@ -149,13 +154,25 @@ class Analysis:
             known = self._solutions[spec, size] = self._solve(spec, size)
         return known
 
+    def separated(self, lags: Window, size: int) -> Array:
+        """The extractor's scores, mixed into VR(2,1)'s eigenvectors: most persistent first."""
+        vectors = self._eigenproblems(lags, (2, 1), size).eigenvectors(size, PLAIN, PLAIN)
+        return self.decomposition().extract(lags, size).scores[:, :size] @ vectors
+
+    def _andrews_series(self, lags: Window, size: int) -> Array:
+        """The differenced scores; if nothing is extracted, ones that no mixing can change."""
+        if size == self.rank:
+            differences = np.diff(self.separated(lags, size), axis=0)
+            return differences / np.maximum(np.linalg.norm(differences, axis=0), 1e-8)
+        scores, upper, _ = self.decomposition().extract(lags, size)
+        return np.diff(scores[:, :size], axis=0) @ upper[:size, :size]
+
     def _solve(self, spec: TestSpec, size: int) -> Solution:
         tuning = spec.tuning
         lags = tuning.extractor_window
         problems = self._eigenproblems(lags, spec.orders, size)
         if tuning.right == ANDREWS:
-            scores, upper, _ = self.decomposition().extract(lags, size)
-            differences = np.diff(scores[:, :size], axis=0) @ upper[:size, :size]
+            differences = self._andrews_series(lags, size)
             tuning = tuning._replace(right=int(andrews_bandwidth(differences, tuning.kernel)))
         left, right = tuning.windows
         if problems.definite_size(left, right) >= size:
@@ -215,7 +232,7 @@ class Analysis:
     ) -> tuple[Distribution, ...]:
         regressors = self.sample.terms.regressors
         if spec.n_boot:
-            scores = self.decomposition().extract(tuning.extractor_window, size).scores[:, :size]
+            scores = self.separated(tuning.extractor_window, size)
             # Each null has its own stream, so that a row does not depend on max_trends.
             rng = np.random.default_rng([spec.seed, law.n_trends])
             return bootstrap(

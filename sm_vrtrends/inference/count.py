@@ -44,6 +44,7 @@ class Count:
     criteria: Criteria | None = None
     notes: tuple[str, ...] = ()
     differenced: bool = False
+    like_curves: bool = False  # 0.1 estimated the loadings of over 12 series as those of curves
 
     @property
     def decision(self) -> Decision:
@@ -58,4 +59,6 @@ class Count:
     @cached_property
     def estimates(self) -> Estimates:
         """The loadings, the trends and the parts of the data."""
-        return Estimates(self.analysis, self.n_trends, self.spec.slack)
+        curves = self.like_curves or self.analysis.is_curves
+        choice = self.settings.loadings
+        return Estimates(self.analysis, self.n_trends, self.spec.slack, choice, curves)

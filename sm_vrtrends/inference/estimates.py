@@ -15,27 +15,32 @@ from ..data.intake.labels import Labels
 from ..data.intake.matching import locate
 from ..data.new_rows import read_new_rows, regressors_for
 from .analysis import Analysis, fix_signs
-from .rank_tests import FULL_TABLE
-from .settings import TestSpec
+from .settings import DEFAULT_SLACK, TestSpec
 
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
 MAX_VECTORS_WIDTH = 10_000
 
 _CLEAR = 1e-4  # a p-value
+_ORDERS = {"vr": (2, 1), "fractional": (1.1, 1)}
+_PRINCIPAL = "principal components"
 
 
 class Estimates:
     """The nonstationary subspace of ``n_trends`` dimensions, and what follows from it.
 
-    The paper spans it by the leading principal components. Those lean towards whichever
-    series are noisiest, which biases the cointegrating vectors of a small system, and fails
-    altogether where a stationary direction has more variance than a trend. In those two
-    cases the data are instead regressed on the most persistent eigenvectors of VR(2,1).
+    The paper spans it by the leading principal components, and so is the default for
+    ``curves``. Those lean towards whichever series are noisiest, which biases cointegrating
+    vectors, and fails altogether where a stationary direction has more variance than a trend.
+    Other data are therefore regressed on the most persistent eigenvectors of a variance ratio.
     """
 
-    def __init__(self, analysis: Analysis, n_trends: int, slack: int | None) -> None:
+    def __init__(
+        self, analysis: Analysis, n_trends: int, slack: int | None, choice: str | None, curves: bool
+    ) -> None:
         self._analysis, self._sample, self.n_trends = analysis, analysis.sample, n_trends
-        self._spec = TestSpec(False, (2, 1), slack, Tuning("", 0, 0, 0))
+        self._choice, self._curves = choice, curves
+        slack = DEFAULT_SLACK if choice and slack == 0 else slack
+        self._spec = TestSpec(False, _ORDERS.get(choice or "", (2, 1)), slack, Tuning("", 0, 0, 0))
 
     def _signed(self, coordinates: Array) -> Array:
         return coordinates * fix_signs(self._sample.space.vectors(coordinates))
@@ -43,12 +48,26 @@ class Estimates:
     @cached_property
     def is_principal(self) -> bool:
         """Whether the subspace is that of the leading principal components."""
-        if not 0 < self.n_trends < self._size:
+        if self._choice == "pca" or not 0 < self.n_trends < self._size:
             return True
-        space = self._sample.space
-        if self._sample.neqs <= FULL_TABLE and space.grid is None and space.is_diagonal:
+        if self._choice or not self._curves:
             return False
         return self._analysis.row(self._spec._replace(slack=0), self.n_trends).pvalue(0) > _CLEAR
+
+    @property
+    def estimator(self) -> str:
+        """The estimator in words."""
+        return _PRINCIPAL if self.is_principal else f"VR({self._spec.orders[0]:g},1) eigenvectors"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence on curves whose principal components had to be set aside."""
+        if self._choice or not self._curves or self.is_principal:
+            return ()
+        return (
+            f"The loadings are {self.estimator}: VR(2,1) rejects at the level {_CLEAR:g} that the "
+            f"leading {_PRINCIPAL} are all trends. loadings='pca' gives those anyway.",
+        )
 
     @property
     def _size(self) -> int:

@@ -15,7 +15,7 @@ from .settings import TestSpec
 class RankTable:
     """One row for each null, in the order in which the sequential rule reads them."""
 
-    test: str  # "vr", "inverse" or "johansen"
+    test: str  # "vr", "inverse", "johansen" or "combined"
     analysis: Analysis
     rows: tuple[Row, ...]
     decision: Decision

@@ -22,6 +22,14 @@ class Decision(NamedTuple):
 
 
 @stored
+class Evidence(NamedTuple):
+    """What the combined test chose and found for one null."""
+
+    lags: int  # lagged differences
+    strongest: str  # the statistic that lay furthest in its tail
+
+
+@stored
 class Row(NamedTuple):
     """One null. The pairs hold the trace first, then the maximum eigenvalue."""
 
@@ -31,6 +39,7 @@ class Row(NamedTuple):
     distributions: tuple[Distribution, ...]
     eigenvalues: Array  # ascending
     tuning: Tuning | None = None
+    evidence: Evidence | None = None  # of the combined test, whose pairs hold one statistic twice
 
     @property
     def kernel(self) -> str:

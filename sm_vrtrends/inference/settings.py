@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import choice, integer, level
 from .._pickles import stored
-from .._typing import Kernel, Method, Rng
+from .._typing import Kernel, Loadings, Method, Rng
 from ..core.eigenproblem import FUNCTIONALS, Orders
 from ..core.kernels import KERNELS
 from ..core.tuning import ANDREWS, Tuning, default_tuning
@@ -183,11 +183,14 @@ class FitSettings:
     max_trends: int | None = None
     buffer: int = DEFAULT_BUFFER
     test: TestSettings = TestSettings()
+    loadings: Loadings | None = None
 
     def __post_init__(self) -> None:
         choice(self.method, "method", _METHODS)
         self.decision(1)
         integer(self.buffer, "buffer", 0)
+        if self.loadings is not None:
+            choice(self.loadings, "loadings", get_args(Loadings))
 
     def decision(self, nobs: int) -> Decision:
         """The level and the functional; the level may depend on the sample's length."""

@@ -46,7 +46,8 @@ def project(analysis: Analysis, subspace: Any, stationary: bool = False) -> Anal
     return Analysis(sample, Projection("onto" if stationary else "without", vectors))
 
 
-def _check_dimensions(null: str, size: int, n_trends: int, dimension: int, source: str) -> None:
+def _conflict(null: str, size: int, n_trends: int, dimension: int, source: str) -> str:
+    """Why the dimensions rule out the null, if they do."""
     trends = f"{plural(n_trends, 'trend')}{source}"
     if null == "in-nonstationary" and size > n_trends:
         reason = f"cannot lie in the span of {trends}"
@@ -55,11 +56,8 @@ def _check_dimensions(null: str, size: int, n_trends: int, dimension: int, sourc
     elif null == "stationary" and size > dimension - n_trends:
         reason = f"cannot be stationary: {trends} leave a rank of {dimension - n_trends}"
     else:
-        return
-    raise ValueError(
-        f"The dimensions rule out the null {null!r}: a subspace of dimension {size} {reason}. "
-        "Change the subspace, or set n_trends."
-    )
+        return ""
+    return f"a subspace of dimension {size} {reason}"
 
 
 def subspace_test(
@@ -80,10 +78,17 @@ def subspace_test(
     spec = settings.spec(True, sample.nobs)
     projected = project(analysis, subspace, null == "stationary")
     size = projected.subspace_dimension
+    conflict = ""
     if n_trends is not None:
         n_trends = integer(n_trends, "n_trends", 0, sample.dimension)
         source = f" (the {estimated} estimate)" if estimated else ""
-        _check_dimensions(null, size, n_trends, sample.dimension, source)
+        conflict = _conflict(null, size, n_trends, sample.dimension, source)
+    # The other two nulls need no count, so an estimate of it cannot stop their tests.
+    if conflict and (not estimated or null == "in-nonstationary"):
+        raise ValueError(
+            f"The dimensions rule out the null {null!r}: {conflict}. "
+            "Change the subspace, or set n_trends."
+        )
     null_trends = (n_trends or 0) - size if null == "in-nonstationary" else 0
     if projected.decomposition(spec).rank <= null_trends:
         reason = {
@@ -96,6 +101,11 @@ def subspace_test(
         )
     test = table(projected, spec, [null_trends], decision)
     notes = check_scale(projected, test.smallest_size)
+    if conflict:
+        notes += (
+            f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
+            "p-value holds; if the null stands, either it or the fit's tests lack power.",
+        )
     if estimated and null == "in-nonstationary":
         notes += (
             f"The number of trends, {n_trends}, was estimated ({estimated}); "

@@ -35,7 +35,11 @@ class Results(ABC):
 
     @abstractmethod
     def _dataset(self) -> "xr.Dataset":
-        """The labelled numbers and the settings."""
+        """The settings, and the numbers that carry none of the user's labels."""
+
+    def _labelled(self) -> "dict[str, xr.DataArray]":
+        """The numbers that do; they are kept apart, so that the names cannot collide."""
+        return {}
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
@@ -57,7 +61,7 @@ class Results(ABC):
     def _stored(self) -> "xr.Dataset":
         from .storage import storable
 
-        return storable(self._dataset())
+        return storable(self._dataset(), self._labelled())
 
     @property
     def dataset(self) -> "xr.Dataset":

@@ -170,10 +170,12 @@ class CommonTrendsResults(FitEstimates):
         }
         return pd.DataFrame(columns, pd.Index(self.null_trends, name="null_trends"), copy=True)
 
+    def _labelled(self) -> "dict[str, xr.DataArray]":
+        # The classic netCDF format has no empty dimensions.
+        return {"loadings": self.loadings, "trends": self.trends} if self.n_trends else {}
+
     def _dataset(self) -> "xr.Dataset":
         dataset = layout.merge(layout.stages(self._count))
-        if self.n_trends:  # the classic netCDF format has no empty dimensions
-            dataset = dataset.assign(loadings=self.loadings, trends=self.trends)
         if len(criteria := self._criteria()):
             dataset = dataset.assign(criteria.to_xarray())
         return dataset.assign_attrs(

@@ -31,14 +31,12 @@ class FitEstimates(Results):
         after scaling), in descending order of variance, each with its largest entry
         positive. The data identify their span, not the single columns.
 
-        For curves and for more than 12 series they are the leading principal components, as
-        in the paper, unless one of those is clearly stationary. Otherwise they come from the
-        most persistent eigenvectors of VR(2,1). ``attrs["estimator"]`` says which.
+        The argument `loadings` of :meth:`CommonTrends.fit` chooses the estimator, and
+        ``attrs["estimator"]`` names it.
         """
         estimates = self._count.estimates
         loadings = self._labels.over_columns(estimates.loadings, "trend", "loadings")
-        name = "principal components" if estimates.is_principal else "VR(2,1) eigenvectors"
-        return loadings.assign_attrs(estimator=name)
+        return loadings.assign_attrs(estimator=estimates.estimator)
 
     @property
     def trends(self) -> "xr.DataArray":

@@ -60,4 +60,9 @@ def sentences(count: Count) -> list[str]:
             f"{count.n_trends}. Persistent stationary parts and short samples commonly cause "
             f"this. {wording.CHOOSING}"
         )
-    return found + remarks(count) + wording.sample_notes(count.analysis)
+    return (
+        found
+        + remarks(count)
+        + [f"Note: {note}" for note in count.estimates.notes]
+        + wording.sample_notes(count.analysis)
+    )

@@ -174,13 +174,15 @@ class RankTestResults(Results):
         """One row for each null: both statistics, p-values, critical values and settings."""
         return layout.frame(self._table)
 
+    def _labelled(self) -> "dict[str, xr.DataArray]":
+        if self._table.width is not None:
+            return {}
+        vectors = self._table.analysis.sample.labels.over_columns(self.evec, "vector", "evec")
+        return {"evec": vectors, "eig": vectors[vectors.dims[-1]].copy(data=self.eig)}
+
     def _dataset(self) -> "xr.Dataset":
-        dataset, analysis = layout.variables(self._table), self._table.analysis
-        if self._table.width is None:
-            vectors = analysis.sample.labels.over_columns(self.evec, "vector", "evec")
-            dataset = dataset.assign(evec=vectors, eig=("vector", self.eig))
-        return dataset.assign_attrs(
-            wording.sample_attributes(analysis),
+        return layout.variables(self._table).assign_attrs(
+            wording.sample_attributes(self._table.analysis),
             n_trends=self.n_trends,
             rank=self.rank,
             signif=self.signif,

@@ -19,30 +19,29 @@ def rolling_dataset(
     """Label the windows' results; ``labels`` has their last dates."""
     import xarray as xr
 
-    from .storage import storable
+    from .storage import storable, unused
 
     nulls = sorted({null for window in windows for null in window.tests})
     tests = np.array([[w.tests.get(null, (np.nan,) * 3) for null in nulls] for w in windows])
-    time = labels.time_dim
     counts = np.array([window.n_trends for window in windows])
-    dataset = xr.Dataset(
-        {
-            "n_trends": (time, counts),
-            "rank": (time, attrs["neqs"] - counts),
-            "max_trends": (time, [window.max_trends for window in windows]),
-            "nobs": (time, lengths),
-            "signif": (time, [window.signif for window in windows]),
-            **{
-                name: ((time, "null_trends"), tests[..., i])
-                for i, name in enumerate(("statistic", "pvalue", "critical_value"))
-            },
-        },
-        {time: labels.over_time(counts[:, None], "trend", "")[time], "null_trends": nulls},
-        attrs | {"test": windows[0].test},
-    )
+    time = labels.over_time(counts[:, None], "trend", "")
+    time = time.isel({time.dims[-1]: 0}, drop=True)
+    by_window = {
+        "n_trends": counts,
+        "rank": attrs["neqs"] - counts,
+        "max_trends": [window.max_trends for window in windows],
+        "nobs": lengths,
+        "signif": [window.signif for window in windows],
+    }
+    arrays = {name: time.copy(data=np.array(values)) for name, values in by_window.items()}
+    if nulls:
+        null = unused("null_trends", {*labels.dims, *labels.coords, *time.coords})
+        by_null = time.expand_dims({null: nulls}, axis=1)
+        for i, name in enumerate(("statistic", "pvalue", "critical_value")):
+            arrays[name] = by_null.copy(data=tests[..., i])
     if width := max(window.loadings.shape[1] for window in windows):
         loadings = np.full((len(windows), attrs["neqs"], width), np.nan)
         for slot, window in zip(loadings, windows, strict=True):
             slot[:, : window.loadings.shape[1]] = window.loadings
-        dataset["loadings"] = labels.over_both(loadings, "trend", "loadings").copy()
-    return storable(dataset)
+        arrays["loadings"] = labels.over_both(loadings, "trend", "loadings").copy()
+    return storable(xr.Dataset(attrs=attrs | {"test": windows[0].test}), arrays)

@@ -1,6 +1,7 @@
 """Datasets in the types that netCDF has."""
 
 import re
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,26 @@ def _coordinate(index: pd.Index) -> tuple[Any, dict[str, str]]:
     return np.array(text, dtype=str), {}
 
 
-def storable(dataset: xr.Dataset) -> xr.Dataset:
-    """``dataset`` with periods as timestamps, zoned times in UTC, and other labels as text."""
+def unused(name: str, taken: Collection[Hashable]) -> str:
+    """``name``, with as many underscores as set it apart."""
+    return unused(f"{name}_", taken) if name in taken else name
+
+
+def _join(own: xr.Dataset, labelled: Mapping[str, xr.DataArray]) -> xr.Dataset:
+    """Both in one dataset. Where a name of ours is also the user's, ours gets an underscore."""
+    theirs = {name for array in labelled.values() for name in (*array.dims, *array.coords)}
+    ours = {*own.variables, *own.dims, *labelled}
+    new = {name: unused(str(name), theirs | ours) for name in ours & theirs}
+    own = own.rename({old: name for old, name in new.items() if old not in labelled})
+    return own.assign({new.get(name, name): array for name, array in labelled.items()})
+
+
+def storable(own: xr.Dataset, labelled: Mapping[str, xr.DataArray]) -> xr.Dataset:
+    """Our tables with the arrays that carry the user's labels.
+
+    Periods become timestamps, zoned times UTC, and other labels text.
+    """
+    dataset = _join(own, labelled)
     for dim in list(dataset.dims):
         if dim not in dataset.indexes:
             continue
@@ -45,8 +64,9 @@ def storable(dataset: xr.Dataset) -> xr.Dataset:
 
         dropped = [name for name in dataset.indexes if dataset[name].dims == (dim,)]
         dataset = dataset.drop_vars(dropped).assign_coords({dim: (dim, values, attrs)})
-    names = {name: re.sub(r"[/\s]+", "_", str(name)) for name in dataset.coords}
-    dataset = dataset.rename({old: new for old, new in names.items() if old != new})
+    for name in list(dataset.coords):
+        if (allowed := re.sub(r"[/\s]+", "_", str(name))) != name:
+            dataset = dataset.rename({name: unused(allowed, {*dataset.variables, *dataset.dims})})
     attrs = {key: _attribute(value) for key, value in dataset.attrs.items() if value is not None}
     dataset.attrs = attrs | {"sm_vrtrends_version": __version__, "format_version": FORMAT_VERSION}
     return dataset

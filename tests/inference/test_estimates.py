@@ -42,7 +42,9 @@ def test_the_parts_add_up(data, options):
 
 def test_loadings_are_labelled_principal_components():
     y = monthly(neqs=13)
-    result = vrt.CommonTrends(y).fit()
+    result = vrt.CommonTrends(y).fit(
+        loadings="pca",
+    )
     u = (y - y.mean()).to_numpy()
     components = np.linalg.svd(u)[2][:2].T
     components *= np.sign(components[abs(components).argmax(axis=0), [0, 1]])
