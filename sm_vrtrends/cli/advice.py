@@ -1,39 +1,74 @@
-"""The library's advice, reworded for the command line."""
+"""The library's advice, reworded so that it can be typed on the command line."""
 
+import ast
 import re
+from argparse import ArgumentParser
 
-from .data_flags import DATA, READER
-from .flags import FIT, TEST
-
-_OTHERS = ("columns", "det_order", "k_ar_diff", "n_trends", "exog", "data", "reps", "n_jobs")
+from .flags import analysis_parser, replicate_parser
 
 _SWITCHES = {
-    "date=False": "--no-date",
-    "dayfirst=True": "--dayfirst",
-    "dayfirst=False": "--monthfirst",
-    "standardize=True": "--standardize",
-    "transpose=True": "--transpose",
+    ("date", False): "--no-date",
+    ("dayfirst", False): "--monthfirst",
+    ("grid", "labels"): "--curve",
 }
-_NAMES = "|".join((*READER, *DATA, *TEST, *FIT, *_OTHERS))
+_BETWEEN_COMMAS = ("grid", "weights", "orders")
+
+_TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_LITERAL = (
+    rf"{_TEXT}|\[(?:{_TEXT}|[^]'\"])*\]|\([-\d., ]+\)|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?\b|True|False"
+)
+# Quoted text is matched too, so that nothing in a name or a cell is taken for an option.
 _OPTION = re.compile(
-    rf"(?<![\w'\"-])(?P<name>{_NAMES})(?:(?P<equals>=)(?P<value>'[\w-]+'|(?=[^\s,.;)]))?|\b(?!'))"
+    rf"(?<![\w/.-])(?:{_TEXT}|(?P<name>[a-z]\w*)\b(?!'|\.\w)"
+    rf"(?:(?P<equals>=)(?P<value>{_LITERAL}|(?=[^\s,.;)]))?)?)"
 )
 
 
-def as_flags(message: str) -> str:
-    """A library's message with its options written as flags."""
+def _word(item: object) -> str:
+    """A value as the shell needs it. Double quotes also work on Windows."""
+    text = str(item)
+    if re.fullmatch(r"[\w+-]+|-?\d+\.\d+", text):
+        return text
+    if re.search(r'["$`\\!]', text):
+        return "'" + text.replace("'", "'\\''") + "'"
+    return f'"{text}"'
 
-    def flag(match: re.Match[str]) -> str:
-        name, value = match["name"], match["value"]
-        if (
-            not match["equals"]
-            and "_" not in name
-            and not message[match.end() :].startswith(" must")
-        ):
-            return name  # an ordinary word, such as "missing"
-        text = "--" + name.replace("_", "-")
-        return text if value is None else f"{text} " + value.strip("'")
 
-    for option, switch in _SWITCHES.items():
-        message = message.replace(option, switch)
-    return _OPTION.sub(flag, message)
+def _with_value(name: str, flag: str, literal: str) -> str:
+    try:
+        value = ast.literal_eval(literal)
+    except (ValueError, SyntaxError):
+        return f"{flag} {literal}"
+    if not isinstance(value, list | tuple):
+        if switch := _SWITCHES.get((name, value)):
+            return switch
+        if isinstance(value, bool):
+            return flag if value else f"no {flag}"
+        value = [value]
+    if list(value) == [...]:
+        return f"{flag} X,X,..."
+    words = ["..." if item is ... else _word(item) for item in value]
+    if name in _BETWEEN_COMMAS:
+        words = [",".join(words)]
+    # argparse takes a word that starts with a dash for a flag, unless it is a plain number.
+    if any(re.match(r"""["']?-(?![\d.]+$)""", word) for word in words):
+        return " ".join(f"{flag}={word}" for word in words)
+    return " ".join([flag, *words])
+
+
+def as_flags(message: str, *parsers: ArgumentParser) -> str:
+    """A library's message with the options of these commands, or the usual ones, as flags."""
+    parsers = parsers or (analysis_parser(), replicate_parser())
+    flags = set(re.findall(r"--[\w-]+", " ".join(parser.format_help() for parser in parsers)))
+
+    def reword(match: re.Match[str]) -> str:
+        name, literal = match["name"] or "", match["value"]
+        flag = "--" + name.replace("_", "-")
+        meant = match["equals"] or "_" in name or message.startswith(" must", match.end())
+        if flag not in flags or not meant:
+            return match[0]  # an ordinary word, such as "missing"
+        if literal is None:
+            return flag
+        return _with_value(name, flag, literal) if literal else f"{flag} "
+
+    return _OPTION.sub(reword, message)

@@ -7,12 +7,14 @@ from .values import numbers, value
 READER = (
     *("date", "date_format", "dayfirst", "pivot", "values", "transpose", "sheet", "encoding"),
     *("sep", "decimal", "thousands", "na_values", "header_rows", "skip_top", "skip_bottom"),
+    "skip_lines",
 )
-DATA = ("seasons", "missing", "grid", "basis", "n_basis", "weights", "standardize")
+DATA = ("seasons", "missing", "grid", "basis", "n_basis", "weights", "standardize", "time_dim")
+NETCDF = ("variable", "select", "time_dim")
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
-    """The options of ``read_table``."""
+    """The options of ``read_table``, and those for netCDF files."""
     add = parser.add_argument_group(
         "reading the file (each is told from the file if not given)"
     ).add_argument
@@ -34,7 +36,7 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         "--pivot",
         nargs="+",
         metavar="NAME",
-        help="for a long table, the column that names the series",
+        help="for a long or transposed table, the column that names the series",
     )
     add("--values", metavar="NAME", help="for a long table, the column of values")
     add("--transpose", action="store_const", const=True, help="the dates run across the columns")
@@ -43,10 +45,33 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     add("--sep", help="the field separator, tab or whitespace")
     add("--decimal", help="the decimal mark")
     add("--thousands", help="the thousands separator")
-    add("--na-values", nargs="+", metavar="TEXT", help="more markers of a missing value")
+    add(
+        "--na-values",
+        nargs="+",
+        action="extend",
+        metavar="TEXT",
+        help="more markers of a missing value",
+    )
     add("--header-rows", type=value, metavar="N", help="how many rows name the columns")
     add("--skip-top", type=value, metavar="N", help="lines to ignore at the start")
     add("--skip-bottom", type=value, metavar="N", help="lines to ignore at the end")
+    add(
+        "--skip-lines",
+        nargs="+",
+        action="extend",
+        type=value,
+        metavar="N",
+        help="lines to ignore, by number",
+    )
+    add("--variable", nargs="+", metavar="NAME", help="the variables of a netCDF file")
+    add(
+        "--select",
+        nargs="+",
+        action="extend",
+        metavar="DIM=FROM:TO",
+        help="a part of them, such as lat=-30:30 level=500",
+    )
+    add("--time-dim", metavar="DIM", help="their dimension of time")
     add(
         "--hqm", action="store_true", help="FILE is a US Treasury HQM workbook, or a folder of them"
     )
@@ -59,13 +84,23 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
         "--columns",
         nargs="+",
         metavar="NAME",
-        help="the series to use, separated by spaces or commas",
+        help="the series to use: names, ranges such as 1Y:10Y, or patterns such as 'gdp*'",
     )
-    add("--exclude", nargs="+", metavar="NAME", help="the series to leave out")
+    add("--exclude", nargs="+", action="extend", metavar="NAME", help="the series to leave out")
     add("--start", metavar="DATE", help="the first date, year first: 1990, 1990-06, 1990Q2")
     add("--end", metavar="DATE", help="the last date")
+    add(
+        "--duplicates",
+        metavar="MODE",
+        help="rows with the same date: raise (default), first, last or mean",
+    )
     add("--log", action="store_true", help="take natural logarithms of all series")
     add("--log-columns", nargs="+", metavar="NAME", help="take them of these series only")
+    add(
+        "--nonpositive",
+        choices=("raise", "missing"),
+        help="values without a logarithm: refuse them (default), or take them as missing",
+    )
     add("--diff", action="store_true", help="analyse first differences")
     add(
         "--missing", metavar="MODE", help="raise (default), trim, drop, drop-columns or interpolate"
@@ -90,7 +125,12 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         const="labels",
         help="the columns are points of a curve, at the positions that their names give",
     )
-    add("--grid", type=numbers, metavar="X,X,...", help="the same, at these positions")
+    add(
+        "--grid",
+        type=numbers,
+        metavar="X,X,...",
+        help="the same, at these positions; 0,1,...,23 counts on",
+    )
     add("--basis", metavar="NAME", help="project curves on a legendre, fourier or bspline basis")
     add("--n-basis", type=value, metavar="N", help="its size (default 40)")
     add("--weights", type=numbers, metavar="W,W,...", help="a weight for each column")

@@ -1,4 +1,4 @@
-"""The table that the flags select from a file."""
+"""The table or field that the flags select from a file."""
 
 import re
 from argparse import Namespace
@@ -11,9 +11,12 @@ import pandas as pd
 from .. import io
 from .._checks import plural
 from ..data.geometry.nelson_siegel import nelson_siegel
-from ..data.intake.labels import format_date
+from ..data.intake.labels import format_date, plain
+from ..io.files import existing, is_netcdf
 from ..io.names import select
-from .data_flags import READER
+from ..io.rows import BoundError, between
+from .data_flags import NETCDF, READER
+from .netcdf import read_netcdf
 from .values import UsageError
 
 _COEFFICIENT = re.compile(r"=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:,|$)")
@@ -22,10 +25,6 @@ _COEFFICIENT = re.compile(r"=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?
 def given(args: Namespace, names: Sequence[str]) -> dict[str, Any]:
     """The options among ``names`` that were given."""
     return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
-
-
-def _split(names: Sequence[str]) -> list[str]:
-    return [part.strip() for name in names for part in name.split(",") if part.strip()]
 
 
 def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
@@ -81,97 +80,121 @@ def _example() -> pd.DataFrame:
     return frame
 
 
-def _read_table(args: Namespace, options: dict[str, Any]) -> pd.DataFrame:
-    """Read only the columns named, so that text in the others does no harm."""
+def _refuse(args: Namespace, names: Sequence[str], reason: str) -> None:
+    if options := given(args, names):
+        name = next(iter(options))
+        raise UsageError(f"--{name.replace('_', '-')} {reason}")
+
+
+def _read(args: Namespace) -> Any:
+    """The selected rows, of the selected series and the regressors."""
+    file = None if args.file is None or args.hqm else existing(args.file)
+    if args.hqm and args.file is None:
+        raise UsageError("--hqm describes a FILE; name one.")
     wanted = args.columns and [*args.columns, *(args.exog or ())]
-    attempts: list[dict[str, Any]] = [options | {"columns": wanted}]
-    if wanted and _split(wanted) != wanted:
-        attempts.append(options | {"columns": _split(wanted)})
-    if str(options.get("sheet")).isdecimal():  # a name such as "2020" comes before a position
-        attempts += [attempt | {"sheet": int(options["sheet"])} for attempt in attempts]
-    for attempt in attempts[:-1]:
-        try:
-            return io.read_table(args.file, **attempt)
-        except ValueError as error:
-            if not re.search(r"\b(sheet|columns)=", str(error)):
-                raise
-    return io.read_table(args.file, **attempts[-1])
+    netcdf = file is not None and is_netcdf(file)
+    if not netcdf:
+        _refuse(args, NETCDF, "applies only to a netCDF file; for a table, see --columns.")
+    if file is not None and not netcdf:
+        options = given(args, (*READER, "exclude", "start", "end", "duplicates"))
+        return io.read_table(file, columns=wanted, **options)
 
-
-def _read(args: Namespace) -> pd.DataFrame:
-    options = given(args, READER)
-    if args.file is not None and not args.hqm:
-        return _read_table(args, options)
-    if options or (args.hqm and args.file is None):
-        flag = "--" + next(iter(options), "hqm").replace("_", "-")
-        raise UsageError(f"{flag} describes a table in a FILE; it does not apply here.")
-    frame = io.read_hqm(args.file) if args.hqm else _example()
-    return (
-        frame[columns(frame, args.columns + (args.exog or []), "--columns")]
-        if args.columns
-        else frame
-    )
-
-
-def _between(frame: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
-    index = frame.index
-    if isinstance(index, pd.RangeIndex) and index.start == 0:
-        raise ValueError("--start and --end need dates, and the file has none. See --date.")
-    keep = np.ones(len(frame), dtype=bool)
-    for flag, text in (("--start", start), ("--end", end)):
-        if text is None:
-            continue
-        try:
-            if index.dtype.kind in "fiu":
-                first = last = float(text)
-            else:
-                # Only with the year first is there no doubt about day and month.
-                period = pd.Period(text) if re.match(r"\d{4}($|[-Qq])", text) else pd.Period("?")
-                first, last = period.start_time, period.end_time
-        except ValueError:
-            raise UsageError(
-                f"{flag} must be a date with the year first, such as 1990, 1990-06, 1990Q2 or "
-                f"1990-06-30, or a number where the file's time is one; got {text!r}."
-            ) from None
-        times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-        keep &= times >= first if flag == "--start" else times <= last
-    if not keep.any():
-        span = f"{format_date(index[0])} to {format_date(index[-1])}"
-        raise ValueError(f"No row lies between --start and --end; the data run from {span}.")
-    return frame[keep]
-
-
-def _logs(frame: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
-    bad = np.argwhere(frame[names].to_numpy() <= 0)
-    if len(bad):
-        row, name = bad[0, 0], names[bad[0, 1]]
-        raise ValueError(
-            f"Cannot take the log of {frame[name].iloc[row]:g} in column {name!r} at "
-            f"{format_date(frame.index[row])}. Use --log-columns for the positive series only."
+    _refuse(args, READER, "describes a table in a FILE; it does not apply here.")
+    if file is not None:
+        data = read_netcdf(file, args)
+    else:
+        data = io.read_hqm(args.file) if args.hqm else _example()
+        data = data[between(data.index, args.start, args.end)]
+    if not isinstance(data, pd.DataFrame):
+        _refuse(
+            args,
+            ("columns", "exclude", "log_columns", "exog"),
+            "names series, and the cells of a field have no names. --variable and --select choose "
+            "a part of a field.",
         )
-    frame = frame.copy()
-    frame[names] = np.log(frame[names])
-    return frame
+        return data
+    kept = columns(data, wanted, "--columns") if wanted else data.columns
+    return data[kept[~kept.isin(columns(data, args.exclude or (), "--exclude"))]]
 
 
-def load(args: Namespace) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The series and the deterministic regressors, with notes on what was done to them."""
-    args = Namespace(**{"exog": None} | vars(args))
-    frame = _read(args)
-    notes = list(frame.attrs.get("notes", ()))
-    if args.start or args.end:
-        frame = _between(frame, args.start, args.end)
-    exog = frame[columns(frame, args.exog, "--exog")] if args.exog else None
-    frame = frame.drop(
-        columns=columns(frame, [*(args.exclude or ()), *(args.exog or ())], "--exclude")
-    )
+def _no_logarithm(data: Any, part: Any, args: Namespace) -> ValueError:
+    """The error for values of zero or less in ``part``, with the remedies that fit them."""
+    bad, negative, remedies = part <= 0, float(part.min().min()) < 0, []
+    if isinstance(data, pd.DataFrame):
+        names = [str(name) for name in part.columns[bad.any()]]
+        others = [str(name) for name in data if str(name) not in names]
+        row, column = np.argwhere(bad.to_numpy())[0]
+        place = (
+            f"{part.iloc[row, column]:g} in column {plain(part.columns[column])!r} at "
+            f"{format_date(data.index[row])}"
+        )
+        # A rate may stand beside series in logs, but a curve must not be in two units.
+        if args.log and negative and 0 < len(others) <= 10 and not given(args, ("grid", "basis")):
+            remedies.append(f"write log_columns={others} in place of --log")
+        if (
+            others
+            and len(names) <= 10
+            and args.log
+            and not isinstance(getattr(args, "grid", None), list)
+        ):
+            remedies.append(f"leave out the series with exclude={names}")
+        fill, rare = "interpolate", (bad.mean() < 0.25).all()
+    else:
+        place = f"{plural(int(bad.sum()), 'value')} of the field, the least {float(part.min()):g}"
+        fill, rare = "drop-columns", not bad.any(args.time_dim).all()
+    if rare:
+        also = f" and missing={fill!r}" if args.missing in (None, "raise") else ""
+        blank = f"take such values as missing with nonpositive='missing'{also}"
+        remedies.insert(len(remedies) if negative else 0, blank)
+    if negative or not remedies:
+        remedies.append(f"leave out {'--log' if args.log else '--log-columns'}")
+    advice = ", or ".join(remedies)
+    return ValueError(f"Cannot take the log of {place}. {advice[0].upper()}{advice[1:]}.")
+
+
+def _logs(data: Any, args: Namespace, notes: list[str]) -> Any:
+    names = None if args.log else columns(data, args.log_columns, "--log-columns")
+    part = data if names is None else data[names]
+    bad = part <= 0
+    if count := int(bad.sum().sum()):
+        if args.nonpositive != "missing":
+            raise _no_logarithm(data, part, args)
+        notes.append(f"Took {plural(count, 'value')} of zero or less as missing.")
+        part = part.where(~bad)
+    notes.append(f"Took logs of {'all series' if names is None else ', '.join(map(str, names))}.")
+    if names is None:
+        return np.log(part.astype(float))
+    data = data.copy()
+    data[names] = np.log(part)
+    return data
+
+
+def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
+    """The series and the deterministic regressors, with notes on what was done to them.
+
+    The series are a DataFrame, or for a field in a netCDF file a DataArray with time first.
+    Afterwards ``args.time_dim`` is that dimension, or None for a table.
+    """
+    vars(args).setdefault("exog", None)
+    if not (args.log or args.log_columns):
+        _refuse(args, ("nonpositive",), "applies only with --log or --log-columns.")
+    try:
+        data = _read(args)
+    except BoundError as error:
+        raise UsageError(f"--{error}") from None
+    args.time_dim = None if isinstance(data, pd.DataFrame) else data.dims[0]
+    notes, exog = list(data.attrs.get("notes", ())), None
+    if args.exog:
+        exog = data[columns(data, args.exog, "--exog")]
+        data = data.drop(columns=exog.columns)
     if args.log or args.log_columns:
-        names = frame.columns if args.log else columns(frame, args.log_columns, "--log-columns")
-        frame = _logs(frame, names)
-        notes.append(f"Took logs of {'all series' if args.log else ', '.join(map(str, names))}.")
+        data = _logs(data, args, notes)
     if args.diff:
-        frame = frame.diff().iloc[1:]
+        if args.time_dim is None:
+            data = data.diff().iloc[1:]
+        else:
+            data = data.astype(float).diff(args.time_dim)  # unsigned integers would wrap around
         exog = None if exog is None else exog.iloc[1:]
-        notes.append(f"Took first differences, which leaves {plural(len(frame), 'row')}.")
-    frame.attrs["notes"] = notes
-    return frame, exog
+        notes.append(f"Took first differences, which leaves {plural(len(data), 'row')}.")
+    data.attrs["notes"] = notes
+    return data, exog

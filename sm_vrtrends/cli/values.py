@@ -1,5 +1,6 @@
 """The values of flags."""
 
+from argparse import ArgumentTypeError
 from typing import Any
 
 
@@ -18,5 +19,22 @@ def value(text: str) -> Any:
 
 
 def numbers(text: str) -> Any:
-    """A list of numbers between commas, or the word "labels"."""
-    return text if text == "labels" else [value(part) for part in text.split(",")]
+    """Numbers between commas, where ``0,2,...,10`` fills in even steps; or the word "labels"."""
+    if text == "labels":
+        return text
+    parts = [value(part.strip()) for part in text.strip("[]()").split(",")]
+    while "..." in parts:
+        at = parts.index("...")
+        try:
+            before, start, _, stop = parts[max(at - 2, 0) : at + 2]
+            steps = (stop - start) / (start - before)
+            count = round(steps)
+        except (ArithmeticError, TypeError, ValueError):
+            steps = count = 0
+        if not 1 <= count <= 1e6 or abs(steps - count) > 1e-6:
+            raise ArgumentTypeError(
+                f"dots need two numbers before them and one after, in even steps, as in "
+                f"0,2,...,10; got {text!r}"
+            )
+        parts[at : at + 1] = [start + (stop - start) * i / count for i in range(1, count)]
+    return parts

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from .._checks import plural
 from .cells import Classifier, Kind, has_digit, names_time
-from .column import shorten
+from .column import shorten, skipping
 from .notes import Notes
 from .sheet import WHITESPACE, Grid, Row
 
@@ -34,6 +34,12 @@ class Body:
     #: The usual number of cells in a row.
     width: int
 
+    @classmethod
+    def whole(cls, grid: Grid, kind: Classifier) -> "Body":
+        """The body of a grid that holds nothing but data."""
+        columns = list(range(len(grid.rows[0].cells)))
+        return cls(grid, kind, [], grid.rows, [], columns, columns, len(columns))
+
     def quote(self, row: Row) -> str:
         """A row's number and text, for a message."""
         return f"{self.grid.unit} {row.line} ({shorten(' '.join(row.cells), 50)!r})"
@@ -58,8 +64,7 @@ class Body:
             if strict and not explained and not is_comment(row, self.kind):
                 raise ValueError(
                     f"The numbers in {self.quote(row)} could be data, but the row is unlike the "
-                    "others. Correct it, or leave it out with skip_top= and header_rows=, or "
-                    "skip_bottom=."
+                    f"others. {skipping(self.grid.unit, [row.line])}"
                 )
         for group, record, remark in (
             ([row for row in rows if row not in doubtful], notes.add, ""),
@@ -75,18 +80,22 @@ class Body:
 
     def check_lengths(self) -> None:
         """Refuse rows of another length, in which values may stand in the wrong column."""
-        for row in self.rows:
-            if not any(row.cells) or is_comment(row, self.kind):
-                continue
-            if any(row.cells[self.width :]) or len(row.cells) <= min(
-                self.filled[-1], self.width - 1
-            ):
-                blank = "NA" if self.grid.sep == WHITESPACE else "an empty field"
-                raise ValueError(
-                    f"There are {self.width} fields in most rows but {len(row.cells)} in "
-                    f"{self.quote(row)}. Write {blank} for a missing value, quote cells that hold "
-                    "the separator, or set sep=, skip_top= or skip_bottom=."
-                )
+        short = min(self.filled[-1], self.width - 1)
+        ragged = [
+            row
+            for row in self.rows
+            if any(row.cells)
+            and not is_comment(row, self.kind)
+            and (any(row.cells[self.width :]) or len(row.cells) <= short)
+        ]
+        if ragged:
+            blank = "NA" if self.grid.sep == WHITESPACE else "an empty field"
+            raise ValueError(
+                f"There are {self.width} fields in most rows but {len(ragged[0].cells)} in "
+                f"{self.quote(ragged[0])}; a missing value needs {blank}, and a cell that holds "
+                "the separator needs quotes. "
+                + skipping(self.grid.unit, [row.line for row in ragged])
+            )
 
 
 def is_comment(row: Row, kind: Classifier) -> bool:

@@ -1,14 +1,17 @@
 """What a single cell, or a column's name, looks like."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from enum import Enum, auto
+from typing import Any
 
 from .dates import CLOCK, looks_like_date
 
 
 class Stored(str):
-    """A number that a workbook stores as such, so that no decimal mark has to be told."""
+    """A number that a file stores as such, so that no decimal mark has to be told."""
 
     __slots__ = ()
 
@@ -29,10 +32,17 @@ MISSING = frozenset(
     | {"#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
 
+# Statistical offices flag values as provisional, estimated and so on. Letters that could scale a
+# value (k, m, bn) are no flags.
+_LETTERS = r"(?!bn)[bcdefnprsuz]{1,3}"
+_FLAG = rf"(?P<flag> {_LETTERS}| ?[(\[](?i:{_LETTERS})[)\]]|\*+)"
+_FLAGGED_GAP = re.compile(rf": ?{_LETTERS}")
+
 NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])?(?P<currency>[$€£¥])? ?(?P<late_sign>-)?"
     r"(?P<digits>\d+(?:[.,]\d+|[ ']\d{3})*[.]?|[.,]\d+)(?P<exponent>[eE][-+]?\d+)?"
     r" ?(?P<unit>[%$€£¥])?(?(open)\)|(?P<minus>-)?)"
+    rf"{_FLAG}?"
 )
 
 _PLAIN_SIGNS = str.maketrans(
@@ -51,6 +61,26 @@ _ROLES = {
     "counter": "t obs observation index idx id no nr n row rownames # level0",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+
+
+def clean(cell: str) -> str:
+    """``cell`` with single spaces, and none around it."""
+    return " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
+
+
+def to_cell(value: Any) -> str:
+    """A value of a workbook or another file that stores types."""
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return Stored(str(value).removesuffix(".0"))
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return clean(str(value))
+
+
+def is_flagged(cell: str) -> bool:
+    """Whether ``cell`` is a number with a flag, or a name such as ``7 d`` that looks like one."""
+    found = NUMBER.fullmatch(plain(cell))
+    return bool(found and found["flag"])
 
 
 def plain(cell: str) -> str:
@@ -95,7 +125,7 @@ class Classifier:
         return kind
 
     def _classify(self, cell: str) -> Kind:
-        if cell.casefold() in self.markers:
+        if cell.casefold() in self.markers or _FLAGGED_GAP.fullmatch(cell):
             return Kind.MISSING
         if (cell.count(".") > 1 or " " in cell) and looks_like_date(cell):
             return Kind.DATE

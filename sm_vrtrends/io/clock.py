@@ -64,8 +64,8 @@ class Clock:
                 return [column]
         if clocks:
             raise ValueError(
-                f"{clocks[0].at(0)} is a time without a date. Set date_format=, such as '%H:%M', "
-                f"with date={clocks[0].name!r}; or date=False to keep the order of the rows."
+                f"{clocks[0].at(0)} is a time without a date. Set date=False to keep the order "
+                "of the rows."
             )
         return free[:1] if self.date_format else []
 
@@ -73,12 +73,11 @@ class Clock:
         """The index that these columns give together."""
         main = columns[0]
         for column in columns:
-            for row, cell in enumerate(column.cells):
-                if self.kind(cell) in (Kind.BLANK, Kind.MISSING):
-                    raise ValueError(
-                        f"{column.at(row)} leaves the row without a date. Fill it in, leave the "
-                        "row out with skip_top= or skip_bottom=, or set date=False."
-                    )
+            kinds = enumerate(map(self.kind, column.cells))
+            if rows := [row for row, kind in kinds if kind in (Kind.BLANK, Kind.MISSING)]:
+                raise ValueError(
+                    f"{column.at(rows[0])} leaves the row without a date. {column.remedy(rows)}"
+                )
         if len(columns) == 1:
             return self._read_one(main).rename(main.name if main.named else None)
         names = " and ".join(repr(column.name) for column in columns)
@@ -130,8 +129,10 @@ class Clock:
         if names_time(column.name) and part in _RANGES and whole(values, *_RANGES[part]):
             self.notes.add(f"{left_out} is a part of a date.")
             return True
-        if _follows(column, values, index) or (names_time(column.name) and whole(values)):
-            self.notes.warn(f"{left_out} seems to tell the time. {keep}")
+        follows = _follows(column, values, index)
+        if follows or (names_time(column.name) and whole(values)):
+            record = self.notes.add if follows and mentions_time(column.name) else self.notes.warn
+            record(f"{left_out} seems to tell the time. {keep}")
             return True
         return False
 
@@ -179,9 +180,7 @@ class Clock:
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
         if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
             return True
-        rows = np.flatnonzero(known).tolist()
-        filled = replace(column, cells=[column.cells[row] for row in rows])
-        share = _calendar_share(filled, values[known])
+        share = _calendar_share(column.take(np.flatnonzero(known).tolist()), values[known])
         stamps = _are_stamps(values[known])
         if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
             if column.named:
@@ -215,15 +214,17 @@ class Clock:
             return parse_dates(column, self.dayfirst, self.notes)
         if not known.all():
             raise ValueError(
-                f"{column.at(int(np.argmin(known)))} is not a date like the others. Correct it, "
-                "or leave the row out with skip_top= or skip_bottom=."
+                f"{column.at(int(np.argmin(known)))} is not a date like the others. "
+                + column.remedy(np.flatnonzero(~known).tolist())
             )
         if (index := calendar(column, values, self.notes)) is not None:
             return index
         if values.min() > 10_000:
+            form, unit = ("excel", "serial days") if values.max() < 1e5 else ("unix", "seconds")
             raise ValueError(
-                f"{column.at(0)} is a number that could stand for a date. Set date_format= to "
-                "'excel' (serial days), 'unix' (seconds), a pattern such as '%y%m%d', or 'number'."
+                f"{column.at(0)} is a number that could stand for a date. Set date_format={form!r} "
+                f"for {unit}, or date_format='number' to keep the numbers. The option also takes "
+                "a pattern such as '%y%m%d'."
             )
         steps = np.diff(values)
         # Sorting would scramble months without years, or two-digit years that pass 99.
@@ -231,7 +232,7 @@ class Clock:
         if not cycles and (steps > 0).any() and (steps < 0).any():
             raise ValueError(
                 f"The column {column.name!r} is named like a time, but its values go up and down. "
-                "Set date=False if it is a series, or date_format= to a pattern or to 'number'."
+                "Set date=False if it is a series, or date_format='number' to sort the rows by it."
             )
         self.notes.add(f"The column {column.name!r} gives the time as plain numbers.")
         return parse_format(column, "number", self.notes)
@@ -241,7 +242,7 @@ class Clock:
         if min(numbers) < 0:
             raise ValueError(
                 f"{rest[0].at(int(np.argmin(numbers)))} is not a month or a quarter. "
-                "Correct it, or set date=."
+                + rest[0].remedy([row for row, number in enumerate(numbers) if number < 0])
             )
         if len(rest) > 1:
             days = _counts(rest[1]).tolist()
@@ -292,13 +293,11 @@ def _follows(column: Column, values: Array, index: pd.Index) -> bool:
     parts += [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
     if any(np.array_equal(values, part) for part in parts):
         return True
-    # A fiscal year, or a key such as 202001, stays within a year of the date.
+    # A fiscal year, a year with its fraction or a key such as 202001 stays near the date.
     dates = _calendar_or_none(column, values)
-    return (
-        dates is not None
-        and len(set(np.sign(steps[steps != 0]))) == 1
-        and bool(np.all(np.abs(dates.year - index.year) <= 1))
-    )
+    years = np.floor(values) if dates is None else dates.year
+    near = np.all(np.abs(years - index.year) <= 1)
+    return bool(near) and len(set(np.sign(steps[steps != 0]))) == 1
 
 
 def _calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:

@@ -1,7 +1,7 @@
 """One column of a table, as text that knows where it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,24 @@ class Column:
             f"{self.unit.capitalize()} {self.lines[row]}, column {self.name!r}: "
             f"{shorten(self.cells[row])!r}"
         )
+
+    def remedy(self, rows: Sequence[int]) -> str:
+        """The end of a message about faulty rows."""
+        return skipping(self.unit, [self.lines[row] for row in rows])
+
+    def take(self, rows: Sequence[int]) -> "Column":
+        """The column with these rows only."""
+        cells, lines = [self.cells[row] for row in rows], [self.lines[row] for row in rows]
+        return replace(self, cells=cells, lines=lines)
+
+
+def skipping(unit: str, lines: Sequence[int]) -> str:
+    """The advice for faulty lines. In a turned table they are fields, which cannot be skipped."""
+    which = "it" if len(lines) == 1 else f"these {len(lines):,} {unit}s"
+    if unit == "field" or len(lines) > 20:
+        return f"Correct {which}."
+    them = "it" if len(lines) == 1 else "them"
+    return f"Correct {which}, or leave {them} out with skip_lines={list(lines)}."
 
 
 def shorten(text: str, most: int = 60) -> str:

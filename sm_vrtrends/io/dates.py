@@ -64,7 +64,6 @@ _FORMS = [
 ]
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_REMEDY = "Correct it, set date_format=, or leave the row out with skip_top= or skip_bottom=."
 
 Parts = dict[str, str]
 
@@ -86,10 +85,13 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.Datet
     families, parts = [], []
     for row, cell in enumerate(column.cells):
         if (found := _match(cell)) is None:
-            raise ValueError(
-                f"{column.at(row)} is not a date in a known form. Correct it, leave the row out "
-                "with skip_top= or skip_bottom=, or set date_format=, date= or date=False."
-            )
+            unread = [i for i, other in enumerate(column.cells) if not looks_like_date(other)]
+            remedy = column.remedy(unread)
+            if 2 * len(unread) > len(column.cells):
+                remedy = "Give the form with date_format=, or keep the rows' order with date=False."
+            elif not re.search(r"\d", cell):
+                remedy = f"If a second table starts here, remove it. Otherwise: {remedy}"
+            raise ValueError(f"{column.at(row)} is not a date in a known form. {remedy}")
         families.append(found[0])
         parts.append(found[1])
         if found[0] != families[0]:
@@ -114,7 +116,7 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.Datet
         if short and (len(set(months)) == 1 or not _regular(dates)):
             raise ValueError(
                 f"{column.at(0)} could end in a year or a day. "
-                "Say which with date_format=, such as '%b-%y'."
+                "Say which with a pattern, as in date_format='%b-%y'."
             )
         return to_index(dates, notes)
     numbers = [int(_ROMAN.get(part["n"].lower(), part["n"])) for part in parts]
@@ -151,7 +153,8 @@ def build(column: Column, make: Callable[[int], dt.datetime]) -> list[dt.datetim
         try:
             dates.append(make(row))
         except (ValueError, OverflowError):
-            raise ValueError(f"{column.at(row)} is not a valid date. {_REMEDY}") from None
+            remedy = column.remedy([row])
+            raise ValueError(f"{column.at(row)} is not a valid date. {remedy}") from None
     return dates
 
 
@@ -229,9 +232,8 @@ def _day_and_month(
         try:
             return to_index(read(order, notes), notes)
         except ValueError as error:
-            raise ValueError(
-                str(error).replace(f". {_REMEDY}", f" with the {order}. Check dayfirst=.")
-            ) from None
+            advice = f" with the {order}. Try dayfirst={not dayfirst}."
+            raise ValueError(re.sub(r"\. Correct it.*", advice, str(error))) from None
 
     readings, errors = {}, []
     for order in orders:
@@ -258,11 +260,17 @@ def _day_and_month(
     elif len(regular := [key for key, dates in readings.items() if _regular(dates)]) == 1:
         order, reason = regular[0], "no other order gives a regular calendar"
     else:
+        year_first = parts[0]["mark"].join(("%y", "%m", "%d"))
+        options = {
+            "day first": "dayfirst=True",
+            "month first": "dayfirst=False",
+            "year first": f"date_format={year_first!r}",
+        }
         pairs = zip(*readings.values(), strict=True)
         row = next(i for i, dates in enumerate(pairs) if len(set(dates)) > 1)
         raise ValueError(
             f"{column.at(row)} could have the {' or the '.join(readings)}. "
-            "Say which with dayfirst=True, dayfirst=False or date_format=."
+            f"Say which with {' or '.join(options[order] for order in readings)}."
         )
     notes.add(f"Read the dates in {column.name!r} with the {order}, because {reason}.")
     return to_index(read(order, notes), notes)

@@ -41,6 +41,14 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(_WORKBOOKS)
 
 
+def is_netcdf(file: Path) -> bool:
+    """Whether a file is netCDF. A pipe is not, and must not lose its first bytes."""
+    if not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        return stream.read(4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
 def sheets(content: bytes, name: str) -> dict[str, list[list[Any]]]:
     """The rows of each sheet, counted from cell A1."""
     calamine = require("python_calamine", "excel", "Reading a workbook")

@@ -1,28 +1,35 @@
 """Build the DataFrame: choose the series, pivot a long table, put time in order."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import hint, listing, plural
+from .._checks import listing, plural
 from ..exceptions import TimeOrderWarning
 from .body import Body, is_comment
 from .cells import Classifier, Kind, has_digit
 from .clock import Clock
 from .column import Column
+from .names import select
 from .notes import Notes
 from .numbers import NumberReader
+from .rows import MERGE, between, check_repeats, how_to_pivot, merge
 from .sheet import Row
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the user said about the columns. An empty ``date`` means that there is none."""
+    """What the user said about the rows and columns. An empty ``date`` means that there is none."""
 
     columns: list[str] | None = None
+    exclude: list[str] | None = None
+    start: Any = None
+    end: Any = None
+    duplicates: str = "raise"
     date: list[str] | None = None
     date_format: str | None = None
     dayfirst: bool | None = None
@@ -36,138 +43,133 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
     """The series of a table as floats, in ascending order of time."""
     body.leave_out([r for r in body.rows if is_comment(r, body.kind)], "among the data", notes)
     rows = [row for row in body.rows if any(row.cells) and not is_comment(row, body.kind)]
-    if repeated := [row for row in rows if row.cells == names]:
-        notes.add(f"Left out {plural(len(repeated), 'repetition')} of the header.")
+    if headers := [row for row in rows if row.cells == names]:
+        notes.add(f"Left out {plural(len(headers), 'repetition')} of the header.")
         rows = [row for row in rows if row.cells != names]
     table = _columns(body, rows, names)
 
-    keys = _pick(table, request.pivot or [], "pivot=")
+    keys = list(_pick(table, request.pivot, "pivot="))
     wanted, option = (request.values, "values=") if keys else (request.columns, "columns=")
-    series = _pick(table, wanted or [], option)
+    picked = _pick(table, wanted, option)
+    # A range or a pattern passes over dates and text; a name that is spelt out is a series.
+    named = [column for column, spelt in picked.items() if spelt]
     clock = Clock(body.kind, notes, request.date_format, request.dayfirst)
     if request.date is None:
-        when = clock.find([c for c in table if c not in keys], [c.name for c in series])
+        when = clock.find([c for c in table if c not in keys], [c.name for c in named])
     else:
-        when = _pick(table, request.date, "date=")
-    if clash := [column for column in when if column in series + keys]:
+        when = list(_pick(table, request.date, "date="))
+    if clash := [column for column in when if column in named + keys]:
         raise ValueError(
             f"The column {clash[0].name!r} tells the time and becomes the index; "
             f"leave it out of {'pivot=' if clash[0] in keys else option}."
         )
-    if not when and request.date is None:
-        _check_orientation(table, body.kind)
     index = clock.read(when) if when else None
+    if keys and index is None:
+        raise ValueError("pivot= needs a column of dates; name it with date=.")
 
     others = [column for column in table if column not in when and column not in keys]
-    if index is not None and not keys:
-        _check_unique(index, when[0], others, body.kind)
-    if not series:
-        series = [
-            column
-            for column in others
-            if not clock.repeats(column, index, first=column is table[0])
-            and _is_series(column, body.kind, notes, dated=bool(when) or request.date == [])
-        ]
-        _check_series(series)
-    if when and not (request.date and wanted):
-        _check_side_by_side(table, when[0], series, body.kind)
+    unwanted = {*when, *keys, *_pick(table, None if keys else request.exclude, "exclude=")}
+    dated = bool(when) or request.date == []
+    series = [
+        column
+        for column in picked or table
+        if column not in unwanted
+        and (
+            column in named
+            or (
+                not clock.repeats(column, index, first=column is table[0])
+                and _is_series(column, body.kind, notes, dated=dated)
+            )
+        )
+    ]
     reader = NumberReader(
         others, body.kind, notes, body.grid.sep, request.decimal, request.thousands
     )
-    if keys:
-        if index is None:
-            raise ValueError("pivot= needs a column of dates; name it with date=.")
-        return _pivot(index, keys, series, reader, request.columns)
+    taken = list(range(len(rows)))
+    if request.start is not None or request.end is not None:
+        taken = np.flatnonzero(between(index, request.start, request.end)).tolist()
+    if index is not None and not keys:
+        index = index[taken]
+        if not index.is_unique:
+            dates, *rest = (column.take(taken) for column in (when[0], *others))
+            check_repeats(index, dates, rest, request.duplicates, body.kind, notes)
+    if when and not (request.date and wanted):
+        _check_side_by_side(table, when[0], series, body.kind)
+    _check_series(series, named)
+    if keys and index is not None:
+        return _pivot(index, taken, keys, series, reader, request)
 
-    frame = pd.DataFrame({column.name: reader.read(column) for column in series}, index=index)
+    frame = pd.DataFrame(
+        {column.name: reader.read(column.take(taken)) for column in series}, index=index
+    )
     if index is None:
         return _undated(frame, body, rows, notes)
     if not index.is_monotonic_increasing:
-        _note_order(index, when[0], notes)
-        frame = frame.sort_index()
-    return frame
+        _note_order(index, when[0].take(taken), notes)
+    return merge(frame, request.duplicates, notes).sort_index()
 
 
 def _columns(body: Body, rows: list[Row], names: list[str]) -> list[Column]:
     lines = [row.line for row in rows]
-    table = []
+    table, seen = [], Counter[str]()
     for position in range(max(body.width, len(names))):
         name = names[position] if position < len(names) else ""
         cells = [row.get(position) for row in rows]
         if name or any(cells):
             label = name or f"column{position + 1}"
+            seen[label] += 1
+            label += f" ({seen[label]})" * (seen[label] > 1)
             blank = bool(names) and not name
             table.append(Column(label, cells, lines, body.grid.unit, bool(name), blank))
     return table
 
 
-def _position(name: str, names: Sequence[str], option: str) -> int:
-    found = [i for i, other in enumerate(names) if name in (other, other + ".0")]
-    if not found:
-        raise ValueError(
-            f"{option} names {name!r}, which is not among "
-            f"{listing([repr(other) for other in names], 8)}.{hint(name, names)}"
-        )
-    if len(found) > 1:
-        raise ValueError(f"Several columns are named {name!r}. Rename them, or set header_rows=.")
-    return found[0]
+def _stem(column: Column) -> str:
+    """A column's name without the count that tells it from earlier ones of that name."""
+    return re.sub(r" \(\d+\)$", "", column.name)
 
 
-def _pick(table: list[Column], wanted: list[str], option: str) -> list[Column]:
-    names = [column.name for column in table]
-    return [table[_position(name, names, option)] for name in wanted]
-
-
-def _is_text(column: Column, kind: Classifier) -> bool:
-    kinds = set(map(kind, column.cells))
-    return Kind.TEXT in kinds and Kind.NUMBER not in kinds
+def _pick(table: list[Column], wanted: list[str] | None, option: str) -> dict[Column, bool]:
+    chosen = select(wanted or [], [column.name for column in table], option)
+    return {table[position]: spelt for position, spelt in chosen.items()}
 
 
 def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -> bool:
     """False, with a note, for a column of words."""
-    if not _is_text(column, kind):
+    kinds = set(map(kind, column.cells))
+    if Kind.NUMBER in kinds or Kind.TEXT not in kinds:
         return True
     texts = [cell for cell in column.cells if kind(cell) is Kind.TEXT]
     sentence = f"Left out the column {column.name!r}, which holds text such as {texts[0][:30]!r}."
     # Values with a unit attached are data, and without dates the text may say what a row is.
     if not dated or (len(set(texts)) > 1 and 2 * sum(map(has_digit, texts)) > len(texts)):
-        notes.warn(f"{sentence} Select the series with columns= to confirm.")
+        notes.warn(f"{sentence} Confirm with exclude={column.name!r}.")
     else:
         notes.add(sentence)
     return False
 
 
-def _check_series(series: list[Column]) -> None:
+def _check_series(series: list[Column], named: list[Column]) -> None:
     if not series:
         raise ValueError(
-            "Found no series besides dates, row numbers and text. "
-            "Set sep=, name the series with columns=, or set date=False."
+            "Found no series besides dates, row numbers, text and what was excluded. "
+            "Check the separator with sep=, or name the series with columns=."
         )
-    names = [column.name for column in series]
-    if len(set(names)) < len(names):
-        for name in names:
-            _position(name, names, "columns=")
+    names = {column.name for column in series}
     for column in series:
+        if column in named:
+            continue
+        choose = f"leave it out with exclude={column.name!r}, or list the series in columns=."
+        if column.name != _stem(column) in names and f"{_stem(column)} (1)" not in names:
+            raise ValueError(
+                f"Several columns are named {_stem(column)!r}; a later one goes by "
+                f"{column.name!r}. Rename it, {choose}"
+            )
         if column.blank_name and any(other.named for other in series):
             row = next(i for i, cell in enumerate(column.cells) if cell)
             raise ValueError(
-                f"{column.at(row)} stands in a column without a name. Name it, select the series "
-                "with columns=, or set skip_top= and header_rows=."
+                f"{column.at(row)} stands in a column without a name. Name it, {choose}"
             )
-
-
-def _check_orientation(table: list[Column], kind: Classifier) -> None:
-    names = [column.name for column in table]
-    dates = [
-        name
-        for name in names
-        if kind(name) is Kind.DATE or (name[:4].isdecimal() and 1800 <= int(name[:4]) <= 2100)
-    ]
-    if len(dates) > 2 and 2 * len(dates) > len(names):
-        raise ValueError(
-            f"The dates seem to run across the header ({listing(dates, 3)}). "
-            "Set transpose=True, or date=False if these are names of series."
-        )
 
 
 def _check_side_by_side(
@@ -176,7 +178,7 @@ def _check_side_by_side(
     """Refuse date, value, date, value where the second series has dates of its own."""
     kinds = [Counter(map(kind, column.cells)) for column in table]
     dated = [i for i, count in enumerate(kinds) if count[Kind.DATE] > count[Kind.NUMBER]]
-    dated += [i for i, c in enumerate(table) if c.name == when.name and i not in dated]
+    dated += [i for i, c in enumerate(table) if _stem(c) == _stem(when) and i not in dated]
     home = table.index(when)
     for column in series:
         own = max((i for i in dated if i < table.index(column)), default=home)
@@ -186,34 +188,9 @@ def _check_side_by_side(
                 if cell != when.cells[row] and column.cells[row]:
                     raise ValueError(
                         f"{table[own].at(row)} differs from {when.cells[row]!r}, so "
-                        f"{column.name!r} may have dates of its own. Align the series, or say "
-                        "which belong together with date= and columns=."
+                        f"{column.name!r} may have dates of its own. Align the series, or read "
+                        f"it alone with date={table[own].name!r} and columns={column.name!r}."
                     )
-
-
-def _check_unique(index: pd.Index, when: Column, others: list[Column], kind: Classifier) -> None:
-    if index.is_unique:
-        return
-    row = int(np.argmax(index.duplicated()))
-    first = int(np.argmax(index == index[row]))
-    start = f"{when.at(row)} repeats the date of {when.unit} {when.lines[first]}."
-    keys = [
-        column
-        for column in others
-        if len(set(zip(index, column.cells, strict=True))) == len(index)
-        and 2 * len(set(column.cells)) <= len(index)
-    ]
-    if not keys:
-        raise ValueError(
-            f"{start} Remove one of the rows, name all parts of the date with date=, "
-            "or for a long table set pivot= and values=."
-        )
-    key = next((column for column in keys if _is_text(column, kind)), keys[0])
-    numeric = [c for c in others if c is not key and Kind.NUMBER in map(kind, c.cells)]
-    values = repr(numeric[0].name) if len(numeric) == 1 else ""
-    raise ValueError(
-        f"{start} If this is a long table, pivot it with pivot={key.name!r} and values={values}."
-    )
 
 
 def _note_order(index: pd.Index, when: Column, notes: Notes) -> None:
@@ -227,40 +204,44 @@ def _note_order(index: pd.Index, when: Column, notes: Notes) -> None:
 
 def _pivot(
     index: pd.Index,
+    taken: list[int],
     keys: list[Column],
     series: list[Column],
     reader: NumberReader,
-    wanted: list[str] | None,
+    request: Request,
 ) -> pd.DataFrame:
     if len(series) > 1:
         names = listing([repr(column.name) for column in series])
-        raise ValueError(f"The columns {names} hold numbers. Choose one with values=.")
+        raise ValueError(
+            f"The columns {names} hold numbers. Choose one, as with values={series[-1].name!r}."
+        )
     cells = zip(*(key.cells for key in keys), strict=True)
     key = replace(keys[0], cells=[" ".join(filter(None, parts)) for parts in cells])
     if "" in key.cells:
-        raise ValueError(f"{key.at(key.cells.index(''))} names no series. Fill it in.")
-    groups: dict[str, list[int]] = {}
-    for row, label in enumerate(key.cells):
-        groups.setdefault(label, []).append(row)
+        blank = [row for row, cell in enumerate(key.cells) if not cell]
+        raise ValueError(f"{key.at(blank[0])} names no series. {key.remedy(blank)}")
+    groups: dict[str, list[int]] = {label: [] for label in key.cells}
+    for row in taken:
+        groups[key.cells[row]].append(row)
     labels = list(groups)
-    if wanted:
-        labels = [labels[_position(name, labels, "columns=")] for name in wanted]
+    excluded = select(request.exclude or [], labels, "exclude=")
+    chosen = select(request.columns or [], labels, "columns=") or range(len(labels))
+    labels = [labels[position] for position in chosen if position not in excluded]
+    if not labels:
+        raise ValueError("exclude= leaves no series.")
 
     parts = {}
     for label in labels:
         rows = groups[label]
         dates = index[rows]
-        if not dates.is_unique:
+        if not dates.is_unique and request.duplicates == "raise":
+            pivot = how_to_pivot(index, [*keys, *reader.table], reader.kind)
             raise ValueError(
                 f"{key.at(rows[int(np.argmax(dates.duplicated()))])} has a second value for one "
-                "date. Remove it, or list in pivot= all columns that tell the series apart."
+                f"date. {pivot or f'Keep one with {MERGE}.'}"
             )
-        own = replace(
-            series[0],
-            cells=[series[0].cells[row] for row in rows],
-            lines=[key.lines[row] for row in rows],
-        )
-        parts[label] = pd.Series(reader.read(own), index=dates)
+        values = reader.read(replace(series[0].take(rows), name=label))
+        parts[label] = merge(pd.DataFrame(values, dates), request.duplicates, reader.notes)[0]
     reader.notes.add(f"Pivoted {series[0].name!r} into one series for each {key.name!r}.")
     if not all(part.index.is_monotonic_increasing for part in parts.values()):
         reader.notes.warn("The rows were not in order of time, and were sorted.", TimeOrderWarning)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from .body import Body, find_body, increasing, is_annotation, is_comment
-from .cells import Classifier, Kind, has_digit, names_time
+from .cells import Classifier, Kind, has_digit, is_flagged, names_time
 from .dates import CLOCK
 from .notes import Notes
 from .sheet import WHITESPACE, Grid, Row
@@ -20,6 +20,8 @@ def find_layout(
     grid: Grid, header_rows: int | None, kind: Classifier, notes: Notes
 ) -> tuple[Body, list[str]]:
     """The data of a grid, and the names of its columns; no names if it has no header."""
+    if grid.typed:
+        return Body.whole(replace(grid, rows=grid.rows[1:]), kind), grid.rows[0].cells
     if header_rows is None:
         body = find_body(grid, kind)
         body.check_lengths()
@@ -119,7 +121,7 @@ def _choose(above: list[Row], body: Body) -> list[Row]:
     if block and not worded and not numbered and not is_annotation(block[-1]):
         raise ValueError(
             f"Cannot tell whether {body.quote(block[-1])} is a header or data. "
-            "Set header_rows=1 if it is a header; otherwise correct it."
+            f"If it is a header, set {_from(block[-1], body)}header_rows=1; otherwise correct it."
         )
     rows = [row for row in block if row in worded or row in numbered]
     # Titles with a separator in them are no part of the names.
@@ -130,7 +132,7 @@ def _is_numeric_header(row: Row, body: Body) -> bool:
     """Whether a row with numbers names maturities, ages or codes, and is no faulty observation."""
     label = row.get(body.filled[0])
     names = [row.get(column) for column in body.filled[1:]]
-    numbers = [name for name in names if body.kind(name) is Kind.NUMBER]
+    numbers = [name for name in names if body.kind(name) is Kind.NUMBER and not is_flagged(name)]
     return not has_digit(label) and (increasing(numbers) or all(map(str.isdigit, numbers)))
 
 
@@ -138,27 +140,39 @@ def _join(header: list[Row], body: Body) -> list[str]:
     if not header:
         return []
     names: list[list[str]] = [[] for _ in range(max(body.width, len(header[-1].cells)))]
-    for row in header:
-        group = ""
+    lead = body.filled[0]
+    for at, row in enumerate(header):
+        group, below = "", header[at + 1 :]
         for column, parts in enumerate(names):
             cell = "" if re.match(r"Unnamed: \d+", row.get(column)) else row.get(column)
             # A merged cell keeps its text in its first column only.
-            spans = row is not header[-1] and header[-1].get(column) and column > body.filled[0] + 1
+            spans = row is not header[-1] and header[-1].get(column) and column > lead + 1
             group = cell or (group if spans else "")
-            if names_time(cell):
+            # "Date" above "Fraction" is part of a name, unless it heads the table's first column.
+            if names_time(cell) and (column == lead or not any(r.get(column) for r in below)):
                 parts[:] = [cell]
-            elif group and not (parts and names_time(parts[0])):
+            elif group and not (column == lead and parts and names_time(parts[0])):
                 parts.append(group)
     return [" ".join(parts) for parts in names]
 
 
 def _check_length(header: Row, body: Body) -> None:
     if any(header.cells[body.width :]) or len(header.cells) <= body.filled[-1]:
+        remedy = "Quote cells that hold the separator."
+        if len(header.cells) == 1 and body.grid.sep == ",":
+            remedy = "If the commas are decimal marks, set sep=';' and decimal=','."
+        if body.grid.unit != "field":
+            remedy += f" If it is a title, set skip_lines=[{header.line}]."
         raise ValueError(
             f"The header, {body.quote(header)}, has {len(header.cells)} fields but the data have "
-            f"{body.width}. Quote cells that hold the separator, or set sep=; if it is a title, "
-            "set skip_top=."
+            f"{body.width}. {remedy}"
         )
+
+
+def _from(row: Row, body: Body) -> str:
+    """The option that makes ``row`` the first, where titles stand above it."""
+    titled = any(any(other.cells) for other in body.above if other.line < row.line)
+    return f"skip_top={row.line - 1} and " if titled and body.grid.unit != "field" else ""
 
 
 def _check_no_header(body: Body) -> None:
@@ -166,10 +180,11 @@ def _check_no_header(body: Body) -> None:
     first = body.rows[0]
     cells = [first.get(column) for column in body.numeric]
     dated = any(body.kind(cell) is Kind.DATE for cell in first.cells)
-    if not dated and (cells == ["0", "1"] or (len(cells) > 2 and increasing(cells))):
+    named = cells == ["0", "1"] or all(map(is_flagged, cells))
+    if not dated and (named or (len(cells) > 2 and increasing(cells))):
         raise ValueError(
             f"Cannot tell whether {body.quote(first)} is a header or data. "
-            "Say which with header_rows=1 or header_rows=0; if it holds dates, set transpose=True."
+            f"Say which with {_from(first, body)}header_rows=1 or header_rows=0."
         )
     above = [row for row in body.above if any(row.cells) and not is_comment(row, body.kind)]
     if above and body.grid.sep == "," and len(above[-1].cells) == 1 < body.width:

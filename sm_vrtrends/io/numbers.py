@@ -46,7 +46,7 @@ class NumberReader:
         grammar = _grammar(decimal, self.thousands)
         values = np.full(len(column.cells), np.nan)
         units: dict[str, int] = {}
-        markers, brackets = set(), []
+        markers, flags, brackets = set(), set(), []
         for row, cell in enumerate(column.cells):
             kind = self.kind(cell)
             if kind in (Kind.BLANK, Kind.MISSING):
@@ -71,6 +71,7 @@ class NumberReader:
                 sign = "-" if signs and signs != ["+"] else ""
                 values[row] = float(sign + digits + (found["exponent"] or ""))
                 units.setdefault(found["currency"] or found["unit"] or "", row)
+                flags.add((found["flag"] or "").strip())
                 if found["open"]:
                     brackets.append(row)
         if np.isinf(values).any():
@@ -81,13 +82,18 @@ class NumberReader:
             self.notes.warn(f"{column.at(brackets[0])} and the like were read as negative numbers.")
         if markers := {repr(marker) for marker in markers if marker}:
             self.notes.add(f"Read {listing(sorted(markers))} as missing.")
+        for flag in sorted(flags - {""}):
+            self.notes.add(f"Removed the flag {flag!r} after values.")
         self._apply_codes(column, values)
         return values
 
     def _not_a_number(self, column: Column, row: int) -> ValueError:
+        texts = [cell for cell in column.cells if self.kind(cell) in (Kind.TEXT, Kind.DATE)]
+        markers = list(dict.fromkeys([column.cells[row], *texts]))
+        marked = f"set na_values={markers} if it marks a missing value, " * (len(markers) <= 5)
         return ValueError(
-            f"{column.at(row)} is not a finite number. Correct it, list it in na_values= if it "
-            "marks a missing value, or select other series with columns=."
+            f"{column.at(row)} is not a finite number. Correct it, {marked}or leave the series "
+            f"out with exclude={column.name!r}."
         )
 
     def _check_units(self, column: Column, units: dict[str, int]) -> None:
@@ -109,7 +115,7 @@ class NumberReader:
         if coded.any() and len(others) and values[coded].max() < 2 * min(others.min(), 0):
             self.notes.warn(
                 f"{column.at(int(np.argmax(coded)))} was read as a number; "
-                "if it marks a missing value, list it in na_values=."
+                f"if it marks a missing value, set na_values={values[coded][0]:g}."
             )
 
     def _evidence(self, column: Column) -> tuple[dict[str, int], list[int]]:
@@ -146,7 +152,7 @@ class NumberReader:
             first, other = sorted(proofs.values())
             raise ValueError(
                 f"{column.at(other)} and {column.cells[first]!r} above it have different decimal "
-                "marks. Write all values alike, and set decimal=."
+                "marks. Write all values alike."
             )
         if proofs:
             (mark,) = proofs

@@ -1,19 +1,23 @@
 """Read a table with one row per date and one column per series."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._checks import choice, integer
-from .cells import Classifier
+from .._checks import choice, integer, listing
+from .body import Body
+from .cells import Classifier, names_time
 from .files import FilePath
 from .frame import Request, to_frame
 from .header import find_layout
 from .notes import Notes
-from .sheet import read_grid
+from .rows import DUPLICATES
+from .sheet import Grid, read_grid
 from .stamps import FORMATS
+from .wide import check_upright, find_periods, turn
 
 Names: TypeAlias = str | float | Iterable[str | float]
 
@@ -22,6 +26,10 @@ def read_table(
     path: FilePath,
     *,
     columns: Names | None = None,
+    exclude: Names | None = None,
+    start: Any = None,
+    end: Any = None,
+    duplicates: Literal["raise", "first", "last", "mean"] = "raise",
     date: Names | Literal[False] | None = None,
     date_format: str | None = None,
     dayfirst: bool | None = None,
@@ -37,8 +45,9 @@ def read_table(
     header_rows: int | None = None,
     skip_top: int = 0,
     skip_bottom: int = 0,
+    skip_lines: int | Iterable[int] = (),
 ) -> pd.DataFrame:
-    """Read time series from a CSV, TSV, whitespace-separated or Excel file.
+    """Read time series from a text, Excel, Parquet or Stata file.
 
     The reader finds the header, the dates and the way numbers are written. Where the file does
     not settle a question, it stops and names the option that does. Every option that is None
@@ -47,11 +56,19 @@ def read_table(
     Parameters
     ----------
     path : str or path-like
-        A text file or a workbook; the content decides which, not the extension. Workbooks need
-        python-calamine, which the ``excel`` extra installs.
-    columns : str or list of str, optional
-        The series to read, in this order; with ``pivot``, names of the pivoted series. Columns
-        without a name are called ``"column1"``, ``"column2"`` and so on, by their position.
+        The content decides the format, not the extension. Workbooks need the ``excel`` extra,
+        and Parquet files the ``parquet`` extra.
+    columns, exclude : str or list of str, optional
+        The series to read, in this order, and those to leave out; with ``pivot``, names of the
+        pivoted series. Each is a name, a range such as ``"1Y:10Y"``, or a pattern with ``*`` and
+        ``?``. Columns without a name are called ``"column1"``, ``"column2"`` and so on, by their
+        position; a second column named ``"a"`` is called ``"a (2)"``.
+    start, end : str, number or date, optional
+        The first and the last period to read, with the year first: ``"1990"``, ``"1990Q2"`` or
+        ``"1990-06-30"``. Values and repeated dates outside them do no harm.
+    duplicates : {"raise", "first", "last", "mean"}, default "raise"
+        What to do about rows with the same date: refuse them, keep the first or the last in the
+        file, or average them.
     date : str, list of str or False, optional
         The column that tells the time, or several: a date and a time of day, a year and its
         quarter, or a year, month, day and hour. False keeps the rows in the order of the file
@@ -64,11 +81,12 @@ def read_table(
         Whether ``01/02/2020`` is in February. Needed unless only one order gives valid dates,
         only one gives a regular calendar, or the dates are written with dots.
     pivot : str or list of str, optional
-        For a long table, the column that names the series.
+        For a long table, or with ``transpose``, the column that names the series.
     values : str, optional
         For a long table, the column that holds the values, if more than one holds numbers.
     transpose : bool, default False
-        Whether the file has one column per date and one row per series.
+        Whether the file has one column per date and one row per series. Titles above the dates
+        and tags such as ``1961 [YR1961]`` are left out.
     sheet : str or int, optional
         A sheet's name, or its position from 0. Needed if several sheets hold tables.
     encoding : str, optional
@@ -87,6 +105,8 @@ def read_table(
         rows are joined by spaces.
     skip_top, skip_bottom : int, default 0
         Lines to ignore at the start and the end. Blank lines that end the file do not count.
+    skip_lines : int or list of int, optional
+        Further lines to ignore, by their numbers from 1, as errors give them.
 
     Returns
     -------
@@ -100,6 +120,8 @@ def read_table(
     ------
     ValueError
         If the file is ambiguous, a cell is not a number, or a date occurs twice.
+    ImportError
+        If the file's format needs a package that is not installed.
 
     Warns
     -----
@@ -155,6 +177,10 @@ def read_table(
         header_rows = integer(header_rows, "header_rows=", 0)
     request = Request(
         columns=_names(columns, "columns="),
+        exclude=_names(exclude, "exclude="),
+        start=start,
+        end=end,
+        duplicates=choice(duplicates, "duplicates=", DUPLICATES),
         date=[] if date is False else _names(date, "date="),
         date_format=date_format,
         dayfirst=dayfirst,
@@ -165,6 +191,9 @@ def read_table(
     )
 
     notes = Notes()
+    lines = skip_lines if isinstance(skip_lines, Iterable) else [skip_lines]
+    if skipped := sorted({integer(line, "skip_lines=", 1) for line in lines}):
+        notes.add(f"Skipped line {listing(skipped)}.")
     kind = Classifier(_texts([] if na_values is None else na_values))
     grid = read_grid(
         path,
@@ -175,9 +204,23 @@ def read_table(
         sheet=sheet,
         skip_top=integer(skip_top, "skip_top=", 0),
         skip_bottom=integer(skip_bottom, "skip_bottom=", 0),
+        skip_lines=set(skipped),
     )
-    body, names = find_layout(grid.transposed() if transpose else grid, header_rows, kind, notes)
-    return notes.attach(to_frame(body, names, request, notes))
+    found = transpose and header_rows is None and date is not False
+    if found and values is None and (across := find_periods(grid, kind)):
+        names, rows = turn(grid, across, request.pivot, kind, notes)
+        names.insert(0, request.date[0] if request.date else "date")
+        body = Body.whole(Grid(rows, "field", grid.sep), kind)
+        request = replace(request, date=names[:1], pivot=None)
+    else:
+        if not transpose and date is None and header_rows != 0:
+            check_upright(grid, kind, notes)
+        grid = grid.transposed() if transpose else grid
+        body, names = find_layout(grid, header_rows, kind, notes)
+    frame = to_frame(body, names, request, notes)
+    if kept := [name for name in frame if names_time(name)]:
+        frame.attrs["series"] = kept  # the user said so: a model must not take them for dates
+    return notes.attach(frame)
 
 
 def _check_flag(value: Any, name: str) -> None:
@@ -195,6 +238,6 @@ def _names(items: Names | None, option: str) -> list[str] | None:
     if items is None:
         return None
     names = _texts(items)
-    if not names or len(set(names)) < len(names):
-        raise ValueError(f"{option} must name at least one column, and none twice; got {items!r}.")
+    if not names:
+        raise ValueError(f"{option} must name at least one column; got {items!r}.")
     return names

@@ -1,9 +1,9 @@
 """Split a text file or a sheet into rows of cells."""
 
 import csv
-import datetime as dt
 import io
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .._checks import hint, integer, listing
-from .cells import Classifier, Kind, Stored
-from .files import FilePath, decode, existing, is_workbook, sheets
+from .cells import Classifier, Kind, clean, to_cell
+from .column import skipping
+from .files import FilePath, decode, existing, is_netcdf, is_workbook, sheets
 from .notes import Notes
+from .typed import typed_format, typed_rows
 
 WHITESPACE = "whitespace"
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
@@ -35,11 +37,13 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows of a file. ``sep`` is None for a workbook."""
+    """The rows of a file. ``sep`` is None unless it is text."""
 
     rows: list[Row]
     unit: str
     sep: str | None
+    #: True if the format has one row of names, and nothing but data below it.
+    typed: bool = False
 
     def transposed(self) -> "Grid":
         """The grid with its columns as rows."""
@@ -57,18 +61,26 @@ def read_grid(
     sheet: str | int | None = None,
     skip_top: int = 0,
     skip_bottom: int = 0,
+    skip_lines: Collection[int] = (),
 ) -> Grid:
     """The rows of a file, less those to skip."""
     file = existing(path)
+    if is_netcdf(file):
+        raise ValueError(f"{file.name} is a netCDF file. Open it with xarray.open_dataset.")
     content = file.read_bytes()
-    if is_workbook(content):
+    workbook, typed = is_workbook(content), typed_format(content, file.name)
+    if sheet is not None and not workbook:
+        raise ValueError(f"{file.name} is no workbook and has no sheets; leave out sheet=.")
+    if workbook or typed:
         if encoding is not None or sep is not None:
-            raise ValueError(f"{file.name} is a workbook; leave out encoding= and sep=.")
-        cells = _sheet(sheets(content, file.name), sheet, kind, notes)
-        kept = _kept([any(row) for row in cells], skip_top, skip_bottom, file.name)
-        return Grid([Row(i + 1, cells[i]) for i in kept], "row", None)
-    if sheet is not None:
-        raise ValueError(f"{file.name} is a text file, which has no sheets; leave out sheet=.")
+            raise ValueError(f"{file.name} is not a text file; leave out encoding= and sep=.")
+        if typed:
+            names, *cells = typed_rows(content, file.name, typed)
+        else:
+            cells = _sheet(sheets(content, file.name), sheet, kind, notes)
+        kept = _kept([bool(typed) or any(row) for row in cells], skip_top, skip_bottom, file.name)
+        rows = [Row(i + 1, cells[i]) for i in kept if i + 1 not in skip_lines]
+        return Grid([Row(0, names), *rows] if typed else rows, "row", None, bool(typed))
 
     lines = decode(content, file.name, encoding, notes).split("\n")
     if re.match(r"\s*<(!doctype|html|\?xml|table)|\s*[\[{]\s*([\[{\"]|$)", lines[0], re.I):
@@ -76,11 +88,12 @@ def read_grid(
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.I):
         sep, skip_top = sep or declared[1], max(skip_top, 1)
     kept = _kept([bool(line.strip()) for line in lines], skip_top, skip_bottom, file.name)
-    lines = lines[kept.start : kept.stop]
+    lines = ["" if i + 1 in skip_lines else lines[i] for i in kept]
     sep = _separator(lines, kind) if sep is None else _ALIASES.get(sep, sep)
     if sep != WHITESPACE and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r'):
         raise ValueError(f"sep= must be one character, 'tab' or 'whitespace'; got {sep!r}.")
-    return Grid(_split(lines, sep, kept.start + 1), "line", sep)
+    rows = _split(lines, sep, kept.start + 1)
+    return Grid([row for row in rows if row.line not in skip_lines], "line", sep)
 
 
 def _kept(filled: list[bool], top: int, bottom: int, name: str) -> range:
@@ -111,7 +124,7 @@ def _separator(lines: list[str], kind: Classifier) -> str:
             sum(
                 sum(map(str.isdigit, cell))
                 for cell in row
-                if kind(_clean(cell)) in (Kind.NUMBER, Kind.DATE)
+                if kind(clean(cell)) in (Kind.NUMBER, Kind.DATE)
             )
             for row in rows
         ]
@@ -146,8 +159,7 @@ def _split(lines: list[str], sep: str, first: int) -> list[Row]:
     except pd.errors.ParserError:
         line = next((n for n, text in enumerate(lines, first) if text.count('"') % 2), first)
         raise ValueError(
-            f"Line {line} opens a quotation mark that is not closed. Close it, or leave the "
-            "line out with skip_top= or skip_bottom=."
+            f"Line {line} opens a quotation mark that is not closed. {skipping('line', [line])}"
         ) from None
     inner_tag = re.compile(f"{re.escape(joint)}{_TAG}\\d+")
     rows = []
@@ -159,15 +171,11 @@ def _split(lines: list[str], sep: str, first: int) -> list[Row]:
             if any(re.search(rf"\n\d[^\n]*{re.escape(joint)}-?\d", cell) for cell in cells):
                 raise ValueError(
                     f"Line {first} opens a quotation mark that runs over the rows below it. "
-                    "Close it, or leave the line out with skip_top= or skip_bottom=."
+                    + skipping("line", [first])
                 )
-        rows.append(Row(first, [_clean(cell) for cell in cells]))
+        rows.append(Row(first, [clean(cell) for cell in cells]))
         first = int(tag[1:]) + 1
     return rows
-
-
-def _clean(cell: str) -> str:
-    return " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
 
 
 def _sheet(
@@ -176,6 +184,8 @@ def _sheet(
     """The cells of the chosen sheet, or of the only one that holds a table."""
     names = list(book)
     if sheet is not None:
+        if isinstance(sheet, str) and sheet.isdecimal() and sheet not in book:
+            sheet = int(sheet)
         if not isinstance(sheet, str):
             sheet = names[integer(sheet, "sheet=", 0, len(names) - 1, also=", or a name")]
         if sheet not in book:
@@ -183,26 +193,20 @@ def _sheet(
                 f"There is no sheet {sheet!r}; set sheet= to one of "
                 f"{listing([repr(name) for name in names], 10)}.{hint(sheet, names)}"
             )
-        return [[_text(cell) for cell in row] for row in book[sheet]]
+        return [[to_cell(cell) for cell in row] for row in book[sheet]]
 
-    cells = {name: [[_text(cell) for cell in row] for row in book[name]] for name in names}
+    cells = {name: [[to_cell(cell) for cell in row] for row in book[name]] for name in names}
     sizes = {
         name: sum(Kind.NUMBER in map(kind, row) for row in rows) for name, rows in cells.items()
     }
     tables = [repr(name) for name in names if sizes[name] >= 3]
     if len(tables) > 1:
-        raise ValueError(f"The sheets {listing(tables, 10)} hold numbers. Choose one with sheet=.")
+        raise ValueError(
+            f"The sheets {listing(tables, 10)} hold numbers. Choose one, as with sheet={tables[0]}."
+        )
     if not names:
         return []
     sheet = max(names, key=sizes.__getitem__)
     if others := [repr(name) for name in names if name != sheet and book[name]]:
         notes.add(f"Read the sheet {sheet!r}; there is no table on {listing(others)}.")
     return cells[sheet]
-
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return Stored(repr(cell).removesuffix(".0"))
-    if isinstance(cell, dt.date | dt.time):
-        return cell.isoformat()
-    return _clean(str(cell))

@@ -102,7 +102,7 @@ def test_the_evidence_for_day_and_month_is_recorded(read):
         ("year", "1990|1991*|1992", "Line 3.*not a date"),
         ("Anni", "1990|1991||1993|1994", "could be a date or a value"),
         ("date", "1990Q1|1990Q2|1990Q2", "Line 4.*repeats the date of line 3"),
-        ("when", "FY90|FY91|FY92", "date_format=, date= or date=False"),
+        ("when", "FY90|FY91|FY92", "date_format=.*date=False"),
         ("wave", "1990|1991|1992|1995|1996", "date='wave'.*date=False"),
         ("wave", "1990|1990|1991|1991|1992", "date='wave'.*date=False"),
         ("year", "98|99|0|1", "go up and down"),
@@ -119,7 +119,7 @@ def test_faulty_dates_are_refused(read, name, cells, message):
 
 
 def test_a_wrong_dayfirst_is_not_overruled(read):
-    with pytest.raises(ValueError, match=r"Line 3.*Check dayfirst="):
+    with pytest.raises(ValueError, match=r"Line 3.*Try dayfirst=True"):
         read(table("date", "01/02/2020|13/02/2020"), dayfirst=False)
 
 
@@ -205,7 +205,7 @@ def test_pivot_on_numbers_and_on_several_columns(read):
     assert frame.iloc[0].to_dict() == {"f 0": 1.5, "m 0": 2.5, "f 110+": 3.5}
     with pytest.raises(ValueError, match=r"Line 3.*second value for one date"):
         read(content, pivot="age", values="rate")
-    with pytest.raises(ValueError, match="Choose one with values="):
+    with pytest.raises(ValueError, match="Choose one, as with values="):
         read(content, pivot=["sex", "age"])
 
 

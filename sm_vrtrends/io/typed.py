@@ -1,0 +1,54 @@
+"""Parquet and Stata files, as rows of cells: their dates and series are found as in any table."""
+
+import io
+from typing import Any
+
+import pandas as pd
+
+from .._checks import require
+from .cells import Stored, to_cell
+
+
+def typed_format(content: bytes, name: str) -> str | None:
+    """The name of the format, if these bytes are a Parquet or Stata file."""
+    if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:1000]):
+        return "Parquet"
+    # Before version 13, Stata's files begin with no more than a version number.
+    old = name.lower().endswith(".dta") and b"\0" in content[:100]
+    return "Stata" if old or content.startswith(b"<stata_dta>") else None
+
+
+def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
+    """The names of the columns, then each row."""
+    if kind == "Parquet":
+        require("pyarrow", "parquet", "Reading a Parquet file")
+    try:
+        frame = (pd.read_parquet if kind == "Parquet" else pd.read_stata)(io.BytesIO(content))
+    except Exception as error:  # the libraries raise many types for a damaged file
+        raise ValueError(
+            f"{name} cannot be opened as a {kind} file ({error}). Export or download it again."
+        ) from error
+    numbered = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
+    labels = [*([] if numbered else frame.index.names), *frame.columns]
+    frame = frame.reset_index(drop=numbered, allow_duplicates=True)
+    cells = [_cells(column) for _, column in frame.items()]
+    return [[_name(label) for label in labels], *map(list, zip(*cells, strict=True))]
+
+
+def _name(label: Any) -> str:
+    parts = label if isinstance(label, tuple) else (label,)
+    return " ".join(to_cell(part) for part in parts if part is not None).strip()
+
+
+def _cells(column: pd.Series) -> list[str]:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    present = column.notna().tolist()
+    if column.dtype.kind in "fb":
+        # As text, a single-precision 0.1 stays 0.1.
+        single = getattr(column.dtype, "itemsize", 8) == 4
+        numbers = column.to_numpy("f4" if single else "f8", na_value=0)
+        texts = numbers.astype(str).tolist() if single else map(repr, numbers.tolist())
+        cells = [Stored(text.removesuffix(".0")) for text in texts]
+        return [cell if known else "" for cell, known in zip(cells, present, strict=True)]
+    return [to_cell(value) if known else "" for value, known in zip(column, present, strict=True)]
