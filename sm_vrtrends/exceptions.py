@@ -15,10 +15,12 @@ __all__ = [
     "ExtractorWarning",
     "FileReadWarning",
     "IndefiniteVarianceWarning",
+    "MaturityWarning",
     "MaxTrendsWarning",
     "MissingDataWarning",
     "ScaleWarning",
     "TimeOrderWarning",
+    "TransposedWarning",
     "VRTrendsWarning",
 ]
 
@@ -51,12 +53,16 @@ class IndefiniteVarianceWarning(VRTrendsWarning):
     """A long-run variance was indefinite, so the test was redone with the Parzen kernel."""
 
 
+class MaturityWarning(VRTrendsWarning):
+    """Maturities are too long to be in years, for which a default was chosen."""
+
+
 class MaxTrendsWarning(VRTrendsWarning):
     """The estimate sits at its upper bound, so there may be more trends."""
 
 
 class MissingDataWarning(VRTrendsWarning):
-    """Dropping incomplete rows joined dates that are not adjacent."""
+    """Dropping incomplete rows joined dates that are not adjacent, or a long hole was filled."""
 
 
 class ScaleWarning(VRTrendsWarning):
@@ -65,6 +71,10 @@ class ScaleWarning(VRTrendsWarning):
 
 class TimeOrderWarning(VRTrendsWarning):
     """The rows were put in ascending order of time."""
+
+
+class TransposedWarning(VRTrendsWarning):
+    """Time seems to run across a table's columns instead of down its rows."""
 
 
 # Values computed on first use are reached through functools.cached_property.

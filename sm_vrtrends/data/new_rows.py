@@ -1,6 +1,7 @@
 """Further observations of a sample's series, matched to its columns and its calendar."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,41 +11,85 @@ from .._checks import integer
 from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
-from .detrending.terms import read_exog
+from .detrending.exog import read_exog
 from .intake.calendar import like_dates
-from .intake.containers import order_time, to_panel
-from .intake.labels import Labels
+from .intake.containers import to_panel
+from .intake.holes import find_gaps
+from .intake.labels import Labels, is_positions
 from .intake.matching import locate
-from .intake.missing import find_gaps
+from .intake.ordering import order_time
 from .intake.panel import Panel
 from .sample import Sample
 
 _START = "Pass start=, the number of periods from the sample's first row to new_data's."
 
 
+def _along(new: Labels, dim: str, old: Labels, old_dim: str) -> Indices:
+    """Where each of the sample's labels along one dimension is in the new data; -1 if unused.
+
+    Labels decide wherever they can. Positions do if either side has no labels of its own.
+    """
+    given, own = new.index(dim), old.index(old_dim)
+    used = np.arange(len(own))
+    if old.kept is not None:
+        used = np.unique(np.unravel_index(old.kept, old.shape)[old.dims.index(old_dim)])
+    if old.numbered and given.dtype.kind != "f":
+        own = pd.RangeIndex(len(own))
+    found = np.full(len(own), -1)
+    if given.equals(own):
+        return np.arange(len(own))
+    if dim in new.indexes and (old_dim in old.indexes or len(given) == len(own)):
+        try:
+            found[used] = locate(own[used], given, "The fitted model")
+        except ValueError as error:
+            if not (is_positions(given) or old_dim not in old.indexes or old.numbered):
+                raise ValueError(f"new_data does not match. {error}") from None
+        else:
+            return found
+    if len(given) == len(own):
+        return np.arange(len(own))
+    if len(given) != len(used):
+        along = "columns" if len(old.dims) == 1 else f"values along {dim!r}"
+        raise ValueError(
+            f"new_data has {len(given):,} {along}, but the model was fitted to {len(own):,}. "
+            "For one observation, pass a table of one row."
+        )
+    found[used] = np.arange(len(used))
+    return found
+
+
 def _columns(new: Labels, old: Labels) -> Indices:
     """Where each of the sample's columns is in the new data."""
-    labelled = new.indexes and not isinstance(new.given_columns, pd.RangeIndex)
-    if labelled and old.indexes and len(new.dims) == len(old.dims):
-        given = new.given_columns
-        if len(old.dims) > 1:
-            if set(new.dims) != set(old.dims):
-                raise ValueError(f"new_data has the dimensions {new.dims}, not {old.dims}.")
-            given = given.reorder_levels(old.dims)
-        if given.equals(old.columns):
-            return np.arange(len(given))
-        try:
-            return locate(old.columns, given, "The fitted model")
-        except ValueError as error:
-            raise ValueError(f"new_data does not match. {error}") from None
-    if new.n_given == old.n_given:
-        return np.arange(old.n_given) if old.kept is None else old.kept
-    if old.kept is not None and new.n_given == len(old.kept):
-        return np.arange(new.n_given)
-    raise ValueError(
-        f"new_data has {new.n_given:,} columns, but the model was fitted to {old.n_given:,}. "
-        "For one observation, pass a table of one row."
-    )
+    kept = np.arange(old.n_given) if old.kept is None else old.kept
+    if len(new.dims) == 1 < len(old.dims):  # a field that was flattened
+        flat = Labels((old.n_given,), indexes={"series": old.given_columns}, kept=old.kept)
+        stacked = isinstance(cells := new.given_columns, pd.MultiIndex)
+        if stacked and set(cells.names) == set(old.dims):
+            new = replace(new, indexes={new.dims[0]: cells.reorder_levels(old.dims)})
+        elif not stacked:
+            new = replace(new, indexes={})
+        return _along(new, new.dims[0], flat, "series")[kept]
+    if len(old.dims) == 1 < len(new.dims):  # likewise, before the fit
+        cells = new.given_columns
+        if set(old.given_columns.names) == set(new.dims):
+            indexes = {"series": cells.reorder_levels(old.given_columns.names)}
+            return _columns(Labels((new.n_given,), indexes=indexes), old)
+        return _columns(Labels((new.n_given,)), old)
+    if set(new.dims) == set(old.dims):
+        dims = old.dims
+    elif len(new.dims) == len(old.dims) == 1 or (
+        len(new.dims) == len(old.dims) and not new.indexes and not set(new.dims) & set(old.dims)
+    ):
+        dims = new.dims
+    else:
+        raise ValueError(f"new_data has the dimensions {new.dims}, not {old.dims}. Rename them.")
+    places = {
+        dim: _along(new, dim, old, old_dim)[cell]
+        for dim, old_dim, cell in zip(
+            dims, old.dims, np.unravel_index(kept, old.shape), strict=True
+        )
+    }
+    return np.asarray(np.ravel_multi_index([places[dim] for dim in new.dims], new.shape))
 
 
 def read_new_rows(new_data: Any, sample: Sample) -> Panel:
@@ -52,13 +97,16 @@ def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     old = sample.labels
     if sample.neqs > 1 and isinstance(new_data, pd.Series):
         new_data = new_data.to_frame().T  # one observation
-    time_dim = old.time_dim if old.time_dim in getattr(new_data, "dims", ()) else None
-    panel = order_time(to_panel(new_data, time_dim))
+    dims = getattr(new_data, "dims", ()) if hasattr(new_data, "coords") else ()
+    if dims and old.time_dim in new_data.coords and not new_data[old.time_dim].ndim:
+        new_data, dims = new_data.expand_dims(old.time_dim), (old.time_dim,)  # likewise
+    panel = to_panel(new_data, old.time_dim if old.time_dim in dims else None)
+    panel = order_time(panel, sample.duplicates, "Pass one row for each date.")
     columns = _columns(panel.labels, old)
     if not np.array_equal(columns, np.arange(panel.values.shape[1])):
         panel = panel.take_columns(columns)
     if (gaps := find_gaps(panel)) is not None:
-        raise ValueError(f"new_data must be complete. {gaps}")
+        raise ValueError(f"new_data must be complete. {gaps} Leave out the incomplete rows.")
     return panel
 
 
@@ -142,7 +190,7 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
     """The sample's deterministic regressors at the new rows' dates."""
     terms, clock, count = sample.terms, sample.clock, panel.values.shape[0]
     if exog is not None and not terms.n_exog:
-        raise ValueError("exog does not apply: the model has no such regressors.")
+        raise ValueError("exog does not apply: the model has no such regressors. Pass exog=None.")
     if terms.is_constant:
         return np.broadcast_to(terms.regressors[:1], (count, terms.regressors.shape[1]))
     if start is not None:
@@ -154,8 +202,7 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
     if not terms.n_exog:
         return terms.at(times, phases, None)
     if exog is not None:
-        rows = np.arange(count) if panel.rows is None else panel.rows
-        return terms.at(times, phases, read_exog(exog, panel.labels.time, rows, count))
+        return terms.at(times, phases, read_exog(exog, panel, sample.duplicates))
     rows = np.searchsorted(clock.times, times).clip(0, sample.nobs - 1)
     if not np.array_equal(clock.times[rows], times):
         raise ValueError("The model has exog, so pass exog= for the dates of new_data.")

@@ -10,20 +10,23 @@ from .._checks import plural
 from .._pickles import stored
 from .._typing import Array, Indices, Matrix
 from ..core import blocks
+from ..exceptions import TransposedWarning
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
+from .detrending.exog import read_exog
 from .detrending.residuals import Recipe, Residuals
-from .detrending.terms import Terms, make_terms, read_exog
+from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
 from .intake.calendar import read_calendar
 from .intake.clock import Clock
-from .intake.containers import order_time, set_clock, to_panel
+from .intake.containers import set_clock, to_panel
+from .intake.dataframes import sideways
 from .intake.labels import Labels
 from .intake.missing import handle_missing
-from .intake.panel import Panel
+from .intake.ordering import order_time
+from .intake.panel import MIN_NOBS, Panel
 from .settings import DataSettings
 
-MIN_NOBS = 10
 #: The largest Gram matrix: 3.2 GB, of which the eigensolver holds about five.
 MAX_SHORT_SIDE = 20_000
 
@@ -45,6 +48,7 @@ class Sample:
     phases: Indices | None  # only in pickles of 0.1, where the trend counted rows
     notes: tuple[str, ...]
     timing: Clock | None = None  # read it as `clock`
+    duplicates: str = "raise"  # the rule for repeated dates, which new rows follow too
 
     @cached_property
     def clock(self) -> Clock:
@@ -145,8 +149,8 @@ def _check_short_side(nobs: int, width: int) -> None:
         raise ValueError(
             f"The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
             f"{side**2 * 8 / 1e9:,.1f} GB of memory, several times over. One side must be at most "
-            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, project on a basis (basis=), "
-            "or use fewer dates."
+            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, use fewer dates, or project curves on a "
+            "basis, such as basis='legendre'."
         )
 
 
@@ -160,21 +164,18 @@ def clean_panel(
     given = to_panel(endog, settings.time_dim)
     if settings.basis is None:
         _check_short_side(window or given.values.shape[0], given.values.shape[1])
-    ordered = order_time(given)
+    labels = given.labels
+    if labels.dims == ("series",) and not labels.dated and (doubt := sideways(labels.columns)):
+        given.warn(doubt, TransposedWarning)
+    ordered = order_time(given, settings.duplicates)
     panel = set_clock(ordered, handle_missing(ordered, settings.missing), settings.seasons)
     exog = settings.exog
-    if exog is not None:
-        rows = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
-        time = None if given.labels.time is None else panel.labels.time
-        if time is not None and not time.is_unique:
-            time = None
-        exog = read_exog(exog, time, rows, given.values.shape[0])
-    return panel, exog
+    return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
 
 
 def _check_length(nobs: int, width: int, n_terms: int) -> None:
     if nobs < max(MIN_NOBS, n_terms + 4):
-        transposed = " Time must run down the rows: is the table transposed?" * (width > nobs)
+        transposed = " Is the table transposed? Then pass data.T." * (width >= MIN_NOBS > nobs)
         raise ValueError(
             f"Too few observations: {nobs} with {plural(n_terms, 'deterministic term')}, "
             f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{transposed}"
@@ -205,15 +206,22 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
     if not terms.n_exog:
         diagnostics.check_deterministic(panel, probe, det_order)
     sample = Sample(
-        values, panel.labels, space, terms, probe, None, tuple(panel.notes), panel.clock
+        values,
+        panel.labels,
+        space,
+        terms,
+        probe,
+        None,
+        tuple(panel.notes),
+        panel.clock,
+        settings.duplicates,
     )
     if not settings.standardize:
         return sample
     scale = sample.residuals(Space()).difference_scale()
     # A column that does not move has no scale; its size keeps its rounding error negligible.
     scale = np.where(scale > 0, scale, np.where(probe.size > 0, probe.size, 1.0))
-    description = space.description + ", standardized"
-    return replace(sample, space=replace(space, scale=scale, description=description))
+    return replace(sample, space=space.standardized(scale))
 
 
 def differenced(sample: Sample) -> Sample:
@@ -238,4 +246,4 @@ def differenced(sample: Sample) -> Sample:
     terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog)
     # Differences inherit the rounding error of the levels.
     probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
-    return Sample(values, labels, sample.space, terms, probe, None, notes, clock)
+    return Sample(values, labels, sample.space, terms, probe, None, notes, clock, sample.duplicates)

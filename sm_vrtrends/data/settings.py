@@ -6,9 +6,9 @@ from typing import Any, TypedDict
 import numpy as np
 
 from .._checks import choice, integer
-from .._typing import Missing
 from .detrending.terms import MAX_SEASONS, parse_det_order
-from .intake.missing import MODES
+from .intake.missing import MODES, Missing
+from .intake.ordering import DUPLICATES, Duplicates
 
 
 class DataOptions(TypedDict, total=False):
@@ -17,6 +17,7 @@ class DataOptions(TypedDict, total=False):
     seasons: int | None
     exog: Any
     missing: Missing
+    duplicates: Duplicates
     time_dim: str | None
     grid: Any
     basis: Any
@@ -34,14 +35,18 @@ class DataSettings:
     exog : array_like, DataFrame or DeterministicProcess, optional
         More *deterministic* regressors, such as breaks or Fourier terms. The null
         distributions are simulated for them.
-    missing : {"raise", "trim", "drop", "drop-columns", "interpolate"}, default "raise"
-        What to do about NaN: refuse, trim incomplete rows at both ends, drop all
-        incomplete rows, drop incomplete columns, or fill interior gaps linearly.
+    missing : {"raise", "auto", "trim", "drop", "drop-columns", "interpolate"}, default "raise"
+        What to do about NaN: refuse; set aside short columns and then drop incomplete
+        rows, which suits most daily files; trim incomplete rows at both ends; drop all
+        incomplete rows; drop incomplete columns; or fill interior gaps linearly.
+    duplicates : {"raise", "first", "last", "mean"}, default "raise"
+        What to do about rows with the same date: refuse, keep the first or the last
+        in the order given, or average them.
     time_dim : str, optional
         The time dimension of an xarray object, where it cannot be told.
     grid : array_like or "labels", optional
-        The columns are points of a curve at these positions; the inner product is
-        the trapezoid rule.
+        The columns are points of a curve at these positions, such as ``[0, 2, ..., 10]``;
+        the inner product is the trapezoid rule.
     basis : {"legendre", "fourier", "bspline"} or array_like, optional
         Project the curves on this basis. Without `grid`, it is read from the labels.
     n_basis : int, optional
@@ -63,6 +68,7 @@ class DataSettings:
     n_basis: int | None = None
     weights: Any = None
     standardize: bool = False
+    duplicates: Duplicates = "raise"
 
     def __post_init__(self) -> None:
         seasons = 0 if self.seasons is None else integer(self.seasons, "seasons", 0, MAX_SEASONS)
@@ -70,5 +76,6 @@ class DataSettings:
             det_order=parse_det_order(self.det_order), seasons=seasons * (seasons > 1)
         )
         choice(self.missing, "missing", MODES)
+        choice(self.duplicates, "duplicates", DUPLICATES)
         if not isinstance(self.standardize, bool | np.bool_):
             raise ValueError(f"standardize must be True or False; got {self.standardize!r}.")

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..._checks import integer, plural
 from ..._pickles import stored
@@ -13,7 +12,6 @@ from ..._typing import Array, Indices
 from ..intake.clock import Clock
 
 MAX_SEASONS = 1_000
-MAX_EXOG = 500
 
 _CODES = {"n": -1, "c": 0, "ct": 1, "ctt": 2}
 _WORDS = {-1: "none", 0: "constant", 1: "constant, trend", 2: "constant, trend, quadratic trend"}
@@ -121,52 +119,3 @@ def make_terms(
         if n_exog:
             basis, rotation = full
     return Terms(det_order, seasons, n_exog, basis, rotation, span)
-
-
-def read_exog(exog: Any, time: pd.Index | None, rows: Indices, n_given: int) -> Array:
-    """The user's regressors on the rows that are analysed.
-
-    Dated regressors are matched to the dates ``time``. Others have one row for each of
-    the ``n_given`` rows that the user gave, of which ``rows`` are in use.
-    """
-    if hasattr(exog, "in_sample"):  # a statsmodels DeterministicProcess
-        exog = exog.in_sample()
-    elif hasattr(exog, "to_pandas") and hasattr(exog, "dims"):
-        exog = exog.to_pandas()
-    index = exog.index if isinstance(exog, pd.Series | pd.DataFrame) else None
-    try:
-        values = np.array(np.ma.filled(exog, np.nan) if np.ma.isMA(exog) else exog, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"exog must hold numbers, one regressor per column: {error}") from None
-    values = values[:, None] if values.ndim == 1 else values
-    if values.ndim != 2 or values.shape[1] > MAX_EXOG:
-        raise ValueError(
-            f"exog must have one row per date and at most {MAX_EXOG} columns; "
-            f"got the shape {values.shape}."
-        )
-    if index is not None and time is not None and not index.equals(pd.RangeIndex(len(index))):
-        rows = _match_dates(index, time)
-    elif len(values) != n_given:
-        raise ValueError(f"exog has {len(values):,} rows but the data have {n_given:,}.")
-    values = values[rows]
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        place = f"row {rows[row]}" if time is None else time[row]
-        raise ValueError(f"exog is missing or infinite in column {column} at {place}; fill it in.")
-    return values
-
-
-def _match_dates(index: pd.Index, time: pd.Index) -> Indices:
-    if isinstance(index, pd.PeriodIndex) and isinstance(time, pd.DatetimeIndex):
-        time = time.tz_localize(None).to_period(index.freq)
-    elif isinstance(time, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
-        index = index.tz_localize(None).to_period(time.freq)
-    if not index.is_unique:
-        raise ValueError(f"exog has the date {index[index.duplicated()][0]} more than once.")
-    rows = index.get_indexer(time)
-    if (rows < 0).any():
-        raise ValueError(
-            f"exog has no row for {time[rows < 0][0]}. Give it the data's index, "
-            "or pass an array to match rows by position."
-        )
-    return rows

@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..intake.grid import positions_from_labels
+from ...exceptions import MaturityWarning, warn
+from ..intake.grid import LONGEST_YEARS, positions_from_labels
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_SHAPE = 1.37
 
-def nelson_siegel(maturities: Any, shape: float = 1.37) -> "xr.DataArray":
+
+def nelson_siegel(maturities: Any, shape: float = _SHAPE) -> "xr.DataArray":
     """The level, slope and curvature factors of Nelson and Siegel (1987).
 
     With ``x = maturity / shape`` they are ``1``, ``(1 - exp(-x)) / x`` and
@@ -49,6 +52,12 @@ def nelson_siegel(maturities: Any, shape: float = 1.37) -> "xr.DataArray":
     valid = np.isfinite(years) & (years >= 0)
     if not valid.all():
         raise ValueError(f"maturities must be finite and not negative; got {years[~valid][0]:g}.")
+    if shape == _SHAPE and years.max() > LONGEST_YEARS:
+        warn(
+            f"The longest maturity is {years.max():g}, but the default shape is for years. Give "
+            f"the maturities in years; or for months, pass shape={12 * _SHAPE:g}.",
+            MaturityWarning,
+        )
     x = years / shape
     slope = np.divide(-np.expm1(-x), x, out=np.ones_like(x), where=x > 0)
     return xr.DataArray(

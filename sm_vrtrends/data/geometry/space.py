@@ -9,8 +9,13 @@ import pandas as pd
 from ..._checks import plural
 from ..._pickles import stored
 from ..._typing import Array
-from ..intake.grid import positions_from_labels, trapezoid_weights
-from ..intake.labels import Labels
+from ..intake.grid import (
+    UnreadableLabelError,
+    expand_dots,
+    positions_from_labels,
+    trapezoid_weights,
+)
+from ..intake.labels import Labels, is_positions
 from ..intake.matching import column_values
 from ..intake.panel import Panel
 from ..settings import DataSettings
@@ -50,6 +55,16 @@ class Space:
     def unprojected(self) -> "Space":
         """The same inner product, without the projection on a basis."""
         return replace(self, basis=None)
+
+    def standardized(self, scale: Array) -> "Space":
+        """The space of the columns divided by ``scale``. The basis spans the same directions."""
+        basis = self.basis
+        if basis is not None:
+            basis, upper = np.linalg.qr(basis / scale[:, None])
+            basis *= np.where(upper.diagonal() < 0, -1.0, 1.0)  # so that windows can be compared
+        return replace(
+            self, scale=scale, basis=basis, description=f"{self.description}, standardized"
+        )
 
     def _rescale(self, vectors: Array, power: int) -> Array:
         return vectors if self.scale is None else vectors * self.scale[:, None] ** power
@@ -93,13 +108,14 @@ def _read_grid(grid: Any, panel: Panel) -> Array:
     if len(labels.dims) > 1:
         raise ValueError(
             f"grid and named bases are for curves, but the data have the dimensions "
-            f"{labels.dims} beside time. For a field, pass weights such as cell areas."
+            f"{labels.dims} beside time. For a field, pass grid=None and basis=None, "
+            "with weights such as cell areas."
         )
     if not isinstance(grid, str):
-        return column_values(grid, labels, "grid")
+        return column_values(expand_dots(grid), labels, "grid")
     if grid != "labels":
-        raise ValueError(f"grid must be the columns' positions or 'labels'; got {grid!r}.")
-    return positions_from_labels(labels.columns)
+        raise ValueError(f"grid must be the columns' positions, or grid='labels'; got {grid!r}.")
+    return positions_from_labels(labels.columns, panel.notes)
 
 
 def _with_grid(labels: Labels, grid: Array) -> Labels:
@@ -109,19 +125,27 @@ def _with_grid(labels: Labels, grid: Array) -> Labels:
         # Dropped columns need labels too, which no position on the grid may equal.
         used, grid = grid, grid.max() + 1.0 + np.arange(labels.n_given)
         grid[labels.kept] = used
-    if isinstance(given, pd.RangeIndex):
-        return replace(labels, indexes={dim: pd.Index(grid, name=given.name)})
-    if given.equals(pd.Index(grid)) or "grid" in (dim, labels.time_dim, *given.names):
+    if isinstance(given, pd.RangeIndex) and is_positions(given):
+        return replace(labels, indexes={dim: pd.Index(grid, name=given.name)}, numbered=True)
+    if given.equals(pd.Index(grid)) or "grid" in (
+        dim,
+        labels.time_dim,
+        *given.names,
+        *labels.coords,
+    ):
         return labels
     return replace(labels, coords={**labels.coords, "grid": ((dim,), grid)})
 
 
 def _labels_are_a_grid(labels: Labels) -> bool:
-    if len(labels.dims) > 1 or isinstance(labels.given_columns, pd.RangeIndex):
+    if len(labels.dims) > 1:
         return False
+    given = labels.given_columns
+    if given.dtype.kind in "iu" and is_positions(given.sort_values()):
+        return False  # the columns are merely numbered, in whatever order they now stand
     try:
         positions_from_labels(labels.columns)
-    except ValueError:
+    except UnreadableLabelError:
         return False
     return True
 
@@ -153,15 +177,17 @@ def make_space(panel: Panel, settings: DataSettings) -> tuple[Space, Panel]:
         if any(value is not None for value in given.values()) or panel.labels.kept is not None:
             raise ValueError(
                 "These data are coefficients on their own basis, so grid, basis, n_basis, weights "
-                "and dropped columns do not apply. Evaluate them on a grid first, with to_grid()."
+                "and dropped columns do not apply. Evaluate them on a grid first, with "
+                "data.to_grid()."
             )
         return Space(root=np.linalg.cholesky(panel.gram), description="basis coefficients"), panel
-    grid, basis, n_basis, weights = (
-        panel.implied.get(key) if value is None else value for key, value in given.items()
-    )
+    grid, basis, n_basis, weights = given.values()
+    grid = panel.grid if grid is None else grid
     named = isinstance(basis, str)
     if n_basis is not None and not named:
-        raise ValueError("n_basis applies only to a named basis; add basis='legendre', say.")
+        raise ValueError(
+            "n_basis applies only to a named basis; add basis='legendre', or pass n_basis=None."
+        )
     if grid is None and basis is not None and (named or _labels_are_a_grid(panel.labels)):
         grid = "labels"
     words = []
@@ -169,6 +195,9 @@ def make_space(panel: Panel, settings: DataSettings) -> tuple[Space, Panel]:
         weights, panel = _read_weights(weights, panel)
         words.append("weighted")
     labels = panel.labels
+    if panel.measure is not None:
+        measure = column_values(panel.measure, labels, "The quadrature")
+        weights, words = measure * (1.0 if weights is None else weights), ["weighted"]
     if grid is not None:
         grid = _read_grid(grid, panel)
         panel = replace(panel, labels=_with_grid(panel.labels, grid))

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._checks import plural
 from ..._pickles import stored
-from ..._typing import Array, Indices, Mask
+from ..._typing import Array, Mask
 from .labels import Labels, format_date
 
 #: Markets close for up to ten days around a festival.
@@ -42,27 +41,13 @@ def is_years(index: pd.Index) -> bool:
     return bool(len(numbers) and numbers.min() >= 1700 and numbers.max() <= date.today().year + 1)
 
 
-def check_dates(time: pd.Index, pivot_hint: str = "") -> Indices | None:
-    """Refuse absent and repeated dates; return the order that sorts them, if they need one."""
-    if time.hasnans:
-        row = int(np.flatnonzero(time.isna())[0])
-        raise ValueError(f"Row {row} has no date. Give it one, or remove the row.")
-    if not time.is_unique:
-        repeated = time[time.duplicated()]
-        raise ValueError(
-            f"Duplicate dates: {format_date(repeated[0])} occurs more than once "
-            f"({plural(len(repeated), 'repeat')} in all). "
-            + (
-                pivot_hint
-                or "Keep one row per date. If this is a long table, pivot it so that each "
-                "series is a column: data.pivot(index=date, columns=name, values=value)."
-            )
-        )
-    return None if time.is_monotonic_increasing else np.asarray(time.argsort())
-
-
 def like_dates(time: pd.Index, model: pd.Index) -> pd.Index:
     """``time`` as the kind of dates that ``model`` holds, so that the two can be compared."""
+    if is_dates(time) and not is_dates(model) and is_years(model):
+        years = pd.Index((_months(time) // 12).astype(int) + 1970 * (not is_cftime(time)))
+        time = years if years.is_unique else time
+    elif is_dates(model) and not is_dates(time) and is_years(time) and not (time % 1).any():
+        time = pd.PeriodIndex([pd.Period(int(year), "Y") for year in time])
     if is_dates(time) != is_dates(model) or is_cftime(time) != is_cftime(model):
         raise ValueError(
             f"Dates such as {format_date(time[0])} and {format_date(model[0])} cannot be compared."
@@ -103,7 +88,7 @@ def elapsed_days(time: pd.Index, origin: pd.Index | None = None) -> Array:
 
 def _months(time: pd.Index) -> Array:
     if is_cftime(time):
-        return np.array([12.0 * day.year + day.month for day in time])
+        return np.array([12.0 * day.year + day.month - 1 for day in time])
     return _stamps(time, True).astype("datetime64[M]").astype(float)
 
 

@@ -74,6 +74,8 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
     Rows that are ``blank`` in every column are holidays, if the calendar has such things.
     """
     calendar = read_calendar(time)
+    if blank is not None and (open_days := read_calendar(time[~blank])).unit == "sessions":
+        calendar = open_days  # the weekends may be there as blank rows
     if calendar.unit == "rows":
         return Clock.of_rows(np.arange(len(time))), long_breaks(time)
     counts = calendar.count(time, time)

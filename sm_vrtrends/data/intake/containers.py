@@ -10,14 +10,14 @@ import pandas as pd
 
 from ..._checks import listing
 from ...core import blocks
-from ...exceptions import CalendarGapWarning, TimeOrderWarning
+from ...exceptions import CalendarGapWarning
 from ...io.cells import role
-from .calendar import check_dates, is_dates
+from .calendar import is_dates
 from .clock import describe_gaps, read_clock
-from .dataframes import as_dates, from_frame
+from .dataframes import as_dates, from_frame, own_notes
 from .grid import trapezoid_weights
-from .labels import Labels
-from .missing import is_blank
+from .holes import is_blank
+from .labels import Labels, unused
 from .panel import Panel
 
 
@@ -25,7 +25,7 @@ def _from_array(data: Any) -> Panel:
     if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
         raise ValueError(
             "A list of Series could be rows or columns. Join them first: "
-            "pandas.concat(series, axis=1)."
+            "pandas.concat(data, axis=1)."
         )
     if np.ma.isMA(data):
         data = np.ma.filled(data.astype(float), np.nan) if np.ma.is_masked(data) else data.data
@@ -33,15 +33,18 @@ def _from_array(data: Any) -> Panel:
         values = data if blocks.is_dask(data) else np.asarray(data)
     except ValueError:
         raise ValueError(
-            "The rows of endog differ in length; pad the short ones with NaN."
+            "The rows of endog differ in length. To pad the short ones with NaN and drop them, "
+            "pass pandas.DataFrame(data) with missing='auto'."
         ) from None
     if values.ndim not in (1, 2):
         raise ValueError(
             "endog must be a table with one row per date and one column per series; got "
             + (
-                f"{values.ndim} dimensions. For a field, pass an xarray.DataArray."
+                f"{values.ndim} dimensions. For a field, pass xarray.DataArray(data) with "
+                "time_dim='dim_0'."
                 if values.ndim
-                else f"a {type(data).__name__}. To read a file, use sm_vrtrends.io.read_table."
+                else f"a {type(data).__name__}. To read a file, "
+                "use sm_vrtrends.io.read_table(data)."
             )
         )
     if values.dtype.kind in "OUSTV" and not blocks.is_dask(values):
@@ -52,17 +55,22 @@ def _from_array(data: Any) -> Panel:
 
 def _time_dim(data: Any, time_dim: Any) -> Any:
     dims = list(data.dims)
-    if time_dim is not None:
-        if time_dim not in dims:
-            raise ValueError(f"time_dim must be one of the dimensions {dims}; got {time_dim!r}.")
+    if time_dim in dims:
         return time_dim
     dated = [dim for dim in dims if dim in data.indexes and is_dates(data.indexes[dim])]
     named = [dim for dim in dims if dim == "t" or role(str(dim)) in ("date", "year", "period")]
     both = [dim for dim in dated if dim in named]
-    for found in (dated, both, named, dims):
-        if len(found) == 1:
-            return found[0]
-    raise ValueError(f"Cannot tell which of the dimensions {dims} is time. Name it with time_dim=.")
+    likely = next((found for found in (dated, both, named, dims) if len(found) == 1), dims)
+    if time_dim is None and len(likely) == 1:
+        return likely[0]
+    raise ValueError(
+        (
+            f"Cannot tell which of the dimensions {dims} is time."
+            if time_dim is None
+            else f"time_dim must be one of the dimensions {dims}; got {time_dim!r}."
+        )
+        + f" Name it with {' or '.join(f'time_dim={dim!r}' for dim in likely)}."
+    )
 
 
 def _from_dataset(data: Any, time_dim: Any) -> Any:
@@ -72,32 +80,33 @@ def _from_dataset(data: Any, time_dim: Any) -> Any:
     variables = list(data.data_vars.values())
     if not variables:
         raise ValueError("The Dataset has no data variables.")
-    for variable in variables:
-        if variable.dtype.kind not in "fiub" or set(variable.dims) != set(variables[0].dims):
-            shapes = [f"{v.name!r} {v.dims} of {v.dtype}" for v in variables]
-            raise ValueError(
-                "A Dataset's variables must be numeric and share their dimensions; got "
-                f"{listing(shapes)}. Select some: data[[...]]."
-            )
+    numeric = [variable for variable in variables if variable.dtype.kind in "fiub"]
+    widest = max((set(variable.dims) for variable in numeric), key=len, default=set())
+    alike = [variable.name for variable in numeric if set(variable.dims) == widest]
+    if len(alike) < len(variables):
+        shapes = [f"{v.name!r} {v.dims} of {v.dtype}" for v in variables]
+        raise ValueError(
+            "A Dataset's variables must be numeric and share their dimensions; got "
+            f"{listing(shapes)}." + (f" Select some: data[{alike}]." if alike else "")
+        )
     if len(variables) == 1 and variables[0].ndim > 1:
         return variables[0]
-    name = "variable" if "series" in data.dims else "series"
+    taken = {*data.dims, *data.coords}
+    name = unused("variable" if "series" in taken else "series", taken)
     return data.to_dataarray(name).transpose(_time_dim(variables[0], time_dim), name, ...)
 
 
 def _from_xarray(data: Any, time_dim: Any) -> Panel:
+    notes = own_notes(data)
     if hasattr(data, "data_vars"):
         time_dim = _time_dim(data, time_dim)
         data = _from_dataset(data, time_dim)
     time_dim = _time_dim(data, time_dim)
     if data.ndim == 1:
-        data = data.expand_dims(series=[0 if data.name is None else data.name])
+        name = unused("series", {*data.dims, *data.coords})
+        data = data.expand_dims({name: [0 if data.name is None else data.name]})
     data = data.transpose(time_dim, ...)
     dims = tuple(data.dims[1:])
-    taken = {"trend", "vector"} & set(data.dims)
-    if taken:
-        raise ValueError(f"Results use the dimension name {taken.pop()!r}; rename it in the data.")
-    notes: list[str] = []
     indexes = {dim: data.indexes[dim] for dim in dims if dim in data.indexes}
     time = data.indexes.get(time_dim)
     if time is not None and (dates := as_dates(time, notes)) is not None:
@@ -126,15 +135,15 @@ def _from_fdatagrid(data: Any) -> Panel:
     values = np.asarray(data.data_matrix)
     if len(points) == 1 and values.shape[-1] == 1:
         labels = Labels(values.shape[1:2], indexes={"series": pd.Index(points[0])})
-        return Panel(values[..., 0], labels, implied={"grid": points[0]})
+        return Panel(values[..., 0], labels, grid=points[0])
     indexes = {f"axis_{i}": pd.Index(axis) for i, axis in enumerate(points)}
     weights = [trapezoid_weights(axis) for axis in points]
     if values.shape[-1] > 1:
         indexes["component"] = pd.RangeIndex(values.shape[-1])
         weights.append(np.ones(values.shape[-1]))
     labels = Labels(tuple(map(len, weights)), tuple(indexes), indexes, is_field=True)
-    implied = {"weights": reduce(np.multiply.outer, weights)}
-    return Panel(values.reshape(len(values), -1), labels, implied=implied)
+    measure = reduce(np.multiply.outer, weights).ravel()
+    return Panel(values.reshape(len(values), -1), labels, measure=measure)
 
 
 def _from_fdatabasis(data: Any) -> Panel:
@@ -143,20 +152,33 @@ def _from_fdatabasis(data: Any) -> Panel:
     return Panel(values, Labels(values.shape[1:]), gram=np.asarray(data.basis.gram_matrix()))
 
 
-def to_panel(data: Any, time_dim: Any = None) -> Panel:
-    """The numbers and labels of ``data``, in the order given."""
+def _as_frame(data: Any) -> pd.DataFrame | None:
+    """``data`` as a pandas table, if it is a table with named columns."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series | Mapping):
+        return pd.DataFrame(data)
+    if hasattr(data, "get_columns"):  # polars, whose to_pandas would need pyarrow
+        return pd.DataFrame({column.name: column.to_numpy() for column in data.get_columns()})
+    is_arrow = hasattr(data, "column_names") and hasattr(data, "to_pandas")
+    return data.to_pandas() if is_arrow else None
+
+
+def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True) -> Panel:
+    """The numbers and labels of ``data``, in the order given.
+
+    A table's numeric columns, such as a year, can be its dates if ``numbers_tell_time``.
+    """
     if hasattr(data, "dims") and hasattr(data, "coords"):
         panel = _from_xarray(data, time_dim)
     elif time_dim is not None:
-        raise ValueError("time_dim applies only to xarray objects; other data have time in rows.")
+        raise ValueError(
+            "time_dim applies only to xarray objects. With time in rows, pass time_dim=None."
+        )
     elif isinstance(data, np.ndarray):
         panel = _from_array(data)
-    elif isinstance(data, pd.DataFrame | pd.Series | Mapping):
-        panel = from_frame(data if isinstance(data, pd.DataFrame) else pd.DataFrame(data))
-    elif hasattr(data, "get_columns"):  # polars, whose to_pandas would need pyarrow
-        panel = from_frame(pd.DataFrame({c.name: c.to_numpy() for c in data.get_columns()}))
-    elif hasattr(data, "column_names") and hasattr(data, "to_pandas"):  # pyarrow
-        panel = from_frame(data.to_pandas())
+    elif (frame := _as_frame(data)) is not None:
+        panel = from_frame(frame, numbers_tell_time)
     elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
         panel = _from_fdatagrid(data)
     elif hasattr(data, "coefficients") and hasattr(data, "basis"):
@@ -168,20 +190,7 @@ def to_panel(data: Any, time_dim: Any = None) -> Panel:
         raise ValueError(f"endog is empty: it has {nobs:,} observations of {width:,} series.")
     if panel.values.dtype.kind not in "fiub":
         raise ValueError(f"endog must hold real numbers; got the type {panel.values.dtype}.")
-    return panel
-
-
-def order_time(panel: Panel) -> Panel:
-    """The panel with its dates ascending."""
-    time = panel.labels.time
-    if time is None or not panel.labels.dated:
-        return panel
-    order = check_dates(time)
-    if order is None:
-        return panel
-    how = "ran backwards" if time.is_monotonic_decreasing else "were out of order"
-    panel.warn(f"The dates {how}; the rows were sorted, oldest first.", TimeOrderWarning)
-    return replace(panel.take_rows(order), clock=None)
+    return replace(panel, from_array=panel.labels.time is None, n_given_rows=len(panel.values))
 
 
 def set_clock(panel: Panel, complete: Panel, seasons: int) -> Panel:

@@ -1,5 +1,7 @@
 """pandas tables as panels: where the dates are, and which columns are numbers."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,24 +15,33 @@ from ...io.clock import Clock
 from ...io.column import Column
 from ...io.dates import looks_like_date
 from ...io.notes import Notes
-from .calendar import check_dates, is_dates, is_years
-from .labels import Labels, plain
+from ...io.stamps import calendar as spelt_dates
+from .calendar import is_dates, is_years, read_calendar
+from .labels import Labels, format_date, plain
+from .ordering import describe_repeats
 from .panel import Panel
 
 _NUMERIC_OBJECTS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
+_YEAR_IN_LABEL = re.compile(r"\D*(\d{4})(?:\.0|\D*|\D+\1\D*)")
+_NO_NAME = re.compile(r"|unnamed: \d+|column_?\d+|\.\.\.\d+", re.I)
+
+
+def own_notes(data: Any) -> list[str]:
+    """What a reader of this package recorded in an object's attributes."""
+    notes = data.attrs.get("notes", ())
+    return [n for n in notes if isinstance(n, str)] if isinstance(notes, list | tuple) else []
+
+
+def _column(part: pd.Index) -> Column:
+    cells = [str(cell).strip() for cell in part]
+    return Column(str(part.name or "index"), cells, range(len(part)), "row")
 
 
 def _read_clock(columns: list[pd.Index], notes: list[str]) -> pd.Index:
     """Dates from text or from numbers such as a year and a quarter, as a file's are read."""
     log = Notes()
-    cells = [
-        Column(
-            str(part.name or "index"), [str(cell).strip() for cell in part], range(len(part)), "row"
-        )
-        for part in columns
-    ]
     try:
-        time = Clock(Classifier(), log).read(cells)
+        time = Clock(Classifier(), log).read([_column(part) for part in columns])
     except ValueError as error:
         # The remedies that follow the first sentence are options of the file reader.
         raise ValueError(
@@ -61,41 +72,129 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
     return None
 
 
-def _tells_time(name: Any, frame: pd.DataFrame, position: int) -> bool:
-    """Whether a numeric column is, by its name and its values, a date or a part of one."""
-    if not (isinstance(name, str) and names_time(name)):
+def _spelt(numbers: pd.Index) -> pd.Index | None:
+    """The dates of numbers such as 200001, 200002, ..., if they run along a calendar."""
+    if numbers.dtype.kind not in "fiu" or len(numbers) < 3 or numbers.hasnans:
+        return None
+    if numbers[0] < 1700 or not (
+        numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
+    ):
+        return None
+    with suppress(ValueError):
+        dates = spelt_dates(_column(numbers), numbers.to_numpy(dtype=float), Notes())
+        if dates is not None and is_years(dates.year) and 2 * dates.nunique() > len(dates):
+            return dates if read_calendar(dates.unique().sort_values()).unit != "rows" else None
+    return None
+
+
+def _counts_rows(column: pd.Index) -> bool:
+    """Whether a column is the row numbers that a table was saved with."""
+    name = column.name
+    if not isinstance(name, str) or not (_NO_NAME.fullmatch(name) or role(name) == "counter"):
         return False
-    values = frame.iloc[:, position]
-    numbers = values.to_numpy(dtype=float, na_value=np.nan)
-    monotonic = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    steps = np.diff(column.to_numpy(dtype=float, na_value=np.nan))
+    return len(steps) > 1 and bool((steps == 1).all() or (steps == -1).all())
+
+
+def _tells_time(column: pd.Index) -> bool:
+    """Whether a numeric column that is named like a part of a date has such values."""
+    numbers = column.to_numpy(dtype=float, na_value=np.nan)
+    monotonic = column.is_monotonic_increasing or column.is_monotonic_decreasing
     whole = (numbers == np.floor(numbers)).all()
-    return bool(whole or (monotonic and role(name) in ("date", "year")))
+    return bool(whole or (monotonic and role(column.name) in ("date", "year")))
 
 
-def _split_time(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.Index | None]:
+def _split_time(
+    frame: pd.DataFrame, notes: list[str], numbers_tell_time: bool
+) -> tuple[pd.DataFrame, pd.Index | None]:
     """The table without its columns of dates, and the dates if there are any."""
-    time = as_dates(frame.index, notes)
-    dated, parts = {}, {}
+    time, series = as_dates(frame.index, notes), frame.attrs.get("series", ())
+    dated, counters = {}, []
+    parts: dict[int, pd.Index] = {}
     for position, (name, dtype) in enumerate(zip(frame.columns, frame.dtypes, strict=True)):
-        if dtype.kind in "fiu":
-            if _tells_time(name, frame, position):
-                parts[position] = pd.Index(frame.iloc[:, position], name=name)
-        elif (dates := as_dates(pd.Index(frame.iloc[:, position], name=name), notes)) is not None:
-            dated[position] = dates
+        numeric, named = dtype.kind in "fiu", isinstance(name, str) and names_time(name)
+        # Whatever its name, the first column may be the index of a table that was saved.
+        if numeric and not (numbers_tell_time and (named or not position) and name not in series):
+            continue
+        column = pd.Index(frame.iloc[:, position], name=name)
+        if numeric and named:
+            parts |= {position: column} if _tells_time(column) else {}
+        elif (dates := _spelt(column) if numeric else as_dates(column, notes)) is not None:
+            dated[position] = dates.rename(name)
+        elif numeric and _counts_rows(column):
+            notes.append(f"Left out {name!r}, which only numbers the rows.")
+            counters.append(position)
     found = sorted(dated | parts)
-    if not found:
+    if not found and not counters:
         return frame, time
     names = listing([repr(plain(frame.columns[position])) for position in found])
-    if time is not None:
+    if found and time is not None:
         notes.append(f"Left out {names}: the index already gives the dates.")
-    else:
+    elif found:
         order = ["date", "year", "quarter", "month", "period", "day", "hour"]
         ranked = sorted(parts.values(), key=lambda part: order.index(role(part.name) or "date"))
         if len(ranked) > 1 and role(ranked[0].name) == "date":
             ranked = ranked[:1]
         time = next(iter(dated.values())) if dated else _read_clock(ranked, [])
         notes.append(f"Took the dates from {names}, which is not analysed as a series.")
-    return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found)], time
+    return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time
+
+
+def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
+    """A numeric index as time, if its name or its values say that it is."""
+    named = isinstance(index.name, str) and names_time(index.name)
+    if len(index) and is_years(index[:1]) and is_years(index):
+        return index
+    if (dates := _spelt(index.sort_values())) is not None:
+        notes.append(f"Read the index as dates: {index.min()} is {format_date(dates[0])}.")
+        return dates[index.argsort().argsort()].rename(index.name)
+    # A reversed table keeps its old row numbers, so plain integers say nothing about time.
+    return index if named else None
+
+
+def _is_period(label: Any) -> bool:
+    if not isinstance(label, str | int | float):
+        return hasattr(label, "toordinal") or isinstance(label, pd.Period)
+    text = str(label).strip()
+    year = _YEAR_IN_LABEL.fullmatch(text)
+    if year is None and re.fullmatch(r"\d{4}(0[1-9]|1[0-2])([0-3]\d)?", text):
+        year = re.match(r"(\d{4})", text)
+    return 1700 <= int(year[1]) <= pd.Timestamp.now().year + 1 if year else looks_like_date(text)
+
+
+def sideways(columns: pd.Index) -> str | None:
+    """Sentences on labels that are mostly dates or years, if they are."""
+    if len(columns) < 4 or not _is_period(plain(columns[len(columns) * 2 // 3])):
+        return None
+    keys = [label for label in map(plain, columns) if not _is_period(label)]
+    periods = columns.drop(keys)
+    if len(periods) < max(4, 2 * len(keys)):
+        return None
+    remedy = f"data.set_index({keys[0] if len(keys) == 1 else keys!r}).T" if keys else "data.T"
+    return (
+        f"The columns {plain(periods[0])!r} to {plain(periods[-1])!r} look like dates and the rows "
+        f"do not, but time must run down the rows. To transpose the table, pass {remedy}."
+    )
+
+
+def _refuse_long(given: pd.DataFrame, frame: pd.DataFrame, time: pd.Index, name: str) -> None:
+    """Refuse a table in which a column says which series each row of a date belongs to."""
+    text, dates = _text_columns(frame), time.nunique()
+    if not text and 2 * dates > len(time):
+        return
+    for position in text or range(min(frame.shape[1] - 1, 5)):
+        key = frame.iloc[:, position]
+        pairs = pd.MultiIndex.from_arrays([time, key])
+        if text or (pairs.is_unique and key.nunique() * dates <= 2 * len(time)):
+            when = [label for label in given.columns if label not in frame.columns]
+            keys = [frame.columns[i] for i in text or [position]]
+            values = [label for label in frame.columns if label not in keys]
+            parts = {"index": when, "columns": keys, "values": values}
+            call = ", ".join(f"{k}={v[0] if len(v) == 1 else v!r}" for k, v in parts.items() if v)
+            raise ValueError(
+                f"{describe_repeats(time)} This looks like a long table; pivot it so that each "
+                f"series is a column: {name}.pivot({call})."
+            )
 
 
 def _text_columns(frame: pd.DataFrame) -> list[int]:
@@ -115,10 +214,19 @@ def _refuse_text(frame: pd.DataFrame, text: list[int], labels: Labels) -> None:
     column = frame.iloc[:, text[0]].astype(object)
     unread = column.notna() & pd.to_numeric(column.astype(str), errors="coerce").isna()
     row = int(np.argmax(unread if unread.any() else column.notna()))
+    names, remedies = [plain(name) for name in frame.columns[text]], []
+    if len(text) < frame.shape[1]:
+        remedies.append(f"leave it out with data.drop(columns={names})")
+    if unread.sum() < column.notna().sum():
+        numbers = f"lambda x: pandas.to_numeric(x, errors='coerce') if x.name in {names} else x"
+        blanks = " and missing='auto'" * bool(unread.any())
+        remedies.append(f"read its numbers with data.apply({numbers}){blanks}")
+    remedy = f"You can {', or '.join(remedies)}." if remedies else "Convert it to numbers."
     raise ValueError(
-        f"Column {labels.column_names(np.array(text))} is not numeric: "
+        f"{'Columns' if text[1:] else 'Column'} {labels.column_names(np.array(text))} "
+        f"{'are' if text[1:] else 'is'} not numeric: "
         f"{labels.column_name(text[0])} has {plain(column.iloc[row])!r} at {labels.row_name(row)}. "
-        "Leave out text columns, or convert them with pandas.to_numeric."
+        + ((None if labels.dated else sideways(frame.columns)) or remedy)
     )
 
 
@@ -130,30 +238,22 @@ def _numbers(frame: pd.DataFrame) -> Array:
     return np.column_stack([column.to_numpy(dtype=float) for column in columns])
 
 
-def from_frame(frame: pd.DataFrame) -> Panel:
+def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True) -> Panel:
     """A panel with the table's rows as time."""
-    notes = [str(note) for note in frame.attrs.get("notes", ()) if isinstance(note, str)]
-    if isinstance(frame.index, pd.MultiIndex):
-        frame = frame.reset_index(allow_duplicates=True)
-    if is_dates(frame.columns) and not is_dates(frame.index):
+    notes, levels = own_notes(given), given.index.nlevels
+    if levels > 1:
+        given, numbers_tell_time = given.reset_index(allow_duplicates=True), True
+    if is_dates(given.columns) and not is_dates(given.index):
         raise ValueError(
             "The dates label the columns, but time must run down the rows: pass data.T."
         )
-    frame, time = _split_time(frame, notes)
+    frame, time = _split_time(given, notes, numbers_tell_time)
     index = frame.index
     if time is None and types.is_numeric_dtype(index.dtype):
-        named = isinstance(index.name, str) and names_time(index.name)
-        # A reversed table keeps its old row numbers, so plain integers say nothing about time.
-        time = index if named or is_years(index) else None
+        time = _index_time(index, notes)
     text = _text_columns(frame)
-    if time is not None and text and not time.is_unique:
-        values = next((name for i, name in enumerate(frame.columns) if i not in text), "value")
-        check_dates(
-            time,
-            "This looks like a long table; pivot it so that each series is a column: data.pivot("
-            f"index={time.name or 'date'!r}, columns={frame.columns[text[0]]!r}, "
-            f"values={values!r}).",
-        )
+    if time is not None and not time.is_unique:
+        _refuse_long(given, frame, time, "data.reset_index()" if levels > 1 else "data")
     labels = Labels(
         frame.shape[1:],
         indexes={"series": frame.columns},

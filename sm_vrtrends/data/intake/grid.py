@@ -1,13 +1,17 @@
 """Positions of the columns on a curve, and quadrature over them."""
 
+import datetime as dt
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
 from .labels import plain
+
+#: No maturity or age is longer.
+LONGEST_YEARS = 150
 
 _YEARS = {
     **dict.fromkeys(["d", "day", "days"], 1 / 365),
@@ -20,38 +24,147 @@ _LABEL = re.compile(
     r"(?P<prefix>[^\W\d_]*)[ _]*(?P<number>[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?)"
     r"[ _-]*(?P<suffix>[^\W\d_]*)\.?\+?"
 )
-_REMEDY = "Pass the positions as numbers: grid=[...]."
+_TO = r" ?(?:-|\u2013|to) ?"
+_TIME = r"(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?"
+_CLOCK = re.compile(rf"{_TIME}(?:{_TO}{_TIME})?")
+_BAND = re.compile(rf"(\d+(?:\.\d+)?){_TO}(\d+(?:\.\d+)?)")
+_BELOW = re.compile(r"(?:<=?|(?<![a-z])(?:under|less than|lt)) ?\d+")
+_ABOVE = re.compile(r"(?:>=?|(?<![a-z])(?:over|ge)) ?(?=\d)|\+(?= [a-z])| (?:and|or) [a-z]+$")
+_HOURS = "o'clock"
 
 
-def _parse(label: Any) -> tuple[float, str, float | None]:
-    """A label's number, the letters around it, and its unit in years if it has one."""
-    if isinstance(label, int | float) and not isinstance(label, bool):
-        return float(label), "", None
-    match = _LABEL.fullmatch(label.strip().lower()) if isinstance(label, str) else None
+class _Label(NamedTuple):
+    number: float
+    letters: str = ""  # those around the number
+    years: float | None = None  # its unit, if that is a length of time
+    digits: str = ""  # the number as it is written
+    is_band: bool = False
+
+
+class UnreadableLabelError(ValueError):
+    """Labels are no positions at all, as opposed to positions whose unit is in doubt."""
+
+
+def grid_option(positions: Any) -> str:
+    """``grid=[...]`` as it can be typed."""
+    items = [f"{position:.6g}" for position in positions]
+    steps = np.diff([float(item) for item in items])
+    if len(items) > 6 and steps[0] and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
+        items[2:-1] = ["..."]
+    return f"grid=[{', '.join(items)}]"
+
+
+def expand_dots(grid: Any) -> Any:
+    """``[0, 2, ..., 10]`` with the positions that the dots stand for."""
+    if not isinstance(grid, list | tuple) or not any(item is ... for item in grid):
+        return grid
+    if len(grid) == 4 and grid[2] is ... and grid.count(...) == 1 and grid[0] != grid[1]:
+        steps = (grid[3] - grid[0]) / (grid[1] - grid[0])
+        if 1 <= steps < 1e8 and abs(steps - round(steps)) < 1e-6:
+            return np.linspace(grid[0], grid[3], round(steps) + 1)
+    raise ValueError(f"grid with dots must be even, as in [0, 2, ..., 10]; got {grid}.")
+
+
+def _band_start(band: re.Match[str]) -> str:
+    return band[1] if float(band[1]) <= float(band[2]) else band[0]
+
+
+def _parse_text(text: str) -> _Label | None:
+    if clock := _CLOCK.fullmatch(text):
+        hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
+        hour = hour if clock[4] is None else hour % 12 + 12 * (clock[4] == "pm")
+        return _Label(hour + minute / 60 + second / 3600, _HOURS, is_band=clock[5] is not None)
+    start = _ABOVE.sub("", _BELOW.sub("0", _BAND.sub(_band_start, text)))
+    match = _LABEL.fullmatch(start)
     # "1,000" could be one or a thousand.
     if match is None or re.search(r",\d{3}$", match["number"]):
-        raise ValueError(f"Cannot read the column label {label!r} as a position. {_REMEDY}")
-    number = float(match["number"].replace(",", "."))
-    prefix, suffix = match["prefix"], match["suffix"]
-    return number, f"{prefix}#{suffix}".strip("#"), _YEARS.get(suffix or prefix)
+        return None
+    prefix, digits, suffix = match.groups()
+    letters, unit = f"{prefix}#{suffix}".strip("#"), _YEARS.get(suffix or prefix)
+    return _Label(float(digits.replace(",", ".")), letters, unit, digits, start != text)
 
 
-def positions_from_labels(columns: pd.Index) -> Array:
-    """Read labels such as ``2.5``, ``"110+"`` or ``"3 Mo"``; maturities come back in years."""
+def _parse(label: Any) -> _Label | None:
+    if isinstance(label, int | float) and not isinstance(label, bool):
+        return _Label(float(label))
+    if isinstance(label, pd.Interval):
+        left = _parse(plain(label.left))
+        return left and left._replace(is_band=True)
+    if isinstance(label, dt.timedelta):
+        return _Label(label.total_seconds() / 3600, "hours")
+    return _parse_text(str(label).strip().lower()) if isinstance(label, str | dt.time) else None
+
+
+def _check_years(parsed: list[_Label], names: list[Any], positions: Array) -> None:
+    """Refuse years that may have lost a decimal point, as in ``ZC025YR``."""
+    years = [i for i, label in enumerate(parsed) if label.years == 1]
+    padded = [i for i in years if re.fullmatch(r"0\d+", parsed[i].digits) and parsed[i].number]
+    # Zeros that pad years to one width are harmless: 01, 02, ..., 10.
+    width = min((len(parsed[i].digits) for i in years), default=0)
+    odd = [i for i in padded if len(parsed[i].digits) > width or positions[years].min() >= 10]
+    if odd:
+        column, scale = odd[0], 10 ** (len(parsed[odd[0]].digits) - 1)
+    elif years and positions[years].max() > LONGEST_YEARS:
+        column, scale = years[int(positions[years].argmax())], 100
+    else:
+        return
+    scaled = (
+        [i for i in years if i in padded or len(parsed[odd[0]].digits) == width] if odd else years
+    )
+    other = positions.copy()
+    other[scaled] /= scale
+    raise ValueError(
+        f"The column label {names[column]!r} could mean {other[column]:g} years or "
+        f"{positions[column]:g}. Pass the positions as numbers: {grid_option(other)} or "
+        f"{grid_option(positions)}."
+    )
+
+
+def _check_midnight(hours: Array, names: list[Any]) -> None:
+    """Refuse clock times that pass midnight: the day could start at the first column or at 0."""
+    falls = np.flatnonzero(np.diff(hours) < 0)
+    if len(falls) == 1 and len(hours) > 2 and hours[-1] <= hours[0]:
+        onwards = hours + 24 * (np.arange(len(hours)) > falls[0])
+        same_day = f" or {grid_option(hours)}" if hours[-1] < hours[0] else ""
+        raise ValueError(
+            f"The column label {names[falls[0] + 1]!r} could belong to the next day or to the "
+            f"same. Pass the positions as numbers: {grid_option(onwards)}{same_day}."
+        )
+
+
+def positions_from_labels(columns: pd.Index, notes: list[str] | None = None) -> Array:
+    """Read labels such as ``2.5``, ``"3 Mo"``, ``"08:30"`` or ``"5-9"``.
+
+    Maturities come back in years, clock times in hours, and a band as its start.
+    """
     if isinstance(columns, pd.MultiIndex):
         varying = [i for i in range(columns.nlevels) if columns.unique(i).size > 1]
         columns = columns.get_level_values(varying[0]) if len(varying) == 1 else columns
-    parsed = [_parse(plain(label)) for label in columns]
-    if all(unit is not None for _, _, unit in parsed):
-        return np.array([number * (unit or 1.0) for number, _, unit in parsed])
-    first = parsed[0][1]
-    for label, (_, letters, _) in zip(columns, parsed, strict=True):
-        if letters != first:
-            raise ValueError(
-                f"The column labels {plain(columns[0])!r} and {plain(label)!r} are not in units "
-                f"that can be compared. {_REMEDY}"
+    names, parsed = [plain(label) for label in columns], []
+    even = grid_option(range(1, len(names) + 1))
+    remedy = f"Pass the positions as numbers; if they are evenly spaced, {even}."
+    for name in names:
+        if (label := _parse(name)) is None:
+            raise UnreadableLabelError(
+                f"Cannot read the column label {name!r} as a position. {remedy}"
             )
-    return np.array([number for number, _, _ in parsed])
+        parsed.append(label)
+    positions = np.array([label.number for label in parsed])
+    if all(label.years is not None for label in parsed):
+        positions *= [label.years or 1.0 for label in parsed]
+        _check_years(parsed, names, positions)
+    elif other := [i for i, label in enumerate(parsed) if label.letters != parsed[0].letters]:
+        raise UnreadableLabelError(
+            f"The column labels {names[0]!r} and {names[other[0]]!r} are not in units "
+            f"that can be compared. {remedy}"
+        )
+    elif parsed[0].letters == _HOURS:
+        _check_midnight(positions, names)
+    if notes is not None and (bands := [i for i, label in enumerate(parsed) if label.is_band]):
+        notes.append(
+            f"Placed each band at its start: {str(names[bands[0]])!r} at {positions[bands[0]]:g}."
+        )
+    return positions
 
 
 def trapezoid_weights(grid: Array) -> Array:
@@ -59,11 +172,11 @@ def trapezoid_weights(grid: Array) -> Array:
     order = np.argsort(grid)
     halves = np.diff(grid[order]) / 2
     if len(grid) < 2:
-        raise ValueError("A curve needs at least 2 grid points; for one series, leave out grid.")
+        raise ValueError("A curve needs at least 2 grid points; for one series, pass grid=None.")
     if not halves.all():
         raise ValueError(
-            f"grid has the position {grid[order][np.argmin(halves)]:g} more than once. "
-            "Each column needs its own position."
+            f"grid has the position {grid[order][np.argmin(halves)]:g} more than once. Each column "
+            f"needs its own; if they are evenly spaced, {grid_option(range(1, len(grid) + 1))}."
         )
     weights = np.empty(len(grid))
     weights[order] = np.append(halves, 0) + np.append(0, halves)

@@ -1,5 +1,6 @@
 """The user's labels: names in messages, and coordinates of results."""
 
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
@@ -15,6 +16,8 @@ from ..._typing import Indices, Matrix
 if TYPE_CHECKING:
     import xarray as xr
 
+_OWN_DIMS = ("trend", "vector")  # that results add to the user's
+
 
 def format_date(label: Any) -> str:
     """A date without a time of day that says nothing."""
@@ -28,6 +31,16 @@ def plain(label: Any) -> Any:
     if isinstance(label, tuple):
         return tuple(map(plain, label))
     return label.item() if isinstance(label, np.number | np.str_) else label
+
+
+def unused(name: str, taken: Collection[Hashable]) -> str:
+    """``name``, with as many underscores as set it apart."""
+    return unused(f"{name}_", taken) if name in taken else name
+
+
+def is_positions(index: pd.Index) -> bool:
+    """Whether the labels are 0, 1, 2 and so on, as pandas gives them to data without any."""
+    return index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
 
 
 def _for_xarray(index: pd.Index, version: str) -> pd.Index:
@@ -54,6 +67,7 @@ class Labels:
     dated: bool = False  # whether `time` holds dates or years, not mere row labels
     kept: Indices | None = None
     is_field: bool = False  # results of a field keep its shape, with NaN where set aside
+    numbered: bool = False  # the user's columns were 0, 1, 2..., and took their grid as labels
 
     @property
     def n_given(self) -> int:
@@ -112,6 +126,13 @@ class Labels:
         """Label a T x p x k array whose last axis is numbered from 1."""
         return self._wrap(self._unstack(values, 1), name, time=True, columns=True, last=dim)
 
+    def _level_names(self, index: pd.MultiIndex) -> list[Any]:
+        """A level becomes a coordinate, which must not have the name of any dimension."""
+        dims = (*_OWN_DIMS, self.time_dim, *self.dims)
+        return [
+            unused(f"{n}_level", (*dims, *index.names)) if n in dims else n for n in index.names
+        ]
+
     def _unstack(self, values: Matrix, axis: int) -> Matrix:
         if not self.is_field:
             return values
@@ -142,12 +163,13 @@ class Labels:
             indexes |= {dim: self.index(dim)[subset] for dim in self.dims}
             coords = {key: (over, data[subset]) for key, (over, data) in self.coords.items()}
         if last:
+            last = unused(last, (self.time_dim, *self.dims, *self.coords))
             dims.append(last)
             indexes[last] = pd.RangeIndex(1, values.shape[-1] + 1)
         array = xr.DataArray(values, dims=dims, coords=coords, name=name)
         for dim, index in indexes.items():
             if isinstance(index, pd.MultiIndex):
-                index = index.set_names([f"{n}_level" if n in dims else n for n in index.names])
+                index = index.set_names(self._level_names(index))
                 array = array.assign_coords(xr.Coordinates.from_pandas_multiindex(index, dim))
             else:
                 array = array.assign_coords({dim: _for_xarray(index, xr.__version__).rename(dim)})

@@ -1,101 +1,73 @@
-"""Find missing and infinite values, and deal with them as the user asked."""
+"""Deal with missing values as the user asked."""
 
 from dataclasses import replace
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-import pandas as pd
 
 from ..._checks import plural
-from ..._typing import Array, Indices, Mask, Matrix
+from ..._typing import Indices, Mask
 from ...core import blocks
 from ...exceptions import MissingDataWarning
-from .panel import Panel
-
-MODES = ("raise", "trim", "drop", "drop-columns", "interpolate")
-
-_CHOICES = (
-    "missing='trim' (incomplete rows at both ends), missing='drop' (all incomplete rows), "
-    "missing='drop-columns' or missing='interpolate'"
+from .calendar import long_breaks, read_calendar
+from .clock import read_clock
+from .holes import (
+    count_holes,
+    describe_holes,
+    describe_infinity,
+    describe_run,
+    first_missing,
+    longest_run,
 )
-_NO_ROWS = "Choose missing='drop-columns', or leave out the columns with the most gaps."
+from .panel import MIN_NOBS, Panel
+
+Missing: TypeAlias = Literal["raise", "auto", "trim", "drop", "drop-columns", "interpolate"]
+MODES = get_args(Missing)
+
+#: "auto" keeps at least this share of the number of values that the median column has.
+_AUTO_SHARE = 0.8
+# Interpolation warns of a longer hole, in rows or as a share of them, and of a larger share filled.
+_LONG_ROWS, _LONG_SHARE, _FILLED_SHARE = 10, 0.05, 0.2
 
 
-def _count(values: Matrix) -> tuple[Indices, Indices, Indices] | None:
-    """NaNs by row, NaNs by column and infinities by column; None if there are none."""
-    if blocks.is_dask(values):
-        import dask
-
-        absent = np.isnan(values)
-        counts = dask.compute(absent.sum(axis=1), absent.sum(axis=0), np.isinf(values).sum(axis=0))
-        return counts if counts[1].any() or counts[2].any() else None
-    if _all_finite(values):
-        return None
-    nobs, width = values.shape
-    axis = blocks.long_axis(values)
-    rows, columns, infinite = np.zeros(nobs, int), np.zeros(width, int), np.zeros(width, int)
-
-    def tally(block: Array, span: slice) -> int:
-        over = (span, slice(None)) if axis == 0 else (slice(None), span)
-        absent = np.isnan(block)
-        rows[over[0]] += absent.sum(axis=1)
-        columns[over[1]] += absent.sum(axis=0)
-        infinite[over[1]] += np.isinf(block).sum(axis=0)
-        return 0
-
-    blocks.block_sum(values, axis, tally)
-    return (rows, columns, infinite) if columns.any() or infinite.any() else None
+def _fullest(panel: Panel, by_column: Indices) -> tuple[Mask, Mask, int]:
+    """The columns that "auto" keeps, their incomplete rows, and the median column's length."""
+    nobs, width = panel.values.shape
+    # Columns with equally many gaps stay or go together, so that their order decides nothing.
+    levels, ranks = np.unique(by_column, return_inverse=True)
+    first = first_missing(panel.values, ranks)
+    typical = nobs - int(np.sort(by_column)[(width - 1) // 2])
+    complete = nobs - np.bincount(first, minlength=width).cumsum()[: len(levels)]
+    last = max(int((complete >= _AUTO_SHARE * typical).sum()) - 1, 0)
+    return ranks <= last, first <= last, typical
 
 
-def _all_finite(values: Matrix) -> bool:
-    if blocks.is_small(values):
-        return bool(np.isfinite(values[:, :]).all())
-    if isinstance(values, blocks.ColumnSubset):
-        return False  # the count will tell
-    # A NaN or an infinity survives any sum, and a matrix product is the fastest one.
-    with np.errstate(all="ignore"):
-        if values.dtype == float and (values.flags.c_contiguous or values.flags.f_contiguous):
-            return bool(np.isfinite(np.ones(len(values)) @ values).all())
-        return bool(np.isfinite(values.sum(dtype=float)))
+def _shared_span(panel: Panel) -> int:
+    """The number of rows from the latest start of a series to the earliest end."""
+    known = ~np.isnan(panel.values[:, :])
+    return int(len(known) - known.argmax(axis=0).max() - known[::-1].argmax(axis=0).max())
 
 
-def is_blank(values: Matrix) -> Mask:
-    """Which rows have no value at all."""
-    counts = _count(values)
-    return np.zeros(values.shape[0], dtype=bool) if counts is None else counts[0] == values.shape[1]
-
-
-def _column(panel: Panel, column: int) -> Array:
-    return np.asarray(panel.values[:, column : column + 1], dtype=float)[:, 0]
-
-
-def _gaps(panel: Panel, by_column: Indices) -> str:
-    """Where values are missing: for the first few columns, how many and when."""
-    labels, columns = panel.labels, np.flatnonzero(by_column)
-    places = []
-    for column in columns[:4]:
-        rows = np.flatnonzero(np.isnan(_column(panel, column)))
-        when = f"at {labels.row_name(rows[0])}"
-        if len(rows) > 1:
-            when = f"first {when}, last at {labels.row_name(rows[-1])}"
-        places.append(f"column {labels.column_name(column)} ({len(rows):,} NaN, {when})")
-    more = f" and {plural(len(columns) - 4, 'more column')}" if len(columns) > 4 else ""
-    return f"Missing values in {'; '.join(places)}{more}."
-
-
-def find_gaps(panel: Panel) -> str | None:
-    """A sentence on where the panel is not finite, if it is not."""
-    counts = _count(panel.values)
-    if counts is None:
-        return None
-    if not counts[2].any():
-        return _gaps(panel, counts[1])
-    return _infinity(panel, counts[2])
-
-
-def _infinity(panel: Panel, by_column: Indices) -> str:
-    labels, column = panel.labels, int(np.flatnonzero(by_column)[0])
-    row = int(np.flatnonzero(np.isinf(_column(panel, column)))[0])
-    return f"Infinite value in column {labels.column_name(column)} at {labels.row_name(row)}."
+def _refuse(problem: str, panel: Panel, by_row: Indices, by_column: Indices) -> ValueError:
+    """An error that offers the modes which leave enough of these data."""
+    complete = np.flatnonzero(by_row == 0)
+    inside = not len(complete) or complete[-1] - complete[0] >= len(complete)
+    enough = len(complete) >= MIN_NOBS
+    offers = {
+        "'auto' (set aside short columns, then drop incomplete rows)": (
+            (~_fullest(panel, by_column)[1]).sum() >= MIN_NOBS
+        ),
+        "'trim' (drop incomplete rows at both ends)": enough and not inside,
+        "'drop' (drop all incomplete rows)": enough and inside,
+        "'drop-columns'": not by_column.all() and len(by_row) >= MIN_NOBS,
+        "'interpolate'": (
+            inside and not blocks.is_dask(panel.values) and _shared_span(panel) >= MIN_NOBS
+        ),
+    }
+    modes = [f"missing={mode}" for mode, works in offers.items() if works]
+    choices = " or ".join(filter(None, [", ".join(modes[:-1]), *modes[-1:]]))
+    remedy = f"Choose {choices}." if modes else f"The tests need {MIN_NOBS} complete rows."
+    return ValueError(f"{problem} {remedy}")
 
 
 def _trim(panel: Panel, incomplete: Indices) -> tuple[Panel, Indices]:
@@ -109,87 +81,125 @@ def _trim(panel: Panel, incomplete: Indices) -> tuple[Panel, Indices]:
     return panel.take_rows(rows), incomplete[rows]
 
 
-def _drop(panel: Panel, incomplete: Indices) -> Panel:
-    dropped = np.flatnonzero(incomplete)
-    panel.warn(
-        f"Dropped {plural(len(dropped), 'incomplete row')} inside the sample, the first at "
-        f"{panel.labels.row_name(dropped[0])}. This joins dates that are not adjacent.",
-        MissingDataWarning,
+def _drop(panel: Panel, incomplete: Indices, expect_holidays: bool) -> Panel:
+    complete = panel.take_rows(np.flatnonzero(incomplete == 0))
+    sentence = (
+        f"Dropped {plural(int(np.count_nonzero(incomplete)), 'incomplete row')} inside the "
+        f"sample; the longest hole is {describe_run(panel, *longest_run(incomplete > 0))}."
     )
-    return panel.take_rows(np.flatnonzero(incomplete == 0))
+    time = complete.labels.time
+    closes = expect_holidays and panel.labels.dated and read_calendar(time).unit == "sessions"
+    if closes and not long_breaks(time).any():
+        panel.notes.append(sentence)
+    else:
+        panel.warn(f"{sentence} This joins dates that are not adjacent.", MissingDataWarning)
+    return complete
 
 
-def _interpolate(panel: Panel, by_column: Indices) -> Panel:
+def _interpolate(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
     """Fill interior gaps; rows before a series starts or after it ends are trimmed."""
     if blocks.is_dask(panel.values):
-        raise ValueError(
-            "missing='interpolate' would load the whole Dask array. Fill it lazily first, "
-            "with data.interpolate_na(...), or choose another missing option."
-        )
-    values = blocks.load(panel.values)
-    filled = pd.DataFrame(values, copy=True).interpolate(limit_area="inside").to_numpy()
+        problem = "Interpolation would load the whole Dask array."
+        raise _refuse(problem, panel, by_row, by_column)
+    filled, labels = blocks.load(panel.values).copy(), panel.labels
+    absent = np.isnan(filled)
+    times = read_clock(labels.time, 0)[0].times if labels.dated else np.arange(len(filled))
+    for j in np.flatnonzero(by_column):
+        known = ~absent[:, j]
+        filled[~known, j] = np.interp(times[~known], times[known], filled[known, j], np.nan, np.nan)
     unfilled = np.isnan(filled).sum(axis=1)
     if unfilled.all():
-        raise ValueError(f"The series share no dates. {_gaps(panel, by_column)} {_NO_ROWS}")
-    absent = np.isnan(values[unfilled == 0])
+        problem = f"The series share no dates. {describe_holes(panel, by_column)}"
+        raise _refuse(problem, panel, by_row, by_column)
+    absent = absent[unfilled == 0]
     panel = _trim(replace(panel, values=filled), unfilled)[0]
-    if absent.any():
-        columns = np.flatnonzero(absent.any(axis=0))
-        runs = (np.diff(np.flatnonzero(np.r_[True, ~absent[:, j], True])) for j in columns)
-        panel.notes.append(
-            f"Filled {plural(int(absent.sum()), 'missing value')} by linear interpolation in "
-            f"{panel.labels.column_names(columns)}; the longest gap is "
-            f"{plural(int(max(run.max() for run in runs)) - 1, 'row')}."
+    columns = np.flatnonzero(absent.any(axis=0))
+    if not len(columns):
+        return panel
+    runs = {column: longest_run(absent[:, column]) for column in columns.tolist()}
+    worst = max(runs, key=lambda column: runs[column][1])
+    sentence = (
+        f"Filled {plural(int(absent.sum()), 'missing value')} by linear interpolation in "
+        f"{labels.column_names(columns)}; the longest gap is {describe_run(panel, *runs[worst])}"
+        + (f", in {labels.column_name(worst)}." if len(columns) > 1 else ".")
+    )
+    is_long = runs[worst][1] > min(_LONG_ROWS, max(_LONG_SHARE * len(absent), 2))
+    if is_long or absent.mean(axis=0).max() > _FILLED_SHARE:
+        panel.warn(
+            f"{sentence} So much filling can pass for a trend; compare with missing='auto'.",
+            MissingDataWarning,
         )
+    else:
+        panel.notes.append(sentence)
     return panel
+
+
+def _set_aside_short(panel: Panel, by_column: Indices) -> tuple[Panel, Indices]:
+    """The panel less the columns that would cost too many rows, and its incomplete rows."""
+    keep, incomplete, typical = _fullest(panel, by_column)
+    short = np.flatnonzero(~keep)
+    named = f"{len(short):,}: {panel.labels.column_names(short, 12)}" if len(short) else "none"
+    panel.notes.append(
+        f"missing='auto' sets aside the columns with the most gaps until the complete rows number "
+        f"{_AUTO_SHARE:.0%} of the median column's {plural(typical, 'value')}, and drops the "
+        f"other rows. It set aside {named}."
+    )
+    kept = panel.take_columns(np.flatnonzero(keep)) if len(short) else panel
+    return kept, incomplete.astype(np.intp)
+
+
+def _set_aside_empty(panel: Panel, empty: Indices) -> Panel:
+    labels = panel.labels
+    panel.notes.append(
+        f"Set aside {plural(len(empty), 'cell')} missing at every date."
+        if labels.is_field
+        else f"Set aside {plural(len(empty), 'empty column')}: {labels.column_names(empty, 12)}."
+    )
+    return panel.take_columns(np.setdiff1d(np.arange(panel.values.shape[1]), empty))
 
 
 def handle_missing(panel: Panel, mode: str) -> Panel:
     """The panel without missing values. What was dropped or filled goes into its notes."""
-    counts = _count(panel.values)
+    counts = count_holes(panel.values)
     if counts is None:
         return panel
-    by_row, by_column, infinite = counts
-    labels = panel.labels
-    if infinite.any():
+    if counts.infinite.any():
         raise ValueError(
-            f"{_infinity(panel, infinite)} Correct it (the log of zero is a common cause), "
-            "or set it to NaN and use missing=."
+            f"{describe_infinity(panel, counts.infinite)} Correct it (the log of zero is a common "
+            "cause), or set it to NaN and use missing='auto'."
         )
-    empty = by_column == len(by_row)
+    empty = counts.by_column == len(counts.by_row)
     if empty.all():
         raise ValueError("Every value is missing (NaN).")
-    if labels.is_field and empty.any():
-        panel.notes.append(f"Set aside {plural(int(empty.sum()), 'cell')} missing at every date.")
-        panel = panel.take_columns(np.flatnonzero(~empty))
-        by_row, by_column = by_row - empty.sum(), by_column[~empty]
-        if not by_column.any():
-            return panel
-    if mode == "raise":
-        raise ValueError(f"{_gaps(panel, by_column)} Choose {_CHOICES}.")
-    if mode == "drop-columns":
-        if by_column.all():
-            raise ValueError(
-                f"missing='drop-columns' leaves no column. {_gaps(panel, by_column)} "
-                "Choose missing='drop' or missing='interpolate'."
-            )
+    by_row, by_column = counts.by_row - empty.sum(), counts.by_column[~empty]
+    given = panel
+    if empty.any():
+        panel = _set_aside_empty(panel, np.flatnonzero(empty))
+    if mode == "raise" and not panel.labels.is_field:
+        raise _refuse(describe_holes(given, counts.by_column), panel, by_row, by_column)
+    if not by_column.any():
+        return panel
+    if mode == "interpolate":
+        return _interpolate(panel, by_row, by_column)
+    if mode == "drop-columns" and not by_column.all():
         dropped = np.flatnonzero(by_column)
         panel.notes.append(
             f"Dropped {plural(len(dropped), 'column')} with missing values: "
             f"{panel.labels.column_names(dropped, 12)}."
         )
         return panel.take_columns(np.flatnonzero(by_column == 0))
-    if mode == "interpolate":
-        return _interpolate(panel, by_column)
-    if by_row.all():
-        raise ValueError(f"No row is complete. {_gaps(panel, by_column)} {_NO_ROWS}")
-    panel, by_row = _trim(panel, by_row)
-    if not by_row.any():
-        return panel
-    if mode == "drop":
-        return _drop(panel, by_row)
-    inside = np.isnan(blocks.load(blocks.take_rows(panel.values, np.flatnonzero(by_row)[:100])))
-    raise ValueError(
-        f"missing='trim' leaves gaps inside the sample. {_gaps(panel, inside.sum(axis=0))} "
-        "Choose missing='drop', missing='drop-columns' or missing='interpolate'."
-    )
+    kept, incomplete = _set_aside_short(panel, by_column) if mode == "auto" else (panel, by_row)
+    if mode in ("raise", "drop-columns") or incomplete.all():
+        problem = {"raise": "", "drop-columns": "No column is complete. "}.get(
+            mode, "No row is complete. "
+        )
+        raise _refuse(problem + describe_holes(panel, by_column), panel, by_row, by_column)
+    kept, incomplete = _trim(kept, incomplete)
+    if not incomplete.any():
+        return kept
+    if mode != "trim":
+        return _drop(kept, incomplete, expect_holidays=mode == "auto")
+    inside = count_holes(kept.values)
+    assert inside is not None
+    problem = f"Trimming leaves gaps inside the sample. {describe_holes(kept, inside.by_column)}"
+    raise _refuse(problem, panel, by_row, by_column)

@@ -1,7 +1,6 @@
 """The user's data as one T x p matrix with its labels."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import pandas as pd
 
@@ -10,6 +9,8 @@ from ...core import blocks
 from ...exceptions import warn
 from .clock import Clock
 from .labels import Labels
+
+MIN_NOBS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +22,11 @@ class Panel:
     notes: list[str] = field(default_factory=list)
     rows: Indices | None = None  # the rows in use, as positions in the user's object
     clock: Clock | None = None  # without one, each row in `rows` is a period
-    implied: dict[str, Any] = field(default_factory=dict)  # options the object itself carries
+    grid: Array | None = None  # the columns' positions, if the object itself carries them
+    measure: Array | None = None  # likewise the quadrature weights of a surface
     gram: Array | None = None  # the inner product, if the columns are basis coefficients
+    from_array: bool = False  # whether the user's rows had no labels
+    n_given_rows: int = 0  # how many they were
 
     def warn(self, message: str, category: type[Warning]) -> None:
         """Give a warning, and keep it for the summary."""

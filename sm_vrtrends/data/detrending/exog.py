@@ -1,0 +1,107 @@
+"""The user's own regressors, read as the data are and matched to their rows."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import plural
+from ..._typing import Array, Indices
+from ...core import blocks
+from ...exceptions import collected
+from ..intake.calendar import like_dates
+from ..intake.containers import to_panel
+from ..intake.labels import Labels, format_date, is_positions
+from ..intake.ordering import order_time
+from ..intake.panel import Panel
+
+MAX_EXOG = 500
+
+
+def _read(exog: Any, labels: Labels) -> Panel:
+    """Numbers such as a year can be regressors, so they are dates only where they have to be."""
+    dims = getattr(exog, "dims", ()) if hasattr(exog, "coords") else ()
+    time_dim = labels.time_dim if labels.time_dim in dims else None
+    try:
+        panel = to_panel(exog, time_dim, numbers_tell_time=False)
+    except ValueError:
+        if time_dim is not None or not dims:
+            raise
+        return to_panel(exog, next(iter(dims)))
+    if labels.dated and not panel.labels.dated:
+        with suppress(ValueError):
+            dated = to_panel(exog, time_dim)
+            time = dated.labels.time
+            if time is not None and dated.labels.dated and time.is_unique:
+                like_dates(time, labels.time)
+                return dated
+    return panel
+
+
+def _by_date(own: pd.Index, wanted: pd.Index) -> Indices:
+    if isinstance(wanted, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
+        own = like_dates(own, wanted)
+        if not own.is_unique:
+            raise ValueError(f"It has several rows for {own[own.duplicated()][0]}; keep one.")
+    return own.get_indexer(like_dates(wanted, own))
+
+
+def _match(given: Panel, panel: Panel, duplicates: str) -> tuple[Panel, Indices]:
+    """The regressors, and their row for each of the panel's: by label if both have labels."""
+    own, wanted = given.labels.time, panel.labels.time
+    positions = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
+    fits = len(given.values) == panel.n_given_rows
+    if own is None or wanted is None or panel.from_array:
+        if not fits:
+            raise ValueError(
+                f"It has {plural(len(given.values), 'row')} but the data have "
+                f"{panel.n_given_rows:,}. Give it one for each row of the data, or give both dates."
+            )
+        return given, positions
+    if given.labels.dated and panel.labels.dated:
+        with collected():  # its rows are looked up, so their order is no news
+            given = order_time(given, duplicates)
+        rows = _by_date(given.labels.time, wanted)
+    elif own.is_unique and wanted.is_unique and not (fits and is_positions(own)):
+        rows = own.get_indexer(wanted)
+    else:
+        rows = np.full(len(wanted), -1)
+    if rows.min() >= 0:
+        return given, rows
+    # Row numbers on either side say nothing against a match by position.
+    if is_positions(own) or np.array_equal(wanted, positions) or not wanted.is_unique:
+        return _match(given, replace(panel, from_array=True), duplicates)
+    remedy = "Match its rows by position: exog=exog.to_numpy()." if fits else "Add that row."
+    raise ValueError(f"It has no row for {format_date(wanted[rows < 0][0])}. {remedy}")
+
+
+def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "exog") -> Array:
+    """The user's regressors on the rows of ``panel``; ``name`` is the option that gave them."""
+    if hasattr(exog, "in_sample"):  # a statsmodels DeterministicProcess
+        exog = exog.in_sample()
+    if getattr(exog, "shape", ())[1:] == (0,):
+        return np.empty((panel.values.shape[0], 0))
+    try:
+        given = _read(exog, panel.labels)
+        notes = [note for note in given.notes if note not in panel.notes]
+        given, rows = _match(given, panel, duplicates)
+    except ValueError as error:
+        message = str(error).replace("endog", "exog").replace("data.", "exog.")
+        message = f"exog {message[3:]}" if message.startswith("It ") else f"In exog: {message}"
+        raise ValueError(message.replace("exog", name)) from None
+    if given.values.shape[1] > MAX_EXOG:
+        raise ValueError(
+            f"{name} must have one row per date and at most {MAX_EXOG} columns; "
+            f"got the shape {given.values.shape}."
+        )
+    values = blocks.load(given.values)[rows]
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        raise ValueError(
+            f"{name} is missing or infinite in column {given.labels.column_name(column)} at "
+            f"{panel.labels.row_name(row)}; fill it in."
+        )
+    panel.notes.extend(f"In {name}: {note}" for note in notes)
+    return values
