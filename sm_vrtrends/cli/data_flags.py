@@ -107,9 +107,9 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_model_flags(parser: argparse.ArgumentParser) -> None:
-    """The deterministic terms, and the space that the series live in."""
-    add = parser.add_argument_group("the model").add_argument
+def add_terms_flags(group: argparse._ActionsContainer) -> None:
+    """The deterministic terms, for a parser or one of its groups."""
+    add = group.add_argument
     add(
         "--det-order",
         type=value,
@@ -118,6 +118,13 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--seasons", type=value, metavar="N", help="remove N seasonal means")
     add("--exog", nargs="+", metavar="NAME", help="columns that are deterministic regressors")
+
+
+def add_model_flags(parser: argparse.ArgumentParser) -> None:
+    """The deterministic terms, and the space that the series live in."""
+    group = parser.add_argument_group("the model")
+    add_terms_flags(group)
+    add = group.add_argument
     add(
         "--curve",
         dest="grid",

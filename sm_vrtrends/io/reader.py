@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, integer, listing
-from .body import Body
+from .body import Body, is_annotation
 from .cells import Classifier, names_time
 from .files import FilePath
 from .frame import Request, to_frame
 from .header import find_layout
 from .notes import Notes
 from .rows import DUPLICATES
-from .sheet import Grid, read_grid
+from .sheet import Grid, Row, read_grid
 from .stamps import FORMATS
 from .wide import check_upright, find_periods, turn
 
@@ -218,6 +218,11 @@ def read_table(
         grid = grid.transposed() if transpose else grid
         body, names = find_layout(grid, header_rows, kind, notes)
     frame = to_frame(body, names, request, notes)
+    for name in frame if transpose and columns is None else ():
+        if is_annotation(Row(0, [name])):
+            notes.warn(
+                f"The series {name!r} may only sum up the others; if so, set exclude={name!r}."
+            )
     if kept := [name for name in frame if names_time(name)]:
         frame.attrs["series"] = kept  # the user said so: a model must not take them for dates
     return notes.attach(frame)

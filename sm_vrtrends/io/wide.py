@@ -153,7 +153,9 @@ def turn(
             notes.warn(f"Left out the column {name!r}, which is not named like the other periods.")
         elif numbers and i > last:
             notes.add(f"Left out the column {name!r}, which follows the periods.")
-    return _series_names(header.cells[:first], rows, keys, kind, notes), turned
+    places = range(first) or range(last + 1, width)
+    labels = [Row(row.line, [row.get(i) for i in places]) for row in (header, *rows)]
+    return _series_names(labels[0].cells, labels[1:], keys, kind, notes), turned
 
 
 def _series_names(

@@ -18,6 +18,7 @@ FORMS = {
     "from R": PLAIN.removeprefix("place,").replace(",", " "),
     "titles": f'"Source","Bank",\n\n"Updated","2020-01-15",\n\n{PLAIN}',
     "keys": f"name,code,item,{YEARS},\nNorth,a,GDP,{A},\nSouth,b,GDP,{B},\n",
+    "key at the end": f"{YEARS},place\n{A},a\n{B},b\n",
     "numeric key": f"name,id,{YEARS}\na,512,{A}\nb,914,{B}\n",
     "tags": f"place,{TAGS}\na,{A}\nb,{B}\n,,,,\nLast updated: 12/16/2024,,,,\n",
     "prefixes": PLAIN.replace(",199", ",Y199"),
@@ -85,6 +86,13 @@ def test_the_keys_that_name_the_series(read):
     assert list(read(FORMS["keys"], transpose=True, pivot="name")) == ["North", "South"]
     content = f"place,item,{YEARS}\nN,gdp,{A}\nN,cpi,{B}\nS,gdp,{B}\n"
     assert list(read(content, transpose=True, columns="* gdp")) == ["N gdp", "S gdp"]
+
+
+def test_a_total_is_pointed_out(read):
+    content = PLAIN + "Total,17.5,10.25,15.5,12.5\n"
+    with pytest.warns(FileReadWarning, match="exclude='Total'"):
+        read(content, transpose=True)
+    assert list(read(content, transpose=True, exclude="Total")) == ["a", "b"]
 
 
 def test_no_column_with_a_year_is_left_out_silently(read):
