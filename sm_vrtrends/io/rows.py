@@ -99,6 +99,8 @@ def how_to_pivot(index: pd.Index, others: list[Column], kind: Classifier) -> str
     for column in sorted(keys, key=lambda key: key not in numeric):
         if tell_apart(rest := [key for key in keys if key is not column]):
             keys = rest
+    if 2 * len(set(zip(*(key.cells for key in keys), strict=True))) > len(index):
+        return None  # most of these series would have one date
     names = [key.name for key in keys]
     values = [column.name for column in numeric if column not in keys]
     return (

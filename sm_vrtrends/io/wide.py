@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from .._checks import listing, plural
 from .cells import Classifier, Kind, has_digit, role
@@ -117,12 +118,7 @@ def turn(
     header, first, last = across.header, min(across.periods), max(across.periods)
     if across.mixed:
         raise ValueError(f"The header joins the periods to several names. {_RESHAPE}.")
-    rows: list[Row] = []
-    others: list[Row] = []
-    for row in across.below:
-        (rows if any(map(has_digit, row.cells[first : last + 1])) else others).append(row)
-    if not rows:
-        raise ValueError("Found no row of numbers below the dates. Check the file.")
+    rows, others = _series_rows(across, kind)
     width = len(header.cells)
     if first == 0 and all(len(row.cells) == width + 1 and row.cells[-1] for row in rows):
         # R writes no name above its row names.
@@ -156,6 +152,24 @@ def turn(
     places = range(first) or range(last + 1, width)
     labels = [Row(row.line, [row.get(i) for i in places]) for row in (header, *rows)]
     return _series_names(labels[0].cells, labels[1:], keys, kind, notes), turned
+
+
+def _series_rows(across: Across, kind: Classifier) -> tuple[list[Row], list[Row]]:
+    """The rows that are series, if only empty ones; and the headings and notes."""
+    first, last = min(across.periods), max(across.periods)
+    full = {r.line: r for r in across.below if any(map(has_digit, r.cells[first : last + 1]))}
+    if not full:
+        raise ValueError("Found no row of numbers below the dates. Check the file.")
+    fewest = min(sum(map(bool, row.cells[:first])) for row in full.values())
+
+    def is_series(row: Row) -> bool:
+        if row.line in full:
+            return True
+        kinds = {kind(row.get(i)) for i in across.periods}
+        keyed = Kind.TEXT not in kinds and sum(map(bool, row.cells[:first])) >= fewest
+        return keyed and (fewest > 1 or Kind.MISSING in kinds or min(full) < row.line < max(full))
+
+    return [*filter(is_series, across.below)], [*filterfalse(is_series, across.below)]
 
 
 def _series_names(

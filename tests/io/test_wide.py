@@ -11,13 +11,14 @@ VALUES = [[10.5, 7], [12.25, -2], [11.5, 4], [9, 3.5]]
 YEARS = "1990,1991,1992,1993"
 TAGS = ",".join(f"{year} [YR{year}]" for year in range(1990, 1994))
 PLAIN = f"place,{YEARS}\na,{A}\nb,{B}\n"
+KEYED = f"name,code,item,{YEARS},\nNorth,a,GDP,{A},\nSouth,b,GDP,{B},\n"
 
 FORMS = {
     "plain": PLAIN,
     "no corner": PLAIN.removeprefix("place"),
     "from R": PLAIN.removeprefix("place,").replace(",", " "),
     "titles": f'"Source","Bank",\n\n"Updated","2020-01-15",\n\n{PLAIN}',
-    "keys": f"name,code,item,{YEARS},\nNorth,a,GDP,{A},\nSouth,b,GDP,{B},\n",
+    "keys": KEYED,
     "key at the end": f"{YEARS},place\n{A},a\n{B},b\n",
     "numeric key": f"name,id,{YEARS}\na,512,{A}\nb,914,{B}\n",
     "tags": f"place,{TAGS}\na,{A}\nb,{B}\n,,,,\nLast updated: 12/16/2024,,,,\n",
@@ -25,7 +26,7 @@ FORMS = {
     "suffixes": PLAIN.replace("1993", "1993F"),
     "flags": PLAIN.replace("12.25", "12.25 ep").replace("3.5", "3.5 (P)").replace(",7", ",7*"),
     "flags apart": "geo,1990,,1991,,1992,,1993,\na,10.5,,12.25,p,11.5,,9,\nb,7,e,-2,,4,,3.5,b\n",
-    "empty series": PLAIN.replace("b,", "c,..,..,..,..\nb,"),
+    "headings": KEYED.replace("South", "The south,,,,,,,\nSouth"),
     "more columns": f"place,{YEARS},Estimates after\na,{A},1991\nb,{B},1992\n",
     "workbook": {
         "data": [["GDP"], [], ["", *range(1990, 1994)], ["GEO"]]
@@ -83,9 +84,14 @@ def test_newest_first_with_flagged_gaps(read):
 
 
 def test_the_keys_that_name_the_series(read):
-    assert list(read(FORMS["keys"], transpose=True, pivot="name")) == ["North", "South"]
+    assert list(read(KEYED, transpose=True, pivot="name")) == ["North", "South"]
     content = f"place,item,{YEARS}\nN,gdp,{A}\nN,cpi,{B}\nS,gdp,{B}\n"
     assert list(read(content, transpose=True, columns="* gdp")) == ["N gdp", "S gdp"]
+
+
+@pytest.mark.parametrize("content", [PLAIN + "c,..,..,..,..\n", KEYED + "West,c,GDP,,,,,\n"])
+def test_an_empty_series_keeps_its_place(read, content):
+    assert read(content, transpose=True).count().to_dict() == {"a": 4, "b": 4, "c": 0}
 
 
 def test_a_total_is_pointed_out(read):
