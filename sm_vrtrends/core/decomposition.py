@@ -13,7 +13,7 @@ import numpy as np
 
 from .._typing import Array
 from .kernels import PLAIN, Window
-from .variance import autocovariance_sum, gram
+from .variance import autocovariance_sum, moments
 
 # The eigenvalues of a Gram matrix that are this far below the largest still have six digits.
 _RESOLVED = 1e-10
@@ -144,15 +144,8 @@ def _leading(variance: Array) -> tuple[Array, Array]:
     return values[::-1], vectors[:, ::-1]
 
 
-def _moments(block: Array, skip: int, lags: Window) -> Array:
-    """The variance and the weighted autocovariances of one block of rows."""
-    if lags == PLAIN:
-        return gram(block[skip:])[None]
-    return np.array([gram(block[skip:]), autocovariance_sum(block, lags, skip)])
-
-
 def _whitened_moments(block: Array, skip: int, lags: Window, whitener: Array) -> Array:
-    return _moments(block @ whitener, skip, lags)
+    return moments(block @ whitener, skip, lags)
 
 
 class Tall(Decomposition):
@@ -162,16 +155,16 @@ class Tall(Decomposition):
         super().__init__()
         self._source = source
         # The first pass also serves the first extractor.
-        moments = source.over_rows(partial(_moments, lags=expected), expected.bandwidth)
-        values, vectors = _leading(moments[0])
+        sums = source.over_rows(partial(moments, lags=expected), expected.bandwidth)
+        values, vectors = _leading(sums[0])
         self._known: dict[Window, Array] = {}
         if values[-1] > max(_RESOLVED * values[0], 1e4 * source.floor @ source.floor):
             self.singular_values, self._right = np.sqrt(values), vectors
             self._whitener = vectors / self.singular_values
             if expected != PLAIN:
-                self._known[expected] = self._whitener.T @ moments[1] @ self._whitener
+                self._known[expected] = self._whitener.T @ sums[1] @ self._whitener
         else:
-            self._resolve(moments[0])
+            self._resolve(sums[0])
 
     def _resolve(self, variance: Array) -> None:
         """Decompose data that are nearly collinear or whose columns differ in scale."""

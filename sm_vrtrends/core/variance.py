@@ -16,6 +16,8 @@ _ACCURATE_PIVOT = 1e-6
 _DEPENDENT = 1e-13
 # Past this bandwidth an FFT is cheaper than products with a banded matrix.
 _WIDEST_BAND = 256
+# From this many columns on, the products between columns cost more than filtering them.
+_MANY_COLUMNS = 100
 
 
 def gram(series: Array) -> Array:
@@ -23,25 +25,41 @@ def gram(series: Array) -> Array:
     return series.swapaxes(-1, -2) @ series
 
 
-@lru_cache(maxsize=32)
-def _band(lags: Window) -> Array:
-    """The matrix that maps ``n + h - 1`` consecutive rows to the last ``n`` rows' lagged sums."""
-    weights = lags.weights
-    rows = 8 if len(weights) <= 8 else 16 if len(weights) <= 64 else 32
-    band = np.zeros((rows, rows + len(weights)))
+def _band(taps: Array) -> Array:
+    """The matrix that filters the last ``n`` of ``n + len(taps) - 1`` consecutive rows."""
+    reach = len(taps) - 1
+    rows = 8 if reach <= 8 else 16 if reach <= 64 else 32
+    band = np.zeros((rows, rows + reach))
     for row in range(rows):
-        band[row, row : row + len(weights)] = weights[::-1]
+        band[row, row : row + len(taps)] = taps[::-1]
     return band
 
 
-def lagged_sum(series: Array, lags: Window) -> Array:
-    """``sum_{s >= 1} k(s / h) x_{t - s}``, with zeros before the first row."""
-    reach = len(lags.weights)
-    if reach > _WIDEST_BAND:
-        return convolve(series, np.append(0.0, lags.weights))
+@lru_cache(maxsize=32)
+def _lag_band(lags: Window) -> Array:
+    return _band(np.append(0.0, lags.weights))
+
+
+@lru_cache(maxsize=32)
+def _root_band(lags: Window) -> tuple[Array, float]:
+    """A filter ``g`` with ``sum_j g_j g_{j + s} = k(s / h)`` for ``s > 0``, and ``sum_j g_j^2``.
+
+    The weight of lag 0 is raised until the window's spectrum is well above zero. The filter is
+    then its causal square root, from the cepstrum, and is exact to rounding.
+    """
+    size = 256 << lags.bandwidth.bit_length()
+    spectrum = 2 * np.fft.rfft(np.append(0.0, lags.weights), size).real
+    centre = 0.2 * spectrum.max() - spectrum.min()
+    cepstrum = np.fft.irfft(np.log(spectrum + centre))[: size // 2]
+    cepstrum[0] /= 2
+    taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))[: lags.bandwidth]
+    return _band(taps), float(centre)
+
+
+def _filtered(series: Array, band: Array, length: int) -> Array:
+    """The first ``length`` rows of the filtered series, with zeros before it and after it."""
     *batch, nobs, width = series.shape
-    band = _band(lags)
-    rows, count = len(band), -(-nobs // len(band))
+    rows, reach, count = len(band), band.shape[1] - len(band), -(-length // len(band))
     padded = np.empty((*batch, reach + count * rows, width))
     padded[..., :reach, :] = padded[..., reach + nobs :, :] = 0.0
     padded[..., reach : reach + nobs, :] = series
@@ -49,13 +67,36 @@ def lagged_sum(series: Array, lags: Window) -> Array:
     runs = np.ndarray(
         (*batch, count, rows + reach, width), float, padded, 0, (*outer, rows * step, step, item)
     )
-    return (band @ runs).reshape(*batch, -1, width)[..., :nobs, :]
+    return (band @ runs).reshape(*batch, -1, width)[..., :length, :]
+
+
+def lagged_sum(series: Array, lags: Window) -> Array:
+    """``sum_{s >= 1} k(s / h) x_{t - s}``, with zeros before the first row."""
+    if len(lags.weights) > _WIDEST_BAND:
+        return convolve(series, np.append(0.0, lags.weights))
+    return _filtered(series, _lag_band(lags), series.shape[-2])
 
 
 def autocovariance_sum(series: Array, lags: Window, skip: int = 0) -> Array:
     """``sum_{s != 0} k(s / h) Gamma_s``, over the pairs whose later row is not before ``skip``."""
     one_sided = series[..., skip:, :].swapaxes(-1, -2) @ lagged_sum(series, lags)[..., skip:, :]
     return one_sided + one_sided.swapaxes(-1, -2)
+
+
+def moments(block: Array, skip: int, lags: Window) -> Array:
+    """:func:`gram` and, unless plain, :func:`autocovariance_sum`, of the rows from ``skip`` on."""
+    variance, reach = gram(block[skip:]), len(lags.weights)
+    if lags == PLAIN:
+        return variance[None]
+    if block.shape[1] < _MANY_COLUMNS or reach > min(_WIDEST_BAND, len(block) // 8):
+        return np.array([variance, autocovariance_sum(block, lags, skip)])
+    # The Gram matrix of a filtered series costs half of a product of two different series.
+    band, centre = _root_band(lags)
+    weighted = gram(_filtered(block, band, len(block) + reach)[skip:])
+    if skip:
+        weighted -= gram(_filtered(block[:skip], band, skip + reach)[skip:])
+    weighted -= centre * variance
+    return np.array([variance, weighted])
 
 
 def long_run_variance(series: Array, lags: Window) -> Array:

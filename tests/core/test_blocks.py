@@ -4,6 +4,7 @@ import tracemalloc
 
 import dask
 import dask.array as da
+import literal
 import numpy as np
 import pytest
 import xarray as xr
@@ -12,6 +13,8 @@ from samples import factors, field
 
 import sm_vrtrends as vrt
 from sm_vrtrends.core import blocks
+from sm_vrtrends.core.kernels import KERNELS, Window
+from sm_vrtrends.core.variance import moments
 from sm_vrtrends.exceptions import collected
 
 SHAPES = {"long": (600, 14), "wide": (90, 300)}
@@ -88,6 +91,17 @@ def test_dask(shape, name, chunks):
     with dask.config.set(scheduler="synchronous"):
         actual = numbers(lazy, vectors_width(shape, name), **options)
     assert_same(actual, numbers(y, vectors_width(shape, name), **options))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("bandwidth", [2, 9, 46])
+def test_moments_of_many_columns_add_up_to_the_literal_long_run_variance(kernel, bandwidth):
+    x, lags = factors(900, 100), Window(kernel, bandwidth)
+    # The last block is too short to be filtered, and takes the other way.
+    parts = [(x[:400], 0), (x[400 - bandwidth : 890], bandwidth), (x[890 - bandwidth :], bandwidth)]
+    ours = sum(moments(block, skip, lags) for block, skip in parts).sum(axis=0)
+    expected = literal.lrv(x, bandwidth, kernel)
+    assert_allclose(ours, expected, rtol=0, atol=1e-13 * expected.max())
 
 
 @pytest.fixture(scope="module")
