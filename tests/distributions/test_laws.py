@@ -7,11 +7,13 @@ from scipy import stats
 
 import sm_vrtrends as vrt
 from sm_vrtrends.data.detrending.terms import make_terms
-from sm_vrtrends.distributions import build, tables
+from sm_vrtrends.distributions import asymptotics, build, tables
 from sm_vrtrends.distributions.laws import Law
 from sm_vrtrends.distributions.operators import Design
+from sm_vrtrends.distributions.quantiles import SCORES
 
 ACCURACY = np.array([0.005, 0.005, 0.01])
+FAMILIES = [Law(test, 0, *rest, slack) for (test, *rest), slack in tables.FAMILIES.items()]
 
 
 def test_exact_quantiles(shared):
@@ -112,7 +114,7 @@ def test_published_values():
 @pytest.mark.parametrize("functional", ["trace", "maxeig"])
 def test_pvalues_invert_critical_values(test, functional):
     levels = np.array([0.9999999, 0.9, 0.5, 0.123, 0.05, 1e-3, 1e-6, 1e-30])
-    for n_trends in (1, 7, 40):
+    for n_trends in (1, 7, 40, 1000):
         critical = vrt.critical_values(test, n_trends, signif=levels, functional=functional)
         assert (np.diff(critical) > 0).all()
         assert_allclose(
@@ -125,10 +127,33 @@ def test_pvalues_invert_critical_values(test, functional):
 def test_tables_are_small_complete_and_increasing():
     assert tables.PATH.stat().st_size < 3_000_000
     with np.load(tables.PATH) as stored:
-        assert len(stored) == 15
-        for name, table in stored.items():
-            assert table.shape[:3] == ((41, 10, 2) if name.startswith("inverse") else (40, 1, 2))
+        assert len(stored) == 2 * len(FAMILIES)
+        for family in FAMILIES:
+            table, inverse = stored[tables.table_name(family)], family.test == "inverse"
+            assert table.shape[:3] == (40 + inverse, max(family.slack, 1), 2)
             assert (np.diff(table) > 0).all()
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=tables.table_name)
+def test_many_trends_continue_the_listed_ones(family, monkeypatch):
+    monkeypatch.setattr(tables, "_simulate", None)
+    for slack in {min(family.slack, 1), family.slack}:
+        laws = [family._replace(n_trends=count, slack=slack) for count in range(39, 1001)]
+        tables.check_size(laws[-1])
+        assert tables.distributions(laws[-1])[0].critical_value(0.05) > 0
+        logs = np.array([tables.shipped_quantiles(law) for law in laws])
+        assert (np.diff(logs) > 0).all()
+        steps = np.diff(logs[..., 15:59], axis=0)
+        assert (steps * (-1 if family.test == "inverse" else 1) > 0).all()
+        # Where the list gives way to the series, the step changes by little of the laws' spread.
+        spread = (logs[1, :, 45] - logs[1, :, 25])[:, None] / 2
+        assert (abs(steps[1] - (steps[0] + steps[2]) / 2) < 0.06 * spread).all()
+
+
+def test_tracy_widom():
+    # The 10, 5 and 1% values of Bykhovskaya and Gorin's test with one eigenvalue.
+    ours = np.interp(stats.norm.isf([0.1, 0.05, 0.01]), SCORES, asymptotics.tracy_widom())
+    assert_allclose(ours, [0.45, 0.98, 2.02], atol=0.005)
 
 
 def test_the_builder_makes_the_shipped_tables():
@@ -138,11 +163,22 @@ def test_the_builder_makes_the_shipped_tables():
     assert_allclose(build.simulate(law)[0, 0, 25:59], shipped[25:59], atol=0.01)
 
 
+@pytest.mark.parametrize("law", [Law("vr", 0, 0), Law("inverse", 0, 1, slack=1)])
+def test_the_builder_makes_the_shipped_series(law):
+    with np.load(tables.PATH) as stored:
+        table = stored[tables.table_name(law)][:, :2]
+        series = stored[tables.table_name(law) + "_far"][:2]
+    assert_allclose(build.extend(law, table), series, atol=1e-5)
+
+
 def test_laws_beyond_the_tables_continue_them_and_repeat():
-    values = np.log([vrt.critical_values("vr", count, signif=0.05) for count in (39, 40, 41)])
-    assert values[2] - values[1] == pytest.approx(values[1] - values[0], abs=0.01)
+    def value(slack):
+        return vrt.critical_values("inverse", 12, signif=0.05, slack=slack)
+
+    values = [value(slack) for slack in (9, 10, 11)]
+    assert values[2] == pytest.approx(2 * values[1] - values[0], rel=0.01)
     tables.distributions.cache_clear()
-    assert np.log(vrt.critical_values("vr", 41, signif=0.05)) == values[2]
+    assert value(11) == values[2]
 
 
 @pytest.mark.parametrize("nobs", [400, 6000])
@@ -160,7 +196,8 @@ def test_law_for_a_sample_is_near_the_limit(law, nobs):
     [
         (lambda: vrt.critical_values("vr", 0), "n_trends must be an integer of at least 1"),
         (lambda: vrt.critical_values("var", 1), "Did you mean 'vr'"),
-        (lambda: vrt.critical_values("vr", 10**6), "at most 200 dimensions"),
+        (lambda: vrt.critical_values("vr", 1001), "at most 1,000 trends"),
+        (lambda: vrt.critical_values("vr", 201, orders=(3, 1)), "at most 200 dimensions"),
         (lambda: vrt.critical_values("inverse", 1, slack=0), "slack must be"),
         (lambda: vrt.critical_values("vr", 1, signif=5), "between 0 and 1"),
         (lambda: vrt.critical_values("vr", 1, nobs=100), "only to a fractional"),
