@@ -10,7 +10,8 @@ from .._typing import DetOrder, Functional, Test
 from ..core.eigenproblem import FUNCTIONALS
 from ..data.detrending.terms import make_terms, parse_det_order
 from ..data.sample import MIN_NOBS
-from ..distributions.laws import Law
+from ..distributions.cases import johansen_law
+from ..distributions.laws import CASES, Law
 from ..distributions.operators import MAX_POINTS, Design
 from ..distributions.quantiles import LEVELS, QuantileCurve
 from ..distributions.tables import check_size, distributions
@@ -20,7 +21,14 @@ _MAX_NOBS = 10_000_000
 
 
 def _curve(
-    test: Any, n_trends: Any, det_order: Any, functional: Any, orders: Any, slack: Any, nobs: Any
+    test: Any,
+    n_trends: Any,
+    det_order: Any,
+    functional: Any,
+    orders: Any,
+    slack: Any,
+    nobs: Any,
+    case: Any,
 ) -> QuantileCurve:
     inverse = choice(test, "test", ("vr", "inverse", "johansen")) == "inverse"
     choice(functional, "functional", FUNCTIONALS)
@@ -32,6 +40,14 @@ def _curve(
     if inverse or slack != "all":
         slack = integer(slack, "slack", int(inverse))
     law = Law(test, n_trends, det_order, orders, slack if inverse else 0)
+    if case is not None:
+        if test != "johansen":
+            raise ValueError(
+                f"deterministic applies only to Johansen's test; use det_order for {test!r}."
+            )
+        if det_order != 0:
+            raise ValueError("deterministic names all the terms, so leave det_order out.")
+        law = johansen_law(choice(case, "deterministic", tuple(CASES)), n_trends)
     check_size(law)
     if isinstance(orders[0], float):
         fewest = max(MIN_NOBS, 2 * n_trends + det_order + 1)
@@ -52,16 +68,18 @@ def critical_values(
     orders: tuple[float, int] = (2, 1),
     slack: int = DEFAULT_SLACK,
     nobs: int | None = None,
+    deterministic: str | None = None,
 ) -> Any:
     """Upper-tail critical values. Laws outside the shipped tables are simulated, seeded.
 
     Parameters
     ----------
     test : {"vr", "inverse", "johansen"}
-        Johansen's law is that of the demeaned or detrended Brownian motion: the data
-        have no drift beyond `det_order`.
+        Without `deterministic`, Johansen's law is that of the demeaned or detrended
+        Brownian motion: the data have no drift beyond `det_order`.
     n_trends : int
-        The number of trends under the null; for Johansen, ``neqs - rank``.
+        The number of trends under the null; for Johansen, ``neqs - rank``. The tables
+        reach 1,000.
     det_order : {-1, 0, 1, 2, "n", "c", "ct", "ctt"}, default 0
         The deterministic terms.
     signif : float or sequence of float, default (0.10, 0.05, 0.01)
@@ -74,6 +92,9 @@ def critical_values(
         ``K - n_trends``. Only the inverse test's law depends on it.
     nobs : int, optional
         For a fractional ``d_left``, the sample size at which to simulate; default 1,500.
+    deterministic : {"n", "ci", "co", "coli", "colo"}, optional
+        For Johansen's test, one of his standard cases, in place of `det_order`. ``"co"``
+        assumes that the trends drift, and ``"colo"`` that they have a quadratic trend.
 
     Returns
     -------
@@ -85,10 +106,12 @@ def critical_values(
     >>> import sm_vrtrends as vrt
     >>> vrt.critical_values("inverse", 0, det_order=0, slack=1).round(2)  # KPSS
     array([0.35, 0.46, 0.74])
+    >>> vrt.critical_values("johansen", 2, deterministic="ci").round()
+    array([18., 20., 25.])
     """
     levels = np.asarray(signif, dtype=object)
     checked = [level(item) for item in levels.ravel()]
-    curve = _curve(test, n_trends, det_order, functional, orders, slack, nobs)
+    curve = _curve(test, n_trends, det_order, functional, orders, slack, nobs, deterministic)
     return np.reshape([curve.critical_value(item) for item in checked], levels.shape)[()]
 
 
@@ -102,6 +125,7 @@ def pvalue(
     orders: tuple[float, int] = (2, 1),
     slack: int = DEFAULT_SLACK,
     nobs: int | None = None,
+    deterministic: str | None = None,
 ) -> Any:
     """The p-value of a statistic: the inverse of :func:`critical_values`.
 
@@ -111,7 +135,7 @@ def pvalue(
     ----------
     stat : float or array_like
         The statistic.
-    test, n_trends, det_order, functional, orders, slack, nobs
+    test, n_trends, det_order, functional, orders, slack, nobs, deterministic
         As in :func:`critical_values`.
 
     Returns
@@ -128,5 +152,5 @@ def pvalue(
     statistics = np.asarray(stat)
     if statistics.dtype.kind not in "fiu" or np.isnan(statistics).any():
         raise ValueError(f"stat must be a number or an array of numbers, not NaN; got {stat!r}.")
-    curve = _curve(test, n_trends, det_order, functional, orders, slack, nobs)
+    curve = _curve(test, n_trends, det_order, functional, orders, slack, nobs, deterministic)
     return np.reshape([curve.pvalue(item) for item in statistics.ravel()], statistics.shape)[()]
