@@ -74,6 +74,7 @@ class _Expansion(NamedTuple):
     second_tail: float
     first_dof: float  # the degrees of freedom that match each tail's variance
     second_dof: float
+    calm: float  # as in Operators
 
 
 @lru_cache(maxsize=2)
@@ -88,8 +89,8 @@ def _resolution(law: Law, terms: int) -> int:
 
 
 @lru_cache(maxsize=2)
-def _forms(law: Law, resolution: int) -> tuple[Array, Array, Array, float, float]:
-    """The first form's spectrum, the second's factor in that basis, and the missing traces.
+def _forms(law: Law, resolution: int) -> tuple[Array, Array, Array, float, float, float]:
+    """The first form's spectrum, the second's factor in that basis, the missing traces, ``calm``.
 
     The first form is the one that the statistic inverts, so it must be the exact one.
     """
@@ -106,7 +107,7 @@ def _forms(law: Law, resolution: int) -> tuple[Array, Array, Array, float, float
         missing[1] = 0.0
     _, roots, basis = np.linalg.svd(first)
     second = second @ basis.T
-    return roots, second, gram(second), missing[0], missing[1]
+    return roots, second, gram(second), missing[0], missing[1], ops.calm
 
 
 def _tail(form: Array, missing: float) -> tuple[float, float]:
@@ -116,9 +117,11 @@ def _tail(form: Array, missing: float) -> tuple[float, float]:
 
 def _expand(law: Law, terms: int) -> _Expansion:
     family = law._replace(n_trends=0, slack=0)
-    roots, second, form, first_missing, second_missing = _forms(family, _resolution(law, terms))
+    roots, second, form, first_missing, second_missing, calm = _forms(
+        family, _resolution(law, terms)
+    )
     if terms + 4 * _EXTRA_TERMS >= len(roots):
-        return _Expansion(roots, upper_factor(second), 0.0, 0.0, 0.0, 0.0)
+        return _Expansion(roots, upper_factor(second), 0.0, 0.0, 0.0, 0.0, calm)
     # The second form can load heavily on a few mixtures of the later terms: keep those too.
     extra = np.linalg.svd(form[terms:, : 2 * terms], full_matrices=False)[0][:, :_EXTRA_TERMS]
     _, extra_roots, rotation = np.linalg.svd(roots[terms:, None] * extra, full_matrices=False)
@@ -132,7 +135,7 @@ def _expand(law: Law, terms: int) -> _Expansion:
     second_tail, second_dof = _tail(beyond(form[terms:, terms:]), second_missing)
     factor = upper_factor(np.hstack([second[:, :terms], second[:, terms:] @ extra]))
     kept = np.append(roots[:terms], extra_roots)
-    return _Expansion(kept, factor, first_tail, second_tail, first_dof, second_dof)
+    return _Expansion(kept, factor, first_tail, second_tail, first_dof, second_dof, calm)
 
 
 def _wishart_root(rng: np.random.Generator, count: int, size: int, dof: float) -> Array:
@@ -162,7 +165,7 @@ def _draw_vr(law: Law, ex: _Expansion, rng: np.random.Generator, count: int) -> 
     if levels:
         right = gram(_stack(ex.second @ noise, ex.second_tail, root))
     else:
-        right = gram(ex.second @ noise) + (1 + ex.second_tail) * np.eye(size)
+        right = gram(ex.second @ noise) + (ex.calm + ex.second_tail) * np.eye(size)
     quotient = solve_lower(left, np.linalg.cholesky(right))
     return _functionals(quotient)[None]
 

@@ -12,10 +12,11 @@ import numpy as np
 
 from .._typing import Array
 from ..core.summation import partial_sum
-from ..core.variance import upper_factor
 
 #: The most time points on which a law for a particular sample is simulated.
 MAX_POINTS = 1500
+
+_FLAT = 1e-10  # the differences of a constant regressor are rounding error
 
 
 class Operators(NamedTuple):
@@ -24,8 +25,9 @@ class Operators(NamedTuple):
     brownian: Array  # W: Brownian motion less its fit on the deterministic terms
     summed_brownian: Array  # W integrated d_left - 1 times
     summed_noise: Array  # the detrended noise integrated d_left - 1 times
-    jumps: Array | None  # the part of the differences' variance that steps in exog add
+    jumps: Array | None  # the differences, along the regressors' own differences
     missing: float  # the part of E int W^2 that lies beyond the basis
+    calm: float = 1.0  # the rest of the differences' variance
 
 
 class Roles(NamedTuple):
@@ -74,21 +76,27 @@ def sample_operators(design: Design, d_left: float) -> Operators:
     size = min(nobs, MAX_POINTS)
     basis = _pool(regressors, size)
     # The regression coefficients of the Brownian motion, as functionals of the noise.
-    coefficients = _pool(regressors[::-1].cumsum(axis=0)[::-1] / nobs, size).T
+    later = regressors[::-1].cumsum(axis=0)[::-1]
+    coefficients = _pool(later / nobs, size).T
     # Pooled, W is the mean over a span, which holds only about half of the span's own noise.
     own = (1 + size / nobs) / 2
     brownian = (np.tri(size, k=-1) + own * np.eye(size)) / size - basis @ coefficients
-    # A step in a regressor leaves a spike of order sqrt(T) in the differenced residuals.
-    steps = upper_factor(np.diff(regressors, axis=0)) if regressors.size else None
-    jumps = None if steps is None else np.sqrt(nobs) * steps @ coefficients
+    # The differenced residuals are the noise less the differenced fit. A step in a regressor
+    # so adds a spike of order sqrt(T), and a seasonal dummy takes some of the noise away.
+    steps = np.diff(regressors, axis=0, prepend=regressors[:1])
+    directions, lengths, rotation = np.linalg.svd(steps, full_matrices=False)
+    exact = (later @ rotation.T * lengths - directions)[:, lengths > _FLAT] / np.sqrt(nobs)
+    jumps = _pool(exact, size).T
+    calm = 1 - len(jumps) / nobs + (exact**2).sum() - (jumps**2).sum()
     scale = float(size) ** (1 - d_left)
     return Operators(
         brownian,
         partial_sum(brownian, d_left - 1) * scale,
         partial_sum(np.eye(size) - basis @ basis.T, d_left - 1) * scale,
-        jumps,
+        jumps if len(jumps) else None,
         # The variance of a random walk about its mean within a span.
         (1 - (size / nobs) ** 2) / (6 * size),
+        calm,
     )
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 import sm_vrtrends as vrt
 from sm_vrtrends.data.detrending.terms import make_terms
 from sm_vrtrends.distributions import asymptotics, build, tables
-from sm_vrtrends.distributions.laws import Law
+from sm_vrtrends.distributions.laws import Law, sampler
 from sm_vrtrends.distributions.operators import Design
 from sm_vrtrends.distributions.quantiles import SCORES
 
@@ -191,9 +191,27 @@ def test_law_for_a_sample_is_near_the_limit(law, nobs):
     assert own.critical_value(0.05) == pytest.approx(limit.critical_value(0.05), rel=0.02)
 
 
+@pytest.mark.parametrize(("nobs", "period"), [(156, 52), (120, 12)])
+def test_law_for_a_sample_with_many_dummies(nobs, period):
+    regressors = np.linalg.qr(np.eye(period)[np.arange(nobs) % period])[0]
+    law = Law("vr", 2, 0, (1, 0), design=Design.of(regressors))
+    rng = np.random.default_rng(0)
+    ours = sampler(law).draw(rng, 10_000)[0, 0]
+    walks = rng.standard_normal((2000, 2, nobs)).cumsum(axis=-1)
+    cycles = walks.reshape(-1, 2, nobs // period, period)
+    u = (cycles - cycles.mean(axis=2, keepdims=True)).reshape(walks.shape)
+    left, right = (x @ x.swapaxes(1, 2) for x in (u[..., 1:], np.diff(u)))
+    statistics = (nobs - 1) * np.linalg.solve(left, right).trace(0, 1, 2)
+    assert 0.03 < np.mean(statistics > np.quantile(ours, 0.95)) < 0.07
+    assert 0.45 < np.mean(statistics > np.median(ours)) < 0.55
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: vrt.critical_values("vr", 1, deterministic="ci"), "only to Johansen"),
+        (lambda: vrt.critical_values("johansen", 1, 1, deterministic="ci"), "leave det_order out"),
+        (lambda: vrt.pvalue(1, "johansen", 1, deterministic="cili"), "deterministic must be"),
         (lambda: vrt.critical_values("vr", 0), "n_trends must be an integer of at least 1"),
         (lambda: vrt.critical_values("var", 1), "Did you mean 'vr'"),
         (lambda: vrt.critical_values("vr", 1001), "at most 1,000 trends"),
