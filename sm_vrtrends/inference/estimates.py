@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import integer, listing, plural
+from .._checks import integer
 from .._typing import Array, Matrix
 from ..core import blocks
 from ..core.decomposition import graded_svd
 from ..core.tuning import Tuning
 from ..data.intake.labels import Labels
-from ..data.intake.matching import locate
 from ..data.new_rows import read_new_rows, regressors_for
 from .analysis import Analysis, fix_signs
+from .normalisation import named_columns, refusal
 from .settings import DEFAULT_SLACK, TestSpec
 
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
@@ -23,6 +23,19 @@ MAX_VECTORS_WIDTH = 10_000
 _CLEAR = 1e-4  # a p-value
 _ORDERS = {"vr": (2, 1), "fractional": (1.1, 1)}
 _PRINCIPAL = "principal components"
+
+
+def outer(like: Matrix, over_time: Array, over_columns: Array) -> Matrix:
+    """``over_time @ over_columns'``, lazy and chunked as ``like`` is if that is on Dask."""
+    if not blocks.is_dask(like):
+        return over_time @ over_columns.T
+    import dask.array as da
+
+    if not over_time.shape[1]:
+        return da.zeros(like.shape, chunks=like.chunks)
+    left = da.from_array(over_time, (like.chunks[0], -1))
+    right = da.from_array(over_columns.T, (-1, like.chunks[1]))
+    return da.blockwise(np.dot, "ij", left, "ik", right, "kj", concatenate=True, dtype=float)
 
 
 class Estimates:
@@ -137,19 +150,6 @@ class Estimates:
         leading = self.leading(self.n_trends + integer(count, "count", 0))
         return self.detrended_scores(leading[:, self.n_trends :])[0]
 
-    def _outer(self, over_time: Array, over_columns: Array) -> Matrix:
-        """``over_time @ over_columns'``, lazy and chunked like the data if they are."""
-        values = self._sample.values
-        if not blocks.is_dask(values):
-            return over_time @ over_columns.T
-        import dask.array as da
-
-        if not over_time.shape[1]:
-            return da.zeros(values.shape, chunks=values.chunks)
-        left = da.from_array(over_time, (values.chunks[0], -1))
-        right = da.from_array(over_columns.T, (-1, values.chunks[1]))
-        return da.blockwise(np.dot, "ij", left, "ik", right, "kj", concatenate=True, dtype=float)
-
     @cached_property
     def _coefficients(self) -> Array:
         self._sample.check_unchanged()
@@ -160,16 +160,18 @@ class Estimates:
 
     def deterministic(self) -> Matrix:
         """T x p: the least-squares fit on the deterministic terms."""
-        return self._outer(self._sample.terms.regressors, self._coefficients)
+        return outer(self._sample.values, self._sample.terms.regressors, self._coefficients)
 
     def nonstationary(self) -> Matrix:
         """T x p: the trends times their loadings."""
-        return self._outer(self.trends, self.loadings)
+        return outer(self._sample.values, self.trends, self.loadings)
 
     def stationary(self) -> Matrix:
         """T x p: the data less the other two parts."""
         over_time = np.hstack([self._sample.terms.regressors, self.trends])
-        fitted = self._outer(over_time, np.hstack([self._coefficients, self.loadings]))
+        fitted = outer(
+            self._sample.values, over_time, np.hstack([self._coefficients, self.loadings])
+        )
         return self._sample.values[:, :] - fitted
 
     def coint_vectors(self, normalize: Any) -> Array:
@@ -197,17 +199,8 @@ class Estimates:
     def _normalised(self, constraints: Array, normalize: Any) -> Array:
         """The vectors ``v`` with ``constraints' v = 0`` and an identity in the named rows."""
         labels, neqs = self._sample.labels, self._sample.neqs
-        single = np.ndim(normalize) == 0 or (
-            isinstance(normalize, tuple) and normalize in labels.columns
-        )
-        names = [normalize] if single else list(normalize)
-        named = locate(names, labels.columns, "normalize")
         rank = neqs - self.n_trends
-        if len(named) != rank:
-            raise ValueError(
-                f"The rank is {rank}, so normalize must name {plural(rank, 'series')}, one for "
-                f"each cointegrating vector; got {len(named)}."
-            )
+        named = named_columns(normalize, labels, rank)
         vectors = np.zeros((neqs, rank))
         vectors[named, np.arange(rank)] = 1.0
         if not self.n_trends or not rank:
@@ -215,9 +208,6 @@ class Estimates:
         others = np.setdiff1d(np.arange(neqs), named)
         lengths = np.linalg.norm(constraints[others], axis=1, keepdims=True)
         if lengths.min() == 0 or np.linalg.cond(constraints[others] / lengths) > 1e10:
-            raise ValueError(
-                f"Cannot normalize on {listing(list(map(repr, names)))}: the other series "
-                f"({labels.column_names(others)}) do not carry all the trends. Name different ones."
-            )
+            raise ValueError(refusal(labels, named, others))
         vectors[others] = -np.linalg.solve(constraints[others].T, constraints[named].T)
         return vectors

@@ -1,12 +1,19 @@
 """The part of a fit's result that says which trends there are, not how many."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
 
 from .._checks import choice
 from ..data.intake.labels import Labels
+from ..inference.bands import loading_bands
 from ..inference.count import Count
+from ..inference.regression import RegressionOptions, RegressionSettings
+from ..inference.relations import relations
+from ..inference.signatures import takes
 from .base import Results
+from .relations import RelationsResults
+from .stacking import BOUNDS, stacked
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,6 +44,43 @@ class FitEstimates(Results):
         estimates = self._count.estimates
         loadings = self._labels.over_columns(estimates.loadings, "trend", "loadings")
         return loadings.assign_attrs(estimator=estimates.estimator)
+
+    @takes(RegressionSettings)
+    def loadings_conf_int(
+        self, alpha: float = 0.05, **options: Unpack[RegressionOptions]
+    ) -> "xr.DataArray":
+        """Pointwise intervals for the loadings, by dynamic OLS of each series on the trends.
+
+        The data identify only the span of the loadings, so the intervals are conditional on a
+        normalisation: they are for the true loadings whose inner products with :attr:`loadings`
+        form the identity matrix. They take the number of trends as known. Their centre is the
+        regression's estimate, which is free of the short-sample bias of :attr:`loadings`, and
+        so differs a little from it.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            Each interval has the level ``1 - alpha``.
+        {options}
+
+        Returns
+        -------
+        xarray.DataArray
+            Shaped as :attr:`loadings`, with a last dimension ``bound``: lower and upper.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
+        >>> res.loadings_conf_int().sel(bound="lower").shape
+        (10, 3)
+        """
+        count, settings = self._count, RegressionSettings(**options)
+        bounds, facts = loading_bands(count.analysis.sample, count.estimates, alpha, settings)
+        label = partial(self._labels.over_columns, dim="trend", name="loadings_conf_int")
+        return stacked(label, bounds, "bound", BOUNDS, self._labels).assign_attrs(
+            facts, normalisation="inner products with `loadings` form the identity matrix"
+        )
 
     @property
     def trends(self) -> "xr.DataArray":
@@ -71,6 +115,7 @@ class FitEstimates(Results):
         -------
         xarray.DataArray
             ``neqs`` x ``rank``. For wide data this is large; see :attr:`stationary`.
+            :meth:`relations` gives more efficient estimates, with standard errors.
 
         Examples
         --------
@@ -85,6 +130,39 @@ class FitEstimates(Results):
         """
         vectors = self._count.estimates.coint_vectors(normalize)
         return self._labels.over_columns(vectors, "vector", "coint_vectors")
+
+    @takes(RegressionSettings)
+    def relations(
+        self, normalize: Any = None, **options: Unpack[RegressionOptions]
+    ) -> RelationsResults:
+        """The cointegrating relations with standard errors, spreads and half-lives.
+
+        Each normalised series is regressed on the others, which carry the trends, by dynamic OLS
+        with this fit's deterministic terms.
+
+        Parameters
+        ----------
+        normalize : label or list of labels, optional
+            As many series as the rank; each gets a relation of its own. By default the series
+            that carry the trends most clearly are the regressors, whatever the columns' order
+            and units, and all others are normalised.
+        {options}
+
+        Returns
+        -------
+        RelationsResults
+            At rank 0 it is empty, and its summary says why.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
+        >>> rel = res.relations()
+        >>> rel.bse.shape, len(rel.normalize), len(rel.regressors)
+        ((10, 7), 7, 3)
+        """
+        count, settings = self._count, RegressionSettings(**options)
+        return RelationsResults(relations(count.analysis, count.n_trends, normalize, settings))
 
     def transform(
         self, new_data: Any, *, start: int | None = None, exog: Any = None
@@ -124,11 +202,18 @@ class FitEstimates(Results):
         scores = self._count.estimates.stationary_scores(n_stationary)
         return plot_trends(self._count.estimates.trends, scores, self._labels, ax, fig)
 
-    def plot_loadings(self, ax: Any = None, fig: Any = None) -> "Figure":
-        """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`."""
+    def plot_loadings(
+        self, ax: Any = None, fig: Any = None, *, alpha: float | None = None
+    ) -> "Figure":
+        """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`.
+
+        With `alpha`, such as 0.05, the intervals of :meth:`loadings_conf_int` are shaded around
+        curves and drawn across bars. On maps, the cells whose interval holds zero are hatched.
+        """
         from .plots.over_columns import plot_loadings
 
-        return plot_loadings(self.loadings, self._count.analysis.sample, ax, fig)
+        bands = None if alpha is None else self.loadings_conf_int(alpha)
+        return plot_loadings(self.loadings, bands, self._count.analysis.sample, ax, fig)
 
     def plot_data(self, ax: Any = None, fig: Any = None, *, kind: str = "heatmap") -> "Figure":
         """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""

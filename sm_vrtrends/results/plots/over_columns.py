@@ -7,6 +7,7 @@ import numpy as np
 from ..._checks import require
 from ...core import blocks
 from ...data.sample import Sample
+from ..wording import percent
 from .canvas import literal, panels, time_axis
 
 if TYPE_CHECKING:
@@ -19,11 +20,14 @@ _MOST_CELLS = {"heatmap": 1000, "surface": 120}  # along each axis; larger data 
 _MOST_NAMES = 40
 
 
-def _curves(axis: Any, values: Any, sample: Sample) -> None:
+def _curves(axis: Any, values: Any, bands: Any, sample: Sample) -> None:
     grid = np.arange(len(values)) if sample.space.grid is None else sample.space.grid
     order = np.argsort(grid)
     for j, column in enumerate(values.T, 1):
-        axis.plot(grid[order], column[order], label=f"trend {j}")
+        (line,) = axis.plot(grid[order], column[order], label=f"trend {j}")
+        if bands is not None:
+            lower, upper = bands[order, j - 1].T
+            axis.fill_between(grid[order], lower, upper, color=line.get_color(), alpha=0.25, lw=0)
     axis.axhline(0, color="0.7", lw=0.5, zorder=0)
     axis.set(title="Loadings", xlabel=_column_axis(sample))
     axis.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
@@ -34,7 +38,7 @@ def _column_axis(sample: Sample) -> str:
     return literal(name) if name else "column" if sample.space.grid is None else "grid"
 
 
-def _bars(axes: list[Any], values: Any, sample: Sample) -> None:
+def _bars(axes: list[Any], values: Any, bands: Any, sample: Sample) -> None:
     """One trend in each axes; or all in one, side by side."""
     count = values.shape[1] if len(axes) == 1 else 1
     rows = np.arange(len(values))
@@ -44,6 +48,8 @@ def _bars(axes: list[Any], values: Any, sample: Sample) -> None:
             axis.barh(
                 rows + offset, values[:, j], 0.8 / count, color=f"C{j}", label=f"trend {j + 1}"
             )
+            if bands is not None:
+                axis.hlines(rows + offset, *bands[:, j].T, color="k", lw=1.2)
         names = [literal(label) for label in sample.labels.columns]
         axis.set_yticks(
             rows,
@@ -61,14 +67,16 @@ def _bars(axes: list[Any], values: Any, sample: Sample) -> None:
             axis.legend(fontsize="small")
 
 
-def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray") -> None:
-    rows, columns = loadings.dims[:2]
+def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray", bands: Any) -> None:
+    rows, columns, trend = loadings.dims
     if str(rows).lower().startswith(("lon", "x")):
         rows, columns = columns, rows
-    loadings = loadings.transpose(rows, columns, "trend")
+    unsure = False if bands is None else (bands.values[..., 0] <= 0) & (bands.values[..., 1] >= 0)
+    both = loadings, loadings.copy(data=np.broadcast_to(unsure, loadings.shape))
+    loadings, hatched = (array.transpose(rows, columns, trend) for array in both)
     numeric = all(loadings[dim].dtype.kind in "fiu" for dim in (rows, columns))
     if numeric:
-        loadings = loadings.sortby([rows, columns])
+        loadings, hatched = loadings.sortby([rows, columns]), hatched.sortby([rows, columns])
     x, y = (
         loadings[d].values if numeric else np.arange(loadings.sizes[d]) for d in (columns, rows)
     )
@@ -78,6 +86,9 @@ def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray") -> None:
         mesh = axis.pcolormesh(
             x, y, values, cmap="RdBu_r", vmin=-limit, vmax=limit, shading="nearest", rasterized=True
         )
+        if hatched.values[..., j].any():
+            cells = np.ma.masked_equal(hatched.values[..., j] * 1.0, 0)
+            axis.pcolor(x, y, cells, shading="nearest", hatch="////", alpha=0, rasterized=True)
         axis.set(
             title=f"Loadings of trend {j + 1}",
             xlabel=literal(columns),
@@ -87,29 +98,39 @@ def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray") -> None:
         fig.colorbar(mesh, ax=axis)
 
 
-def plot_loadings(loadings: "xr.DataArray", sample: Sample, ax: Any, fig: Any) -> "Figure":
-    """Curves on a grid, maps for two dimensions, bars for a few series."""
+def blank(text: str, ax: Any, fig: Any) -> "Figure":
+    """A figure that says why there is nothing to draw."""
+    fig, (axis,) = panels(ax, fig, 1, 1, (6, 2))
+    axis.text(0.5, 0.5, text, ha="center", transform=axis.transAxes)
+    axis.set_axis_off()
+    return fig
+
+
+def plot_loadings(
+    loadings: "xr.DataArray", bands: "xr.DataArray | None", sample: Sample, ax: Any, fig: Any
+) -> "Figure":
+    """Curves on a grid, maps for two dimensions, bars for a few series; with any ``bands``."""
     count = loadings.shape[-1]
     if not count:
-        fig, (axis,) = panels(ax, fig, 1, 1, (6, 2))
-        axis.text(
-            0.5, 0.5, "No common trend, so no loadings", ha="center", transform=axis.transAxes
-        )
-        axis.set_axis_off()
-        return fig
-    shown = min(count, _MOST_PANELS)
+        return blank("No common trend, so no loadings", ax, fig)
+    shown, values = min(count, _MOST_PANELS), loadings.values.reshape(-1, count)
+    bounds = None if bands is None else bands.values.reshape(-1, count, 2)
+    caption = "{} pointwise intervals"
     if loadings.ndim == 3:
         fig, axes = panels(ax, fig, shown, 3, (5, 3.2))
-        _maps(fig, axes, loadings)
-        return fig
-    values = loadings.values.reshape(-1, count)
-    if sample.space.grid is not None or len(values) > _MOST_BARS or sample.labels.is_field:
-        fig, (axis,) = panels(ax, fig, 1, 1, (8, 4))
-        _curves(axis, values, sample)
+        _maps(fig, axes, loadings, bands)
+        caption = "hatched: {} interval holds 0"
+    elif sample.space.grid is not None or len(values) > _MOST_BARS or sample.labels.is_field:
+        fig, axes = panels(ax, fig, 1, 1, (8, 4))
+        _curves(axes[0], values, bounds, sample)
     else:
         size = 3.2 if shown > 1 else 5, 1.2 + 0.16 * len(values)
         fig, axes = panels(ax, fig, shown, 5, size)
-        _bars(axes, values, sample)
+        _bars(axes, values, bounds, sample)
+    if bands is not None:
+        caption = caption.format(percent(1 - bands.attrs["alpha"]))
+        for axis in axes:
+            axis.set_title(f"{axis.get_title()}\n({caption})", fontsize="medium")
     return fig
 
 

@@ -1,0 +1,147 @@
+"""Coverage of the intervals: `python tests/benchmarks/relations.py [STUDY ...] [--reps N]`.
+
+Every fit is given the true number of trends, so that miscounting does not enter.
+"""
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+import sm_vrtrends as vrt
+from sm_vrtrends.exceptions import collected
+from sm_vrtrends.inference.bands import loading_bands
+from sm_vrtrends.inference.regression import RegressionSettings, interval
+
+CORRELATION = 0.6  # of each error's shock with the first trend's
+BURN = 300
+GRID = np.linspace(0, 1, 30)
+
+
+def walks_and_errors(rng, nobs, n_trends, n_errors, root, moving=0.0):
+    steps = rng.standard_normal((nobs + BURN, n_trends))
+    own = rng.standard_normal((nobs + BURN, n_errors))
+    shocks = CORRELATION * steps[:, :1] + (1 - CORRELATION**2) ** 0.5 * own
+    return steps[BURN:].cumsum(axis=0), lfilter([1, moving], [1, -root], shocks, axis=0)[BURN:]
+
+
+def system(rng, nobs=250, root=0.0, n_trends=1, rank=1, moving=0.0, noise=0.0):
+    """``rank`` series that are the sum of the trends plus an ARMA error, and then the trends."""
+    walks, errors = walks_and_errors(rng, nobs, n_trends, rank, root, moving)
+    values = np.hstack([walks.sum(axis=1, keepdims=True) + errors, walks])
+    return values + noise * rng.standard_normal(values.shape)
+
+
+def fit(data, n_trends, det_order=0, **options):
+    """A fit that is told the number of trends."""
+    with collected():
+        res = vrt.CommonTrends(data, det_order, **options).fit("top-down", max_trends=1)
+    return type(res)(replace(res._count, n_trends=n_trends))
+
+
+def relations(rng, det_order=0, holes=0.0, kernel=None, n_trends=1, rank=1, **design):
+    data = system(rng, n_trends=n_trends, rank=rank, **design)
+    if holes:
+        data[1:][rng.random(len(data) - 1) < holes] = np.nan
+    with collected():
+        res = fit(data, n_trends, det_order, missing="drop")
+        return res.relations(range(rank), kernel=kernel)
+
+
+def covers(bounds, truth):
+    bounds = np.asarray(bounds)
+    return (bounds[..., 0] <= truth) & (truth <= bounds[..., 1])
+
+
+def coefficients(rng, **design):
+    """The first slope, and the highest power of time. Labels would take most of the time."""
+    found = relations(rng, **design)._record
+    slope = interval(found.regression.slopes[0, 0], found.regression.bse[0, 0], 0.05)
+    term = interval(found.term_params[0, -1], found.term_bse[0, -1], 0.05)
+    return {"slope": covers(slope, 1), "term": covers(term, 0)}
+
+
+def wald(rng, rank, **design):
+    rel = relations(rng, rank=rank, **design)
+    hypothesis = [f"y{i}:y{j} = -1" for i in rel.normalize for j in rel.regressors]
+    return {"rejects": rel.wald_test(hypothesis).pvalue < 0.05}
+
+
+def half_lives(rng, root, nobs=500, **design):
+    found = relations(rng, root=root, nobs=nobs, **design)._record
+    truth, bounds = np.log(0.5) / np.log(root), found.half_life_interval(0.05)[0]
+    return {
+        "covers": covers(bounds, truth),
+        "estimate too low": found.root()[0] < root,
+        "unbounded": np.isinf(bounds[1]),
+    }
+
+
+def bands(rng, root, nobs=500, n_trends=2, neqs=None):
+    """Curves whose errors are smooth, or ``neqs`` series with an error each."""
+    shapes = np.cos(np.pi * np.outer(GRID, np.arange(10)))
+    walks, errors = walks_and_errors(rng, nobs, n_trends, neqs or 10, root)
+    if neqs:
+        loadings = rng.standard_normal((neqs, n_trends))
+    else:
+        loadings, errors = shapes[:, :n_trends], errors * 0.8 ** np.arange(10) @ shapes.T
+    res = fit(walks @ loadings.T + errors, n_trends, grid=None if neqs else GRID)
+    sample, estimates = res._count.analysis.sample, res._count.estimates
+    truth = loadings @ np.linalg.inv(sample.space.weighted(estimates.loadings).T @ loadings)
+    bounds = loading_bands(sample, estimates, 0.05, RegressionSettings()).bounds
+    return {"covers": covers(bounds, truth).mean()}
+
+
+ROOTS = [{"root": root} for root in (0.0, 0.5, 0.8)]
+STUDIES = {
+    "coefficients": (
+        coefficients,
+        [
+            *ROOTS,
+            {"root": 0.95},
+            {"root": 0.8, "kernel": "bartlett"},
+            {"root": 0.8, "n_trends": 3},
+            {"root": 0.8, "det_order": 1},
+            {"root": 0.8, "holes": 0.1},
+            {"root": 0.8, "noise": 1.5},
+            {"moving": -0.5},
+            {"root": 0.5, "nobs": 80, "n_trends": 2},
+        ],
+    ),
+    "wald": (
+        wald,
+        [{"rank": 2, "root": 0.5}, {"rank": 2, "root": 0.8}, {"rank": 8, "root": 0.5}],
+    ),
+    "half-lives": (
+        half_lives,
+        [
+            *({"root": root} for root in (0.3, 0.8, 0.95, 0.98, 0.995)),
+            {"root": 0.95, "n_trends": 3, "det_order": 1},
+            {"root": 0.8, "holes": 0.1},
+            {"root": 0.8, "nobs": 100},
+        ],
+    ),
+    "bands": (
+        bands,
+        [*ROOTS, {"root": 0.5, "neqs": 6}, {"root": 0.5, "neqs": 50}, {"root": 0.8, "neqs": 50}],
+    ),
+}
+
+
+def rates(study, reps, **design):
+    """The mean of each of a study's outcomes."""
+    rng = np.random.default_rng(0)
+    return pd.DataFrame([study(rng, **design) for _ in range(reps)]).astype(float).mean()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", help=f"of {', '.join(STUDIES)}; by default all")
+    parser.add_argument("--reps", type=int, default=1000)
+    args = parser.parse_args()
+    for name in args.studies or STUDIES:
+        study, designs = STUDIES[name]
+        table = pd.DataFrame({str(design): rates(study, args.reps, **design) for design in designs})
+        print(f"\n{name}, {args.reps} samples\n{table.T.round(3).to_string()}", flush=True)
