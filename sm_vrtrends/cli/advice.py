@@ -10,13 +10,13 @@ _SWITCHES = {
     ("date", False): "--no-date",
     ("dayfirst", False): "--monthfirst",
     ("grid", "labels"): "--curve",
+    ("grid", None): "no --curve, no --grid",
 }
 _BETWEEN_COMMAS = ("grid", "weights", "orders")
 
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_LITERAL = (
-    rf"{_TEXT}|\[(?:{_TEXT}|[^]'\"])*\]|\([-\d., ]+\)|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?\b|True|False"
-)
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?\b"
+_LITERAL = rf"{_TEXT}|\[(?:{_TEXT}|[^]'\"])*\]|\([-\d., ]+\)|{_NUMBER}|True|False|None"
 # Quoted text is matched too, so that nothing in a name or a cell is taken for an option.
 _OPTION = re.compile(
     rf"(?<![\w/.-])(?:{_TEXT}|(?P<name>[a-z]\w*)\b(?!'|\.\w)"
@@ -42,7 +42,7 @@ def _with_value(name: str, flag: str, literal: str) -> str:
     if not isinstance(value, list | tuple):
         if switch := _SWITCHES.get((name, value)):
             return switch
-        if isinstance(value, bool):
+        if value is None or isinstance(value, bool):
             return flag if value else f"no {flag}"
         value = [value]
     if list(value) == [...]:

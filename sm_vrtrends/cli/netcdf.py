@@ -103,7 +103,7 @@ def _in_order(data: Any, time: str, mode: str, notes: list[str]) -> Any:
     index = data.get_index(time)
     if not index.is_unique:
         first = index[index.duplicated()][0]
-        if choice(mode, "duplicates", DUPLICATES) == "raise":
+        if mode == "raise":
             raise ValueError(f"The date {first} occurs more than once. Choose {MERGE}.")
         notes.append(f"Kept the {mode} of the steps with one date, such as {first}.")
         mean = mode == "mean"
@@ -128,7 +128,8 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
         data = data.assign_coords({time: dates.rename(time)})
     if args.start or args.end:
         data = data.isel({time: between(data.indexes.get(time), args.start, args.end)})
-    data = _in_order(data, time, args.duplicates or "raise", notes)
+    mode = choice(args.duplicates or "raise", "duplicates", DUPLICATES)
+    data = _in_order(data, time, mode, notes)
     if data.ndim == 2 and data.shape[1] <= _MOST_SERIES:
         data = pd.DataFrame(data.to_numpy(), *map(data.get_index, data.dims), dtype=float)
     elif args.missing == "interpolate":
