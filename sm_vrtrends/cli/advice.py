@@ -13,6 +13,11 @@ _SWITCHES = {
     ("grid", None): "no --curve, no --grid",
 }
 _BETWEEN_COMMAS = ("grid", "weights", "orders")
+# Advice in Python that is no keyword of a flag.
+_PHRASES = {
+    r"pass data(\.set_index\(.*?\))?\.T\b": "pass --transpose",
+    r"pass shape=([\d.]*\d)": r"pass nelson-siegel:\1 to --subspace",
+}
 
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?\b"
@@ -71,4 +76,6 @@ def as_flags(message: str, *parsers: ArgumentParser) -> str:
             return flag
         return _with_value(name, flag, literal) if literal else f"{flag} "
 
+    for phrase, typed in _PHRASES.items():
+        message = re.sub(phrase, typed, message)
     return _OPTION.sub(reword, message)

@@ -103,7 +103,10 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--diff", action="store_true", help="analyse first differences")
     add(
-        "--missing", metavar="MODE", help="raise (default), trim, drop, drop-columns or interpolate"
+        "--missing",
+        metavar="MODE",
+        help="raise (default); auto, which suits most daily files; "
+        "trim, drop, drop-columns or interpolate",
     )
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 from .. import io
 from .._checks import plural
 from ..data.geometry.nelson_siegel import nelson_siegel
+from ..data.intake.grid import expand_dots
 from ..data.intake.labels import format_date, plain
 from ..io.files import existing, is_netcdf
 from ..io.names import select
 from ..io.rows import BoundError, between
 from .data_flags import NETCDF, READER
 from .netcdf import read_netcdf
-from .values import UsageError
+from .values import UsageError, value
 
 _COEFFICIENT = re.compile(r"=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?:,|$)")
 
@@ -34,7 +35,7 @@ def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
 
 
 def vector(text: str, data: Any, grid: Any) -> Any:
-    """The vector that ``--subspace`` spells: a name, ``a=1,b=-1``, or ``nelson-siegel``."""
+    """The vector that ``--subspace`` spells: a name, ``a=1,b=-1``, or ``nelson-siegel[:SHAPE]``."""
     if not isinstance(data, pd.DataFrame):
         raise UsageError(
             "--subspace names series, and the cells of a field have no names. "
@@ -42,10 +43,11 @@ def vector(text: str, data: Any, grid: Any) -> Any:
         )
     if text in data.columns:
         return {text: 1.0}
-    if text == "nelson-siegel":
+    if (factors := text.split(":", 1))[0] == "nelson-siegel":
         if grid is None:
             raise UsageError("--subspace nelson-siegel needs curves; add --curve or --grid.")
-        return nelson_siegel(data.columns if grid == "labels" else grid).values
+        maturities = data.columns if grid == "labels" else expand_dots(grid)
+        return nelson_siegel(maturities, *map(value, factors[1:])).values
     # A comma ends a term only after its coefficient, so names may hold commas.
     *parts, rest = _COEFFICIENT.split(text)
     if not parts and "=" not in text and len(named := columns(data, [text], "--subspace")) == 1:

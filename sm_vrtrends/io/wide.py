@@ -104,6 +104,10 @@ def check_upright(grid: Grid, kind: Classifier, notes: Notes) -> None:
             return
         if len(set(cells)) == len(cells) and all(kind(cell) is Kind.NUMBER for cell in cells):
             confirm = named
+    if across.above:
+        confirm += f" and skip_top={across.header.line - 1} and header_rows=1"
+    elif confirm == "date=False" and not grid.typed:
+        confirm += " and header_rows=1"
     remedy = _RESHAPE if across.mixed else "Set transpose=True"
     raise ValueError(
         f"The dates seem to run across the header ({shown}). {remedy}, or set {confirm} if "
