@@ -1,0 +1,81 @@
+"""The groups that a user puts the columns in, such as sectors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import hint
+from ..._typing import Indices
+from .labels import Labels
+from .matching import locate
+
+_FORMS = (
+    "groups must give each series' group: a dict or Series by name, a list in the columns' "
+    "order, a dict of lists of names, or the name of a level or coordinate of the columns"
+)
+
+
+def _by_name(name: str, labels: Labels) -> Any:
+    """A level of the columns' labels, or a coordinate along them."""
+    levels = [level for level in labels.given_columns.names if level is not None]
+    if name in levels:
+        return labels.given_columns.get_level_values(name)
+    along = {key: data for key, (over, data) in labels.coords.items() if over == labels.dims}
+    if name not in along:
+        raise ValueError(f"{_FORMS}; got {name!r}.{hint(name, [*levels, *along])}")
+    return np.ravel(along[name])
+
+
+def _by_label(groups: Any, labels: Labels) -> Any:
+    """A dict or Series. It may name series that the data do not have."""
+    pairs = list(groups.items())
+    if all(isinstance(value, list | set | np.ndarray | pd.Index) for _, value in pairs) or all(
+        isinstance(value, tuple) and key not in labels.given_columns for key, value in pairs
+    ):
+        pairs = [(member, group) for group, members in pairs for member in members]
+    columns = labels.given_columns.to_flat_index()
+    known = [(member, group) for member, group in pairs if member in columns]
+    if not known:
+        raise ValueError(
+            f"groups names none of the data's series, which are "
+            f"{labels.column_names(np.arange(len(labels.columns)))}. Use those names, or pass a "
+            "list in the columns' order."
+        )
+    values = np.full(labels.n_given, None)
+    places = locate([member for member, _ in known], columns, "groups")
+    for place, (_, group) in zip(places, known, strict=True):
+        values[place] = group
+    return values
+
+
+def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple[Indices, pd.Index]:
+    """The group of each column in use, as a position among the groups' names, and those names.
+
+    The column ``exempt`` needs no group, and gets -1.
+    """
+    if hasattr(groups, "to_series") and hasattr(groups, "dims"):
+        groups = groups.to_series() if groups.indexes else groups.values
+    if isinstance(groups, str):
+        values = _by_name(groups, labels)
+    elif isinstance(groups, Mapping | pd.Series):
+        values = _by_label(groups, labels)
+    else:
+        values = groups
+    try:
+        values = pd.Index(values, tupleize_cols=False)
+        if len(values) == labels.n_given and labels.kept is not None:
+            values = values[labels.kept]
+        if len(values) != len(labels.columns):
+            raise ValueError(f"it has {len(values):,} entries for {labels.n_given:,} series")
+        codes, names = values.factorize()
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{_FORMS}; {error}.") from None
+    absent = np.flatnonzero((codes < 0) & (np.arange(len(codes)) != exempt))
+    if len(absent):
+        raise ValueError(
+            f"groups has no group for column {labels.column_names(absent)}. Give each series one, "
+            "or leave these out of the data."
+        )
+    return np.where(np.arange(len(codes)) == exempt, -1, codes), names
