@@ -1,0 +1,144 @@
+"""A top-down test tried on made-up samples in which one trend is really an AR(1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array, Indices
+from ..core.eigenproblem import Eigenproblems, Orders, functionals
+from ..core.kernels import DEFINITE_KERNEL, andrews_bandwidth
+from ..core.tuning import ANDREWS, Tuning
+from ..core.variance import gram, long_run_variance, solve_lower, variance_factor
+from ..distributions.bootstrap import bootstrap
+from ..distributions.quantiles import QuantileCurve, log_quantiles
+from .rows import Decision
+from .settings import TestSpec
+
+POWER = 0.8
+
+_SEED = 20_100_158
+_FEWEST, _MOST, _NUMBERS = 500, 1_500, 1_000_000  # draws; and numbers in all of them, if possible
+_RESAMPLED, _RESAMPLES = 24, 50  # how many samples are bootstrapped, and with how many draws
+_CROWDS, _LARGEST_CROWD = 12, 300
+
+
+class Null(NamedTuple):
+    """A null that must be rejected."""
+
+    n_trends: int
+    size: int  # K
+    whole: bool  # whether K is the data's rank, so that nothing is extracted
+    critical: float | None  # None where a bootstrap gives it
+
+
+class Test(NamedTuple):
+    """All that decides a top-down stage's power, except the sample's length and terms."""
+
+    combined: bool
+    spec: TestSpec
+    decision: Decision
+    nulls: tuple[Null, ...]  # the count first
+    crowd: int  # the directions of like noise among which a smoothed extractor picks its slack
+
+
+def _critical(draws: Array, signif: float) -> float:
+    """A quantile of positive draws, continued in the tail that they do not reach."""
+    return QuantileCurve.through(log_quantiles(draws)).critical_value(signif)
+
+
+def batch_statistics(samples: Array, count: int, orders: Orders, tuning: Tuning) -> Array:
+    """Both functionals for each sample; indefinite ones are redone, as the data would be."""
+    size, problems = samples.shape[-1], Eigenproblems(samples, orders)
+    both = functionals(problems.eigenvalues(size, *tuning.windows, inverse=False)[:, :count])
+    redo = np.broadcast_to(problems.definite_size(*tuning.windows) < size, len(samples))
+    if redo.any() and tuning.kernel != DEFINITE_KERNEL:
+        definite = tuning._replace(kernel=DEFINITE_KERNEL)
+        both[:, redo] = batch_statistics(samples[redo], count, orders, definite)
+    return both
+
+
+def _separated(samples: Array) -> Array:
+    """Each sample mixed into VR(2,1)'s eigenvectors, most persistent first."""
+    white = solve_lower(variance_factor(samples)[0], samples.swapaxes(1, 2)).swapaxes(1, 2)
+    return white @ np.linalg.eigh(gram(white.cumsum(axis=1)))[1][..., ::-1]
+
+
+class PowerStudy:
+    """Samples of independent walks, one AR(1) and white noise, all with unit normal shocks.
+
+    The shocks are drawn once, so that the power is smooth in the root.
+    """
+
+    def __init__(self, test: Test, regressors: Array) -> None:
+        self._test, self._regressors = test, regressors
+        nobs, width = len(regressors), test.nulls[-1].size
+        self._column = test.nulls[0].n_trends - 1
+        draws = min(max(_NUMBERS // (nobs * width), _FEWEST), _MOST)
+        rng = np.random.default_rng(_SEED)
+        # Time runs along the last axis, so that each series is contiguous.
+        self._series = series = rng.standard_normal((draws, width, nobs))
+        self._shocks = series[:, self._column].T.copy()
+        np.cumsum(series[:, : self._column], axis=-1, out=series[:, : self._column])
+        if test.crowd > width - self._column - 1 > 0:
+            self._pick_noise(series[:, self._column + 1 :], rng)
+        self._detrend(series.reshape(-1, nobs))
+
+    def _detrend(self, rows: Array) -> Array:
+        rows -= np.dot(rows @ self._regressors, self._regressors.T)
+        return rows
+
+    def _pick_noise(self, noise: Array, rng: np.random.Generator) -> None:
+        """Overwrite ``noise`` with the directions of a crowd that happen to move slowest."""
+        _, count, nobs = noise.shape
+        for first in range(_CROWDS):
+            shape = min(self._test.crowd, max(_LARGEST_CROWD, count)), nobs
+            crowd = self._detrend(rng.standard_normal(shape))
+            variance = long_run_variance(crowd.T, self._test.spec.tuning.extractor_window)
+            noise[first::_CROWDS] = np.linalg.eigh(variance)[1][:, : -count - 1 : -1].T @ crowd
+
+    def _samples(self, root: float) -> Array:
+        path = self._shocks.copy()
+        for row in range(1, len(path)):
+            path[row] += root * path[row - 1]
+        self._series[:, self._column] = self._detrend(path.T)
+        return self._series.swapaxes(1, 2)
+
+    def _bandwidths(self, samples: Array, null: Null) -> Indices:
+        """Each sample's right bandwidth, chosen from the same series as for data."""
+        tuning = self._test.spec.tuning
+        if tuning.right != ANDREWS:
+            return np.full(len(samples), tuning.right)
+        if null.whole:
+            steps = np.diff(_separated(samples), axis=1)
+            steps /= np.linalg.norm(steps, axis=1, keepdims=True)
+        else:
+            variance = long_run_variance(samples, tuning.extractor_window)
+            steps = np.diff(samples, axis=1) @ np.linalg.eigh(variance)[1]
+        return andrews_bandwidth(steps, tuning.kernel)
+
+    def _variance_ratio(self, samples: Array, null: Null) -> Array:
+        """The log of each sample's statistic over its critical value."""
+        spec, decision, count = self._test.spec, self._test.decision, null.n_trends
+        chosen, statistics = self._bandwidths(samples, null), np.empty((2, len(samples)))
+        tunings = {h: spec.tuning._replace(right=h) for h in set(chosen.tolist())}
+        for bandwidth, tuning in tunings.items():
+            group = slice(None) if len(tunings) == 1 else chosen == bandwidth
+            statistics[:, group] = batch_statistics(samples[group], count, spec.orders, tuning)
+        critical = null.critical
+        if critical is None:  # the samples' bootstraps differ little, so a few are pooled for all
+            rng = np.random.default_rng(_SEED + 1)
+            pairs = [
+                bootstrap(scores, self._regressors, count, spec.orders, tunings[h], _RESAMPLES, rng)
+                for scores, h in zip(_separated(samples[:_RESAMPLED]), chosen, strict=False)
+            ]
+            draws = np.concatenate([pair[decision.position].draws for pair in pairs])
+            critical = _critical(draws, decision.signif)
+        return np.log(statistics[decision.position] / critical)
+
+    def margin(self, root: float) -> float:
+        """By how much the weakest of the best ``POWER`` of the samples passes the test."""
+        samples = self._samples(root)
+        each = [self._variance_ratio(samples[..., : n.size], n) for n in self._test.nulls]
+        margins = np.min(each, axis=0)
+        # The mean of the neighbouring quantiles is steadier than the one.
+        return float(np.quantile(margins, 1 - POWER + np.linspace(-0.08, 0.08, 17)).mean())
