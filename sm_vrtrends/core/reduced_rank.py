@@ -14,10 +14,12 @@ import numpy as np
 
 from .._typing import Array, Mask
 from .eigenproblem import squared_singular_values
-from .variance import solve_lower, variance_factor
+from .variance import gram, solve_lower, upper_factor, variance_factor
 
 # A column of which the others leave a smaller share is taken to depend on them exactly.
 _DEPENDENT = 1e-10
+# The eigenvalues of a Gram matrix, which are quicker, have eight digits down to this share.
+_SQUARABLE = 1e-8
 
 # What each criterion adds to ln det(Sigma), for n rows, k series and m regressors an equation.
 _PENALTIES: dict[str, Callable[[int, int, Array], Array]] = {
@@ -114,7 +116,7 @@ class ReducedRank:
             return np.broadcast_to(np.eye(width), (*batch, width, width)), np.ones(batch, bool)
         explained = rows @ free
         if free.size:
-            fitted = (explained.reshape(-1, free.shape[1]) @ free.T).reshape(rows.shape)
+            fitted = np.dot(explained.reshape(-1, free.shape[1]), free.T).reshape(rows.shape)
             rows = np.subtract(rows, fitted, out=fitted)
         factor, size = variance_factor(_transposed(rows))
         squares = sum(np.einsum("...ij,...ij->...i", part, part) for part in (factor, explained))
@@ -132,8 +134,10 @@ class ReducedRank:
 
     @cached_property
     def _odds(self) -> Array:
-        odds = squared_singular_values(self._quotient)[..., ::-1]
-        return np.where(self.degenerate[..., None], np.nan, odds)
+        odds = np.linalg.eigvalsh(gram(_transposed(self._quotient)))
+        if not (odds[..., 0] > _SQUARABLE * odds[..., -1]).all():
+            odds = squared_singular_values(self._quotient)
+        return np.where(self.degenerate[..., None], np.nan, odds[..., ::-1])
 
     @property
     def eigenvalues(self) -> Array:
@@ -172,6 +176,13 @@ class ReducedRank:
         drift = fitted + impact[..., self.neqs :] @ rows[..., long, :][..., self.neqs :, :]
         return Vecm(alpha, beta, gamma, _transposed(drift), _transposed(errors - fitted))
 
+    def penalty(self, name: str) -> Array:
+        """What a criterion adds to ``ln det Sigma`` for 0 to ``lags`` lags; inf if too many."""
+        counts = self.n_regressors - self.neqs * np.arange(self.lags, -1.0, -1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            penalty = _PENALTIES[name](self.nobs, self.neqs, counts)
+        return np.where(penalty > 0, penalty, np.inf)
+
     def criterion(self, name: str) -> Array:
         """One of ``CRITERIA`` at full rank for 0 to ``lags`` lags, all on this regression's dates.
 
@@ -179,13 +190,10 @@ class ReducedRank:
         """
         neqs, factor = self.neqs, self._factor
         order = np.r_[self._long, self._short, self._long.stop : factor.shape[-1]]
-        upper = np.linalg.qr(_transposed(factor[..., order, :]), mode="r")
+        upper = upper_factor(_transposed(factor[..., order, :]))
         # Each lag that is left out returns its rows of the factor to the residuals.
         tail = upper[..., self._long.stop - self._long.start :, -neqs:]
         blocks = tail.reshape(*tail.shape[:-2], self.lags + 1, neqs, neqs)
         moments = (_transposed(blocks) @ blocks)[..., ::-1, :, :].cumsum(axis=-3)[..., ::-1, :, :]
-        counts = self.n_regressors - neqs * np.arange(self.lags, -1.0, -1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            penalty = _PENALTIES[name](self.nobs, neqs, counts)
-        values = np.linalg.slogdet(moments / self.nobs)[1] + np.where(penalty > 0, penalty, np.inf)
+        values = np.linalg.slogdet(moments / self.nobs)[1] + self.penalty(name)
         return np.where(self.degenerate[..., None], np.nan, values)

@@ -7,8 +7,8 @@ import numpy as np
 from .._typing import Array
 from ..core.reduced_rank import Vecm
 
-_BATCH = 500_000  # numbers in the regressions of one batch
-_STRIDE = 48  # numbers of one sample that one matrix product yields
+_BATCH = 400_000  # numbers in the regressions of one batch
+_STRIDE = 200  # one product yields about this many numbers of up to eight samples
 
 
 def largest_root(model: Vecm) -> float:
@@ -32,7 +32,7 @@ def _propagator(autoregression: Array, dates: int) -> Array:
     response = np.eye(memory + dates * neqs)
     for row in range(memory, len(response), neqs):
         response[row : row + neqs] += oldest_first @ response[row - memory : row]
-    return np.ascontiguousarray(response[memory:].T)
+    return response[memory:]
 
 
 def wild_samples(
@@ -49,18 +49,20 @@ def wild_samples(
     neqs, memory = autoregression.shape
     shocks = model.residuals - model.residuals.mean(axis=0)
     first, length = memory // neqs, memory // neqs + len(shocks)
-    propagator = _propagator(autoregression, max(1, _STRIDE // neqs))
-    stride = propagator.shape[1]
     batch = max(1, _BATCH // (length * (memory + neqs)))
+    propagator = _propagator(autoregression, max(1, _STRIDE // neqs // min(batch, 8)))
+    stride = len(propagator)
     for done in range(0, n_boot, batch):
         count = min(batch, n_boot - done)
         signs = np.copysign(1.0, rng.random((count, len(shocks))) - 0.5)
-        flat = np.zeros((count, length * neqs))
-        np.multiply(signs.repeat(neqs, axis=1), shocks.ravel(), out=flat[:, memory:])
+        # With the draws along the last axis, each step is one product of contiguous matrices.
+        paths = np.empty((length, neqs, count))
+        paths[:first] = 0.0
+        np.multiply(shocks[..., None], np.ascontiguousarray(signs.T)[:, None], out=paths[first:])
         if start is not None:
-            flat += np.vstack([start[:first], model.drift]).ravel()
-        for at in range(memory, length * neqs, stride):
-            known = flat[:, at - memory : at + stride]
-            width = known.shape[1]
-            known[:, memory:] = known @ propagator[:width, : width - memory]
-        yield flat.reshape(count, length, neqs)
+            paths += np.vstack([start[:first], model.drift])[..., None]
+        flat = paths.reshape(-1, count)
+        for at in range(memory, len(flat), stride):
+            known = flat[at - memory : at + stride]
+            known[memory:] = propagator[: len(known) - memory, : len(known)] @ known
+        yield np.ascontiguousarray(paths.T).swapaxes(1, 2)

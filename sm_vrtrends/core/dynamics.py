@@ -1,0 +1,102 @@
+"""Choose the short-run dynamics of a VECM: lagged differences, and one moving-average term.
+
+A trend that is seen through noise has differences with a negative moving average. Lags
+approach that slowly, at K^2 parameters each; the term ``e_t + theta e_{t-1}``, with one
+``theta`` for all series, takes one. It is removed by filtering, which keeps every relation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from .four_statistics import vecm_terms
+from .reduced_rank import ReducedRank, span
+from .summation import convolve
+
+#: Nearer to -1 the term would cancel a unit root, and make white noise pass for a trend.
+LOWEST_THETA = -0.8
+_MEMORY = 200  # the filter's weights are below 1e-19 from here on
+_ROWS_PER_PARAMETER = 5
+_LEVEL = 0.05
+
+
+class Dynamics(NamedTuple):
+    """The choice, with the series and the orthonormal regressors less their moving average."""
+
+    lags: int
+    most_lags: int  # that were considered
+    theta: float
+    series: Array
+    regressors: Array
+
+
+def lag_limit(nobs: int, size: int) -> int:
+    """The most lags: ``T^(1/3)``, held between 6 and 12, if each has 5 rows for each series."""
+    return min(max(6, min(12, int(nobs ** (1 / 3)))), nobs // (_ROWS_PER_PARAMETER * size))
+
+
+def _filtered(series: Array, regressors: Array, theta: float) -> tuple[Array, Array]:
+    """Both divided by ``1 + theta L``; with a constant, as if they had always been at row 0."""
+    both, ones = np.hstack([series, regressors]), np.ones(len(series))
+    has_constant = np.allclose(regressors @ (ones @ regressors), ones)
+    origin = both[0] * has_constant
+    weights = (-theta) ** np.arange(min(_MEMORY, len(series)))
+    both = convolve(both - origin, weights) + origin / (1 + theta)
+    return both[:, : series.shape[1]], span(both[:, series.shape[1] :])
+
+
+def _regression(series: Array, regressors: Array, lags: int) -> ReducedRank:
+    return ReducedRank(series, lags, *vecm_terms(regressors, lags))
+
+
+def _theta(series: Array, regressors: Array) -> float:
+    """The estimate of ``theta`` in the model without lags, to two decimals."""
+    from scipy.optimize import minimize_scalar
+
+    def loss(theta: float) -> float:
+        value = _regression(*_filtered(series, regressors, theta), 0).criterion("aic")[0]
+        return float(np.nan_to_num(value, nan=1e100))
+
+    if loss(-0.02) <= loss(-0.04):
+        return 0.0
+    best = minimize_scalar(loss, bounds=(LOWEST_THETA, 0), options={"xatol": 0.01})
+    return round(float(best.x), 2)
+
+
+def _losses(regression: ReducedRank) -> Array:
+    """``n`` times the corrected AIC by lag, with the first lag's price cut to a 5% test's.
+
+    In a large system the AIC is far stricter than that test, and leaving out a first lag that
+    is needed invents relations.
+    """
+    from scipy.special import chdtri
+
+    nobs, size = regression.nobs, regression.neqs
+    losses = regression.criterion("aicc")
+    if regression.lags and np.isfinite(losses[1]):
+        spare = nobs - regression.n_regressors + size * (regression.lags - 1)
+        price = np.diff(regression.penalty("aicc")[:2])[0]
+        losses[0] += max(0, price - chdtri(size**2, _LEVEL) / (spare - 0.5))  # Bartlett's factor
+    return nobs * losses
+
+
+def choose_dynamics(series: Array, regressors: Array) -> Dynamics | None:
+    """The dynamics with the least loss at full rank; None if even no lag is degenerate.
+
+    ``theta`` is priced as one parameter without lags. Beside lags, which can nearly cancel it,
+    it is priced as one more lag. The choice does not change if the series are mixed.
+    """
+    nobs, size = series.shape
+    most = lag_limit(nobs - regressors.shape[1] + 1, size)
+    while (regression := _regression(series, regressors, most)).degenerate:
+        if not most:
+            return None
+        most -= 1
+    losses = _losses(regression)
+    if theta := _theta(series, regressors):
+        filtered = _filtered(series, regressors, theta)
+        others = _losses(_regression(*filtered, most)) + 2 + 2 * size**2 * (np.arange(most + 1) > 0)
+        if others.min() < losses.min():
+            return Dynamics(int(others.argmin()), most, theta, *filtered)
+    return Dynamics(int(losses.argmin()), most, 0.0, series, regressors)
