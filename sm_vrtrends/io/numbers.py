@@ -122,13 +122,8 @@ class NumberReader:
         """For each decimal mark, a row that fits only it; and the rows that fit both."""
         point, comma = _grammar(".", None), _grammar(",", None)
         proofs: dict[str, int] = {}
-        doubts: list[int] = []
-        # Only a comma or a second point could contradict a proof of the decimal point.
-        text = "\n".join(column.cells)
-        simple = text.isascii() and not re.search(r",|\.\d*\.", text)
+        doubts = []
         for row, cell in enumerate(column.cells):
-            if simple and proofs:
-                break
             marked = ("." in cell or "," in cell or not cell.isascii()) and type(cell) is str
             if not marked or self.kind(cell) is not Kind.NUMBER:
                 continue
