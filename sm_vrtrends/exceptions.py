@@ -18,6 +18,7 @@ __all__ = [
     "MaturityWarning",
     "MaxTrendsWarning",
     "MissingDataWarning",
+    "NormalizationWarning",
     "ScaleWarning",
     "TimeOrderWarning",
     "TransposedWarning",
@@ -63,6 +64,10 @@ class MaxTrendsWarning(VRTrendsWarning):
 
 class MissingDataWarning(VRTrendsWarning):
     """Dropping incomplete rows joined dates that are not adjacent, or a long hole was filled."""
+
+
+class NormalizationWarning(VRTrendsWarning):
+    """The regressors of a relation do not seem to carry all the trends."""
 
 
 class ScaleWarning(VRTrendsWarning):

@@ -8,7 +8,7 @@ from .._typing import DetOrder, Functional, Kernel, Loadings, Method, Null, Sign
 from ..data.settings import DataOptions, DataSettings
 from ..inference import estimators, subspaces
 from ..inference.analysis import analyse
-from ..inference.rank_tests import rank_tests
+from ..inference.bounds import rank_tests
 from ..inference.report import report
 from ..inference.settings import (
     DEFAULT_BUFFER,

@@ -69,8 +69,9 @@ def rolling_trends(
     Returns
     -------
     xarray.Dataset
-        On the windows' last dates: ``n_trends``, ``rank``, ``max_trends``, ``nobs`` and
-        ``signif``; the deciding stage's ``statistic``, ``pvalue`` and ``critical_value`` by
+        On the windows' last dates: ``n_trends``, ``rank``, ``max_trends``, ``at_bound``,
+        ``nobs`` and ``signif``;
+        the deciding stage's ``statistic``, ``pvalue`` and ``critical_value`` by
         ``null_trends``, NaN where a window did not test that null; and ``loadings``, each
         turned to the side it had in the window before. :func:`plot_rolling` draws it.
 
@@ -81,7 +82,8 @@ def rolling_trends(
     >>> vrt.rolling_trends(y, 800, step=100).n_trends.time.values
     array([799, 899, 999])
     """
-    data, test = data_settings(det_order, options), settings_of_test(options).seeded()
+    data, test = data_settings(det_order, options), settings_of_test(options)
+    test = replace(test, rng=test.rng or 0) if method == "combined" else test.seeded()
     fit = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
     window, step = integer(window, "window", MIN_NOBS), integer(step, "step", 1)
     panel, exog = clean_panel(endog, data, None if expanding else window)

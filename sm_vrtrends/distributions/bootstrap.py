@@ -58,7 +58,7 @@ def _resample(
     return paths
 
 
-def _statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning) -> Array:
+def batch_statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning) -> Array:
     """Both functionals for each sample; indefinite ones are redone, as the data would be."""
     size, problems = samples.shape[-1], Eigenproblems(samples, orders)
     eigenvalues = problems.eigenvalues(size, *tuning.windows, inverse=False)
@@ -66,7 +66,9 @@ def _statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning
     indefinite = np.broadcast_to(problems.definite_size(*tuning.windows) < size, len(samples))
     if indefinite.any() and tuning.kernel != DEFINITE_KERNEL:
         definite = tuning._replace(kernel=DEFINITE_KERNEL)
-        statistics[:, indefinite] = _statistics(samples[indefinite], null_trends, orders, definite)
+        statistics[:, indefinite] = batch_statistics(
+            samples[indefinite], null_trends, orders, definite
+        )
     return statistics
 
 
@@ -96,6 +98,8 @@ def bootstrap(
         flat = paths.reshape(len(paths), -1)
         flat -= regressors @ (regressors.T @ flat)
         parts.append(
-            _statistics(np.ascontiguousarray(paths.swapaxes(0, 1)), null_trends, orders, tuning)
+            batch_statistics(
+                np.ascontiguousarray(paths.swapaxes(0, 1)), null_trends, orders, tuning
+            )
         )
     return tuple(BootstrapDistribution(np.sort(draws)) for draws in np.hstack(parts))

@@ -20,7 +20,7 @@ from ..distributions.bootstrap import bootstrap
 from ..distributions.laws import Law
 from ..distributions.operators import Design
 from ..distributions.quantiles import Distribution
-from ..distributions.tables import MAX_SIZE, check_size, distributions
+from ..distributions.tables import MAX_SIZE, MAX_TRENDS, check_size, distributions, is_shipped
 from .collinearity import describe_rank
 from .rows import Row
 from .settings import TestSpec
@@ -120,7 +120,9 @@ class Analysis:
 
     def highest_null(self, spec: TestSpec) -> int:
         """The largest number of trends that can be tested."""
-        rank, largest = self.decomposition(spec).rank, min(self.largest_size, MAX_SIZE)
+        rank = self.decomposition(spec).rank
+        shipped = rank > MAX_SIZE and is_shipped(self.law(spec, 1, 1 + (spec.slack or 1)))
+        largest = min(self.largest_size, MAX_TRENDS if shipped and not spec.n_boot else MAX_SIZE)
         if rank <= largest or spec.slack is None:
             return rank - spec.inverse
         return max(largest - spec.slack, 1 - spec.inverse)
@@ -159,9 +161,10 @@ class Analysis:
         vectors = self._eigenproblems(lags, (2, 1), size).eigenvectors(size, PLAIN, PLAIN)
         return self.decomposition().extract(lags, size).scores[:, :size] @ vectors
 
-    def _andrews_series(self, lags: Window, size: int) -> Array:
-        """The differenced scores; if nothing is extracted, ones that no mixing can change."""
-        if size == self.rank:
+    def _andrews_series(self, spec: TestSpec, size: int) -> Array:
+        """The differenced scores; if no null extracts, ones that no mixing can change."""
+        lags = spec.tuning.extractor_window
+        if self.size(spec, 1 - spec.inverse) == self.rank:
             differences = np.diff(self.separated(lags, size), axis=0)
             return differences / np.maximum(np.linalg.norm(differences, axis=0), 1e-8)
         scores, upper, _ = self.decomposition().extract(lags, size)
@@ -172,7 +175,7 @@ class Analysis:
         lags = tuning.extractor_window
         problems = self._eigenproblems(lags, spec.orders, size)
         if tuning.right == ANDREWS:
-            differences = self._andrews_series(lags, size)
+            differences = self._andrews_series(spec, size)
             tuning = tuning._replace(right=int(andrews_bandwidth(differences, tuning.kernel)))
         left, right = tuning.windows
         if problems.definite_size(left, right) >= size:
@@ -238,11 +241,12 @@ class Analysis:
             return bootstrap(
                 scores, regressors, law.n_trends, spec.orders, tuning, spec.n_boot, rng
             )
-        if spec.inverse and law.design is not None:
-            # Each regressor takes low frequencies out of the long-run variance, by which this
-            # test divides. Under white noise, this share of it is left on average.
+        if spec.inverse and (law.design is not None or self.sample.terms.seasons):
+            # Each regressor takes part of the long-run variance, by which this test divides.
+            # Under white noise, this share of it is left on average.
             lost = np.trace(long_run_variance(regressors, tuning.windows[1])) / len(regressors)
-            return tuple(curve.scaled(1 / max(1 - lost, 0.5)) for curve in distributions(law))
+            left = max(1 - lost, 1 / len(regressors))
+            return tuple(curve.scaled(1 / left) for curve in distributions(law))
         return distributions(law)
 
     def row(self, spec: TestSpec, null_trends: int) -> Row:

@@ -1,11 +1,13 @@
 """What an estimator of the number of trends returns."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from .._pickles import stored
 from .analysis import Analysis
+from .detection import detectable_half_life
 from .estimates import Estimates
 from .rank_table import RankTable
 from .rows import Decision
@@ -55,6 +57,40 @@ class Count:
     def deciding(self) -> RankTable | None:
         """The last stage that was run."""
         return self.top_down or self.bottom_up
+
+    @property
+    def at_basis(self) -> bool:
+        """Whether every function of a basis was counted as a trend."""
+        return self.n_trends == self.analysis.sample.dimension < self.analysis.sample.neqs
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether the count sits at a cap, so that it is no estimate."""
+        stage = self.deciding
+        stood = stage and stage.test == "inverse" and not self.criteria and not stage.all_rejected
+        return self.at_basis or (
+            self.n_trends == self.max_trends < self.analysis.rank and not stood
+        )
+
+    @cached_property
+    def half_life(self) -> float:
+        """The slowest further relation that the top-down stage would find; NaN without one."""
+        return (
+            math.nan
+            if self.top_down is None
+            else detectable_half_life(self.top_down, self.n_trends)
+        )
+
+    @property
+    def too_short(self) -> bool:
+        """Whether the top-down stage would often take even white noise for one of the trends."""
+        return self.half_life == 0
+
+    @property
+    def cannot_tell(self) -> bool:
+        """Whether the count sits at a cap that no test has shown the trends to reach."""
+        reached = self.bottom_up is not None and self.bottom_up.n_trends >= self.n_trends
+        return self.at_bound and not reached and self.too_short
 
     @cached_property
     def estimates(self) -> Estimates:

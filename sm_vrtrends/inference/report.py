@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from .._pickles import stored
 from ..core.kernels import power_bandwidth
 from .analysis import Analysis
+from .bounds import table_bound
 from .estimators.lrs import variance_ratios
 from .estimators.ratio import eigenvalue_ratios
 from .rank_table import RankTable
-from .rank_tests import check_scale, table, table_bound
+from .rank_tests import check_scale, table
 from .rows import Decision
 from .settings import TestSettings
 from .subspaces import project

@@ -36,6 +36,7 @@ class Window(NamedTuple):
     coordinates: Array  # of the loadings, orthonormal
     loadings: Array
     warnings: list[tuple[str, type[Warning]]]
+    at_bound: bool
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,15 @@ def _fit_window(panel: Panel, exog: Array | None, rule: Rule) -> Window:
         leading = count.estimates.leading(rule.n_loadings)
     name, loadings = stage.name if stage else rule.fit.method, sample.space.vectors(leading)
     return Window(
-        count.n_trends, count.max_trends, decision.signif, name, tests, leading, loadings, log
+        count.n_trends,
+        count.max_trends,
+        decision.signif,
+        name,
+        tests,
+        leading,
+        loadings,
+        log,
+        count.at_bound,
     )
 
 

@@ -1,5 +1,6 @@
 """The result of ``CommonTrends.fit``."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
@@ -59,6 +60,22 @@ class CommonTrendsResults(FitEstimates):
     def max_trends(self) -> int:
         """The most trends that were considered."""
         return self._count.max_trends
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether :attr:`n_trends` sits at a cap, such as `max_trends`, and so is no estimate."""
+        return self._count.at_bound
+
+    @property
+    def detectable_half_life(self) -> float:
+        """The half-life at which one more relation would be found in 80% of samples.
+
+        It is in observations, at this fit's own test, level and terms: slower reversion tends
+        to be counted as a trend. It is 0 where even white noise would be found less often, and
+        infinite where the test rejects that often with no relation at all. It is NaN without a
+        top-down stage or without a trend. It is worked out on first use.
+        """
+        return self._count.half_life
 
     @property
     def top_down(self) -> RankTestResults | None:
@@ -175,7 +192,7 @@ class CommonTrendsResults(FitEstimates):
         return {"loadings": self.loadings, "trends": self.trends} if self.n_trends else {}
 
     def _dataset(self) -> "xr.Dataset":
-        dataset = layout.merge(layout.stages(self._count))
+        dataset, half_life = layout.merge(layout.stages(self._count)), self.detectable_half_life
         if len(criteria := self._criteria()):
             dataset = dataset.assign(criteria.to_xarray())
         return dataset.assign_attrs(
@@ -184,8 +201,10 @@ class CommonTrendsResults(FitEstimates):
             rank=self.rank,
             method=self.method,
             signif=self.signif,
-            decided_by=self.functional,
+            decided_by="ipc1" if self.method == "ipc" else self.functional,
             max_trends=self.max_trends,
+            at_bound=self.at_bound,
+            detectable_half_life=None if math.isnan(half_life) else half_life,
             notes=" ".join(self._sentences()),
         )
 
@@ -267,7 +286,8 @@ class CommonTrendsResults(FitEstimates):
     def i2_check(self) -> "CommonTrendsResults":
         """Look for I(2) trends: an up-down fit to the first differences.
 
-        The differences keep a constant, and lose one order of any trend.
+        The differences keep a constant, and lose one order of any trend. Those across absent
+        periods are left out, with a note.
 
         Returns
         -------
@@ -287,7 +307,8 @@ class CommonTrendsResults(FitEstimates):
         """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
 
         ``det_order`` -1, 0 and 1 become ``"n"``, ``"ci"`` and ``"coli"``: the highest term
-        stays inside the cointegrating relations, so that it adds no drift.
+        stays inside the cointegrating relations, so that it adds no drift. Where periods are
+        absent, the trend and the seasons are passed as ``exog_coint`` and ``exog``.
 
         Parameters
         ----------
@@ -341,8 +362,11 @@ class CommonTrendsResults(FitEstimates):
         -------
         matplotlib.figure.Figure
         """
+        from .plots.criteria import plot_criteria
         from .plots.evidence import plot_tests
 
+        if self._count.deciding is None:
+            return plot_criteria(self._criteria(), self.n_trends, ax, fig)
         return plot_tests(list(layout.stages(self._count).values())[::-1], ax, fig)
 
     plot = plot_tests
@@ -354,7 +378,14 @@ class CommonTrendsResults(FitEstimates):
         return plot_scree(*follow_ups.scree(self._count), self.n_trends, ax, fig)
 
     def __repr__(self) -> str:
+        count, rank = f"n_trends={self.n_trends}", f", rank={self.rank}"
+        if self._count.cannot_tell:
+            count, rank = f"cannot tell (at the cap of {self.n_trends})", ""
+        elif self.at_bound:
+            count, rank = f"at least {self.n_trends} trends", f", rank at most {self.rank}"
+        if self._count.deciding is None:
+            return f"<CommonTrendsResults: {count}, {self.method}>"
+        rank *= wording.has_rank(self._count.analysis)
         return (
-            f"<CommonTrendsResults: n_trends={self.n_trends}, rank={self.rank}, "
-            f"{self.method} at {wording.percent(self.signif)}>"
+            f"<CommonTrendsResults: {count}{rank}, {self.method} at {wording.percent(self.signif)}>"
         )

@@ -1,7 +1,11 @@
 """The tables and sentences of a fit's summary."""
 
+import math
+from collections.abc import Iterator
+
 from .._checks import plural
 from ..inference.count import Count
+from ..inference.rank_table import RankTable
 from . import rank_layout as layout
 from . import wording
 from .wording import Block
@@ -10,7 +14,7 @@ from .wording import Block
 def blocks(count: Count) -> list[Block]:
     """The facts, each stage, and any criteria."""
     title = "Common stochastic trends" + " in the first differences" * count.differenced
-    method = ("Method:", f"{count.settings.method}, at most {plural(count.max_trends, 'trend')}")
+    method = ("Method:", f"{count.settings.method}, up to {plural(count.max_trends, 'trend')}")
     found, criteria = [wording.facts(title, count.analysis, method)], count.criteria
     for name, stage in layout.stages(count).items():
         found.append(layout.block(stage, stage=name, mark=criteria is None))
@@ -19,21 +23,62 @@ def blocks(count: Count) -> list[Block]:
             (str(j), *(f"{value:.4f}" for value in values), "estimate" * (j == count.n_trends))
             for j, values in enumerate(zip(*criteria.columns.values(), strict=True), criteria.first)
         ]
-        found += [Block(criteria.title, ("j", *criteria.headings, ""), rows)] * bool(rows)
+        shown = wording.around(rows, [count.n_trends - criteria.first])
+        found += [Block(criteria.title, ("j", *criteria.headings, ""), shown)] * bool(rows)
     return found
 
 
 def _conclusion(count: Count) -> list[str]:
     method, level = count.settings.method, wording.percent(count.decision.signif)
     how = f"{method} estimator" if count.criteria else f"{method}, {level} level"
+    if method == "ipc":
+        found = "at least " * count.at_bound + plural(count.n_trends, "dominant trend")
+        return [f"Conclusion: {found} (IPC1)."]
+    if count.cannot_tell:
+        found = f"Conclusion: cannot tell ({how}). The count of {count.n_trends} is only a cap."
+        if count.bottom_up and not count.bottom_up.all_rejected:
+            most = plural(count.bottom_up.n_trends, "trend")
+            found += f" The bottom-up tests leave the null of at most {most} standing."
+        return [found]
     if not count.differenced:
-        return wording.conclusion(count.n_trends, count.analysis, how)
+        bound = "" if count.criteria else "at most" if count.top_down else "at least"
+        bound = "at least" if count.at_bound else bound
+        return wording.conclusion(count.n_trends, count.analysis, how, bound)
     if not count.n_trends:
         return [f"Conclusion: the differences are stationary, so there is no sign of I(2) ({how})."]
     return [
-        f"Conclusion: the differences have {plural(count.n_trends, 'common stochastic trend')} "
-        f"({how}). The levels may be I(2), and then the tests on the levels are not valid."
+        f"Conclusion: the tests leave {plural(count.n_trends, 'common stochastic trend')} standing "
+        f"in the differences ({how}). The levels may be I(2), and then the tests on the levels are "
+        "not valid."
     ]
+
+
+def _limits(count: Count) -> Iterator[str]:
+    """What the sample cannot show, and which test might."""
+    if count.too_short:
+        yield (
+            "The sample is too short for this test: even white noise would often be taken for "
+            f"one of {plural(count.n_trends, 'trend')}."
+        )
+    elif math.isinf(count.half_life):
+        yield (
+            "At this length the test rejects in most samples even where there is no further "
+            "relation, so the count is not reliable. Use the default orders and bandwidths."
+        )
+    elif math.isfinite(count.half_life) and not count.at_bound:
+        what = "A relation" if wording.has_rank(count.analysis) else "A stationary direction"
+        what = "A stationary series" if count.analysis.sample.neqs == 1 else what
+        length = wording.duration(count.half_life, count.analysis)
+        yield f"{what} with a half-life above about {length} would often be missed."
+    if (
+        count.settings.method not in ("combined", "ipc")
+        and count.n_trends
+        and not count.differenced
+    ):
+        yield (
+            'fit("combined") is better at telling slow reversion from a trend, and may find '
+            "fewer trends."
+        )
 
 
 def remarks(count: Count) -> list[str]:
@@ -41,6 +86,13 @@ def remarks(count: Count) -> list[str]:
     return [f"Note: {note}" for note in count.notes] + layout.remarks(
         *layout.stages(count).values()
     )
+
+
+def _disagree(count: Count, bottom_up: RankTable) -> bool:
+    """Whether both stages of an up-down or top-down fit gave estimates, and those differ."""
+    capped = bottom_up.all_rejected and bottom_up.n_trends < count.analysis.rank
+    tested = count.top_down is not None and count.top_down.test == "vr"
+    return tested and not capped and not count.at_bound and bottom_up.n_trends != count.n_trends
 
 
 def sentences(count: Count) -> list[str]:
@@ -54,7 +106,8 @@ def sentences(count: Count) -> list[str]:
             f"{wording.percent(decision.signif)} (p-value {wording.probability(pvalue)})"
             + ("." if rejected else ", so the data may have no trend at all.")
         )
-    elif count.top_down and bottom_up and bottom_up.n_trends != count.n_trends:
+    found += _limits(count)
+    if bottom_up and _disagree(count, bottom_up):
         found.append(
             f"The stages disagree: bottom-up finds {bottom_up.n_trends} and top-down "
             f"{count.n_trends}. Persistent stationary parts and short samples commonly cause "

@@ -1,10 +1,12 @@
 """A table of tests as a DataFrame, as a dataset and as part of a summary."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from .._checks import listing, plural
 from .._typing import Array
 from ..distributions.quantiles import LEVELS
 from ..inference.rank_table import RankTable
@@ -14,6 +16,9 @@ from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# Where trends^3 / nobs^2 exceeds this, a 5% test of random walks has a size below about 0.03.
+_CONSERVATIVE = 0.05
 
 
 def statistics(table: RankTable) -> Array:
@@ -35,6 +40,9 @@ def critical_values(table: RankTable) -> Array:
 
 def _settings(table: RankTable) -> dict[str, list[Any]]:
     """The settings that may differ from row to row."""
+    if evidence := [row.evidence for row in table.rows if row.evidence is not None]:
+        lags, strongest = map(list, zip(*evidence, strict=True))
+        return {"K": [row.size for row in table.rows], "lags": lags, "strongest": strongest}
     tunings = [row.tuning for row in table.rows if row.tuning is not None]
     if not tunings:
         return {}
@@ -90,52 +98,68 @@ def stages(record: Any) -> dict[str, RankTable]:
 
 def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = True) -> Block:
     """One functional's table. Settings that all rows share go into the title."""
-    decision, rows = table.decision, table.rows
+    decision, rows, combined = table.decision, table.rows, table.test == "combined"
     functional = functional or decision.functional
     position = decision._replace(functional=functional).position
-    columns = {
-        "H0 trends": [str(count) for count in table.nulls],
-        "H0 rank": [str(table.neqs - count) for count in table.nulls],
-    }
+    columns = {"H0 trends": [str(count) for count in table.nulls]}
+    if wording.has_rank(table.analysis) or table.test == "johansen":
+        columns["H0 rank"] = [str(table.neqs - count) for count in table.nulls]
     settings, shared = _settings(table), []
     for name, values in settings.items():
-        if name == "K" or (len(set(values)) > 1 and name != "kernel"):
-            columns[name] = list(map(str, values))
-        elif name != "kernel":
+        if name in BANDWIDTHS and len(set(values)) == 1:
             shared.append(f"{name[3:]} {values[0]}")
+        elif name != "kernel":
+            columns[name] = list(map(str, values))
     columns["statistic"] = [wording.number(row.statistics[position]) for row in rows]
     columns["p-value"] = [wording.probability(row.pvalue(position)) for row in rows]
-    for level in sorted({*LEVELS, decision.signif}, reverse=True):
+    for level in () if combined else sorted({*LEVELS, decision.signif}, reverse=True):
         values = [wording.number(row.critical_value(position, level)) for row in rows]
         columns[f"cv {wording.percent(level)}"] = values
     if mark and functional == decision.functional:
         verdicts = ["reject" if row.rejects(decision) else "stands" for row in table.read]
         columns["H0"] = verdicts + [""] * (len(rows) - len(verdicts))
-    alternative = "more trends" if table.test == "inverse" else "fewer trends"
-    title = f"{table.name} {wording.FUNCTIONAL_NAMES[functional]} test; H1: {alternative}"
+    name = table.name if combined else f"{table.name} {wording.FUNCTIONAL_NAMES[functional]}"
+    title = f"{name} test; H1: {'more' if table.test == 'inverse' else 'fewer'} trends"
     if stage:
         title = f"{stage.replace('_', '-').capitalize()}: {title}"
     if shared:
         title += f"; bandwidths: {', '.join(shared)}"
-    if any(max(settings[name]) > 1 for name in BANDWIDTHS if settings):
+    if any(max(settings[name]) > 1 for name in BANDWIDTHS if name in settings):
         title += f"; kernel: {' or '.join(dict.fromkeys(settings['kernel']))}"
-    return Block(title, list(columns), list(zip(*columns.values(), strict=True)))
+    cells = wording.around(list(zip(*columns.values(), strict=True)), [len(table.read) - 1])
+    return Block(title, list(columns), cells)
+
+
+def _bootstrap_notes(table: RankTable, n_boot: int, seed: int) -> Iterator[str]:
+    name = "combined test's" if table.test == "combined" else table.name
+    yield f"The {name} p-values are from {n_boot:,} bootstrap draws, with rng={seed}."
+    signif, position = table.decision.signif, table.decision.position
+    error = 2 * (signif * (1 - signif) / n_boot) ** 0.5
+    if close := [r.null_trends for r in table.read if abs(r.pvalue(position) - signif) <= error]:
+        yield (
+            f"The decision on {listing(close)} {'trend' if close == [1] else 'trends'} is within "
+            f"Monte Carlo error of the level (two standard errors, {error:.3f}): another seed "
+            "could change the count. A higher n_boot narrows that."
+        )
+
+
+def _notes(table: RankTable) -> Iterator[str]:
+    yield from table.notes
+    if table.spec and table.spec.n_boot:
+        yield from _bootstrap_notes(table, table.spec.n_boot, table.spec.seed)
+    elif isinstance(table.orders[0], float):
+        yield (
+            "Fractional summation extends the paper. Its null distributions were simulated for "
+            "this sample size."
+        )
+    elif table.test == "vr" and table.n_trends**3 > _CONSERVATIVE * table.analysis.sample.nobs**2:
+        yield (
+            f"With {plural(table.n_trends, 'trend')} in {table.analysis.sample.nobs:,} "
+            "observations the limit law is conservative: the test rejects less often than its "
+            "level says, so relations are easily missed."
+        )
 
 
 def remarks(*tables: RankTable) -> list[str]:
     """The notes on these tables, as the summary words them."""
-    notes: list[str] = []
-    for table in tables:
-        notes += table.notes
-        if table.spec and table.spec.n_boot:
-            notes.append(
-                f"The {table.name} p-values and critical values are from {table.spec.n_boot:,} "
-                f"bootstrap draws, with rng={table.spec.seed}."
-            )
-        if isinstance(table.orders[0], float):
-            notes.append(
-                "Fractional summation extends the paper. Its null distributions were simulated "
-                "for this sample size, and its use with the slack extractor rests on simulation, "
-                "not on the paper's proofs."
-            )
-    return [f"Note: {note}" for note in notes]
+    return [f"Note: {note}" for table in tables for note in _notes(table)]

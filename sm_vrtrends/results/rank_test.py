@@ -200,17 +200,16 @@ class RankTestResults(Results):
         functional = wording.FUNCTIONAL_NAMES[self.functional]
         order = "bottom-up" if inverse else "top-down"
         how = f"{order}, {functional}, {wording.percent(self.signif)} level"
-        sentences = wording.conclusion(self.n_trends, table.analysis, how)
         at_top = table.all_rejected if inverse else self.n_trends == table.nulls[0]
+        capped = at_top and self.n_trends < table.analysis.rank
+        bound = "at least" if inverse or capped else "at most"
+        sentences = wording.conclusion(self.n_trends, table.analysis, how, bound)
         if table.width is not None:
             sentences = [
                 f"Conclusion: {self.n_trends} of the {self.neqs} projections are trends ({how})."
             ]
-        elif at_top and self.n_trends < table.analysis.rank:
-            sentences = [
-                f"Conclusion: at least {wording.plural(self.n_trends, 'common stochastic trend')} "
-                f"({how}). The table ends there; raise max_trends to test for more."
-            ]
+        elif capped:
+            sentences.append("The table ends there, at max_trends, so that is no estimate.")
         return [*sentences, *layout.remarks(table), *wording.sample_notes(table.analysis)]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -120,7 +120,10 @@ class Report(Results):
             text = f"{value:.3f}" if name == first.name else wording.number(value)
             return text + marks.loc[name, null].ljust(2)
 
-        rows = [[str(null), *(cell(name, null) for name in frame.index)] for null in frame.columns]
+        rows: Any = [
+            [str(null), *(cell(name, null) for name in frame.index)] for null in frame.columns
+        ]
+        rows = wording.around(rows, self.n_trends.tolist())
         rows.append(["estimate", *map(str, self.n_trends)])
         title = (
             f"Ratios of eigenvalue j+1 to j, and {wording.FUNCTIONAL_NAMES[first.functional]} "

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._typing import Indices
-from ..data.intake.labels import Labels
+from ..data.intake.labels import Labels, unused
 from ..inference.rolling import Window
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def rolling_dataset(
     """Label the windows' results; ``labels`` has their last dates."""
     import xarray as xr
 
-    from .storage import storable, unused
+    from .storage import storable
 
     nulls = sorted({null for window in windows for null in window.tests})
     tests = np.array([[w.tests.get(null, (np.nan,) * 3) for null in nulls] for w in windows])
@@ -30,6 +30,7 @@ def rolling_dataset(
         "n_trends": counts,
         "rank": attrs["neqs"] - counts,
         "max_trends": [window.max_trends for window in windows],
+        "at_bound": [window.at_bound for window in windows],
         "nobs": lengths,
         "signif": [window.signif for window in windows],
     }

@@ -1,7 +1,7 @@
 """Datasets in the types that netCDF has."""
 
 import re
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import xarray as xr
 
 from .. import __version__
 from ..data.intake.calendar import is_cftime
+from ..data.intake.labels import unused
 
 #: The layout of stored datasets and of the command line's JSON. Additions do not change it.
 FORMAT_VERSION = 1
@@ -34,11 +35,6 @@ def _coordinate(index: pd.Index) -> tuple[Any, dict[str, str]]:
         return np.asarray(index.tolist()), {}
     text = [" ".join(map(str, item)) if isinstance(item, tuple) else str(item) for item in index]
     return np.array(text, dtype=str), {}
-
-
-def unused(name: str, taken: Collection[Hashable]) -> str:
-    """``name``, with as many underscores as set it apart."""
-    return unused(f"{name}_", taken) if name in taken else name
 
 
 def _join(own: xr.Dataset, labelled: Mapping[str, xr.DataArray]) -> xr.Dataset:

@@ -39,15 +39,17 @@ def _html(text: str) -> str:
     return html.escape(text).replace("$", "<span>$</span>")
 
 
+def guard_formula(cell: str) -> str:
+    """A CSV cell that no spreadsheet can take for a formula."""
+    formula = cell.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-?[\d.e+-]*", cell)
+    return "'" + cell if formula else cell
+
+
 def _csv(rows: Sequence[Sequence[str]]) -> str:
-    """CSV in which no cell can be taken for a spreadsheet formula."""
-
-    def guard(cell: str) -> str:
-        formula = cell.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-?[\d.e+-]*", cell)
-        return "'" + cell if formula else cell
-
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([guard(c) for c in row] for row in rows)
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [guard_formula(c) for c in row] for row in rows
+    )
     return buffer.getvalue()
 
 

@@ -1,11 +1,14 @@
 """Numbers, samples and conclusions in words."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from .._checks import listing, plural
+from ..data.intake.calendar import period_name
 from ..data.intake.labels import plain
 from ..inference.analysis import Analysis
+
+_MOST_ROWS = 20
 
 CHOOSING = "See 'Choosing a method' in the documentation (docs/choosing.md)."
 FUNCTIONAL_NAMES = {"trace": "trace", "maxeig": "max-eigenvalue"}
@@ -22,9 +25,9 @@ class Block(NamedTuple):
 
 def number(value: float) -> str:
     """A statistic with two decimals, or with more where it is small."""
-    if value >= 1e9 or 0 < value < 1e-3:
+    if abs(value) >= 1e9 or 0 < abs(value) < 1e-3:
         return f"{value:.3e}"
-    return f"{value:.2f}" if value >= 10 else f"{value:.4f}"
+    return f"{value:.2f}" if abs(value) >= 10 else f"{value:.4f}"
 
 
 def probability(value: float) -> str:
@@ -90,26 +93,55 @@ def sample_attributes(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def conclusion(n_trends: int, analysis: Analysis, how: str) -> list[str]:
-    """The estimate in a sentence, and what it means where it is at either extreme."""
-    trends = plural(n_trends, "common stochastic trend")
-    if analysis.projection is not None:
-        return [f"Conclusion: the series tested have {trends} ({how})."]
+def has_rank(analysis: Analysis) -> bool:
+    """Whether a cointegration rank means anything: it does not count grid points or cells."""
+    return not (analysis.is_curves or analysis.sample.labels.is_field)
+
+
+def duration(length: float, analysis: Analysis) -> str:
+    """A number of observations in the data's own unit, to two digits."""
+    text = f"{float(f'{length:.2g}'):,g}" if length >= 1 else f"{length:.1g}"
+    unit = period_name(analysis.sample.labels)
+    return f"{text} {unit}" + "s" * (text != "1")
+
+
+def around(rows: Sequence[Sequence[str]], marked: Collection[int]) -> list[Sequence[str]]:
+    """A long table's first and last rows, and those near the marked ones."""
+    if len(rows) <= _MOST_ROWS:
+        return list(rows)
+    shown = {0, len(rows) - 1, *(mark + step for mark in marked for step in range(-3, 4))}
+    gap = ["..."] + [""] * (len(rows[0]) - 1)
+    return [row if i in shown else gap for i, row in enumerate(rows) if {i, i - 1} & shown]
+
+
+def conclusion(n_trends: int, analysis: Analysis, how: str, bound: str = "") -> list[str]:
+    """The count in a sentence, and what it means where it is at either extreme.
+
+    ``bound`` is "at most" where tests rejected more trends, and "at least" where they
+    rejected fewer, or the count sits at a cap. Neither shows that the count is exact.
+    """
     neqs, terms = analysis.sample.neqs, analysis.sample.terms
-    sentences = [f"Conclusion: {trends}, so the cointegration rank is {neqs - n_trends:,} ({how})."]
+    whole, ranked = analysis.projection is None, has_rank(analysis)
+    if bound == "at least" and n_trends == 0:
+        return [f"Conclusion: no trend was found: the tests do not reject stationarity ({how})."]
+    if bound == "at most" and n_trends == analysis.rank and whole:
+        found = "no relation was found" if neqs > 1 else "a unit root is not rejected"
+        found += " beyond the exact ones in the data" * (ranked and n_trends < neqs)
+        return [
+            f"Conclusion: {found}; the tests leave {plural(n_trends, 'common stochastic trend')} "
+            f"standing ({how}). That is a failure to reject, not a finding."
+        ]
+    bound = "" if n_trends == (0 if bound == "at most" else neqs) else bound
+    trends = f"{bound} {plural(n_trends, 'common stochastic trend')}".strip()
+    if not whole:
+        return [f"Conclusion: the series tested have {trends} ({how})."]
+    opposite = {"at most": "at least ", "at least": "at most "}.get(bound, "")
+    rank = f", so the cointegration rank is {opposite}{neqs - n_trends:,}" * ranked
+    sentences = [f"Conclusion: {trends}{rank} ({how})."]
     if n_trends == 0:
-        around = "zero" if terms.describe() == "none" else "the deterministic terms"
+        centre = "zero" if terms.describe() == "none" else "the deterministic terms"
         sentences.append(
-            f"Full rank means that there is no unit root: every series is stationary around "
-            f"{around}, and can be modelled in levels."
+            f"{'Full rank' if ranked else 'No trend'} means that there is no unit root: every "
+            f"series is stationary around {centre}, and can be modelled in levels."
         )
-    elif n_trends == neqs == 1:
-        sentences.append("Rank 0 means that the series has a unit root.")
-    elif n_trends == neqs:
-        sentences.append(
-            "Rank 0 means no cointegration: no combination of the series is stationary, so model "
-            "their differences. In a short sample it can also mean that the tests lack power."
-        )
-    elif n_trends == analysis.rank:
-        sentences.append("No cointegration was found beyond the exact relations in the data.")
     return sentences

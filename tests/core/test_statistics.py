@@ -109,7 +109,7 @@ def all_tests(y, det_order=0, **options):
     smoothed = {"bw_extractor": 5, **options}
     tables = [
         vrt.coint_vr(y, det_order, **options),
-        vrt.coint_vr(y, det_order, orders=(1, 0), bw_right=2, **smoothed),
+        vrt.coint_vr(y, det_order, orders=(1, 0), **smoothed),
         vrt.coint_inverse_vr(y, det_order, **smoothed),
     ]
     return np.concatenate([values for table in tables for values in (table.lr1, table.lr2)])

@@ -44,7 +44,7 @@ def test_bootstrap_draws_are_the_statistic_of_each_sample():
             literal.statistics(sample, 2, slack=7, orders=(1, 0), bw_right=14, kernel=kernels[-1])
         )
     assert len(set(kernels)) == 2
-    assert_allclose(bootstrap._statistics(samples, 2, (1, 0), tuning).T, expected, rtol=1e-8)
+    assert_allclose(bootstrap.batch_statistics(samples, 2, (1, 0), tuning).T, expected, rtol=1e-8)
 
 
 def test_bootstrap_is_reproducible_and_consistent():

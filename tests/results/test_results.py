@@ -146,13 +146,13 @@ def test_summary_states_the_test():
     assert "bandwidths: left 0, right 3, extractor 6; kernel: tukey-hanning" in text
     assert "H0 trends H0 rank K statistic p-value cv 10% cv 5% cv 2.5% cv 1%" in text
     assert f"4 0 4 {table.lr1[0]:.2f} <0.001 {table.cvt[0, 0]:.2f} {table.cvt[0, 1]:.2f}" in text
-    assert "Conclusion: 2 common stochastic trends, so the cointegration rank is 2" in text
+    assert "at most 2 common stochastic trends, so the cointegration rank is at least 2" in text
 
 
 def test_summary_explains_the_extremes_and_disagreement():
     assert "Full rank means" in words(vrt.CommonTrends(factors(n_trends=0)).fit())
     walks = np.random.default_rng(0).standard_normal((500, 3)).cumsum(axis=0)
-    assert "Rank 0 means no cointegration" in words(vrt.CommonTrends(walks).fit(signif=0.001))
+    assert "no relation was found" in words(vrt.CommonTrends(walks).fit(signif=0.001))
     assert "at least 1 common stochastic trend" in words(vrt.coint_inverse_vr(walks, max_trends=0))
     fits = [
         vrt.CommonTrends(vrt.simulation.persistent_errors(250, 1, rng=i).data).fit()

@@ -14,15 +14,27 @@ from ..rank_tests import check_scale
 from ..settings import FitSettings
 
 
+def _remedy(count: Count) -> str:
+    if count.at_basis:
+        return "Use a larger basis."
+    tests = count.settings.method not in ("lrs", "ipc")
+    highest = count.analysis.highest_null(count.spec) if tests else count.analysis.rank - 1
+    if count.max_trends >= highest:
+        return "More cannot be considered with this sample and slack."
+    if count.cannot_tell:
+        return "The sample is too short to tell: use more observations, or fewer series."
+    if count.max_trends == count.settings.max_trends:
+        return "Raise max_trends."
+    method = "method='top-down' and " * (count.settings.method == "up-down")
+    higher = min(2 * count.max_trends, highest)
+    return f"Use {method}max_trends={higher}."
+
+
 def _bound_notes(count: Count) -> tuple[str, ...]:
-    bound, analysis = count.max_trends, count.analysis
-    if not count.n_trends == bound < analysis.rank:
+    if not count.at_bound:
         return ()
-    given = bound == count.settings.max_trends
-    remedy = "Raise max_trends." if given else "Use method='top-down' with a higher max_trends."
-    if bound >= analysis.highest_null(count.spec):
-        remedy = "More cannot be tested with this sample and slack."
-    message = f"The estimate of {bound} trends sits at max_trends, so there may be more. {remedy}"
+    cap = "the size of the basis" if count.at_basis else "max_trends"
+    message = f"The count of {count.n_trends} sits at {cap}, so it is no estimate. {_remedy(count)}"
     warn(message, MaxTrendsWarning)
     return (message,)
 

@@ -1,6 +1,5 @@
 """Climb from zero trends with the inverse test."""
 
-from ...distributions.tables import MAX_TRENDS
 from ..analysis import Analysis
 from ..bounds import given_bound
 from ..count import Count
@@ -13,7 +12,7 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     nobs = analysis.sample.nobs
     spec = settings.test.spec(True, nobs)
     given, rank = given_bound(analysis, spec, settings), analysis.decomposition(spec).rank
-    reach = min(rank, MAX_TRENDS) if given is None else given
+    reach = rank if given is None else given
     tests = check_extractor(analysis, spec, climb(analysis, spec, reach, settings.decision(nobs)))
     bound = min(reach, analysis.highest_null(spec))
     if bound == rank - 1:  # rejecting the last null leaves only the rank

@@ -6,9 +6,8 @@ from ..._typing import Array
 from ...core.kernels import PLAIN
 from ...core.ratios import lrs_estimate, lrs_ratios
 from ..analysis import Analysis
-from ..bounds import starting_bound, zero_trends_test
+from ..bounds import parse_max_trends, starting_bound, zero_trends_test
 from ..count import Count, Criteria
-from ..rank_tests import parse_max_trends
 from ..settings import BANDWIDTHS, FitSettings
 
 

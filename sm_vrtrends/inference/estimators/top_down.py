@@ -3,7 +3,7 @@
 from ..analysis import Analysis
 from ..bounds import starting_bound
 from ..count import Count
-from ..rank_tests import table
+from ..rank_tests import descend
 from ..settings import FitSettings
 
 
@@ -12,5 +12,5 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     nobs = analysis.sample.nobs
     spec = settings.test.spec(False, nobs)
     bound, bottom_up = starting_bound(analysis, spec, settings)
-    top_down = table(analysis, spec, range(bound, 0, -1), settings.decision(nobs))
+    top_down = descend(analysis, spec, bound, settings.decision(nobs))
     return Count(analysis, settings, spec, top_down.n_trends, bound, top_down, bottom_up)
