@@ -15,9 +15,9 @@ def _analyse(args: Namespace) -> str:
     from . import analyses, output
 
     output.check_paths(args.output, args.plot, args.file)
-    results = analyses.run(args)
-    text = output.render(results, args.format or ".txt")
-    output.write(results, args.output, args.plot, args.plot_kind)
+    results, opinion = analyses.run(args)
+    text = output.render(results, args.format or ".txt", opinion)
+    output.write(results, opinion, args)
     return text
 
 

@@ -11,14 +11,21 @@ TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_b
 FIT = ("method", "signif", "functional", "max_trends", "buffer", "loadings")
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line."""
+
     def error(self, message: str) -> NoReturn:
+        """Raise, instead of printing the usage and leaving."""
         raise UsageError(f"{message}. See {self.prog} --help.")
 
 
 def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the tests").add_argument
-    add("--method", help="up-down (default), top-down, bottom-up, ratio or lrs")
+    add(
+        "--method",
+        help="combined (recommended), up-down (the paper's; default), top-down, bottom-up, ratio, "
+        "lrs or ipc",
+    )
     add("--signif", type=value, metavar="LEVEL", help="such as 0.05 (default), or auto")
     add("--functional", metavar="NAME", help="trace (default) or maxeig")
     add("--max-trends", type=value, metavar="N", help="the most trends considered")
@@ -30,12 +37,24 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--bw-left", type=value, metavar="H", help="the left bandwidth")
     add("--bw-right", type=value, metavar="H", help="the right bandwidth, or andrews")
     add("--bw-extractor", type=value, metavar="H", help="the extractor's bandwidth")
-    add("--n-boot", type=value, metavar="B", help="bootstrap the top-down tests")
+    add("--n-boot", type=value, metavar="B", help="the bootstrap's number of draws")
     add("--rng", "--seed", type=value, metavar="SEED", help="the bootstrap's seed")
 
     add = parser.add_argument_group("further analyses").add_argument
+    add(
+        "--relations",
+        nargs="*",
+        metavar="NAME",
+        help="estimate the relations with standard errors, normalized on these series if named",
+    )
     add("--johansen", action="store_true", help="compare with Johansen's tests")
     add("--k-ar-diff", type=value, metavar="N", help="their lags (default 1), or aic, bic or hqic")
+    add("--max-lags", type=value, metavar="N", help="the most lags that a criterion considers")
+    add(
+        "--deterministic",
+        metavar="CASE",
+        help="Johansen's case, as in VECM: n, ci, co, coli or colo (default: from --det-order)",
+    )
     add(
         "--subspace",
         action="append",
@@ -49,20 +68,8 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--i2-check", action="store_true", help="add the tests on the first differences")
 
 
-def analysis_parser() -> argparse.ArgumentParser:
-    """The parser of ``vrtrends [FILE]``."""
-    parser = _Parser(
-        prog="vrtrends",
-        usage="vrtrends [FILE] [options]\n       vrtrends replicate TABLE [options]",
-        description="Count the common stochastic trends in a set of time series. Without a FILE, "
-        "it analyses German inflation and interest rates, which statsmodels ships.",
-        epilog="'vrtrends replicate --help' describes the replication of the paper's tables.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a CSV, text or Excel file")
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    add_data_flags(parser)
-    _add_test_flags(parser)
+def add_output_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """The formats and the files to write."""
     group = parser.add_argument_group("output")
     shown = group.add_mutually_exclusive_group().add_argument
     shown("--json", dest="format", action="store_const", const=".json", help="print JSON")
@@ -77,18 +84,41 @@ def analysis_parser() -> argparse.ArgumentParser:
         help="also write a .txt, .json, .tex, .html, .csv or .nc (netCDF) file; repeat it for more",
     )
     add("--plot", metavar="PATH", help="write a plot, such as a .png or .pdf")
+    return group
+
+
+def analysis_parser() -> argparse.ArgumentParser:
+    """The parser of ``vrtrends [FILE]``."""
+    parser = Parser(
+        prog="vrtrends",
+        usage="vrtrends [FILE] [options]\n       vrtrends screen FILE [options]\n"
+        "       vrtrends replicate TABLE [options]",
+        description="Count the common stochastic trends in a set of time series. Without a FILE, "
+        "it analyses German inflation and interest rates, which statsmodels ships.",
+        epilog="'vrtrends screen --help' describes the search for cointegrated pairs, and "
+        "'vrtrends replicate --help' the replication of the paper's tables.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a CSV, text, Excel, Parquet, Stata or netCDF file"
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    add_data_flags(parser)
+    _add_test_flags(parser)
+    add = add_output_flags(parser).add_argument
     add(
         "--plot-kind",
-        choices=("tests", "scree", "trends", "loadings", "data"),
-        help="default: tests",
+        choices=("tests", "scree", "trends", "loadings", "data", "relations"),
+        help="default: tests, or those of --relations or --johansen",
     )
+    add("--no-second-opinion", action="store_true", help="leave the combined count out of the text")
     add_file_flags(parser)
     return parser
 
 
 def replicate_parser() -> argparse.ArgumentParser:
     """The parser of ``vrtrends replicate``."""
-    parser = _Parser(
+    parser = Parser(
         prog="vrtrends replicate",
         description="Print tables of the paper, ours beside the published figures.",
         allow_abbrev=False,

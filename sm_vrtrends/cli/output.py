@@ -1,8 +1,10 @@
 """Results as text, JSON and files. Either every file is written, or none."""
 
 import json
+import math
 import os
 import tempfile
+from argparse import Namespace
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
@@ -13,10 +15,12 @@ import pandas as pd
 
 from .. import __version__
 from .._checks import require
+from ..data.intake.labels import unused
 from .values import UsageError
 
-_SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
-_FORMATS = (*_SUMMARIES, ".json", ".nc")
+SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
+_FORMATS = (*SUMMARIES, ".json", ".nc")
+_COMBINED = 'fit("combined")'
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -35,87 +39,123 @@ def check_paths(outputs: list[str], plot: str | None, source: str | None) -> Non
         require("matplotlib", "plot", "Plotting").use("agg")
 
 
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    frame = frame.reset_index().astype(object)
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows for JSON, which has no NaN and no infinity."""
+    frame = frame.reset_index().replace([math.inf, -math.inf], math.nan).astype(object)
     return list(frame.where(frame.notna(), None).to_dict("records"))
 
 
 def _fit_fields(fit: Any) -> dict[str, Any]:
     scalars = ("n_trends", "rank", "nobs", "neqs", "method", "signif", "functional", "max_trends")
     arrays = ("null_trends", "test_stats", "crit_vals", "pvalues")
+    notes, half_life = fit.summary().extra_txt.split("\n"), fit.detectable_half_life
     stages = {name: getattr(fit, name) for name in ("bottom_up", "top_down")}
     return {
         **{name: getattr(fit, name) for name in scalars},
         **{name: getattr(fit, name).tolist() for name in arrays},
+        "at_bound": fit.at_bound,
+        "conclusion": notes[0].removeprefix("Conclusion: "),
+        "detectable_half_life": half_life if math.isfinite(half_life) else None,
         "det_order": fit.det_order,
         "series": [str(label) for label in fit.columns],
         "ratios": None if fit.ratios is None else fit.ratios.values.tolist(),
-        **{name: _records(stage.to_frame()) for name, stage in stages.items() if stage},
-        "notes": fit.summary().extra_txt.split("\n"),
+        **{name: records(stage.to_frame()) for name, stage in stages.items() if stage},
+        "notes": notes,
     }
 
 
-def _json(results: Mapping[str, Any]) -> str:
+def as_json(fields: dict[str, Any]) -> str:
+    """These fields and the versions."""
     from ..results.storage import FORMAT_VERSION
 
+    fields = fields | {"sm_vrtrends_version": __version__, "format_version": FORMAT_VERSION}
+    return json.dumps(fields, indent=2, allow_nan=False, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if hasattr(value, "item") else str(value)
+
+
+def _json(results: Mapping[str, Any]) -> str:
     fields = _fit_fields(results["fit"])
+    if relations := results.get("relations"):
+        notes = relations.summary().extra_txt.split("\n")
+        fields["relations"] = {"coefficients": records(relations.to_frame()), "notes": notes}
     if comparison := results.get("johansen"):
-        tables = {name: _records(table.to_frame()) for name, table in comparison.tables.items()}
-        fields["johansen"] = {"estimates": _records(comparison.to_frame()), "tables": tables}
+        tables = {name: records(table.to_frame()) for name, table in comparison.tables.items()}
+        fields["johansen"] = {"estimates": records(comparison.to_frame()), "tables": tables}
     if test := results.get("subspace"):
-        fields["subspace"] = _records(test.to_frame())[0] | {"dimension": test.dimension}
+        fields["subspace"] = records(test.to_frame())[0] | {"dimension": test.dimension}
     if report := results.get("report"):
-        fields["report"] = _records(report.to_frame().rename_axis(index="row"))
+        fields["report"] = records(report.to_frame().rename_axis(index="row"))
     if differences := results.get("i2_check"):
         fields["i2_check"] = _fit_fields(differences)
-    fields |= {"sm_vrtrends_version": __version__, "format_version": FORMAT_VERSION}
-    return json.dumps(fields, indent=2, allow_nan=False, default=lambda value: value.item())
+    return as_json(fields)
 
 
-def render(results: Mapping[str, Any], suffix: str) -> str:
-    """All results in one text format."""
+def render(results: Mapping[str, Any], suffix: str, opinion: str = "") -> str:
+    """All results in one text format; a second ``opinion`` follows the fit's conclusion."""
     if suffix == ".json":
         return _json(results)
-    return "\n\n".join(getattr(r.summary(), _SUMMARIES[suffix])() for r in results.values())
+    summaries = [result.summary() for result in results.values()]
+    for summary in summaries:
+        sentences = (summary.extra_txt or "").split("\n")
+        if opinion and summary is summaries[0]:
+            sentences = [item for item in sentences if not item.startswith(_COMBINED)]
+            sentences.insert(1, opinion)
+        summary.add_extra_txt([item.replace(_COMBINED, "--method combined") for item in sentences])
+    return "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
 
 
 def _write_netcdf(results: Mapping[str, Any], path: Path) -> None:
     dataset = results["fit"].dataset
     for name, result in list(results.items())[1:]:
         part = result.dataset
-        part = part.rename({key: f"{name}_{key}" for key in {*part.variables, *part.dims}})
-        dataset.update(part)
+        taken = {*dataset.variables, *dataset.dims}
+        keys = {*part.variables, *part.dims}
+        dataset.update(part.rename({key: unused(f"{name}_{key}", taken) for key in keys}))
         dataset.attrs |= {f"{name}_{key}": value for key, value in part.attrs.items()}
     dataset.to_netcdf(path)
 
 
-def _write_plot(results: Mapping[str, Any], kind: str | None, path: Path) -> None:
-    if kind is None and "johansen" in results:
-        figure = results["johansen"].plot()
-    else:
-        figure = getattr(results["fit"], f"plot_{kind or 'tests'}")()
+def save_figure(figure: Any, path: Path) -> None:
+    """Write a figure and close it."""
     figure.savefig(path, dpi=150)
     require("matplotlib.pyplot", "plot", "Plotting").close(figure)
 
 
-def _write(results: Mapping[str, Any], path: Path) -> None:
+def _write_plot(results: Mapping[str, Any], kind: str | None, path: Path) -> None:
+    kind = kind or next((name for name in ("johansen", "relations") if name in results), "tests")
+    draw = results[kind].plot if kind in results else getattr(results["fit"], f"plot_{kind}")
+    save_figure(draw(), path)
+
+
+def write_text(text: str, path: Path) -> None:
+    """Write text; HTML gets a head that names its encoding."""
+    head = '<!DOCTYPE html>\n<meta charset="utf-8">\n' * (path.suffix.lower() == ".html")
+    path.write_text(head + text + "\n", encoding="utf-8")
+
+
+def _write(results: Mapping[str, Any], opinion: str, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix == ".nc":
         _write_netcdf(results, path)
     else:
-        head = '<!DOCTYPE html>\n<meta charset="utf-8">\n' * (suffix == ".html")
-        path.write_text(head + render(results, suffix) + "\n", encoding="utf-8")
+        write_text(render(results, suffix, opinion * (suffix == ".txt")), path)
 
 
-def write(
-    results: Mapping[str, Any], outputs: list[str], plot: str | None, kind: str | None
-) -> None:
-    """Write each file beside its place, and move them all there once all are complete."""
+def write(results: Mapping[str, Any], opinion: str, args: Namespace) -> None:
+    """Write the files that the flags ask for."""
     writers: dict[Path, Callable[[Path], None]] = {
-        Path(name): partial(_write, results) for name in outputs
+        Path(name): partial(_write, results, opinion) for name in args.output
     }
-    if plot is not None:
-        writers[Path(plot)] = partial(_write_plot, results, kind)
+    if args.plot is not None:
+        writers[Path(args.plot)] = partial(_write_plot, results, args.plot_kind)
+    write_all(writers)
+
+
+def write_all(writers: Mapping[Path, Callable[[Path], None]]) -> None:
+    """Write each file beside its place, and move them all there once all are complete."""
     with ExitStack() as stack:
         drafts = {}
         for path, writer in writers.items():
