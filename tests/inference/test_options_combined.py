@@ -69,7 +69,7 @@ def test_curves_keep_principal_components_and_the_summary_says_when_they_cannot(
     model = vrt.CommonTrends(curves, grid="labels")
     assert model.fit().loadings.attrs["estimator"] == "principal components"
     assert model.fit(loadings="vr").loadings.attrs["estimator"] == "VR(2,1) eigenvectors"
-    y = np.random.default_rng(1).standard_normal((2000, 8)) * [100, *[1] * 7]
+    y = np.random.default_rng(1).standard_normal((2000, 8)) * [1000, *[1] * 7]
     y[:, 1:] += np.random.default_rng(2).standard_normal((2000, 1)).cumsum(axis=0)
     result = vrt.CommonTrends(y, grid=np.arange(8)).fit(signif=0.001)
     assert "The loadings are VR(2,1) eigenvectors" in result.summary().extra_txt
