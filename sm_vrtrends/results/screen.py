@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._checks import integer, plural
 from .._pickles import stored
-from .._typing import Array
+from .._typing import Array, Indices
 from ..data.intake.calendar import period_name
 from ..data.intake.labels import Labels, plain
 from ..inference.screen import DUPLICATE, MARKS, NOUNS, Screening
@@ -209,7 +209,7 @@ class ScreenResults(Results):
         ----------
         rows : int, optional
             How many subsets to list. The default is the discoveries and the next two, but at
-            least 5 and at most 20.
+            least 5 and at most 20, of which at most 5 have a mark.
 
         Returns
         -------
@@ -282,9 +282,24 @@ class ScreenResults(Results):
             ("H0:", f"no combination of the {noun} is stationary"),
             ("H1:", "at least one is"),
         )
-        count = count or min(max(self.n_discoveries + 2, _FEWEST_ROWS), _MOST_ROWS)
-        rows = [
+        return [head, self._table(self._listed() if count is None else self._rows[:count])]
+
+    @property
+    def _rows(self) -> Indices:
+        return np.arange(len(self._record.members))
+
+    def _listed(self) -> Indices:
+        """The discoveries and the next two, without letting marked ones crowd out the rest."""
+        marked = self._record.marks > 0
+        rows = self._rows[~marked | (marked.cumsum() <= _FEWEST_ROWS)]
+        return rows[: np.clip((rows < self.n_discoveries).sum() + 2, _FEWEST_ROWS, _MOST_ROWS)]
+
+    def _table(self, rows: Indices) -> Block:
+        record = self._record
+        header = ["row", "members", "vector", "statistic", "p-value", "adjusted ", "half-life"]
+        cells = [
             [
+                str(row),
                 ", ".join(map(_name, self.subset(row))),
                 " ".join(f"{weight:.3g}" for weight in record.vectors[row]),
                 wording.number(record.statistics[row]).replace("inf", "exact"),
@@ -293,17 +308,14 @@ class ScreenResults(Results):
                 f"{record.half_lives[row]:.1f}".replace("nan", ""),
                 MARKS[record.marks[row]],
             ]
-            for row in range(min(count, len(record.members)))
+            for row in rows.tolist()
         ]
-        header = [noun, "vector", "statistic", "p-value", "adjusted ", "half-life", "mark"]
-        if not any(row[-1] for row in rows):
-            header, rows = header[:-1], [row[:-1] for row in rows]
-        title = f"The best {len(rows):,} of {self._tried()}" if len(rows) < self.n_subsets else ""
-        unit = period_name(self._labels)
-        return [
-            head,
-            Block(f"{title or 'All ' + noun + 's'}; half-lives in {unit}s", header, rows, 2),
-        ]
+        header += ["mark"] * bool(record.marks[rows].any())
+        title = f"The best {NOUNS[self.size]}s"
+        if skipped := rows[-1] + 1 - len(rows):
+            title += f", less {skipped:,} more with a mark"
+        title += f"; half-lives in {period_name(self._labels)}s"
+        return Block(title, header, [row[: len(header)] for row in cells], 3)
 
     def _rules(self) -> str:
         limits = self._record.limits

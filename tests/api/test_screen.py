@@ -223,6 +223,9 @@ def test_marks():
     assert (res.statistics[0], res.pvalues[0]) == (np.inf, 0)
     assert_allclose(res.vectors[0], [1, -1 / 3])
     assert "7 stationary, 2 duplicate" in res.summary().extra_txt
+    listed = [row[1] for row in res.summary().tables[1].data[1:]]
+    assert "b, f" in listed
+    assert sum(found[names.replace(", ", "")] != "" for names in listed) == 5
     triples = vrt.screen(y, 3)
     assert list(marks(triples)[["bef", "aeg", "ceg", "ade"]]) == [
         *("pair", "duplicate", "stationary", "")
