@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..exceptions import collected
+from . import screen
 from .advice import as_flags
 from .flags import analysis_parser, replicate_parser
 from .values import UsageError
@@ -40,14 +41,18 @@ def _say(kind: str, message: str) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command; return 0, 1 for a failure, or 2 for wrong usage."""
     words = list(sys.argv[1:] if argv is None else argv)
+    # Advice names the flags of the command that was run.
+    own = (screen.parser(),) if words[:1] == ["screen"] else ()
     try:
         with collected() as log:
-            if words[:1] == ["replicate"]:
+            if own:
+                text = screen.run(own[0].parse_args(words[1:]))
+            elif words[:1] == ["replicate"]:
                 text = _replicate(replicate_parser().parse_args(words[1:]))
             else:
                 text = _analyse(analysis_parser().parse_args(words))
         for message in dict.fromkeys(message for message, _ in log):
-            _say("warning", as_flags(message))
+            _say("warning", as_flags(message, *own))
         # A console in a legacy code page cannot show every label.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
@@ -57,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        _say("error", as_flags(str(error)) or "out of memory")
+        _say("error", as_flags(str(error), *own) or "out of memory")
         return 1
     except Exception as error:
         _say("error", f"unexpected {type(error).__name__}: {error}. Please report it.")

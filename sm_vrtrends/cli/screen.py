@@ -1,0 +1,139 @@
+"""``vrtrends screen``. Nothing numerical is imported until the flags are parsed."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .data_flags import add_file_flags, add_selection_flags, add_terms_flags
+from .flags import Parser, add_output_flags
+from .values import UsageError, numbers, value
+
+_OPTIONS = ("size", "top", "signif", "det_order", "seasons", "missing")
+
+
+def parser() -> argparse.ArgumentParser:
+    """The parser of ``vrtrends screen``."""
+    result = Parser(
+        prog="vrtrends screen",
+        usage="vrtrends screen FILE [options]",
+        description="Test every pair or triple of a file's series for cointegration, with "
+        "p-values adjusted for the false discovery rate.",
+        epilog="The summary lists the best subsets; JSON, .csv and .nc hold all that are kept.",
+        allow_abbrev=False,
+    )
+    result.add_argument("file", metavar="FILE", help="a table with a column for each series")
+    group = result.add_argument_group("the screen")
+    add = group.add_argument
+    add("--size", type=value, metavar="N", help="the series in a subset: 2 (default), 3 or 4")
+    add("--top", type=value, metavar="N", help="keep only the best N subsets")
+    add("--rows", type=value, metavar="N", help="how many the summary lists")
+    add("--signif", type=value, metavar="LEVEL", help="the false discovery rate (default 0.05)")
+    add("--orders", nargs="+", type=numbers, metavar="D", help="from the default 1.1,1 to 2,1")
+    add(
+        "--groups",
+        metavar="PATH",
+        help="try only subsets within a group: a CSV file whose first two columns are a series' "
+        "name and its group",
+    )
+    add("--against", metavar="NAME", help="the series that is in every subset")
+    add_terms_flags(group)
+    add_selection_flags(result)
+    add_output_flags(result)
+    add_file_flags(result)
+    return result
+
+
+def _read_groups(path: str, columns: Any) -> dict[Any, str]:
+    """Each series' group. A header, like any name that the data do not have, does no harm."""
+    import csv
+
+    try:
+        lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
+    except UnicodeDecodeError:
+        raise ValueError(f"{path} is not UTF-8 text. Save the groups as CSV in UTF-8.") from None
+    labels = {f"{label:g}" if isinstance(label, float) else str(label): label for label in columns}
+    readings = (
+        [[cell.strip() for cell in row[:2]] for row in csv.reader(lines, delimiter=separator)]
+        for separator in ",;\t"
+    )
+    known = ([row for row in rows if len(row) == 2 and row[0] in labels] for rows in readings)
+    groups: dict[Any, str] = {}
+    for name, group in max(known, key=len):
+        if group and groups.setdefault(labels[name], group) != group:
+            raise ValueError(f"{path} puts {name!r} in two groups. Keep one of its lines.")
+    if not groups:
+        raise ValueError(
+            f"{path} gives no group for any series. Each line needs a series' name, a comma and "
+            f"its group, such as: {next(iter(labels))},energy"
+        )
+    return groups
+
+
+def _screen(args: argparse.Namespace) -> Any:
+    from ..api.screen import screen
+    from .selection import columns, given, load
+
+    data, exog = load(args)
+    if args.time_dim is not None:
+        raise UsageError(
+            "vrtrends screen takes a table of series, and this is a field. "
+            "In Python, screen takes a DataArray."
+        )
+    options = given(args, _OPTIONS)
+    if args.orders:
+        options["orders"] = tuple(order for part in args.orders for order in part)
+    if args.groups is not None:
+        options["groups"] = _read_groups(args.groups, data.columns)
+    if args.against is not None:
+        options["against"], *others = columns(data, [args.against], "--against")
+        if others:
+            raise UsageError(f"--against takes one series; {args.against!r} names several.")
+    return screen(data, exog=exog, **options)
+
+
+def _render(result: Any, rows: int | None, suffix: str) -> str:
+    from . import output
+
+    if suffix not in (".csv", ".json"):
+        return str(getattr(result.summary(rows), output.SUMMARIES[suffix])())
+    frame = result.to_frame()
+    text = [name for name in frame if name.startswith(("member", "group"))]
+    frame[text] = frame[text].astype(str)
+    if suffix == ".csv":
+        from ..results.summary import guard_formula
+
+        for name in text:
+            frame[name] = frame[name].map({x: guard_formula(x) for x in frame[name].unique()})
+        return str(frame.to_csv(index=False, lineterminator="\n").rstrip("\n"))
+    names = ("nobs", "neqs", "size", "det_order", "orders", "signif", "n_subsets", "n_discoveries")
+    return output.as_json(
+        {name: getattr(result, name) for name in names}
+        | {"subsets": output.records(frame.rename_axis("row"))}
+        | {"notes": result.summary().extra_txt.split("\n")}
+    )
+
+
+def run(args: argparse.Namespace) -> str:
+    """Screen the file, write what was asked for, and return what is to be printed."""
+    from .._checks import integer
+    from . import output
+
+    for source in (args.file, args.groups):
+        output.check_paths(args.output, args.plot, source)
+    rows = None if args.rows is None else integer(args.rows, "rows", 1)
+    result = _screen(args)
+    render = partial(_render, result, rows)
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".nc":
+            result.dataset.to_netcdf(path)
+        else:
+            output.write_text(render(path.suffix.lower()), path)
+
+    text = render(args.format or ".txt")
+    writers: dict[Path, Any] = {Path(name): write for name in args.output}
+    if args.plot is not None:
+        writers[Path(args.plot)] = lambda path: output.save_figure(result.plot(), path)
+    output.write_all(writers)
+    return text

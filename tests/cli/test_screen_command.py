@@ -1,0 +1,101 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import sm_vrtrends as vrt
+from sm_vrtrends.cli import main
+from sm_vrtrends.inference import screen
+
+NAMES = ["NA", "b", "=c", "d, Inc", "e", "copy"]
+
+
+@pytest.fixture
+def logs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal((300, 6)).cumsum(axis=0) / 100
+    y[:, 4], y[:, 5] = y[:, 1] + rng.standard_normal(300) / 100, y[:, 0]
+    frame = pd.DataFrame(y, pd.bdate_range("2020", periods=300, name="date"), NAMES)
+    np.exp(frame).to_csv("prices.csv")
+    return frame
+
+
+@pytest.fixture
+def run(capsys, logs):
+    def call(*words, status=0):
+        assert main(["screen", "prices.csv", "--log", *words]) == status
+        out, err = capsys.readouterr()
+        return err if status else json.loads(out) if "--json" in words else out
+
+    return call
+
+
+def test_every_format_holds_the_screen(run, logs):
+    res = vrt.screen(logs, det_order=1, orders=(2, 1), top=12, signif=0.1)
+    files = [word for end in ("csv", "nc", "html", "tex", "txt") for word in ("-o", f"out.{end}")]
+    flags = "--det-order ct --orders 2,1 --top 12 --signif 0.1 --rows 3 --plot out.png --json"
+    out = run(*flags.split(), *files)
+    assert (out["n_subsets"], out["n_discoveries"]) == (15, res.n_discoveries)
+    assert (out["subsets"][0]["statistic"], out["subsets"][0]["mark"]) == (None, "duplicate")
+    table, dataset = pd.read_csv("out.csv"), xr.load_dataset("out.nc")
+    for found in (pd.DataFrame(out["subsets"]), table, dataset):
+        assert_allclose(found["pvalue_adjusted"], res.pvalues_adjusted, rtol=1e-6)
+    assert "'=c" in set(table["member_1"])
+    assert "Took logs" in Path("out.txt").read_text()
+    assert Path("out.html").read_text().count("<td") == 2 * 7 + 3 * 8
+    assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_groups_and_a_benchmark(run, logs, separator):
+    groups = pd.Series(list("xxyyx"), NAMES[:5], name="sector")
+    groups.to_csv("groups.csv", sep=separator)
+    out = run("--size", "3", "--groups", "groups.csv", "--against", "copy", "--json")
+    res = vrt.screen(logs, 3, groups=groups, against="copy")
+    assert out["n_subsets"] == 4
+    assert [row["group"] for row in out["subsets"]] == list(res.to_frame()["group"])
+    assert_allclose([row["pvalue"] for row in out["subsets"]], res.pvalues, rtol=1e-6)
+
+
+def test_the_advice_works_as_printed(run, monkeypatch):
+    monkeypatch.setattr(screen, "MAX_ROWS", 1_000)
+    pd.DataFrame(np.exp(np.random.default_rng(0).random((40, 50)))).add_prefix("s").to_csv(
+        "prices.csv", index=False
+    )
+    advice = re.search(r"Pass (--top \d+) ", run(status=1))[1]
+    assert "the best 1,000 are kept" in run(*advice.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "groups", "status", "message"),
+    [
+        ("--size 9", "", 1, "--size must be an integer from 2 to 4"),
+        ("--rows 0", "", 1, "--rows must be"),
+        ("--orders 1.1", "", 1, "--orders must be"),
+        ("--against b,e", "", 2, "takes one series"),
+        ("--basis fourier", "", 2, "See vrtrends screen --help"),
+        ("--groups g.csv", "x,1\n", 1, "gives no group for any series"),
+        ("--groups g.csv", "b,1\nb,2\n", 1, "two groups"),
+        ("--groups g.csv", "b,1\ne,1\n", 1, "no group for column 'NA'"),
+        ("--groups g.csv -o g.csv", "b,1\n", 2, "is the input file"),
+    ],
+)
+def test_errors(run, words, groups, status, message):
+    Path("g.csv").write_text(groups)
+    assert message in run(*words.split(), status=status)
+
+
+def test_help_imports_nothing_numerical():
+    code = (
+        "import sys; from sm_vrtrends.cli import screen; screen.parser().format_help(); "
+        "sys.exit('numpy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
