@@ -129,7 +129,7 @@ def _same_rows(panel: Panel, sample: Sample, rows: Indices) -> bool:
     """Whether the first of the new rows are these rows of the sample, judged by a few."""
     few = np.unique(np.linspace(0, len(rows) - 1, 8).astype(np.intp))
     known, new = blocks.take_rows(sample.values, rows[few]), blocks.take_rows(panel.values, few)
-    return np.array_equal(blocks.load(known), blocks.load(new))
+    return np.allclose(blocks.load(known), blocks.load(new), rtol=1e-6, atol=0)
 
 
 def _find_rows(panel: Panel, sample: Sample) -> Indices | None:

@@ -176,9 +176,10 @@ def clean_panel(
 def _check_length(nobs: int, width: int, n_terms: int) -> None:
     if nobs < max(MIN_NOBS, n_terms + 4):
         transposed = " Is the table transposed? Then pass data.T." * (width >= MIN_NOBS > nobs)
+        remedy = " Use fewer terms: seasons=None and exog=None." if nobs >= MIN_NOBS else transposed
         raise ValueError(
             f"Too few observations: {nobs} with {plural(n_terms, 'deterministic term')}, "
-            f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{transposed}"
+            f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{remedy}"
         )
 
 
@@ -193,6 +194,9 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         # Results are worked out on first use, by when the user's array may have changed.
         # Column-major order gives NumPy long inner loops when there are few series.
         values = np.array(values[:, :], dtype=float, order="F")
+    irregular = panel.labels.dated and panel.clock and panel.clock.calendar.unit == "rows"
+    if irregular and (det_order > 0 or seasons):
+        panel.notes.append("The dates are irregular, so the trend and the seasons count rows.")
     terms = make_terms(det_order, values.shape[0], seasons, panel.clock, exog)
     probe = diagnostics.take_probe(values, seasons)
     diagnostics.check_magnitude(panel, probe)

@@ -125,10 +125,16 @@ def build_vecm(sample: Sample, terms: VecmTerms, k_ar_diff: int, coint_rank: int
     return VECM(_endog(sample), k_ar_diff=k_ar_diff, coint_rank=coint_rank, **terms._asdict())
 
 
+def matching_terms(sample: Sample) -> tuple[str, Array | None]:
+    """``VECM``'s ``deterministic`` and ``exog_coint`` for the sample's ``det_order``."""
+    det_order, counted = sample.terms.det_order, sample.times[:, None] + 1.0
+    return _DETERMINISTIC[det_order], (counted / counted[-1]) ** 2 if det_order == 2 else None
+
+
 def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
     """The VECM with a fit's rank and deterministic terms."""
     sample = analysis.sample
-    det_order, nobs, neqs = sample.terms.det_order, sample.nobs, sample.neqs
+    nobs, neqs = sample.nobs, sample.neqs
     k_ar_diff = integer(k_ar_diff, "k_ar_diff", 0, nobs)
     if sample.terms.n_exog:
         raise ValueError(
@@ -141,7 +147,6 @@ def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
             f"observations than series; here {neqs:,} series have the rank {analysis.rank:,} "
             f"and {nobs:,} observations. Select fewer series."
         )
-    counted = sample.times[:, None] + 1.0
-    quadratic = (counted / counted[-1]) ** 2 if det_order == 2 else None
-    terms = vecm_terms(sample, _DETERMINISTIC[det_order], k_ar_diff, None, quadratic)
+    deterministic, quadratic = matching_terms(sample)
+    terms = vecm_terms(sample, deterministic, k_ar_diff, None, quadratic)
     return build_vecm(sample, terms, k_ar_diff, neqs - n_trends)

@@ -100,6 +100,10 @@ def test_scikit_fda():
     surface = skfda.FDataGrid(factors(neqs=6).reshape(300, 3, 2), [[0, 1, 3], [0, 1]])
     assert_allclose(stats(surface), stats(factors(neqs=6), weights=[1, 1, 3, 3, 2, 2]))
 
+    weights = np.arange(1.0, 7).reshape(3, 2)
+    expected = stats(factors(neqs=6), weights=weights.ravel() * [1, 1, 3, 3, 2, 2])
+    assert_allclose(stats(surface, weights=weights), expected)
+
     curves = skfda.FDataBasis(skfda.representation.basis.BSplineBasis((0, 1), n_basis=7), y)
     fine = np.linspace(0, 1, 4001)
     values = curves(fine)[..., 0]
@@ -166,7 +170,7 @@ def trading_days():
 CALENDARS = {
     "months": CLEAN.index,
     "month ends": pd.DatetimeIndex([day + pd.offsets.BMonthEnd() for day in CLEAN.index]),
-    "quarters": pd.period_range("1960Q1", periods=240),
+    "quarters": pd.period_range("1960Q1", periods=240, freq="Q"),
     "years": pd.Index(range(1780, 2020)),
     "weeks": pd.date_range("2000", periods=240, freq="W"),
     "days": pd.date_range("2020", periods=240, tz="Europe/London"),
@@ -279,6 +283,13 @@ def test_scale_warning_only_where_the_extractor_chooses():
         (["1 Mo", "1.5 Month", "10 Yr"], [1 / 12, 1 / 8, 10]),
         (["3M", "1Y", "M120", "1W"], [0.25, 1, 10, 7 / 365]),
         (["0", "1", "110+"], [0, 1, 110]),
+        (["00:00", "08:30", "1:15 pm", dt.time(23)], [0, 8.5, 13.25, 23]),
+        (["00:00-06:00", "06:00 - 12:00", "18:00-00:00"], [0, 6, 18]),
+        (["0", "1-4", "5 to 9", "85 and over"], [0, 1, 5, 85]),
+        (["Y_LT5", "Y5-9", "Y_GE85"], [0, 5, 85]),
+        (["Under 1 year", "1-4 years", "85+ years"], [0, 1, 85]),
+        (pd.interval_range(0, 15, 3), [0, 5, 10]),
+        (["Y001", "Y050", "Y100"], [1, 50, 100]),
         (["0,5", "2.5", -1], [0.5, 2.5, -1]),
         (["SVENY01", "SVENY10"], [1, 10]),
         (pd.MultiIndex.from_product([["Yield"], ["6M", "2Y"]]), [0.5, 2]),
@@ -292,7 +303,18 @@ def test_grid_from_labels(labels, expected):
 
 
 @pytest.mark.parametrize(
-    "labels", [["3M", "10"], ["DGS3MO", "DGS10"], ["gdp", "1"], ["1,000", "2,000"]]
+    "labels",
+    [
+        ["3M", "10"],
+        ["DGS3MO", "DGS10"],
+        ["gdp", "1"],
+        ["1,000", "2,000"],
+        ["2020-01", "2020-02"],
+        ["ZC025YR", "ZC100YR"],
+        ["05Y", "1Y", "10Y"],
+        ["100Y", "3000Y"],
+        ["22:00", "23:00", "00:00"],
+    ],
 )
 def test_labels_that_are_no_grid(labels):
     with pytest.raises(ValueError, match="Pass the positions as numbers"):

@@ -32,12 +32,7 @@ def test_the_parts_add_up(data, options):
         assert_allclose(result.nonstationary, product, atol=1e-8)
         assert_allclose(result.transform(data), result.trends, atol=1e-8)
         # What lies outside a basis is not tested, and goes into the stationary part as it is.
-        tested = {
-            key: options[key]
-            for key in ("grid", "basis", "n_basis", "standardize")
-            if key in options
-        }
-        assert vrt.CommonTrends(result.stationary, **tested).fit().n_trends == 0
+        assert vrt.CommonTrends(result.stationary, **options).fit().n_trends == 0
 
 
 def test_loadings_are_labelled_principal_components():
@@ -139,7 +134,7 @@ def test_weighted_vectors_are_elements_of_the_space():
 def test_transform_extends_the_deterministic_terms(index):
     y = monthly(300) + np.arange(300)[:, None] * [1, 2, 0, -1]
     y.index = (
-        pd.period_range("1990Q1", periods=300)
+        pd.period_range("1990Q1", periods=300, freq="Q")
         if index == "period"
         else pd.date_range("1990", periods=300, freq=index)
     )
@@ -148,16 +143,54 @@ def test_transform_extends_the_deterministic_terms(index):
     fitted = design @ np.linalg.lstsq(design[:200], y[:200], rcond=None)[0]
     expected = (y.to_numpy() - fitted) @ result.loadings.values
 
-    first = 200 if index == "B" else 250  # trading days cannot be counted across a break
-    later = result.transform(y[first:].iloc[:, ::-1])
-    assert_allclose(later, expected[first:], atol=1e-8)
-    assert later.indexes["time"].equals(y.index[first:])
+    for rows in (slice(200, None), slice(205, None), slice(250, None), slice(150, None, 7)):
+        later = result.transform(y[rows].iloc[:, ::-1])
+        assert_allclose(later, expected[rows], atol=1e-8)
+        assert later.indexes["time"].equals(y.index[rows])
     assert_allclose(result.transform(y[150:]), expected[150:], atol=1e-8)
     assert_allclose(result.transform(y.iloc[200]), expected[200:201], atol=1e-8)
     assert_allclose(result.transform(y.to_numpy()[150:]), expected[150:], atol=1e-8)
     assert_allclose(result.transform(y.to_numpy()[270:], start=270), expected[270:], atol=1e-8)
     with pytest.warns(DeterministicTermsWarning, match="start="):
         assert_allclose(result.transform(y.to_numpy()[200:]), expected[200:], atol=1e-8)
+
+
+@pytest.mark.parametrize("options", [{}, {"grid": [2, 1, 0]}])
+def test_transform_matches_numbered_columns_by_label(options):
+    y = pd.DataFrame(factors(neqs=3))
+    for fitted in (y, y[[2, 1, 0]], y[[1, 2, 0]], y.to_numpy()):
+        result = vrt.CommonTrends(fitted, **options).fit()
+        for new in (y, y[[2, 1, 0]], y[[1, 0, 2]], np.asarray(fitted)):
+            assert_allclose(result.transform(new), result.trends, atol=1e-8)
+
+
+@pytest.mark.parametrize("bare", [[], ["lat"], ["lat", "lon"], ["time", "lat", "lon"]])
+def test_transform_matches_a_fields_dimensions_by_name(bare):
+    data = field(lat=6, lon=6)
+    for fitted in (data, data.drop_vars(bare)):
+        result = vrt.CommonTrends(fitted).fit()
+        for new in (data.drop_vars(bare).T, data.T, data.values.reshape(120, -1)):
+            assert_allclose(result.transform(new), result.trends, atol=1e-8)
+        assert_allclose(result.transform(data.isel(time=7)), result.trends[7:8], atol=1e-8)
+
+
+def test_a_basis_keeps_its_span_under_standardize():
+    rng = np.random.default_rng(0)
+    basis = np.vander(np.linspace(0, 3, 9), 3, increasing=True)
+    scores = rng.standard_normal((1000, 3))
+    scores[:, 0] = 3 * scores[:, 0].cumsum()
+    result = vrt.CommonTrends(scores @ basis.T, basis=basis, standardize=True).fit()
+    assert_allclose(result.loadings / result.loadings[0], 1, atol=0.02)
+    assert vrt.CommonTrends(result.stationary, standardize=True).fit().n_trends == 0
+
+
+@pytest.mark.parametrize("dtype", ["uint16", "int8", "bool", "float32"])
+def test_i2_check_of_small_types_on_dask(dtype):
+    values = (factors(200, 3, 1) * 4 + 60).clip(0, 127).round()
+    values = (values > 60 if dtype == "bool" else values).astype(dtype)
+    lazy = xr.DataArray(values, dims=("time", "name")).chunk({"time": 70})
+    checks = [vrt.CommonTrends(x).fit().i2_check() for x in (lazy, values.astype(float))]
+    assert_allclose(*(check.top_down.lr1 for check in checks))
 
 
 def test_transform_errors():

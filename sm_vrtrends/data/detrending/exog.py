@@ -1,5 +1,6 @@
 """The user's own regressors, read as the data are and matched to their rows."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -88,13 +89,13 @@ def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "e
         notes = [note for note in given.notes if note not in panel.notes]
         given, rows = _match(given, panel, duplicates)
     except ValueError as error:
-        message = str(error).replace("endog", "exog").replace("data.", "exog.")
+        message = re.sub(r"\bendog\b|(?<!the )\bdata(?=\.\w|\[|\)|, axis)", "exog", str(error))
         message = f"exog {message[3:]}" if message.startswith("It ") else f"In exog: {message}"
         raise ValueError(message.replace("exog", name)) from None
     if given.values.shape[1] > MAX_EXOG:
         raise ValueError(
             f"{name} must have one row per date and at most {MAX_EXOG} columns; "
-            f"got the shape {given.values.shape}."
+            f"got the shape {given.values.shape}. Use fewer, or transpose it."
         )
     values = blocks.load(given.values)[rows]
     if not np.isfinite(values).all():

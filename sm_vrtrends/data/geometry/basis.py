@@ -71,8 +71,8 @@ def named_basis(name: Any, n_basis: Any, grid: Array, root: Array) -> Array:
     size = integer(n_basis, "n_basis", 1, MAX_SIZE)
     if size > most:
         raise ValueError(
-            f"n_basis={size} is more than {len(grid)} grid points can carry; "
-            f"use at most {most}: n_basis={most}."
+            f"n_basis={size} is more than {len(grid)} grid points can carry. "
+            f"Use at most n_basis={most}."
         )
     unit = (grid - grid.min()) / np.ptp(grid)
     if name == "legendre" or size == 1:

@@ -138,16 +138,23 @@ def _with_grid(labels: Labels, grid: Array) -> Labels:
 
 
 def _labels_are_a_grid(labels: Labels) -> bool:
-    if len(labels.dims) > 1:
+    if len(labels.dims) > 1 or (
+        isinstance(given := labels.given_columns, pd.RangeIndex) and is_positions(given)
+    ):
         return False
-    given = labels.given_columns
-    if given.dtype.kind in "iu" and is_positions(given.sort_values()):
-        return False  # the columns are merely numbered, in whatever order they now stand
     try:
         positions_from_labels(labels.columns)
     except UnreadableLabelError:
         return False
     return True
+
+
+def _merely_count(labels: Labels) -> bool:
+    """Whether the labels only number the columns, as 2, 0, 1 and x1, x2, x3 do."""
+    try:
+        return bool((np.diff(np.sort(positions_from_labels(labels.given_columns))) == 1).all())
+    except ValueError:
+        return False
 
 
 def _read_weights(weights: Any, panel: Panel) -> tuple[Array, Panel]:
@@ -188,8 +195,9 @@ def make_space(panel: Panel, settings: DataSettings) -> tuple[Space, Panel]:
         raise ValueError(
             "n_basis applies only to a named basis; add basis='legendre', or pass n_basis=None."
         )
+    is_curve = grid is not None or named
     if grid is None and basis is not None and (named or _labels_are_a_grid(panel.labels)):
-        grid = "labels"
+        grid, is_curve = "labels", named or not _merely_count(panel.labels)
     words = []
     if weights is not None:
         weights, panel = _read_weights(weights, panel)
@@ -201,6 +209,7 @@ def make_space(panel: Panel, settings: DataSettings) -> tuple[Space, Panel]:
     if grid is not None:
         grid = _read_grid(grid, panel)
         panel = replace(panel, labels=_with_grid(panel.labels, grid))
+    if is_curve:
         weights = trapezoid_weights(grid) * (1.0 if weights is None else weights)
         words.insert(0, f"curves on [{grid.min():g}, {grid.max():g}]")
     root = None if weights is None else np.sqrt(weights)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
+from ..intake.grid import grid_option
 from ..intake.labels import Labels
 from ..intake.matching import all_column_values, in_use, locate
 from .basis import orthonormalise
@@ -36,7 +37,8 @@ def _evaluate(function: Any, labels: Labels, space: Space) -> Array:
     if space.grid is None:
         raise ValueError(
             "subspace can hold functions only if the data are curves: "
-            "pass grid= (the columns' positions, or 'labels')."
+            "pass the columns' positions as a grid; if they are evenly spaced, "
+            f"{grid_option(range(1, labels.n_given + 1))}."
         )
     try:
         values = np.asarray(function(space.grid.copy()), dtype=float)
@@ -77,6 +79,10 @@ def _on_grid(subspace: Any, labels: Labels, grid: Array) -> Any:
         subspace = subspace.transpose(numeric[0], ...).to_pandas()
     if not isinstance(subspace, pd.Series | pd.DataFrame):
         return subspace
+    index, numbers = subspace.index, pd.RangeIndex(labels.n_given)
+    used = numbers if labels.kept is None else numbers[labels.kept]
+    if labels.numbered and index.dtype.kind in "iu" and set(used) <= set(index) <= set(numbers):
+        return subspace.set_axis(labels.given_columns[index], axis=0)  # the user's own labels
     if subspace.index.dtype.kind not in "fi" or subspace.index.isin(labels.given_columns).all():
         return subspace
     return subspace.set_axis(labels.columns[locate(subspace.index, pd.Index(grid), _NAME)], axis=0)

@@ -20,6 +20,8 @@ from .holes import is_blank
 from .labels import Labels, unused
 from .panel import Panel
 
+_AS_FRAME = "pandas.DataFrame(data)"
+
 
 def _from_array(data: Any) -> Panel:
     if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
@@ -34,7 +36,7 @@ def _from_array(data: Any) -> Panel:
     except ValueError:
         raise ValueError(
             "The rows of endog differ in length. To pad the short ones with NaN and drop them, "
-            "pass pandas.DataFrame(data) with missing='auto'."
+            "pass pandas.DataFrame(map(pandas.Series, data)) with missing='auto'."
         ) from None
     if values.ndim not in (1, 2):
         raise ValueError(
@@ -48,7 +50,8 @@ def _from_array(data: Any) -> Panel:
             )
         )
     if values.dtype.kind in "OUSTV" and not blocks.is_dask(values):
-        return from_frame(pd.DataFrame(values if values.dtype.names else values.tolist()))
+        frame = pd.DataFrame(values if values.dtype.names else values.tolist())
+        return from_frame(frame, table=_AS_FRAME)
     values = values[:, None] if values.ndim == 1 else values
     return Panel(values, Labels(values.shape[1:]))
 
@@ -178,7 +181,8 @@ def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True)
     elif isinstance(data, np.ndarray):
         panel = _from_array(data)
     elif (frame := _as_frame(data)) is not None:
-        panel = from_frame(frame, numbers_tell_time)
+        table = "data.to_pandas()" if hasattr(data, "to_pandas") else _AS_FRAME
+        panel = from_frame(frame, numbers_tell_time, "data" if frame is data else table)
     elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
         panel = _from_fdatagrid(data)
     elif hasattr(data, "coefficients") and hasattr(data, "basis"):

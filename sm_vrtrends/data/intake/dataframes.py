@@ -45,8 +45,8 @@ def _read_clock(columns: list[pd.Index], notes: list[str]) -> pd.Index:
     except ValueError as error:
         # The remedies that follow the first sentence are options of the file reader.
         raise ValueError(
-            f"{str(error).partition('. ')[0]}. Convert the dates with pandas.to_datetime, "
-            "and make them the index."
+            f"{str(error).partition('. ')[0]}. Correct that, or convert the dates with "
+            "pandas.to_datetime, giving their format, and make them the index."
         ) from None
     notes += log.sentences
     return time
@@ -162,7 +162,7 @@ def _is_period(label: Any) -> bool:
     return 1700 <= int(year[1]) <= pd.Timestamp.now().year + 1 if year else looks_like_date(text)
 
 
-def sideways(columns: pd.Index) -> str | None:
+def sideways(columns: pd.Index, table: str = "data") -> str | None:
     """Sentences on labels that are mostly dates or years, if they are."""
     if len(columns) < 4 or not _is_period(plain(columns[len(columns) * 2 // 3])):
         return None
@@ -170,14 +170,16 @@ def sideways(columns: pd.Index) -> str | None:
     periods = columns.drop(keys)
     if len(periods) < max(4, 2 * len(keys)):
         return None
-    remedy = f"data.set_index({keys[0] if len(keys) == 1 else keys!r}).T" if keys else "data.T"
+    remedy = (
+        f"{table}.set_index({keys[0] if len(keys) == 1 else keys!r}).T" if keys else f"{table}.T"
+    )
     return (
         f"The columns {plain(periods[0])!r} to {plain(periods[-1])!r} look like dates and the rows "
         f"do not, but time must run down the rows. To transpose the table, pass {remedy}."
     )
 
 
-def _refuse_long(given: pd.DataFrame, frame: pd.DataFrame, time: pd.Index, name: str) -> None:
+def _refuse_long(given: pd.DataFrame, frame: pd.DataFrame, time: pd.Index, table: str) -> None:
     """Refuse a table in which a column says which series each row of a date belongs to."""
     text, dates = _text_columns(frame), time.nunique()
     if not text and 2 * dates > len(time):
@@ -193,7 +195,7 @@ def _refuse_long(given: pd.DataFrame, frame: pd.DataFrame, time: pd.Index, name:
             call = ", ".join(f"{k}={v[0] if len(v) == 1 else v!r}" for k, v in parts.items() if v)
             raise ValueError(
                 f"{describe_repeats(time)} This looks like a long table; pivot it so that each "
-                f"series is a column: {name}.pivot({call})."
+                f"series is a column: {table}.pivot({call})."
             )
 
 
@@ -210,23 +212,23 @@ def _text_columns(frame: pd.DataFrame) -> list[int]:
     return [i for i, dtype in enumerate(frame.dtypes) if not is_numeric(i, dtype)]
 
 
-def _refuse_text(frame: pd.DataFrame, text: list[int], labels: Labels) -> None:
+def _refuse_text(frame: pd.DataFrame, text: list[int], labels: Labels, table: str) -> None:
     column = frame.iloc[:, text[0]].astype(object)
     unread = column.notna() & pd.to_numeric(column.astype(str), errors="coerce").isna()
     row = int(np.argmax(unread if unread.any() else column.notna()))
     names, remedies = [plain(name) for name in frame.columns[text]], []
     if len(text) < frame.shape[1]:
-        remedies.append(f"leave it out with data.drop(columns={names})")
+        remedies.append(f"leave it out with {table}.drop(columns={names})")
     if unread.sum() < column.notna().sum():
         numbers = f"lambda x: pandas.to_numeric(x, errors='coerce') if x.name in {names} else x"
         blanks = " and missing='auto'" * bool(unread.any())
-        remedies.append(f"read its numbers with data.apply({numbers}){blanks}")
+        remedies.append(f"read its numbers with {table}.apply({numbers}){blanks}")
     remedy = f"You can {', or '.join(remedies)}." if remedies else "Convert it to numbers."
     raise ValueError(
         f"{'Columns' if text[1:] else 'Column'} {labels.column_names(np.array(text))} "
         f"{'are' if text[1:] else 'is'} not numeric: "
         f"{labels.column_name(text[0])} has {plain(column.iloc[row])!r} at {labels.row_name(row)}. "
-        + ((None if labels.dated else sideways(frame.columns)) or remedy)
+        + ((None if labels.dated else sideways(frame.columns, table)) or remedy)
     )
 
 
@@ -238,11 +240,12 @@ def _numbers(frame: pd.DataFrame) -> Array:
     return np.column_stack([column.to_numpy(dtype=float) for column in columns])
 
 
-def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True) -> Panel:
-    """A panel with the table's rows as time."""
-    notes, levels = own_notes(given), given.index.nlevels
-    if levels > 1:
+def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str = "data") -> Panel:
+    """A panel with the table's rows as time; advice calls the pandas table ``table``."""
+    notes = own_notes(given)
+    if given.index.nlevels > 1:
         given, numbers_tell_time = given.reset_index(allow_duplicates=True), True
+        table += ".reset_index()"
     if is_dates(given.columns) and not is_dates(given.index):
         raise ValueError(
             "The dates label the columns, but time must run down the rows: pass data.T."
@@ -253,7 +256,7 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True) -> Panel:
         time = _index_time(index, notes)
     text = _text_columns(frame)
     if time is not None and not time.is_unique:
-        _refuse_long(given, frame, time, "data.reset_index()" if levels > 1 else "data")
+        _refuse_long(given, frame, time, table)
     labels = Labels(
         frame.shape[1:],
         indexes={"series": frame.columns},
@@ -261,5 +264,5 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True) -> Panel:
         dated=time is not None,
     )
     if text:
-        _refuse_text(frame, text, labels)
+        _refuse_text(frame, text, labels, table)
     return Panel(_numbers(frame) if frame.shape[1] else np.empty(frame.shape), labels, notes)

@@ -108,8 +108,9 @@ def _interpolate(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
         known = ~absent[:, j]
         filled[~known, j] = np.interp(times[~known], times[known], filled[known, j], np.nan, np.nan)
     unfilled = np.isnan(filled).sum(axis=1)
-    if unfilled.all():
-        problem = f"The series share no dates. {describe_holes(panel, by_column)}"
+    if (shared := int((unfilled == 0).sum())) < min(MIN_NOBS, len(filled)):
+        problem = f"The series share {'too few' if shared else 'no'} dates. "
+        problem += describe_holes(panel, by_column)
         raise _refuse(problem, panel, by_row, by_column)
     absent = absent[unfilled == 0]
     panel = _trim(replace(panel, values=filled), unfilled)[0]
@@ -189,10 +190,10 @@ def handle_missing(panel: Panel, mode: str) -> Panel:
         )
         return panel.take_columns(np.flatnonzero(by_column == 0))
     kept, incomplete = _set_aside_short(panel, by_column) if mode == "auto" else (panel, by_row)
-    if mode in ("raise", "drop-columns") or incomplete.all():
-        problem = {"raise": "", "drop-columns": "No column is complete. "}.get(
-            mode, "No row is complete. "
-        )
+    complete = int((incomplete == 0).sum())
+    if mode in ("raise", "drop-columns") or complete < min(MIN_NOBS, len(by_row)):
+        few = f"Only {complete} of the rows are complete. " if complete else "No row is complete. "
+        problem = {"raise": "", "drop-columns": "No column is complete. "}.get(mode, few)
         raise _refuse(problem + describe_holes(panel, by_column), panel, by_row, by_column)
     kept, incomplete = _trim(kept, incomplete)
     if not incomplete.any():
