@@ -9,27 +9,34 @@ from typing import TYPE_CHECKING, Any
 
 from . import _aliases
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 _aliases.install()
 
 __all__ = [
     "CommonTrends",
     "CommonTrendsResults",
     "JohansenComparison",
+    "JohansenResults",
+    "LargePanelResults",
     "RankTestResults",
+    "RelationsResults",
     "Report",
     "ResidualTrendsResults",
+    "ScreenResults",
     "SubspaceTestResults",
     "coint_inverse_vr",
+    "coint_large",
     "coint_vr",
     "compare_johansen",
     "critical_values",
     "exceptions",
     "io",
+    "johansen",
     "nelson_siegel",
     "plot_rolling",
     "pvalue",
     "rolling_trends",
+    "screen",
     "simulation",
     "subspace_test",
 ]
@@ -38,15 +45,22 @@ if TYPE_CHECKING:
     from . import exceptions, io, simulation
     from .api.comparison import compare_johansen
     from .api.critical import critical_values, pvalue
+    from .api.johansen import johansen
+    from .api.large_panel import coint_large
     from .api.model import CommonTrends
     from .api.rolling import rolling_trends
+    from .api.screen import screen
     from .api.variance_ratio import coint_inverse_vr, coint_vr, subspace_test
     from .data.geometry.nelson_siegel import nelson_siegel
     from .results.comparison import JohansenComparison
     from .results.fit import CommonTrendsResults
+    from .results.johansen import JohansenResults
+    from .results.large_panel import LargePanelResults
     from .results.plots.over_time import plot_rolling
     from .results.rank_test import RankTestResults
+    from .results.relations import RelationsResults
     from .results.report import Report
+    from .results.screen import ScreenResults
     from .results.subspace import ResidualTrendsResults, SubspaceTestResults
 
 # Names are imported on first use, so that `vrtrends --help` does not wait for pandas.
@@ -54,26 +68,26 @@ _MODULES = {
     "CommonTrends": "api.model",
     "CommonTrendsResults": "results.fit",
     "JohansenComparison": "results.comparison",
+    "JohansenResults": "results.johansen",
+    "LargePanelResults": "results.large_panel",
     "RankTestResults": "results.rank_test",
+    "RelationsResults": "results.relations",
     "Report": "results.report",
     "ResidualTrendsResults": "results.subspace",
+    "ScreenResults": "results.screen",
     "SubspaceTestResults": "results.subspace",
     "coint_inverse_vr": "api.variance_ratio",
+    "coint_large": "api.large_panel",
     "coint_vr": "api.variance_ratio",
     "compare_johansen": "api.comparison",
     "critical_values": "api.critical",
+    "johansen": "api.johansen",
     "nelson_siegel": "data.geometry.nelson_siegel",
     "plot_rolling": "results.plots.over_time",
     "pvalue": "api.critical",
     "rolling_trends": "api.rolling",
-    "subspace_test": "api.variance_ratio",
-    "johansen": "api.johansen",
-    "JohansenResults": "results.johansen",
-    "coint_large": "api.large_panel",
-    "LargePanelResults": "results.large_panel",
     "screen": "api.screen",
-    "ScreenResults": "results.screen",
-    "RelationsResults": "results.relations",
+    "subspace_test": "api.variance_ratio",
 }
 
 

@@ -85,17 +85,22 @@ class CommonTrends:
 
         Parameters
         ----------
-        method : {"up-down", "top-down", "bottom-up", "ratio", "lrs"}, default "up-down"
-            ``"top-down"`` tests ``max_trends``, then one fewer, and so on, and stops at
-            the first null that stands. ``"bottom-up"`` climbs from zero with the inverse
-            test. ``"up-down"`` starts top-down at the bottom-up estimate plus `buffer`.
-            ``"ratio"`` and ``"lrs"`` pick the largest jump in the eigenvalues of VR(2,1)
-            and of the variance; they cannot return 0, and report the inverse test of
-            zero trends beside their estimate.
+        method : str, default "up-down"
+            ``"combined"`` is the one to use unless you need the paper's numbers: it tests
+            top-down with a fractional variance ratio and Johansen's statistics, under one
+            bootstrap of 499 draws whose default seed is 0. ``"top-down"`` tests
+            ``max_trends``, then one fewer, and so on, and stops at the first null that stands.
+            ``"bottom-up"`` climbs from zero with the inverse test. ``"up-down"`` starts
+            top-down at the bottom-up estimate plus `buffer`. ``"ratio"`` and ``"lrs"`` pick the
+            largest jump in the eigenvalues of VR(2,1) and of the variance; they cannot return
+            0, and report the inverse test of zero trends beside their estimate. ``"ipc"`` is
+            Bai's number of dominant trends.
         {decision}
         max_trends : int, optional
             The most trends considered. Where a method needs it, the default is the rank
             for up to 12 series, and otherwise the bottom-up estimate plus `buffer`.
+            ``"combined"`` starts at the rank for up to 6 series, and otherwise at the up-down
+            count plus 2. For ``"ipc"`` it is Bai's ``kmax``.
         buffer : int, default 5
             What is added to the bottom-up estimate.
         loadings : {"pca", "vr", "fractional"}, optional
@@ -116,7 +121,8 @@ class CommonTrends:
         Notes
         -----
         In an up-down fit, `orders`, the bandwidths and the bootstrap belong to the
-        top-down stage; `kernel` and `slack` belong to both.
+        top-down stage; `kernel` and `slack` belong to both. The combined test tunes
+        itself: of the test options it takes only `slack`, `n_boot` and `rng`.
 
         Examples
         --------

@@ -5,8 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from .._checks import plural
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
+from ..exceptions import collected
+from ..inference.combined_tests import expected_seconds
+from ..inference.estimators.combined import DEFAULT_BOOT, FEW_SERIES
+from ..results.fit import CommonTrendsResults
 from .data_flags import DATA
 from .flags import FIT, TEST
 from .selection import columns, given, load, vector
@@ -18,6 +23,28 @@ _NEEDS = {
     **dict.fromkeys(("null", "n_trends"), "subspace"),
     "plot_kind": "plot",
 }
+
+
+def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
+    """The combined count, if it is quick. That is judged by size, so the output never varies."""
+    nulls = range(model.neqs if model.neqs <= FEW_SERIES else fit.n_trends + 2, 0, -1)
+    sizes = [min(max(null + 2, FEW_SERIES), model.neqs) for null in nulls]
+    if expected_seconds(model.nobs, sizes, DEFAULT_BOOT) > 1:
+        return ""
+    try:
+        with collected():
+            other = model.fit("combined", fit.signif)
+    except ValueError:  # the sample is too short for it, or its draws too few for the level
+        return ""
+    found = plural(other.n_trends, "trend")
+    if other.at_bound:
+        return f"Second opinion: the combined test cannot tell; it stops at its cap of {found}."
+    if other.n_trends == fit.n_trends:
+        return f"Second opinion: the combined test also counts {found}."
+    return (
+        f"Second opinion: the combined test counts {found}. It is right more often where series "
+        "revert slowly; --method combined shows its tests."
+    )
 
 
 def run(args: Namespace) -> tuple[dict[str, Any], str]:
@@ -61,4 +88,6 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
         results["report"] = fit.report(args.max_trends)
     if args.i2_check:
         results["i2_check"] = fit.i2_check()
-    return results, ""
+    wanted = args.format is None and not args.no_second_opinion
+    other = wanted and fit.method not in ("combined", "ipc")
+    return results, _second_opinion(model, fit) if other else ""

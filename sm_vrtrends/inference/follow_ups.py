@@ -1,6 +1,7 @@
 """Further tests on a fit's data, with its estimate and its settings."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,15 @@ from ..core.kernels import PLAIN
 from ..data.sample import differenced
 from . import estimators, subspaces
 from .analysis import Analysis
+from .combined_tests import combined_table
 from .count import Count
+from .estimators.combined import combined_spec
 from .estimators.lrs import variance_ratios
 from .estimators.ratio import eigenvalue_ratios
+from .rank_table import RankTable
+from .rank_tests import table
 from .rows import Decision
-from .settings import FitSettings, TestSettings, make_decision
+from .settings import FitSettings, TestSettings, TestSpec, make_decision
 
 
 def _inherited(count: Count, inverse: bool) -> TestSettings:
@@ -24,7 +29,7 @@ def _inherited(count: Count, inverse: bool) -> TestSettings:
     test = count.settings.test
     if count.spec.inverse != inverse:
         return test.companion()
-    return replace(test, rng=count.spec.seed if test.n_boot else None)
+    return replace(test, rng=count.spec.seed if count.spec.n_boot else None)
 
 
 def _decision(count: Count, signif: Any) -> Decision:
@@ -46,21 +51,38 @@ def subspace_test(
     )
 
 
+def _combined(
+    test: TestSettings, analysis: Analysis, nulls: range, decision: Decision
+) -> RankTable:
+    return combined_table(analysis, combined_spec(analysis, test), nulls, decision)
+
+
+def _variance_ratio(
+    spec: TestSpec, analysis: Analysis, nulls: range, decision: Decision
+) -> RankTable:
+    return table(analysis, spec, nulls, decision)
+
+
 def residual_trends(
     count: Count, subspace: Any, n_trends: int | None, signif: Any, test: TestSettings
 ) -> subspaces.ResidualTrends:
     """The trends outside a subspace; the options go to the stages as in an up-down fit."""
     analysis, nobs = count.analysis, count.analysis.sample.nobs
     total = count.n_trends if n_trends is None else integer(n_trends, "n_trends", 0, analysis.rank)
-    top_down = test.over(_inherited(count, inverse=False)).spec(False, nobs)
+    down = test.over(_inherited(count, inverse=False))
+    if count.settings.method == "combined":
+        top_down = partial(_combined, down)
+    else:
+        top_down = partial(_variance_ratio, down.spec(False, nobs))
     inverse = test.companion().over(_inherited(count, inverse=True)).spec(True, nobs)
     decision = _decision(count, signif)
     return subspaces.residual_trends(analysis, subspace, total, decision, top_down, inverse)
 
 
 def i2_check(count: Count) -> Count:
-    """An up-down fit to the first differences."""
-    settings = FitSettings("up-down", *count.decision, test=_inherited(count, inverse=False))
+    """A fit to the first differences: combined after a combined fit, else up-down."""
+    method: Any = "combined" if count.settings.method == "combined" else "up-down"
+    settings = FitSettings(method, *count.decision, test=_inherited(count, inverse=False))
     analysis = Analysis(differenced(count.analysis.sample))
     return replace(estimators.fit(analysis, settings), differenced=True)
 

@@ -1,5 +1,6 @@
 """Hypotheses on the stationary and nonstationary subspaces."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -121,17 +122,17 @@ def residual_trends(
     subspace: Any,
     n_trends: int,
     decision: Decision,
-    top_down: TestSpec,
+    top_down: Callable[[Analysis, range, Decision], RankTable],
     inverse: TestSpec,
 ) -> ResidualTrends:
-    """Count the trends in the data's part outside a subspace."""
+    """Count the trends in the data's part outside a subspace; ``top_down`` runs those tests."""
     projected = project(analysis, subspace)
     size, rank = projected.subspace_dimension, projected.decomposition(inverse).rank
     most = min(n_trends, rank)
     fewest = min(max(n_trends - size, 0), most)
     upward, downward = range(fewest, min(most, rank - 1) + 1), range(most, max(fewest, 1) - 1, -1)
     up = table(projected, inverse, upward, decision) if upward else None
-    down = table(projected, top_down, downward, decision) if downward else None
+    down = top_down(projected, downward, decision) if downward else None
     return ResidualTrends(
         n_trends_top_down=fewest if down is None else max(down.n_trends, fewest),
         n_trends_bottom_up=most if up is None else min(up.n_trends, most),

@@ -284,7 +284,7 @@ class CommonTrendsResults(FitEstimates):
         return Report(report(count.analysis, max_trends, residual_of, count.decision, test))
 
     def i2_check(self) -> "CommonTrendsResults":
-        """Look for I(2) trends: an up-down fit to the first differences.
+        """Look for I(2) trends: a fit to the first differences, combined or else up-down.
 
         The differences keep a constant, and lose one order of any trend. Those across absent
         periods are left out, with a note.

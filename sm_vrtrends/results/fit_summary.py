@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator
 
 from .._checks import plural
+from ..distributions.tables import MAX_SIZE
+from ..inference.combined_tests import MAX_SECONDS, expected_seconds
 from ..inference.count import Count
+from ..inference.estimators.combined import DEFAULT_BOOT
 from ..inference.rank_table import RankTable
 from . import rank_layout as layout
 from . import wording
@@ -53,6 +56,13 @@ def _conclusion(count: Count) -> list[str]:
     ]
 
 
+def _combined_could_help(count: Count) -> bool:
+    if count.settings.method in ("combined", "ipc") or count.n_trends > MAX_SIZE:
+        return False
+    size = min(count.n_trends + 4, count.analysis.rank)
+    return expected_seconds(count.analysis.sample.nobs, [size], DEFAULT_BOOT) <= MAX_SECONDS
+
+
 def _limits(count: Count) -> Iterator[str]:
     """What the sample cannot show, and which test might."""
     if count.too_short:
@@ -70,11 +80,7 @@ def _limits(count: Count) -> Iterator[str]:
         what = "A stationary series" if count.analysis.sample.neqs == 1 else what
         length = wording.duration(count.half_life, count.analysis)
         yield f"{what} with a half-life above about {length} would often be missed."
-    if (
-        count.settings.method not in ("combined", "ipc")
-        and count.n_trends
-        and not count.differenced
-    ):
+    if count.n_trends and not count.differenced and _combined_could_help(count):
         yield (
             'fit("combined") is better at telling slow reversion from a trend, and may find '
             "fewer trends."

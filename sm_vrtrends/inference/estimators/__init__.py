@@ -1,11 +1,13 @@
 """The estimators of the number of trends: one module each, named after its method.
 
-Each has ``estimate(analysis, settings) -> Count``. To add one, write its module and add its
-name to ``Method`` in ``_typing``.
+Each has ``estimate(analysis, settings) -> Count``, and ``highest_null(analysis, spec)`` if its
+``max_trends`` has another limit than the tests'. To add one, write its module and add its name
+to ``Method`` in ``_typing``.
 """
 
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 
 from ...exceptions import MaxTrendsWarning, warn
 from ..analysis import Analysis
@@ -14,11 +16,9 @@ from ..rank_tests import check_scale
 from ..settings import FitSettings
 
 
-def _remedy(count: Count) -> str:
+def _remedy(count: Count, highest: int) -> str:
     if count.at_basis:
         return "Use a larger basis."
-    tests = count.settings.method not in ("lrs", "ipc")
-    highest = count.analysis.highest_null(count.spec) if tests else count.analysis.rank - 1
     if count.max_trends >= highest:
         return "More cannot be considered with this sample and slack."
     if count.cannot_tell:
@@ -30,11 +30,13 @@ def _remedy(count: Count) -> str:
     return f"Use {method}max_trends={higher}."
 
 
-def _bound_notes(count: Count) -> tuple[str, ...]:
+def _bound_notes(count: Count, module: ModuleType) -> tuple[str, ...]:
     if not count.at_bound:
         return ()
     cap = "the size of the basis" if count.at_basis else "max_trends"
-    message = f"The count of {count.n_trends} sits at {cap}, so it is no estimate. {_remedy(count)}"
+    highest = getattr(module, "highest_null", Analysis.highest_null)(count.analysis, count.spec)
+    remedy = _remedy(count, highest)
+    message = f"The count of {count.n_trends} sits at {cap}, so it is no estimate. {remedy}"
     warn(message, MaxTrendsWarning)
     return (message,)
 
@@ -46,5 +48,5 @@ def fit(analysis: Analysis, settings: FitSettings) -> Count:
     # Without tests to decide, the count rests on principal components, which units always move.
     sizes = [stage.smallest_size for stage in (count.bottom_up, count.top_down) if stage]
     notes = check_scale(analysis, 0 if settings.method == "lrs" else min(sizes, default=0))
-    notes += _bound_notes(count)
+    notes += _bound_notes(count, module)
     return replace(count, notes=count.notes + notes) if notes else count

@@ -9,7 +9,7 @@ from ..._typing import Array
 from ...core.kernels import PLAIN
 from ..analysis import Analysis
 from ..count import Count, Criteria
-from ..settings import BANDWIDTHS, FitSettings
+from ..settings import BANDWIDTHS, FitSettings, TestSpec
 
 DEFAULT_KMAX = 10
 FEWEST = 20  # series, and observations, from which the criteria were found to work
@@ -38,6 +38,11 @@ def _kmax(given: int | None, rank: int) -> int:
         return min(DEFAULT_KMAX, rank // 2)
     also = " for method='ipc', which needs some variance left after that many components"
     return integer(given, "max_trends", 1, rank - 1, also=also)
+
+
+def highest_null(analysis: Analysis, spec: TestSpec) -> int:
+    """The highest ``max_trends``: it must leave some variance."""
+    return analysis.rank - 1
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:

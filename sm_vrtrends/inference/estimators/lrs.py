@@ -8,7 +8,7 @@ from ...core.ratios import lrs_estimate, lrs_ratios
 from ..analysis import Analysis
 from ..bounds import parse_max_trends, starting_bound, zero_trends_test
 from ..count import Count, Criteria
-from ..settings import BANDWIDTHS, FitSettings
+from ..settings import BANDWIDTHS, FitSettings, TestSpec
 
 
 def variance_ratios(analysis: Analysis, bound: int) -> Array:
@@ -17,6 +17,11 @@ def variance_ratios(analysis: Analysis, bound: int) -> Array:
     known = analysis.decomposition().eigenvalues(PLAIN)[: len(kappa)]
     kappa[: len(known)] = known
     return lrs_ratios(kappa)
+
+
+def highest_null(analysis: Analysis, spec: TestSpec) -> int:
+    """The highest ``max_trends``: no null is tested."""
+    return analysis.rank
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
