@@ -30,6 +30,16 @@ class Ranking(NamedTuple):
     n_discoveries: int  # among all tests
 
 
+def step_ratios(pvalues: Array, total: int) -> Array:
+    """``m p_j / j`` for the smallest p-values, ascending, of ``total`` tests."""
+    return pvalues * total / np.arange(1, len(pvalues) + 1)
+
+
+def adjust(ratios: Array) -> Array:
+    """The least of each ratio and all after it."""
+    return np.minimum.accumulate(ratios[::-1])[::-1]
+
+
 class _Histogram:
     """Counts in bins of about equal width in logs, read off the bits of each statistic."""
 
@@ -128,10 +138,10 @@ def largest_tests(
     else:
         statistics, labels = _stream(scan, top, histogram)
     raw = pvalues(statistics)
-    ratios, last = raw * total / np.arange(1, len(raw) + 1), 0
+    ratios, last = step_ratios(raw, total), 0
     if histogram is not None:
         ratios[-1], last = _beyond(scan, pvalues, histogram, top, ratios[-1], signif)
-    adjusted = np.minimum.accumulate(ratios[::-1])[::-1]
+    adjusted = adjust(ratios)
     n_discoveries = max(last, int((adjusted <= signif).sum()))
     if top < len(raw):  # copies, so that the rest can be freed
         labels = labels[:, :top].copy()

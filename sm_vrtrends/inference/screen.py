@@ -13,7 +13,7 @@ from .._pickles import stored
 from .._progress import progress_bar
 from .._typing import Array, Indices
 from ..core import blocks
-from ..core.false_discovery import Ranking, largest_tests
+from ..core.false_discovery import Ranking, adjust, largest_tests, step_ratios
 from ..core.half_life import half_life
 from ..core.subset_ratios import SubsetRatios
 from ..core.subsets import BLOCK, Plan
@@ -97,6 +97,12 @@ class Screening:
     group_names: pd.Index | None
     errors: tuple[float, float] | None  # see TailCurve
     notes: tuple[str, ...]
+
+    @property
+    def n_unaided(self) -> int:
+        """How many kept subsets without a mark are discoveries if marked ones do not count."""
+        pvalues = self.pvalues[self.marks == 0]
+        return int((adjust(step_ratios(pvalues, self.n_subsets)) <= self.signif).sum())
 
     def spreads(self, rows: Indices) -> Array:
         """The detrended spreads of some subsets, time by subset."""

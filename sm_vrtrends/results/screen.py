@@ -336,15 +336,17 @@ class ScreenResults(Results):
         counts = np.bincount(found, minlength=len(MARKS))
         if not counts[1:].any():
             return []
-        among = "" if len(found) == self.n_discoveries else f" {len(found):,} kept"
+        among = "" if len(found) == self.n_discoveries else " that are kept"
         kinds = ", ".join(
             f"{n:,} {mark}" for mark, n in zip(MARKS, counts, strict=True) if mark and n
         )
-        sentences = [
-            f"Marked, among the discoveries{among}: {kinds}. Easy discoveries lower the bar for "
-            "the others, of which a larger share is then false. Leave out the series that cause "
-            "the marks, and screen again."
-        ]
+        sentences = [f"Marked, among the discoveries{among}: {kinds}."]
+        if counts[0] > (unaided := record.n_unaided):
+            sentences[0] += (
+                " These lower the bar for the others: if they did not count, "
+                f"{unaided:,} of the {counts[0]:,} without a mark would remain. Leave out the "
+                "series that cause the marks, and screen again."
+            )
         stationary = np.flatnonzero(record.own_pvalues <= record.limits[0])
         if len(stationary):
             sentences.append(f"Stationary by itself: {self._labels.column_names(stationary, 10)}.")

@@ -233,6 +233,18 @@ def test_marks():
     assert_allclose(triples.vectors[marks(triples).index.get_loc("abg")], [1, 0, -1 / 3])
 
 
+def test_the_summary_says_how_many_discoveries_lean_on_marked_ones():
+    y = walks(300, 60)
+    y[:, :12] = np.random.default_rng(1).standard_normal((300, 12))
+    y[:, 20] = y[:, 21] + noise(300)
+    res = vrt.screen(y)
+    frame = res.to_frame()
+    clean = frame.query("mark == ''")
+    alone = multipletests(frame["pvalue"].where(frame["mark"] == "", 1), method="fdr_bh")[0]
+    assert 1 <= alone.sum() < clean["reject"].sum()
+    assert f"{alone.sum()} of the {clean['reject'].sum()} without" in res.summary().extra_txt
+
+
 def test_a_true_triple_has_no_mark_and_an_identity_is_a_duplicate():
     y = pd.DataFrame(walks(400, 8), columns=list("abcdefgh"))
     res = vrt.screen(y.assign(c=y["a"] + y["b"] + noise(400), g=y["e"] - y["f"]), 3)
