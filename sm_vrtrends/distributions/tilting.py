@@ -23,6 +23,8 @@ from ..core.variance import gram
 
 #: The number of the lowest frequencies that are drawn one by one.
 MODES = 128
+#: Longer samples have the law of this length, which bounds the memory.
+LONGEST = 30_000
 
 # A tilt's depth is sqrt(2 KL), about the normal score of the values that it makes typical.
 _DEPTHS = np.arange(9) * 1.1
@@ -68,8 +70,20 @@ def _trace(regressors: Array, d_left: float) -> float:
     return float(whole - 2 * cross + np.vdot(gram(fitted), gram(coefficients)))
 
 
+def _shortened(regressors: Array) -> Array:
+    """Very long regressors as means over equal spans, less those that this averages out."""
+    nobs = len(regressors)
+    if nobs <= LONGEST:
+        return regressors
+    edges = np.arange(LONGEST + 1) * nobs // LONGEST
+    means = np.add.reduceat(regressors, edges[:-1]) / np.diff(edges)[:, None]
+    basis, lengths, _ = np.linalg.svd(means * np.sqrt(nobs / LONGEST), full_matrices=False)
+    return basis[:, lengths > 0.5]
+
+
 def walk_forms(regressors: Array, d_left: float, modes: int = MODES) -> Forms:
     """The forms of a random walk less its fit on the orthonormal ``regressors``."""
+    regressors = _shortened(regressors)
     nobs, n_terms = regressors.shape
     # The cosines at these frequencies are the principal directions of a walk's shocks.
     frequencies = (np.arange(nobs) + 0.5) * np.pi / (nobs + 0.5)

@@ -135,6 +135,19 @@ class ScreenResults(Results):
         return pd.DataFrame(columns, self._labels.columns)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the data, and whether the null distribution was simulated."""
+        record = self._record
+        notes = [*record.analysis.sample.notes, *record.notes]
+        if record.errors is not None:
+            usual, far = (f"{error:.0%}" for error in record.errors)
+            notes.append(
+                "The null distribution was simulated for this sample and its deterministic terms. "
+                f"A p-value's relative standard error is {usual} at 0.05 and {far} at 1e-6."
+            )
+        return tuple(notes)
+
+    @property
     def _labels(self) -> Labels:
         return self._record.analysis.sample.labels
 
@@ -353,7 +366,6 @@ class ScreenResults(Results):
         return sentences
 
     def _sentences(self) -> list[str]:
-        record = self._record
         found = f"{self._discoveries()} (*)" if self.n_discoveries else "no discovery"
         sentences = [
             f"Conclusion: {found} among {self._tried()}, at a false discovery rate of "
@@ -365,14 +377,7 @@ class ScreenResults(Results):
             "Gaussian random walks; changing volatility or noise in the levels can make them too "
             "small (docs/screen.md).",
         ]
-        notes = [*record.analysis.sample.notes, *record.notes]
-        if record.errors is not None:
-            usual, far = (f"{error:.0%}" for error in record.errors)
-            notes.append(
-                "The null distribution was simulated for this sample and its deterministic terms. "
-                f"A p-value's relative standard error is {usual} at 0.05 and {far} at 1e-6."
-            )
-        return sentences + [f"Note: {note}" for note in notes]
+        return sentences + [f"Note: {note}" for note in self.notes]
 
     def __repr__(self) -> str:
         return f"<ScreenResults: {self._discoveries()} among {self._tried()}>"

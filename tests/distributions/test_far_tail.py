@@ -104,6 +104,16 @@ def test_the_builder_makes_the_shipped_table(monkeypatch):
     assert_allclose(build_far_tail.smooth(np.array(curves)), expected, atol=1e-5)
 
 
+def test_a_very_long_sample_is_shortened_with_its_break(monkeypatch):
+    rows = np.arange(3_100)
+    terms = np.linalg.qr(np.column_stack([rows >= 0, rows > 900, rows % 2]).astype(float))[0]
+    whole = tilting.walk_forms(terms, 1.5)
+    monkeypatch.setattr(tilting, "LONGEST", 1_000)
+    short = tilting.walk_forms(terms, 1.5)
+    leading = [np.linalg.eigvalsh(forms.left)[-5:] for forms in (whole, short)]
+    assert_allclose(*leading, rtol=0.02)
+
+
 @pytest.mark.parametrize("size", [2, 3, 4])
 def test_the_mean_over_the_sphere_is_kummers_function(size):
     gaps = np.array([0, 0.5, 30, 1e6])
