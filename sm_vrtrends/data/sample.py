@@ -53,11 +53,12 @@ class Sample:
     @cached_property
     def clock(self) -> Clock:
         """Where each row stands in time; the first is at 0."""
-        if self.timing is not None:
-            return replace(self.timing, times=self.timing.times - self.timing.times[0])
-        rows, time = np.arange(self.nobs), self.labels.time
-        clock = Clock(rows, rows if self.phases is None else self.phases)
-        return replace(clock, calendar=read_calendar(time)) if self.labels.dated else clock
+        clock = self.timing or Clock.of_rows(np.arange(self.nobs))
+        if self.phases is not None and self.terms.seasons:
+            clock = replace(clock, phases=self.phases)
+        if self.labels.dated and clock.calendar.unit == "rows":  # a fit did not need the calendar
+            clock = replace(clock, calendar=read_calendar(self.labels.time))
+        return replace(clock, times=clock.times - clock.times[0])
 
     @property
     def times(self) -> Indices:
@@ -168,7 +169,8 @@ def clean_panel(
     if labels.dims == ("series",) and not labels.dated and (doubt := sideways(labels.columns)):
         given.warn(doubt, TransposedWarning)
     ordered = order_time(given, settings.duplicates)
-    panel = set_clock(ordered, handle_missing(ordered, settings.missing), settings.seasons)
+    complete = handle_missing(ordered, settings.missing)
+    panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)
     exog = settings.exog
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
 
@@ -194,9 +196,6 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         # Results are worked out on first use, by when the user's array may have changed.
         # Column-major order gives NumPy long inner loops when there are few series.
         values = np.array(values[:, :], dtype=float, order="F")
-    irregular = panel.labels.dated and panel.clock and panel.clock.calendar.unit == "rows"
-    if irregular and (det_order > 0 or seasons):
-        panel.notes.append("The dates are irregular, so the trend and the seasons count rows.")
     terms = make_terms(det_order, values.shape[0], seasons, panel.clock, exog)
     probe = diagnostics.take_probe(values, seasons)
     diagnostics.check_magnitude(panel, probe)

@@ -19,13 +19,50 @@ if TYPE_CHECKING:
 _DETERMINISTIC = {-1: "n", 0: "ci", 1: "coli", 2: "colo"}
 
 
+class CalendarTerms(NamedTuple):
+    """A VECM's trend and seasons as columns, for rows that are not all one period apart."""
+
+    times: Indices
+    season: Indices
+    seasons: int
+    deterministic: str
+    k_ar_diff: int
+    kept: Indices | slice = slice(None)  # the columns outside the relations that are independent
+
+    def _in_levels(self, times: Indices, season: Indices) -> Array:
+        degree = ("co" in self.deterministic) + ("lo" in self.deterministic)
+        powers = times[:, None].astype(float) ** np.arange(1, degree + 1)
+        return np.hstack([powers, seasonal_dummies(season, self.seasons or 1)])
+
+    def columns(self, steps: int = 0) -> tuple[Array, Array]:
+        """The terms outside the relations and inside, for the rows and ``steps`` later periods.
+
+        With ``D`` the terms in the levels, an equation whose lags reach across a gap holds
+        ``D(row - j)`` where the trend and seasons allow for ``D(time - j)``. The differences,
+        which are zero elsewhere, follow the trend and the seasons.
+        """
+        later = np.arange(1, steps + 1)
+        times, season = (np.append(x, x[-1] + later) for x in (self.times, self.season))
+        rows, trend = np.arange(len(times)), times[:, None] + 1.0  # VECM counts from 1
+        parts = [
+            trend[:, : "lo" in self.deterministic],
+            seasonal_dummies(season, self.seasons or 1),
+        ]
+        for lag in range(1, self.k_ar_diff + 2):
+            actual = self._in_levels(times[rows - lag], season[rows - lag])
+            allowed = self._in_levels(times - lag, season - lag)
+            parts.append((actual - allowed) * (rows > self.k_ar_diff)[:, None])
+        return np.hstack(parts)[:, self.kept], trend[:, : "li" in self.deterministic]
+
+
 class VecmTerms(NamedTuple):
-    """``VECM``'s arguments of these names. What it cannot count by rows is in the two arrays."""
+    """``VECM``'s arguments of these names. The columns of ``calendar`` end the two arrays."""
 
     deterministic: str
     seasons: int
     exog: Array | None
     exog_coint: Array | None
+    calendar: CalendarTerms | None = None
 
 
 def _independent(columns: Array, known: Array) -> Indices:
@@ -40,28 +77,6 @@ def _independent(columns: Array, known: Array) -> Indices:
             basis = np.column_stack([basis, rest / length])
             kept.append(j)
     return np.array(kept, dtype=np.intp)
-
-
-def gap_regressors(sample: Sample, degree: int, k_ar_diff: int) -> Array:
-    """What absent periods add to a VECM's equations: columns that are zero elsewhere.
-
-    The levels hold seasons and a polynomial of this degree, ``D``. An equation whose lags
-    reach across a gap has ``D(row - j)`` where its own terms allow for ``D(time - j)``.
-    """
-    times, season, seasons = sample.times, sample.season, sample.terms.seasons
-
-    def terms(times: Any, season: Any) -> Array:
-        powers = times[:, None].astype(float) ** np.arange(1, degree + 1)
-        return np.hstack([powers, seasonal_dummies(season, seasons)]) if seasons else powers
-
-    parts = []
-    for lag in range(1, k_ar_diff + 2):
-        earlier = np.arange(sample.nobs) - lag
-        part = terms(times[earlier], season[earlier]) - terms(times - lag, season - lag)
-        parts.append(part * (earlier > k_ar_diff - lag)[:, None])
-    columns = np.hstack(parts)
-    used = columns[columns.any(axis=1)]
-    return columns[:, _independent(used, used[:, :0])]
 
 
 def _joined(*parts: Array | None) -> Array | None:
@@ -80,27 +95,22 @@ def vecm_terms(
 
     ``deterministic`` is "n", "ci", "co", "coli" or "colo"; ``exog`` and ``exog_coint`` have one
     row for each of the sample's. Where periods are absent, the trend and the seasons become
-    further columns, after the given ones, and :func:`gap_regressors` come last in ``exog``.
+    further columns, after the given ones.
     """
     seasons = sample.terms.seasons
     if sample.clock.adjacent().all():
         return VecmTerms(deterministic, seasons, exog, exog_coint)
-    degree = ("co" in deterministic) + ("lo" in deterministic)  # of the levels
-    trend = sample.times[:, None] + 1.0  # VECM counts from 1
-    made = _joined(
-        trend if "lo" in deterministic else None,
-        seasonal_dummies(sample.season, seasons) if seasons else None,
-        gap_regressors(sample, degree, k_ar_diff),
-    )
-    if made is not None:
-        constant = np.ones((sample.nobs, int("c" in deterministic)))
-        known = constant if exog is None else np.hstack([constant, exog])
-        made = made[:, _independent(made[k_ar_diff + 1 :], known[k_ar_diff + 1 :])]
+    calendar = CalendarTerms(sample.times, sample.season, seasons, deterministic, k_ar_diff)
+    outside, inside = calendar.columns()
+    known = np.ones((sample.nobs, int("c" in deterministic)))
+    known = known if exog is None else np.hstack([known, exog])
+    kept = _independent(outside[k_ar_diff + 1 :], known[k_ar_diff + 1 :])
     return VecmTerms(
         deterministic.replace("li", "").replace("lo", "") or "n",
         0,
-        _joined(exog, made),
-        _joined(exog_coint, trend if "li" in deterministic else None),
+        _joined(exog, outside[:, kept]),
+        _joined(exog_coint, inside),
+        calendar._replace(kept=kept),
     )
 
 
@@ -122,7 +132,14 @@ def build_vecm(sample: Sample, terms: VecmTerms, k_ar_diff: int, coint_rank: int
     """The VECM of the sample's own columns."""
     from statsmodels.tsa.vector_ar.vecm import VECM
 
-    return VECM(_endog(sample), k_ar_diff=k_ar_diff, coint_rank=coint_rank, **terms._asdict())
+    from .vecm_forecasts import CalendarVECM
+
+    options = terms._asdict()
+    calendar = options.pop("calendar")
+    options.update(k_ar_diff=k_ar_diff, coint_rank=coint_rank)
+    if calendar is None or _joined(*calendar.columns()) is None:
+        return VECM(_endog(sample), **options)
+    return CalendarVECM(_endog(sample), calendar.columns, **options)
 
 
 def matching_terms(sample: Sample) -> tuple[str, Array | None]:

@@ -157,3 +157,8 @@ def test_to_vecm_leaves_out_the_equations_across_a_gap(det_order):
     slopes = np.linalg.lstsq(design[rows], data.diff()[rows], rcond=None)[0]
     fit = model.fit()
     assert_allclose(np.hstack([fit.alpha @ fit.beta.T, fit.gamma]), slopes[:4].T, atol=1e-6)
+    last, step = data.iloc[-1].to_numpy(), data.diff().iloc[-1].to_numpy()
+    for time, forecast in enumerate(pickle.loads(pickle.dumps(fit)).predict(3), 200):
+        step = np.r_[last, step, np.eye(4)[time % 4], time * det_order] @ slopes
+        last = last + step
+        assert_allclose(forecast, last, atol=1e-5)

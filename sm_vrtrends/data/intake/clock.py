@@ -73,6 +73,7 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
 
     Rows that are ``blank`` in every column are holidays, if the calendar has such things.
     """
+    time = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time
     calendar = read_calendar(time)
     if blank is not None and (open_days := read_calendar(time[~blank])).unit == "sessions":
         calendar = open_days  # the weekends may be there as blank rows

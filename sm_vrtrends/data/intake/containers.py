@@ -197,10 +197,19 @@ def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True)
     return replace(panel, from_array=panel.labels.time is None, n_given_rows=len(panel.values))
 
 
-def set_clock(panel: Panel, complete: Panel, seasons: int) -> Panel:
+def _is_unbroken(time: pd.Index) -> bool:
+    """Whether pandas vouches that each date is one period after the last, with no holidays."""
+    if isinstance(time, pd.PeriodIndex):
+        return bool(time.asi8[-1] - time.asi8[0] == (len(time) - 1) * time.freq.n)
+    return getattr(time, "freq", None) is not None and not time.freqstr.lstrip(
+        "0123456789"
+    ).startswith(("C", "c"))
+
+
+def set_clock(panel: Panel, complete: Panel, seasons: int, has_trend: bool) -> Panel:
     """Place the ``complete`` rows of ``panel`` in time, and warn of dates that both lack."""
     time = panel.labels.time
-    if time is None or not panel.labels.dated:
+    if time is None or not panel.labels.dated or (complete.clock is None and _is_unbroken(time)):
         return complete
     rows = np.arange(len(time)) if complete.clock is None else complete.clock.times
     first, blank = rows[0], None
@@ -212,4 +221,6 @@ def set_clock(panel: Panel, complete: Panel, seasons: int) -> Panel:
     clock, gaps = read_clock(time, seasons, blank)
     if gaps.any():
         complete.warn(describe_gaps(time, gaps, clock), CalendarGapWarning)
+    if clock.calendar.unit == "rows" and (seasons or has_trend):
+        complete.notes.append("The dates are irregular, so the trend and the seasons count rows.")
     return replace(complete, clock=clock.take(rows))

@@ -87,13 +87,15 @@ def _spelt(numbers: pd.Index) -> pd.Index | None:
     return None
 
 
+def _is_counter(name: Any) -> bool:
+    return isinstance(name, str) and bool(_NO_NAME.fullmatch(name) or role(name) == "counter")
+
+
 def _counts_rows(column: pd.Index) -> bool:
     """Whether a column is the row numbers that a table was saved with."""
-    name = column.name
-    if not isinstance(name, str) or not (_NO_NAME.fullmatch(name) or role(name) == "counter"):
-        return False
     steps = np.diff(column.to_numpy(dtype=float, na_value=np.nan))
-    return len(steps) > 1 and bool((steps == 1).all() or (steps == -1).all())
+    counts = len(steps) > 1 and ((steps == 1).all() or (steps == -1).all())
+    return bool(counts) and _is_counter(column.name)
 
 
 def _tells_time(column: pd.Index) -> bool:
@@ -143,7 +145,9 @@ def _split_time(
 def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
     """A numeric index as time, if its name or its values say that it is."""
     named = isinstance(index.name, str) and names_time(index.name)
-    if len(index) and is_years(index[:1]) and is_years(index):
+    if not len(index) or not index.min() >= 1700:
+        return index if named else None
+    if is_years(index):
         return index
     if (dates := _spelt(index.sort_values())) is not None:
         notes.append(f"Read the index as dates: {index.min()} is {format_date(dates[0])}.")
