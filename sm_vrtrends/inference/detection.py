@@ -134,12 +134,16 @@ def _speed(
     nobs = min(design.nobs, max(_SHORTEST, _PER_TREND * n_trends))
     if size * nobs > _MOST_NUMBERS and not test.combined:
         return expected
-    if nobs == design.nobs and small is test:
-        return _by_simulation(test, design, expected)
-    small, short = _shortened(small, design, nobs)
-    start = theory(small, short, 0, False)
-    speed = _by_simulation(small, short, start) + expected - start
-    return speed if math.isfinite(speed) else expected
+    while nobs < design.nobs or small is not test:
+        shorter, short = _shortened(small, design, nobs)
+        start = theory(shorter, short, 0, False)
+        found = _by_simulation(shorter, short, start)
+        if math.isfinite(found - start):
+            return found - start + expected
+        if nobs == design.nobs or 2 * nobs * size > _MOST_NUMBERS:
+            return found if math.isfinite(start) else expected
+        nobs = min(2 * nobs, design.nobs)  # the answer lay beyond what that length can tell
+    return _by_simulation(test, design, expected)
 
 
 def _crowd(table: RankTable, n_trends: int) -> int:
