@@ -127,13 +127,15 @@ def _speed(
 
     expected, small = theory(test, design, seasons, own), test
     n_trends, size, *_ = test.nulls[0]
-    if test.combined and size * min(design.nobs, _PER_TREND * n_trends) > _MOST_NUMBERS:
-        n_trends = min(n_trends, _MOST_COMBINED)
-        size = n_trends + min(size - test.nulls[0].n_trends, _MOST_COMBINED)
-        small = test._replace(nulls=(Null(n_trends, size, False, None),))
     nobs = min(design.nobs, max(_SHORTEST, _PER_TREND * n_trends))
-    if size * nobs > _MOST_NUMBERS and not test.combined:
-        return expected
+    if size * nobs > _MOST_NUMBERS:
+        if not test.combined:
+            return expected
+        # No theory covers this test, so a smaller system of the same shape is simulated.
+        fewer = min(n_trends, _MOST_COMBINED)
+        nobs = min(design.nobs, max(nobs * fewer // n_trends, 8 * _MOST_COMBINED))
+        size = fewer + min(size - n_trends, _MOST_COMBINED)
+        small = test._replace(nulls=(Null(fewer, size, False, None),))
     while nobs < design.nobs or small is not test:
         shorter, short = _shortened(small, design, nobs)
         start = theory(shorter, short, 0, False)

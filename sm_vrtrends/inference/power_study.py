@@ -1,15 +1,17 @@
 """A top-down test tried on made-up samples in which one trend is really an AR(1)."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._typing import Array, Indices
-from ..core.eigenproblem import Eigenproblems, Orders, functionals
-from ..core.kernels import DEFINITE_KERNEL, andrews_bandwidth
-from ..core.tuning import ANDREWS, Tuning
+from ..core.four_statistics import four_statistics
+from ..core.kernels import andrews_bandwidth
+from ..core.tuning import ANDREWS
 from ..core.variance import gram, long_run_variance, solve_lower, variance_factor
-from ..distributions.bootstrap import bootstrap
+from ..distributions.bootstrap import batch_statistics, bootstrap
+from ..distributions.combination import pool, standardise
 from ..distributions.quantiles import QuantileCurve, log_quantiles
 from .rows import Decision
 from .settings import TestSpec
@@ -44,17 +46,6 @@ class Test(NamedTuple):
 def _critical(draws: Array, signif: float) -> float:
     """A quantile of positive draws, continued in the tail that they do not reach."""
     return QuantileCurve.through(log_quantiles(draws)).critical_value(signif)
-
-
-def batch_statistics(samples: Array, count: int, orders: Orders, tuning: Tuning) -> Array:
-    """Both functionals for each sample; indefinite ones are redone, as the data would be."""
-    size, problems = samples.shape[-1], Eigenproblems(samples, orders)
-    both = functionals(problems.eigenvalues(size, *tuning.windows, inverse=False)[:, :count])
-    redo = np.broadcast_to(problems.definite_size(*tuning.windows) < size, len(samples))
-    if redo.any() and tuning.kernel != DEFINITE_KERNEL:
-        definite = tuning._replace(kernel=DEFINITE_KERNEL)
-        both[:, redo] = batch_statistics(samples[redo], count, orders, definite)
-    return both
 
 
 def _separated(samples: Array) -> Array:
@@ -135,10 +126,25 @@ class PowerStudy:
             critical = _critical(draws, decision.signif)
         return np.log(statistics[decision.position] / critical)
 
+    def _four_statistics(self, root: float) -> Array:
+        """Without lags, as the combined test nearly always chooses for these samples."""
+        return four_statistics(self._samples(root), self._column + 1, 0, self._regressors)
+
+    @cached_property
+    def _calibration(self) -> tuple[Array, float]:
+        """What the combined test's bootstrap estimates: the null's draws and critical value."""
+        null = self._four_statistics(1.0)
+        pooled = pool(standardise(null, null))
+        return null, float(np.log(_critical(np.exp(pooled), self._test.decision.signif)))
+
     def margin(self, root: float) -> float:
         """By how much the weakest of the best ``POWER`` of the samples passes the test."""
-        samples = self._samples(root)
-        each = [self._variance_ratio(samples[..., : n.size], n) for n in self._test.nulls]
-        margins = np.min(each, axis=0)
+        if self._test.combined:
+            null, critical = self._calibration
+            margins = pool(standardise(self._four_statistics(root), null)) - critical
+        else:
+            samples = self._samples(root)
+            each = [self._variance_ratio(samples[..., : n.size], n) for n in self._test.nulls]
+            margins = np.min(each, axis=0)
         # The mean of the neighbouring quantiles is steadier than the one.
         return float(np.quantile(margins, 1 - POWER + np.linspace(-0.08, 0.08, 17)).mean())

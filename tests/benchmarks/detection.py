@@ -34,6 +34,7 @@ def step(nobs):
     return {"exog": np.arange(nobs) > nobs // 3}
 
 
+COMBINED = {"method": "combined", "n_boot": 199}
 CASES = [
     Case(25, 1, 1),
     Case(40, 4, 1),
@@ -68,11 +69,13 @@ CASES = [
     Case(60, 3, 2, fit={"n_boot": 99, "rng": 0}),
     Case(200, 4, 2, fit={"n_boot": 99, "rng": 0}),
     Case(600, 3, 3, fit={"n_boot": 99, "rng": 0}),
-    Case(40, 3, 2, fit={"method": "combined"}),
-    Case(100, 4, 4, {"det_order": 1, "seasons": 4}, {"method": "combined"}),
-    Case(250, 6, 3, fit={"method": "combined"}),
-    Case(800, 2, 2, fit={"method": "combined"}),
-    Case(250, 30, 2, fit={"method": "combined"}, signal=8),
+    Case(40, 3, 2, fit=COMBINED),
+    Case(100, 4, 4, {"det_order": 1, "seasons": 4}, COMBINED),
+    Case(250, 6, 3, fit=COMBINED),
+    Case(800, 2, 2, fit=COMBINED),
+    Case(250, 30, 2, fit=COMBINED, signal=8),
+    Case(700, 30, 30, fit=COMBINED),
+    Case(10_000, 500, 500),
 ]
 
 
