@@ -1,0 +1,111 @@
+"""The combined test's counts and speed: `python tests/benchmarks/combined.py STUDY`.
+
+`counts`, `others` and `vecms` simulate the processes of systems.py, `textbook` fits the data
+themselves, and `speed` wants an idle machine. `vecms` and `textbook` need VRTRENDS_DATA.
+"""
+
+import argparse
+import tracemalloc
+import zlib
+
+import numpy as np
+import pandas as pd
+import systems
+from speed import timed
+from statsmodels.tsa.vector_ar.vecm import coint_johansen
+
+import sm_vrtrends as vrt
+from sm_vrtrends.exceptions import collected
+
+METHODS = ("combined", "default", "johansen")
+MOST_FOR_JOHANSEN = 12  # series
+
+
+def three_counts(data, det_order, seasons=0, **options):
+    """The counts of METHODS. Johansen's is the trace test with one lagged difference."""
+    with collected():
+        model, johansen = vrt.CommonTrends(data, det_order, seasons=seasons), np.nan
+        if data.shape[1] <= MOST_FOR_JOHANSEN:
+            johansen = vrt.johansen(data, ("ci", "coli")[det_order], seasons=seasons).n_trends
+        return model.fit("combined", **options).n_trends, model.fit().n_trends, johansen
+
+
+def shares(system, nobs, args):
+    """How often each method is right, and how often it finds too few trends."""
+    rng = np.random.default_rng(
+        [args.seed, nobs, system.n_trends, zlib.crc32(system.name.encode())]
+    )
+    options = {"n_boot": args.n_boot, "rng": rng}
+    counts = np.array(
+        [
+            three_counts(system.draw(nobs, rng), system.det_order, **options)
+            for _ in range(args.reps)
+        ]
+    )
+    sides = np.sign(counts - system.n_trends).T
+    return {
+        (method, outcome): np.nan if np.isnan(side).any() else np.mean(side == sign)
+        for method, side in zip(METHODS, sides, strict=True)
+        for outcome, sign in (("right", 0), ("few", -1))
+    }
+
+
+def show(title, cells, args):
+    rows = {f"{each.name} ({each.n_trends})": shares(each, nobs, args) for each, nobs in cells}
+    table = pd.DataFrame(rows).T
+    table.loc["Mean"], table.loc["Mean where all run"] = table.mean(), table.dropna().mean()
+    print(f"\n{title}; {args.reps} samples, {args.n_boot} draws, seed {args.seed}")
+    print(table.to_string(float_format="{:.3f}".format), flush=True)
+
+
+def counts(args):
+    for nobs in args.nobs:
+        show(f"T = {nobs}", [(each, nobs) for each in systems.DESIGN], args)
+
+
+def others(args):
+    for nobs in args.nobs:
+        show(f"Other processes, T = {nobs}", [(each, nobs) for each in systems.OTHERS], args)
+
+
+def vecms(args):
+    show("Fitted VECMs", [(each, each.nobs) for each in systems.textbook_systems()], args)
+
+
+def textbook(args):
+    rows = {}
+    for name, _, rank, det_order, seasons in [*systems.TEXTBOOK, ("us_zero_yields", 1, 1, 0, 0)]:
+        data = systems.textbook_data(name)
+        rows[name] = [rank, *(data.shape[1] - np.array(three_counts(data, det_order, seasons)))]
+    print(pd.DataFrame(rows, ["listed rank", *METHODS]).T)
+
+
+def speed(args):
+    data = vrt.simulation.persistent_errors(250, 3, rho=0.5, rng=0).data
+    calls = 499 * len(vrt.CommonTrends(data).fit("combined").pvalues)
+    ours, theirs = timed(
+        lambda: vrt.CommonTrends(data).fit("combined").pvalues,
+        lambda: [coint_johansen(data, 0, 1) for _ in range(100)],
+    )
+    ratio = theirs / 100 * calls / ours
+    verdict = "met" if ratio >= 15 else "MISSED"
+    print(f"250 x 6: {ours:.3f} s, {ratio:.1f} times as fast as {calls} calls; 15 is {verdict}")
+
+    data = vrt.simulation.persistent_errors(100_000, 6, rng=0).data
+    tracemalloc.start()
+    vrt.CommonTrends(data).fit("combined", n_boot=99)
+    peak = tracemalloc.get_traced_memory()[1]
+    print(f"100,000 x 6: {peak / 1e6:.0f} MB at the peak; the data are {data.nbytes / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    studies = {study.__name__: study for study in (counts, others, vecms, textbook, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="+", choices=studies)
+    parser.add_argument("--nobs", type=int, nargs="+", default=[100, 250, 500])
+    parser.add_argument("--reps", type=int, default=200)
+    parser.add_argument("--n-boot", type=int, default=99)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    for name in arguments.studies:
+        studies[name](arguments)
