@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .four_statistics import vecm_terms
+from .four_statistics import has_constant, vecm_terms
 from .reduced_rank import ReducedRank, span
 from .summation import convolve
 
@@ -38,9 +38,8 @@ def lag_limit(nobs: int, size: int) -> int:
 
 def _filtered(series: Array, regressors: Array, theta: float) -> tuple[Array, Array]:
     """Both divided by ``1 + theta L``; with a constant, as if they had always been at row 0."""
-    both, ones = np.hstack([series, regressors]), np.ones(len(series))
-    has_constant = np.allclose(regressors @ (ones @ regressors), ones)
-    origin = both[0] * has_constant
+    both = np.hstack([series, regressors])
+    origin = both[0] * has_constant(regressors)
     weights = (-theta) ** np.arange(min(_MEMORY, len(series)))
     both = convolve(both - origin, weights) + origin / (1 + theta)
     return both[:, : series.shape[1]], span(both[:, series.shape[1] :])
@@ -82,21 +81,26 @@ def _losses(regression: ReducedRank) -> Array:
 
 
 def choose_dynamics(series: Array, regressors: Array) -> Dynamics | None:
-    """The dynamics with the least loss at full rank; None if even no lag is degenerate.
+    """The dynamics with the least loss at full rank; None if the regression is degenerate.
 
-    ``theta`` is priced as one parameter without lags. Beside lags, which can nearly cancel it,
-    it is priced as one more lag. The choice does not change if the series are mixed.
+    ``theta`` is priced as one parameter, plus ``4 K theta^2``. White noise fits any ``theta``
+    with a root that cancels it, and gains more than that by chance in about one sample of twenty.
+    Beside lags it costs as much as one more lag. The choice does not change if the series are
+    mixed.
     """
     nobs, size = series.shape
     most = lag_limit(nobs - regressors.shape[1] + 1, size)
-    while (regression := _regression(series, regressors, most)).degenerate:
-        if not most:
-            return None
+    regression = _regression(series, regressors, most)
+    while most and np.isinf(regression.penalty("aicc")[-1]):  # each lag brings its own terms
         most -= 1
+        regression = _regression(series, regressors, most)
+    if regression.degenerate:
+        return None
     losses = _losses(regression)
     if theta := _theta(series, regressors):
         filtered = _filtered(series, regressors, theta)
-        others = _losses(_regression(*filtered, most)) + 2 + 2 * size**2 * (np.arange(most + 1) > 0)
+        others = _losses(_regression(*filtered, most)) + 2 + 4 * size * theta**2
+        others[1:] += 2 * size**2
         if others.min() < losses.min():
             return Dynamics(int(others.argmin()), most, theta, *filtered)
     return Dynamics(int(losses.argmin()), most, 0.0, series, regressors)

@@ -33,19 +33,29 @@ def _added(columns: Array, known: Array) -> Array:
     return basis[:, values > _ROUNDING]
 
 
+def has_constant(regressors: Array) -> bool:
+    """Whether the orthonormal ``regressors`` span a constant."""
+    sums = regressors.sum(axis=0)
+    return bool(sums @ sums > (1 - _ROUNDING) * len(regressors))
+
+
 def vecm_terms(regressors: Array, lags: int) -> tuple[Array, Array]:
     """The restricted and free terms of a VECM of series that have ``regressors`` in their mean.
 
     If ``x_t - B d_t`` follows a VECM without terms, ``x_t`` follows one with ``d_{t-1}`` in the
-    relations and the differences of ``d_t`` to ``d_{t-lags}`` outside them. For a constant that
-    is a restricted constant, and for a line a restricted trend and a free constant.
+    relations and the differences of ``d_t`` to ``d_{t-lags}`` outside them. For a line that is
+    a restricted trend and a free constant. A constant alone is free too: restricted, it would
+    take a drift that the user overlooked for a relation.
     """
     steps = np.diff(regressors, axis=0)
-    free = steps[lags:, :0]
+    length = len(steps) - lags
+    free = np.full((length, int(has_constant(regressors))), length**-0.5)
     for lag in range(lags + 1):
         free = np.hstack([free, _added(steps[lags - lag : len(steps) - lag], free)])
-    restricted, unused = _added(regressors[lags:-1], free), ((lags + 1, 0), (0, 0))
-    return np.pad(restricted, unused), np.pad(free, unused)
+    restricted = _added(regressors[lags:-1], free)
+    terms = np.zeros((len(regressors), restricted.shape[1] + free.shape[1]))
+    terms[lags + 1 :] = np.hstack([restricted, free])
+    return terms[:, : restricted.shape[1]], terms[:, restricted.shape[1] :]
 
 
 @lru_cache(maxsize=2)

@@ -24,8 +24,8 @@ def expected_seconds(nobs: int, sizes: Iterable[int], n_boot: int) -> float:
     total = 0.0
     for size in sizes:
         width = size * (2 + min(2, lag_limit(nobs, size)))
-        per_number = 4e-8 * max(1, np.log2(nobs) - 9) ** 0.5
-        total += 5e-6 + per_number * nobs * size + 4e-11 * width**2 * (nobs + 4 * width)
+        per_number = 5e-8 * max(1, np.log2(nobs) - 9) ** 0.7
+        total += 5e-6 + per_number * nobs * size + 6e-11 * width**2 * (nobs + 4 * width)
     return total * n_boot
 
 
@@ -45,13 +45,16 @@ def highest_null(analysis: Analysis, spec: TestSpec) -> int:
 def _check(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> None:
     """Refuse, before any work, a first null that cannot be tested."""
     nobs, size = analysis.sample.nobs, analysis.size(spec, null)
-    if size > largest_size(analysis):
-        lower = null > 1 and analysis.size(spec, 1) <= largest_size(analysis)
-        remedy = f"max_trends={highest_null(analysis, spec)}" if lower else "a lower slack"
+    if size > (largest := largest_size(analysis)):
+        remedy = ""
+        if analysis.size(spec, 1) <= largest:
+            remedy = f"max_trends={highest_null(analysis, spec)}, "
+        elif largest >= 1:
+            remedy = f"slack=0 with max_trends={min(null, largest)}, "
         raise ValueError(
             f"Too few observations: the combined test of {plural(null, 'trend')} with K={size} "
             f"needs at least {2 * size + 3 + nobs - analysis.residuals.max_rank}, and the data "
-            f"have {nobs}. Use {remedy}, fewer series or fewer deterministic terms."
+            f"have {nobs}. Use {remedy}more observations or fewer deterministic terms."
         )
     fewest = max(MIN_BOOT, int(np.ceil(1 / signif - 1e-9)) - 1)
     if spec.n_boot < fewest:
@@ -75,7 +78,7 @@ def _dynamics(analysis: Analysis, size: int) -> Dynamics:
     if dynamics is None:
         raise ValueError(
             "The combined test needs noise in every direction, but a combination of the series "
-            "follows exactly from the row before and the deterministic terms "
+            "follows exactly from the rows before and the deterministic terms "
             f"({analysis.sample.terms.describe()}). Leave out any series that is a lag or a "
             "running sum of another, or a function of time; or use fewer terms, or the default "
             "method."

@@ -16,7 +16,7 @@ from sm_vrtrends.core.four_statistics import four_statistics, vecm_terms
 from sm_vrtrends.core.reduced_rank import ReducedRank
 from sm_vrtrends.distributions.combination import null_model
 from sm_vrtrends.distributions.wild import largest_root
-from sm_vrtrends.exceptions import MaxTrendsWarning
+from sm_vrtrends.exceptions import MaxTrendsWarning, collected
 from sm_vrtrends.simulation import persistent_errors
 
 
@@ -44,7 +44,7 @@ def same(first, second):
     assert_allclose(first.pvalues, second.pvalues)
 
 
-@pytest.mark.parametrize(("nobs", "det_order", "case"), [(150, 0, "ci"), (700, 1, "coli")])
+@pytest.mark.parametrize(("nobs", "det_order", "case"), [(150, 0, "co"), (700, 1, "coli")])
 def test_the_statistics_are_the_literal_ones(nobs, det_order, case):
     data, basis = system(nobs), polynomial(nobs, det_order)
     rest = data - basis @ (basis.T @ data)
@@ -58,7 +58,7 @@ def test_the_statistics_are_the_literal_ones(nobs, det_order, case):
 
 @pytest.mark.parametrize("nobs", [50, 100_000])
 def test_polynomials_give_the_standard_cases_at_any_length(nobs):
-    for det_order, counts in {-1: [0, 0], 0: [1, 0], 1: [1, 1], 2: [1, 2]}.items():
+    for det_order, counts in {-1: [0, 0], 0: [0, 1], 1: [1, 1], 2: [1, 2]}.items():
         assert [part.shape[1] for part in vecm_terms(polynomial(nobs, det_order), 3)] == counts
 
 
@@ -77,6 +77,15 @@ def test_size_holds_for_walks_seen_through_noise():
     # The default rejects in about half of these. 0.2 is three standard errors above 0.1.
     rejected = [fit(noisy_walks(100, 3, -0.5, seed)).n_trends < 3 for seed in range(80)]
     assert 0 < np.mean(rejected) < 0.2
+
+
+def test_an_overlooked_drift_is_no_relation_and_white_noise_no_trend():
+    # With a restricted constant, 7 in 10 of the first find a relation. With the moving average
+    # priced as one parameter, 1 in 3 of the second find a trend.
+    shocks = np.random.default_rng(0).standard_normal((20, 100, 3))
+    with collected():
+        assert sum(fit((each + 0.3).cumsum(axis=0)).n_trends < 3 for each in shocks) <= 4
+    assert sum(choose_dynamics(each[:50], polynomial(50)).theta < 0 for each in shocks) <= 3
 
 
 def test_it_finds_slow_relations_that_the_default_misses():
