@@ -10,7 +10,8 @@ import numpy as np
 from .._progress import progress_bar
 from .._typing import Array
 from ..core.eigenproblem import Orders
-from .laws import Law, sampler
+from .cases import johansen_law
+from .laws import CASES, Law, sampler
 from .quantiles import QuantileCurve, log_quantiles
 
 PATH = Path(__file__).with_name("tables.npz")
@@ -26,6 +27,7 @@ FAMILIES: dict[tuple[str, int, Orders], int] = {
     **{("vr", det, orders): 0 for det in (-1, 0, 1) for orders in ((2, 1), (2, 0), (1, 0))},
     **{("inverse", det, (2, 1)): MAX_SLACK for det in (-1, 0, 1)},
     **{("johansen", det, (2, 1)): 0 for det in (-1, 0, 1)},
+    **{(law.test, law.det_order, law.orders): 0 for law in (johansen_law(c, 1) for c in CASES)},
 }
 
 #: The most processes (trends plus the inverse test's slack) in a law simulated on demand.
