@@ -1,6 +1,7 @@
 """Plots of tests and eigenvalues."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..._typing import Array
 from ...distributions.quantiles import LEVELS
 from ...inference.rank_table import RankTable
+from ...inference.rows import Row
 from .. import wording
 from .canvas import SMALLEST_P, panels, whole_ticks
 
@@ -16,23 +18,32 @@ if TYPE_CHECKING:
 
 
 _NULL = "trends under the null"
+_MOST_ROWS, _MARGIN = 40, 10
+
+
+def _near(table: RankTable, estimates: Sequence[int]) -> list[Row]:
+    """All rows; of a long table, those from a little below the estimates to a little above."""
+    low, high = min(estimates) - _MARGIN, max(estimates) + _MARGIN
+    short = len(table.rows) <= _MOST_ROWS
+    return [row for row in table.rows if short or low <= row.null_trends <= high]
 
 
 def plot_tests(tables: Sequence[RankTable], ax: Any, fig: Any) -> "Figure":
-    """Each table's deciding statistic, as a multiple of its critical value."""
+    """Each table's deciding statistic and its critical values."""
     fig, axes = panels(ax, fig, max(len(tables), 1), 2, (5.5, 4))
     for axis, table in zip(axes, tables, strict=False):
-        position, nulls = table.decision.position, np.array(table.nulls)
-        statistics = np.array([row.statistics[position] for row in table.rows])
+        position, rows = table.decision.position, _near(table, [table.n_trends])
+        nulls = np.array([row.null_trends for row in rows])
+        statistics = np.array([row.statistics[position] for row in rows])
         levels = sorted({*LEVELS, table.decision.signif}, reverse=True)
         for level, shade in zip(levels, np.linspace(0.75, 0.3, len(levels)), strict=True):
-            values = [row.critical_value(position, level) for row in table.rows]
+            values = [row.critical_value(position, level) for row in rows]
             own = level == table.decision.signif
             style = {"color": "C3" if own else str(shade), "lw": 1.5 if own else 1}
             axis.plot(
                 nulls, values, marker="_", label=f"{wording.percent(level)} critical value", **style
             )
-        rejected = np.array([row.rejects(table.decision) for row in table.rows])
+        rejected = np.array([row.rejects(table.decision) for row in rows])
         for chosen, face, label in (
             (rejected, "C0", "rejected"),
             (~rejected, "white", "not rejected"),
@@ -42,8 +53,10 @@ def plot_tests(tables: Sequence[RankTable], ax: Any, fig: Any) -> "Figure":
                     nulls[chosen], statistics[chosen], "oC0", mfc=face, label=f"statistic, {label}"
                 )
         title = f"{table.name}: {table.n_trends} at {wording.percent(table.decision.signif)}"
-        ylabel = f"{wording.FUNCTIONAL_NAMES[table.decision.functional]} statistic"
-        axis.set(yscale="log", xlabel=_NULL, ylabel=ylabel, title=title)
+        name, scale = wording.FUNCTIONAL_NAMES[table.decision.functional], "log"
+        if table.test == "combined":  # its statistic can be negative
+            name, scale = "combined", "linear"
+        axis.set(yscale=scale, xlabel=_NULL, ylabel=f"{name} statistic", title=title)
         whole_ticks(axis.xaxis)
         axis.legend(fontsize="small")
     return fig
@@ -52,23 +65,17 @@ def plot_tests(tables: Sequence[RankTable], ax: Any, fig: Any) -> "Figure":
 def plot_pvalues(tables: Mapping[str, RankTable], ax: Any, fig: Any) -> "Figure":
     """Several methods' p-values by null, with a ring at each estimate."""
     fig, (axis,) = panels(ax, fig, 1, 1, (8, 4.5))
-    for (name, table), marker in zip(tables.items(), "o^vsx", strict=False):
-        pvalues = np.maximum(
-            [row.pvalue(table.decision.position) for row in table.rows], SMALLEST_P
-        )
+    estimates = [table.n_trends for table in tables.values()]
+    for (name, table), marker in zip(tables.items(), cycle("Do^vsx")):
+        rows = _near(table, estimates)
+        nulls = np.array([row.null_trends for row in rows])
+        pvalues = np.maximum([row.pvalue(table.decision.position) for row in rows], SMALLEST_P)
         invalid = "projected" in name
         label = f"{name}{' (not valid)' * invalid}: {table.n_trends}"
         style = {"ls": ":", "alpha": 0.6} if invalid else {"ls": "--" if name == "up-down" else "-"}
-        (line,) = axis.plot(table.nulls, pvalues, marker=marker, label=label, **style)
-        stop = np.array(table.nulls) == table.n_trends
-        axis.plot(
-            np.array(table.nulls)[stop],
-            pvalues[stop],
-            "o",
-            ms=14,
-            mfc="none",
-            color=line.get_color(),
-        )
+        (line,) = axis.plot(nulls, pvalues, marker=marker, label=label, **style)
+        stop = nulls == table.n_trends
+        axis.plot(nulls[stop], pvalues[stop], "o", ms=14, mfc="none", color=line.get_color())
     axis.axhline(
         table.decision.signif,
         color="0.3",
