@@ -137,7 +137,7 @@ def _table(
     spec = draws.spec(False, model.sample.nobs)
     rows = _rows(
         regression,
-        lambda rank: bootstrap(model, regression, rank, spec.n_boot, spec.seed),
+        lambda rank: bootstrap(model, model.levels, regression, rank, spec.n_boot, spec.seed),
         decision,
         costly=True,
     )

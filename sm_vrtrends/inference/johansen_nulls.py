@@ -106,11 +106,16 @@ def limit_notes(
 
 
 def bootstrap(
-    model: ErrorCorrection, regression: ReducedRank, rank: int, n_boot: int, seed: int
+    model: ErrorCorrection,
+    levels: Array,
+    regression: ReducedRank,
+    rank: int,
+    n_boot: int,
+    seed: int,
 ) -> tuple[BootstrapDistribution, ...]:
-    """Both statistics' distributions in wild samples of the model that is fitted at ``rank``."""
+    """Both statistics' distributions in wild samples of the fit to ``levels`` at ``rank``."""
     rng = np.random.default_rng([seed, rank])
-    samples = wild_samples(regression.fit(rank), n_boot, rng, model.levels[: model.lags + 1])
+    samples = wild_samples(regression.fit(rank), n_boot, rng, levels[: model.lags + 1])
     with np.errstate(over="ignore", invalid="ignore"):
         draws = np.hstack([model.regress(batch).statistics[..., rank] for batch in samples])
     # A sample that fits exactly has a correlation of 1, so an infinite statistic.

@@ -67,14 +67,8 @@ def short_notes(nobs: int, coefficients: int, advise: bool = True) -> list[str]:
 
 def model_notes(test: JohansenTest) -> list[str]:
     """What qualifies the p-values of this model."""
-    table, model, notes = test.table, test.model, list(test.table.notes)
+    table, model, notes = test.table, test.model, []
     width = table.rows[0].size
-    if table.spec is not None:
-        notes.append(
-            f"The p-values and critical values of the case {model.case!r} are from "
-            f"{table.spec.n_boot:,} draws of a wild bootstrap under each rank, with "
-            f"rng={table.spec.seed}."
-        )
     if model.case in _ASSUMED:
         assumed, other = _ASSUMED[model.case]
         notes.append(
@@ -214,26 +208,11 @@ class JohansenResults(RankTestResults):
         tests = (layout.block(self._table, functional) for functional in ("trace", "maxeig"))
         return [facts._replace(rows=rows), *tests]
 
-    def _conclusion(self) -> str:
-        how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
-        if not self.n_trends:
-            return (
-                f"Conclusion: every rank below {self.rank} is rejected ({how}), so no unit root "
-                "was found: the series look stationary around the deterministic terms."
-            )
-        if not self.rank:
-            return (
-                f"Conclusion: no relation was found, as rank 0 is not rejected ({how}). That does "
-                "not show that there is none: slow relations often escape the test."
-            )
-        return (
-            f"Conclusion: cointegration rank {self.rank} ({how}). Every lower rank is rejected, "
-            f"which leaves at most {plural(self.n_trends, 'common stochastic trend')}."
-        )
-
     def _sentences(self) -> list[str]:
+        how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
         return [
-            self._conclusion(),
+            *wording.conclusion(self.n_trends, self._table.analysis, how, "at most"),
+            *layout.remarks(self._table),
             *cap_notes(*self._lags),
             *model_notes(self._record),
             *wording.sample_notes(self._table.analysis),
