@@ -2,11 +2,12 @@
 
 from typing import Any, Unpack
 
-from .._checks import integer
+from .._checks import choice
 from .._typing import DetOrder, Functional, Signif
 from ..data.settings import DataSettings
 from ..inference.analysis import analyse
-from ..inference.comparison import CRITERIA, MAX_LAGS, compare
+from ..inference.comparison import compare
+from ..inference.error_correction import DET_ORDERS, Case, LagRule
 from ..inference.settings import FitSettings, TestSettings
 from ..inference.signatures import Options, data_settings, settings_of_test, takes
 from ..results.comparison import JohansenComparison
@@ -18,6 +19,8 @@ def compare_johansen(
     det_order: DetOrder = 0,
     k_ar_diff: int | str = 1,
     *,
+    deterministic: Case | None = None,
+    max_lags: int | None = None,
     signif: Signif = 0.05,
     functional: Functional = "trace",
     max_trends: int | None = None,
@@ -26,15 +29,21 @@ def compare_johansen(
 ) -> JohansenComparison:
     """Johansen's tests beside the top-down and up-down variance-ratio estimates.
 
-    The statistics are those of statsmodels' ``coint_johansen``. Its critical values assume a
-    drift beyond `det_order`; the decisions here use critical values without one, which is
-    the model of the variance-ratio tests.
+    The row ``johansen-vecm`` is :func:`johansen` for the model that ``to_vecm`` builds. The row
+    ``johansen`` has the statistics of statsmodels' ``coint_johansen``, which removes the
+    deterministic terms from the levels first. It is decided with critical values for data
+    without a drift beyond `det_order`, which is the model of the variance-ratio tests.
 
     Parameters
     ----------
     {endog}
-    k_ar_diff : int or {"aic", "bic", "hqic"}, default 1
-        The number of lagged differences, or the criterion that selects it.
+    k_ar_diff : int or {"aic", "aicc", "bic", "hqic", "fpe"}, default 1
+        The number of lagged differences, or the criterion that selects it for both rows.
+    deterministic : {"n", "ci", "co", "coli", "colo"}, optional
+        The case of ``johansen-vecm`` and of ``to_vecm``. By default it matches `det_order`:
+        ``"n"``, ``"ci"``, ``"coli"``, or ``"colo"`` with a squared trend inside the relations.
+    max_lags : int, optional
+        The most lags that a criterion may choose, as in :func:`johansen`.
     {decision}
     max_trends : int, optional
         As in :meth:`CommonTrends.fit`, for the variance-ratio estimates.
@@ -53,23 +62,24 @@ def compare_johansen(
 
     Notes
     -----
-    `exog` is refused. Seasonal means are removed before Johansen's test as well.
+    `exog` is refused; :func:`johansen` takes it. `n_boot` also bootstraps ``johansen-vecm``.
 
     Examples
     --------
     >>> import sm_vrtrends as vrt
     >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
-    >>> vrt.compare_johansen(y).n_trends[["johansen", "top-down", "up-down"]].tolist()
+    >>> vrt.compare_johansen(y).n_trends[["johansen-vecm", "top-down", "up-down"]].tolist()
     [3, 3, 3]
     """
     data = data_settings(det_order, options)
     if data.exog is not None:
         raise ValueError(
-            "Johansen's test cannot take exog: breaks and other regressors change its null "
-            "distribution. Leave exog out, or use CommonTrends(..., exog=...).fit() alone."
+            "compare_johansen cannot take exog: how a regressor enters Johansen's model is a "
+            "choice. Use johansen(..., exog=..., exog_coint=...) and "
+            "CommonTrends(..., exog=...).fit() apart."
         )
-    if not (isinstance(k_ar_diff, str) and k_ar_diff in CRITERIA):
-        k_ar_diff = integer(k_ar_diff, "k_ar_diff", 0, MAX_LAGS, also=", or 'aic', 'bic' or 'hqic'")
+    rule = LagRule.checked(k_ar_diff, max_lags)
+    case = None if deterministic is None else choice(deterministic, "deterministic", DET_ORDERS)
     test = settings_of_test(options).seeded()
     settings = FitSettings("up-down", signif, functional, max_trends, test=test)
-    return JohansenComparison(compare(analyse(endog, data), settings, k_ar_diff, n_trends))
+    return JohansenComparison(compare(analyse(endog, data), settings, rule, n_trends, case))

@@ -1,6 +1,6 @@
 """The result of ``compare_johansen``."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +11,21 @@ from .._pickles import stored
 from .._typing import Array
 from ..inference.comparison import Comparison
 from ..inference.comparison import JohansenRun as JohansenRun  # pickles of 0.1 look for it here
+from ..inference.error_correction import DET_ORDERS
 from ..inference.rank_table import RankTable
 from ..inference.vecm import to_vecm
 from . import fit_summary, wording
 from . import rank_layout as layout
 from .base import Results, frozen
 from .fit import CommonTrendsResults
+from .johansen import (
+    JohansenResults,
+    cap_notes,
+    describe_lags,
+    describe_terms,
+    model_notes,
+    short_notes,
+)
 from .rank_test import RankTestResults, wrap
 from .wording import Block
 
@@ -26,12 +35,36 @@ if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
 
 
-METHODS = ("johansen", "johansen-projected", "johansen-projected+2", "top-down", "up-down")
+_VECM = "johansen-vecm"
+_DETRENDED = ("johansen", "johansen-projected", "johansen-projected+2")
+_SLOW = "A relation that reverts slowly can pass for a trend."
+_ALONE = "only the variance-ratio tests can run; they find"
 
-_NOT_VALID = (
-    "The projected Johansen tests are not valid: a projection of a VAR is not a VAR, so the "
-    "test is misspecified, and more data do not mend it. They are shown only as a warning."
-)
+
+def _valid(method: str) -> bool:
+    return "projected" not in method
+
+
+def _cause(johansen: set[int], own: int) -> str:
+    """What commonly sets Johansen's counts apart from the up-down one."""
+    if len(johansen) > 1:
+        return (
+            "The two Johansen rows differ in where the deterministic terms enter; johansen-vecm "
+            "is the textbook test."
+        )
+    if johansen <= {own}:
+        return "Top-down alone can stop early, where many trends are tested in a short sample."
+    if min(johansen) < own:
+        return (
+            "Commonly, either the stationary parts are so persistent that the variance-ratio "
+            "tests count them as trends, or Johansen's test rejects too often because there "
+            "are many series for the sample or too few lags."
+        )
+    return (
+        "Commonly, either Johansen's test lacks power because it fits too many lags or "
+        "series, or a trend is so small beside the noise that the variance-ratio tests "
+        "miss it; the columns' units can cause that."
+    )
 
 
 @stored
@@ -43,7 +76,7 @@ class JohansenComparison(Results):
     --------
     >>> import sm_vrtrends as vrt
     >>> res = vrt.compare_johansen(vrt.simulation.cointegrated_var(1000, 3, rng=0).data)
-    >>> res.agree, res.johansen.rank
+    >>> res.agree, res.johansen_vecm.rank
     (True, 7)
     """
 
@@ -60,8 +93,16 @@ class JohansenComparison(Results):
         return CommonTrendsResults(self._record.up_down)
 
     @property
+    def johansen_vecm(self) -> JohansenResults | None:
+        """Johansen's tests of the model that :meth:`to_vecm` builds; None if they cannot run."""
+        run = self._record.vecm
+        return (
+            None if run is None or run.test is None else JohansenResults(run.test.table, run.test)
+        )
+
+    @property
     def johansen(self) -> RankTestResults | None:
-        """Johansen's tests on the full series; None if they cannot run."""
+        """Those of ``coint_johansen``, on the detrended series; None if they cannot run."""
         return wrap(self._record.runs[0].table)
 
     @property
@@ -75,24 +116,30 @@ class JohansenComparison(Results):
         return wrap(self._record.runs[2].table)
 
     @property
+    def _runs(self) -> dict[str, JohansenRun]:
+        first = {} if self._record.vecm is None else {_VECM: self._record.vecm}
+        return first | dict(zip(_DETRENDED, self._record.runs, strict=True))
+
+    @property
+    def _methods(self) -> list[str]:
+        return [*self._runs, "top-down", "up-down"]
+
+    @property
     def _tables(self) -> dict[str, RankTable]:
-        runs, top_down, up_down, _ = self._record
-        tables = [*(run.table for run in runs), top_down.top_down, up_down.top_down]
-        return {name: table for name, table in zip(METHODS, tables, strict=True) if table}
+        counts = self._record.top_down, self._record.up_down
+        tables = [*(run.table for run in self._runs.values()), *(c.top_down for c in counts)]
+        return {name: table for name, table in zip(self._methods, tables, strict=True) if table}
 
     @property
     def tables(self) -> dict[str, RankTestResults]:
         """The tests behind each method that could run."""
-        return {name: RankTestResults(table) for name, table in self._tables.items()}
+        tables = {name: RankTestResults(table) for name, table in self._tables.items()}
+        return tables if self.johansen_vecm is None else tables | {_VECM: self.johansen_vecm}
 
     @property
     def reasons(self) -> dict[str, str]:
         """Why a method could not run, by method."""
-        return {
-            name: run.reason
-            for name, run in zip(METHODS, self._record.runs, strict=False)
-            if run.reason
-        }
+        return {name: run.reason for name, run in self._runs.items() if run.reason}
 
     @property
     def k_ar_diff(self) -> int | None:
@@ -107,14 +154,19 @@ class JohansenComparison(Results):
     @property
     def n_trends(self) -> pd.Series:
         """The estimates by method; NaN where one cannot run."""
-        tables = self.tables
-        counts = [tables[name].n_trends if name in tables else np.nan for name in METHODS]
-        return pd.Series(counts, pd.Index(METHODS, name="method"), name="n_trends")
+        tables = self._tables
+        counts = [tables[name].n_trends if name in tables else np.nan for name in self._methods]
+        return pd.Series(counts, pd.Index(self._methods, name="method"), name="n_trends")
+
+    @property
+    def _counts(self) -> dict[str, int]:
+        """The estimates of the valid methods that could run."""
+        return {name: table.n_trends for name, table in self._tables.items() if _valid(name)}
 
     @property
     def agree(self) -> bool:
         """Whether the valid methods that could run give the same number."""
-        return bool(self.n_trends[["johansen", "top-down", "up-down"]].nunique() == 1)
+        return len(set(self._counts.values())) == 1
 
     def statsmodels_crit_vals(self, functional: str = "trace") -> Array:
         """Statsmodels' own 90, 95 and 99% values for the rows of :attr:`johansen`.
@@ -129,38 +181,52 @@ class JohansenComparison(Results):
         return frozen([lookup(int(count), det_order) for count in nulls]).reshape(-1, 3)
 
     def to_vecm(self, method: str = "up-down") -> "VECM":
-        """A statsmodels ``VECM`` with the rank that one of the valid methods found."""
-        valid = [name for name in self.tables if "projected" not in name]
-        if method not in valid:
-            raise ValueError(f"method must be one of {valid}; got {method!r}.")
+        """A statsmodels ``VECM`` with the rank that one of the valid methods found.
+
+        Its terms and lags are those of the row ``johansen-vecm``.
+        """
+        counts, record = self._counts, self._record
+        if method not in counts:
+            raise ValueError(f"method must be one of {list(counts)}; got {method!r}.")
+        if self.johansen_vecm is not None:
+            return self.johansen_vecm.to_vecm(self.johansen_vecm.neqs - counts[method])
+        if record.deterministic is not None:
+            raise ValueError(
+                f"There is no VECM with deterministic={record.deterministic!r}: "
+                f"{self.reasons[_VECM]}."
+            )
         lags = 1 if self.k_ar_diff is None else self.k_ar_diff
-        return to_vecm(self._record.up_down.analysis, self._tables[method].n_trends, lags)
+        return to_vecm(record.up_down.analysis, counts[method], lags)
+
+    def _lags(self, method: str) -> tuple[int | None, str | None, int | None]:
+        run, rule = self._runs[method], self._record.lag_rule
+        return run.lags, rule if isinstance(rule, str) else None, run.max_lags
 
     def _remark(self, method: str) -> str:
-        if method in self.reasons:
+        if method not in self._runs:
+            return self._tables[method].name
+        run = self._runs[method]
+        if run.reason:
             return "cannot run"
-        if not method.startswith("johansen"):
-            return self.tables[method].name
-        run = self._record.runs[METHODS.index(method)]
-        lags = f"k_ar_diff={run.lags}" + f" by {self._record.lag_rule}" * isinstance(
-            self._record.lag_rule, str
-        )
-        return lags if method == "johansen" else f"NOT VALID; K={run.width}, {lags}"
+        lags = describe_lags(*self._lags(method))
+        if run.test is not None:
+            return f"{run.test.model.case!r}, {lags}"
+        return lags if _valid(method) else f"NOT VALID; K={run.width}, {lags}"
 
     def to_frame(self) -> pd.DataFrame:
         """By method: the number of trends, the rank, whether it is valid, and a remark."""
-        frame = self.n_trends.to_frame()
+        frame, reasons = self.n_trends.to_frame(), self.reasons
         frame["rank"] = self._record.up_down.analysis.sample.neqs - frame["n_trends"]
-        frame["valid"] = ["projected" not in name and name not in self.reasons for name in METHODS]
-        frame["remark"] = [self.reasons.get(name) or self._remark(name) for name in METHODS]
+        frame["valid"] = [_valid(name) and name not in reasons for name in self._methods]
+        frame["remark"] = [reasons.get(name) or self._remark(name) for name in self._methods]
         return frame
 
     def _dataset(self) -> "xr.Dataset":
-        names = {name: name.replace("-", "_").replace("+", "_plus_") for name in METHODS}
+        names = {name: name.replace("-", "_").replace("+", "_plus_") for name in self._methods}
         dataset = layout.merge({names[name]: table for name, table in self._tables.items()})
-        frame = self.to_frame()
+        frame, vecm = self.to_frame(), self.johansen_vecm
         columns = {name: ("method", frame[name].tolist()) for name in frame}
-        dataset = dataset.assign(columns).assign_coords(method=list(METHODS))
+        dataset = dataset.assign(columns).assign_coords(method=self._methods)
         if self.johansen is not None:
             theirs = [self.statsmodels_crit_vals(name) for name in ("trace", "maxeig")]
             dims = dataset["johansen_critical_value"].dims
@@ -168,22 +234,31 @@ class JohansenComparison(Results):
         return dataset.assign_attrs(
             wording.sample_attributes(self._record.up_down.analysis),
             k_ar_diff=self.k_ar_diff,
+            max_lags=self._record.runs[0].max_lags,
+            johansen_vecm_deterministic=vecm and vecm.deterministic,
             signif=self.signif,
             decided_by=self.up_down.functional,
             notes=" ".join(self._sentences()),
         )
 
-    def _johansen_block(self, functional: str) -> Block:
-        table = self._tables["johansen"]
-        decision = table.decision._replace(functional=functional)
-        title, header, rows, _ = layout.block(replace(table, decision=decision))
-        theirs = self.statsmodels_crit_vals(functional)
-        if np.isnan(theirs).all():
-            return Block(title, header, rows)
+    def _johansen_block(self, method: str, functional: str) -> Block:
+        block = layout.block(self._tables[method], functional)
+        block = block._replace(title=f"{method}: {block.title.removeprefix('Johansen ')}")
+        if method == _VECM:
+            return block
         column = {0.10: 0, 0.01: 2}.get(self.signif, 1)
-        cells = ["" if np.isnan(value) else wording.number(value) for value in theirs[:, column]]
-        header = [*header, f"statsmodels {(10, 5, 1)[column]}%"]
-        return Block(title, header, [[*row, cell] for row, cell in zip(rows, cells, strict=True)])
+        values = self.statsmodels_crit_vals(functional)[:, column]
+        theirs = {
+            str(count): wording.number(value)
+            for count, value in zip(self._tables[method].nulls, values, strict=True)
+            if not np.isnan(value)
+        }
+        if not any(row[0] in theirs for row in block.rows):
+            return block
+        return block._replace(
+            header=[*block.header, f"statsmodels {(10, 5, 1)[column]}%"],
+            rows=[[*row, theirs.get(row[0], "")] for row in block.rows],
+        )
 
     def _blocks(self) -> list[Block]:
         rows = [
@@ -193,65 +268,93 @@ class JohansenComparison(Results):
                 self._remark(name),
             ]
             for name, trends, rank, _, _ in self.to_frame().itertuples()
+            if _valid(name)
         ]
         functional = wording.FUNCTIONAL_NAMES[self.up_down.functional]
         title = f"Estimates by the {functional} tests at {wording.percent(self.signif)}"
-        blocks = [
-            wording.facts(
-                "Johansen and variance-ratio tests compared", self._record.up_down.analysis
-            ),
+        test, analysis = self._record.vecm and self._record.vecm.test, self._record.up_down.analysis
+        model = [(f"{_VECM}:", describe_terms(test.model))] if test else []
+        return [
+            wording.facts("Johansen and variance-ratio tests compared", analysis, *model),
             Block(title, ("method", "trends", "rank", "remark"), rows, 4),
+            *(
+                self._johansen_block(method, functional)
+                for method in self._counts
+                if method in self._runs
+                for functional in ("trace", "maxeig")
+            ),
+            layout.block(self._tables["top-down"], stage="top-down"),
         ]
-        if self.johansen is not None:
-            blocks += [self._johansen_block(name) for name in ("trace", "maxeig")]
-        return [*blocks, layout.block(self._tables["top-down"], stage="top-down")]
 
     def _verdict(self) -> str:
-        own = self.up_down.n_trends
-        found = plural(own, "common trend")
-        if self.top_down.n_trends != own:
-            found += f" up-down and {self.top_down.n_trends} top-down"
-        if self.johansen is None:
-            return f"Conclusion: only the variance-ratio tests can run; they find {found}."
-        theirs = self.johansen.n_trends
-        if self.agree:
-            return f"Conclusion: the valid methods agree on {found}."
-        if theirs == own:
-            cause = "Top-down alone can stop early, where many trends are tested in a short sample."
-        elif theirs < own:
-            cause = (
-                "Commonly, either the stationary parts are so persistent that the variance-ratio "
-                "tests count them as trends, or Johansen's test rejects too often because there "
-                "are many series for the sample or too few lags."
+        counts, own = self._counts, self.up_down.n_trends
+        theirs = {count for name, count in counts.items() if name in self._runs}
+        trends = plural(own, "common trend")
+        if not self.agree:
+            found = ", ".join(f"{name} {count}" for name, count in counts.items())
+            return (
+                f"Conclusion: the methods disagree on the number of trends: {found}. "
+                f'{_cause(theirs, own)} CommonTrends(...).fit("combined") weighs both kinds of '
+                f"evidence in one test. {wording.CHOOSING}"
             )
-        else:
-            cause = (
-                "Commonly, either Johansen's test lacks power because it fits too many lags or "
-                "series, or a trend is so small beside the noise that the variance-ratio tests "
-                "miss it; the columns' units can cause that."
+        who = "the valid methods agree on" if theirs else _ALONE
+        if not theirs and self._record.up_down.at_bound:
+            return f"Conclusion: {who} {trends}."  # the next sentence says that this is a cap
+        if not own:
+            return f"Conclusion: {who} {trends}: no unit root was found."
+        if own == self.up_down.neqs:
+            return f"Conclusion: {who} {trends}, so no relation was found. {_SLOW}"
+        return f"Conclusion: {who} {trends}, so there are at most {own}. {_SLOW}"
+
+    def _johansen_notes(self) -> list[str]:
+        """What qualifies the two valid rows of Johansen's test."""
+        sample, vecm, notes = self._record.up_down.analysis.sample, self._record.vecm, []
+        for method in filter(_valid, self._runs):
+            notes += cap_notes(*self._lags(method))
+        if vecm is not None and vecm.test is not None:
+            own = layout.remarks(vecm.test.table)
+            notes += [note.replace("The Johansen", f"The {_VECM}") for note in own]
+            notes += model_notes(vecm.test)
+            case, det_order = vecm.test.model.case, sample.terms.det_order
+            if DET_ORDERS[case] != det_order:
+                notes.append(
+                    f"Note: The case {case!r} goes with det_order={DET_ORDERS[case]}, but the "
+                    f"other rows have det_order={det_order}: they assume another model."
+                )
+        if self.johansen is not None:
+            notes.append(
+                "Note: The row johansen removes the deterministic terms from the levels first, as "
+                "coint_johansen does. Its critical values are for data without a drift beyond "
+                "det_order; statsmodels' own, for det_order 0 and 1, assume such a drift."
             )
-        return (
-            f"Conclusion: the methods disagree. Johansen finds {theirs}; the variance-ratio tests "
-            f"find {found}. {cause} {wording.CHOOSING}"
+            if self.johansen_vecm is None or self.johansen_vecm.n_boot:
+                coefficients = self._record.runs[0].width * ((self.k_ar_diff or 0) + 1)
+                notes += short_notes(sample.nobs, coefficients, advise=False)
+        return notes
+
+    def _projections(self) -> list[str]:
+        found = [
+            f"{name} finds {run.table.n_trends} among {run.width}"
+            for name, run in self._runs.items()
+            if run.table is not None and not _valid(name)
+        ]
+        note = (
+            "Note: Johansen's test on principal components is not valid: a projection of a VAR is "
+            f"not a VAR. As a warning only, {' and '.join(found)}."
         )
+        return [note] * bool(found)
 
     def _sentences(self) -> list[str]:
-        sentences = [self._verdict()]
-        sentences += [f"{name} cannot run: {reason}." for name, reason in self.reasons.items()]
-        sentences.append(_NOT_VALID)
-        if self.johansen is not None:
-            sentences.append(
-                "Johansen's tests are decided with critical values for data that have no drift "
-                "beyond det_order. statsmodels' tables for det_order 0 and 1 assume such a drift."
-            )
-            if self.up_down.nobs < 10 * self._record.runs[0].width * ((self.k_ar_diff or 0) + 1):
-                sentences.append(
-                    "Note: With fewer than 10 observations for each coefficient of an equation, "
-                    "Johansen's test tends to find too few trends."
-                )
-        for count in (self._record.up_down, self._record.top_down):
+        sentences, counts = [self._verdict()], (self._record.top_down, self._record.up_down)
+        if capped := [count.settings.method for count in counts if count.at_bound]:
+            sentences.append(f"The {' and '.join(capped)} count sits at a cap, so is no estimate.")
+        for reason in dict.fromkeys(self.reasons.values()):
+            if names := [n for n, own in self.reasons.items() if own == reason and _valid(n)]:
+                sentences.append(f"{' and '.join(names)} cannot run: {reason}.")
+        sentences += self._johansen_notes()
+        for count in counts[::-1]:
             sentences += fit_summary.remarks(count)
-        return sentences + wording.sample_notes(self._record.up_down.analysis)
+        return sentences + wording.sample_notes(self._record.up_down.analysis) + self._projections()
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot each method's p-values by null; see :meth:`RankTestResults.plot`."""
@@ -260,5 +363,7 @@ class JohansenComparison(Results):
         return plot_pvalues(self._tables, ax, fig)
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{name}={self.n_trends[name]:g}" for name in ("johansen", *METHODS[3:]))
+        counts = ", ".join(
+            f"{name}={n:g}" for name, n in self.n_trends.items() if _valid(str(name))
+        )
         return f"<JohansenComparison: n_trends {counts}>"
