@@ -188,16 +188,19 @@ def test_a_later_date_has_one_value(case):
         close(result.transform(later[rows], **exog), whole[rows])
 
 
-def facts(result, case, units=1.0, order=slice(None)):
+def facts(result, order=slice(None)):
     """Numbers from the fit and its follow-ups, as they would be for the case's own columns."""
     parts = [result.nonstationary, result.stationary]
-    found = [part.values.reshape(result.nobs, -1)[:, order] / units for part in parts]
+    found = [part.values.reshape(result.nobs, -1)[:, order] for part in parts]
     found += [result.top_down.lr1, abs(result.trends.values)]
+    if result.n_trends:
+        relations = result.relations(result.loadings[result.loadings.dims[0]].values[order][1:])
+        found += [relations.params.values[order], relations.bse.values[order]]
     return [*found, result.i2_check().top_down.lr1, result.report(1).to_frame().iloc[:4, -1]]
 
 
 def assert_same(result, case, **how):
-    for actual, expected in zip(facts(result, case, **how), facts(case.result, case), strict=True):
+    for actual, expected in zip(facts(result, **how), facts(case.result), strict=True):
         close(actual, expected)
 
 
@@ -218,10 +221,6 @@ def test_permuting_changes_nothing(case, rng):
     close(abs(result.transform(case.used)), abs(case.result.trends))
     vector = case.loading[case.used.columns]
     close(*(x.subspace_test(vector, "stationary").statistic for x in (result, case.result)))
-    if result.n_trends:
-        order = kept.get_indexer(case.used.columns)
-        moved = result.coint_vectors(result.loadings["series"].values[order][1:])[order]
-        close(moved, case.result.coint_vectors(case.result.loadings["series"].values[1:]))
 
 
 def test_the_deterministic_terms_change_no_follow_up(case, rng):
@@ -230,6 +229,9 @@ def test_the_deterministic_terms_change_no_follow_up(case, rng):
     moved = case.fit(case.data + shift)
     assert_same(moved, case)
     if case.options["det_order"] in (0, 1) and not {"exog", "basis"} & set(case.options):
+        options = {key: case.options.get(key, 0) for key in ("seasons", "missing")}
+        terms = ("ci", "coli")[case.options["det_order"]]
+        close(*(vrt.johansen(case.data + x, terms, **options).lr1 for x in (shift, 0)))
         # statsmodels inverts moment matrices, whose condition numbers here reach 1e13.
         assert_allclose(*(x.to_vecm(2).fit().resid for x in (moved, case.result)), atol=1e-4)
 

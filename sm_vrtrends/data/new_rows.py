@@ -12,7 +12,7 @@ from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
 from .detrending.exog import read_exog
-from .intake.calendar import like_dates
+from .intake.calendar import decoded, is_dates, like_dates
 from .intake.containers import to_panel
 from .intake.holes import find_gaps
 from .intake.labels import Labels, is_positions
@@ -110,11 +110,20 @@ def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     return panel
 
 
+def _is_dated(new: Labels, old: Labels) -> bool:
+    """Whether both have dates. A few numbers are dates if they go with the sample's."""
+    if new.dated or not old.dated or new.time is None or old.time is None:
+        return new.dated and old.dated
+    numeric = {new.time.dtype.kind, old.time.dtype.kind} <= set("fiu")
+    return numeric and not is_positions(new.time) and new.time.min() >= old.time[0] >= 1700
+
+
 def _by_date(time: pd.Index, sample: Sample) -> tuple[Array, Indices]:
     """The times and phases of dates: the sample's own, and others by its calendar."""
     own, clock = sample.labels.time, sample.clock
     assert own is not None
     try:
+        own = decoded(own) if is_dates(time) else own
         time = like_dates(time, own)
         rows = own.get_indexer(time)
         times, phases = clock.times[rows].astype(float), clock.phases[rows]
@@ -177,7 +186,7 @@ def _by_value(panel: Panel, sample: Sample) -> Array:
 def _from_start(start: int, panel: Panel, sample: Sample) -> tuple[Array, Indices]:
     """The times and phases of rows whose first is at ``start``."""
     clock, steps = sample.clock, np.arange(panel.values.shape[0], dtype=float)
-    if panel.labels.dated and sample.labels.dated:
+    if _is_dated(panel.labels, sample.labels):
         with suppress(ValueError):  # start is the remedy for dates that cannot be placed
             times, phases = _by_date(panel.labels.time, sample)
             if clock.weekly:
@@ -195,7 +204,7 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
         return np.broadcast_to(terms.regressors[:1], (count, terms.regressors.shape[1]))
     if start is not None:
         times, phases = _from_start(integer(start, "start", -(10**9)), panel, sample)
-    elif panel.labels.dated and sample.labels.dated:
+    elif _is_dated(panel.labels, sample.labels):
         times, phases = _by_date(panel.labels.time, sample)
     else:
         times, phases = clock.at_times(_by_value(panel, sample))

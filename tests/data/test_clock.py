@@ -62,6 +62,31 @@ def test_absent_and_dropped_periods_count(name, absent):
     assert period_name(sample_of(data.iloc[times]).labels) == name
 
 
+@pytest.mark.parametrize(
+    "codes",
+    [
+        [100 * year + month for year in range(2020, 2030) for month in range(1, 13)],
+        [year + quarter / 10 for year in range(1990, 2020) for quarter in range(1, 5)],
+        TRADING[:120].strftime("%Y%m%d").astype(int),
+    ],
+)
+def test_numbers_that_spell_dates_do_not_jump(codes):
+    values = factors(120, 2, 1) + np.arange(120)[:, None]
+    data = xr.DataArray(values, {"time": codes}, ("time", "x"))
+    result, plain = (vrt.CommonTrends(x[:100], 1).fit("ratio") for x in (data, values))
+    assert_array_equal(result.trends["time"], codes[:100])
+    assert_allclose(result.trends, plain.trends)
+    later = plain.transform(values[110:111], start=110)
+    assert_allclose(result.transform(data[110:111]), later, atol=0.2)  # for unknown holidays
+
+
+def test_fixed_periods_and_week_numbers_have_no_gaps():
+    weeks = [100 * year + week for year in range(2000, 2003) for week in range(1, 53)]
+    days = pd.DatetimeIndex(pd.date_range("2000", periods=156, freq="35D").values)
+    for time in (pd.Index(weeks, name="week"), days):
+        assert_array_equal(sample_of(on(time)).times, np.arange(156))
+
+
 def test_a_model_calendar_counts_its_own_months():
     dates = xr.date_range("2000", periods=60, freq="MS", calendar="360_day", use_cftime=True)
     data = xr.DataArray(factors(60, 2, 1) + np.arange(60)[:, None], {"time": dates}, ("time", "x"))

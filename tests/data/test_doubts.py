@@ -36,11 +36,11 @@ def test_time_across_the_columns_warns(label):
 @pytest.mark.parametrize("name", ["Unnamed: 0", "", "Mois", None])
 @pytest.mark.parametrize("form", ["%Y%m", "%Y%m%d"])
 def test_integer_dates_are_no_series(name, form):
-    numbers = pd.Index(CLEAN.index.strftime(form).astype(int), name=name)
+    numbers = CLEAN.index.strftime(form).astype(int).rename(name)
     data = CLEAN.set_axis(numbers)
     table, notes, _ = cleaned(data if name is None else data.reset_index())
     assert_array_equal(table, CLEAN)
-    assert_array_equal(table.index, CLEAN.index)
+    assert_array_equal(table.index, numbers if name is None else CLEAN.index)
     assert "dates" in notes
 
 

@@ -12,7 +12,7 @@ from ..._checks import plural
 from ..._typing import Array, Indices
 from ...core import blocks
 from ...exceptions import collected
-from ..intake.calendar import like_dates
+from ..intake.calendar import decoded, is_dates, like_dates
 from ..intake.containers import to_panel
 from ..intake.labels import Labels, format_date, is_positions
 from ..intake.ordering import order_time
@@ -46,6 +46,7 @@ def _by_date(own: pd.Index, wanted: pd.Index) -> Indices:
         own = like_dates(own, wanted)
         if not own.is_unique:
             raise ValueError(f"It has several rows for {own[own.duplicated()][0]}; keep one.")
+    own = decoded(own) if is_dates(wanted) else own
     return own.get_indexer(like_dates(wanted, own))
 
 

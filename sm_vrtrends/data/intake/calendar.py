@@ -1,5 +1,6 @@
 """The calendar of some dates: how long a period is, and how many lie between two dates."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -9,6 +10,9 @@ import pandas as pd
 
 from ..._pickles import stored
 from ..._typing import Array, Mask
+from ...io.column import Column
+from ...io.notes import Notes
+from ...io.stamps import calendar as spelt_dates
 from .labels import Labels, format_date
 
 #: Markets close for up to ten days around a festival.
@@ -41,8 +45,27 @@ def is_years(index: pd.Index) -> bool:
     return bool(len(numbers) and numbers.min() >= 1700 and numbers.max() <= date.today().year + 1)
 
 
+def as_column(values: pd.Index) -> Column:
+    """Labels as the cells of a file, whose reader knows the ways of writing dates."""
+    cells = [str(cell).strip() for cell in values]
+    return Column(str(values.name or "index"), cells, range(len(values)), "row")
+
+
+def decoded(time: pd.Index) -> pd.Index:
+    """The dates that numbers such as 200001 or 1990.1 spell. Years, and all else, stay."""
+    if time.dtype.kind not in "fiu" or time.hasnans or not len(time) or time.min() < 1000:
+        return time
+    numbers, dates = time.to_numpy(dtype=float), None
+    if numbers.max() >= 10_000 or (numbers % 1).any():
+        with suppress(ValueError):
+            dates = spelt_dates(as_column(time), numbers, Notes())
+    return time if dates is None or dates.nunique() < time.nunique() else dates.rename(time.name)
+
+
 def like_dates(time: pd.Index, model: pd.Index) -> pd.Index:
     """``time`` as the kind of dates that ``model`` holds, so that the two can be compared."""
+    if is_dates(time) != is_dates(model):
+        time, model = decoded(time), decoded(model)
     if is_dates(time) and not is_dates(model) and is_years(model):
         years = pd.Index((_months(time) // 12).astype(int) + 1970 * (not is_cftime(time)))
         time = years if years.is_unique else time
@@ -120,6 +143,11 @@ class Calendar:
 
     def count(self, time: pd.Index, origin: pd.Index) -> Array:
         """The periods from the first date of ``origin`` to each date, holidays included."""
+        if self.unit != "numbers" and not is_dates(time):
+            both = decoded(origin.append(time))  # a few numbers could spell months or quarters
+            if not is_dates(both):
+                raise ValueError("The numbers do not all spell dates, as the sample's do.")
+            origin, time = both[: len(origin)], both[len(origin) :]
         if self.unit == "days":
             return elapsed_days(time, origin) / self.step
         return (self._reading(time) - self._reading(origin[:1])) / self.step
@@ -151,9 +179,19 @@ def _regular(unit: str, readings: Array) -> Calendar | None:
     return Calendar(unit, float((readings[-1] - readings[0]) / whole.sum()))
 
 
+def _of_numbers(numbers: Array) -> Calendar | None:
+    """As :func:`_regular`, but jumps such as 200052 to 200101 are carries and no gaps."""
+    calendar = _regular("numbers", numbers)
+    if calendar is None or is_years(pd.Index(numbers)):
+        return calendar
+    counts = np.rint(numbers / calendar.step)
+    digits = counts[1:][np.diff(counts) > 5] % 10
+    return None if len(digits) > 1 and set(digits) in ({0}, {1}) else calendar
+
+
 def _never_closes(days: Array, usual: float) -> bool:
     """Whether daily or intraday data cover all days of the week, and all hours, about evenly."""
-    cycles = [(np.floor(days + min(usual, 1) / 2) % 7, 7)] if days[-1] >= 14 else []
+    cycles = [(np.floor(days + min(usual, 1) / 2) % 7, 7)] if days[-1] >= 7 else []
     if usual < 0.9 and days[-1] >= 1:
         slots = int(min(24, round(1 / usual)))
         cycles.append((np.floor(days * slots + 1e-6) % slots, slots))
@@ -181,13 +219,15 @@ def read_calendar(time: pd.Index) -> Calendar:
     """The calendar of distinct, ascending dates or numbers."""
     if len(time) < 3:
         return Calendar()
-    if not is_dates(time):
-        return _regular("numbers", np.asarray(time, dtype=float)) or Calendar()
+    if not is_dates(time := decoded(time)):
+        return _of_numbers(np.asarray(time, dtype=float)) or Calendar()
     days = elapsed_days(time)
-    usual = float(np.median(np.diff(days)))
-    found = None
+    intervals = np.diff(days)
+    usual, found = float(np.median(intervals)), None
     if usual > 25 and abs(usual / _DAYS_IN_MONTH - round(usual / _DAYS_IN_MONTH)) < 0.15:
-        found = _regular("months", _months(time))
+        # Periods of 31 days or of five weeks now and then skip a month.
+        fixed = usual < 45 and not (intervals % usual).any()
+        found = None if fixed else _regular("months", _months(time))
     elif usual <= 4 and not is_cftime(time) and not _never_closes(days, usual):
         return _sessions(time, usual < 0.9) or Calendar()
     return found or _regular("days", days) or Calendar()
@@ -195,6 +235,7 @@ def read_calendar(time: pd.Index) -> Calendar:
 
 def long_breaks(time: pd.Index) -> Mask:
     """Which intervals between daily or intraday dates are too long for a holiday."""
+    time = decoded(time)
     intervals = np.diff(elapsed_days(time)) if is_dates(time) else np.zeros(len(time) - 1)
     return (intervals > LONGEST_HOLIDAY) & (len(time) > 2 and np.median(intervals) <= 4)
 
@@ -204,7 +245,7 @@ def period_name(labels: Labels) -> str:
     time = labels.time
     if time is None or not labels.dated:
         return "observation"
-    calendar = read_calendar(time)
+    calendar = read_calendar(time := decoded(time))
     unit, step = calendar.unit, calendar.step
     if unit == "sessions":
         if not calendar.seconds:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..._checks import plural
 from ..._pickles import stored
 from ..._typing import Array, Indices, Mask
-from .calendar import Calendar, long_breaks, read_calendar
+from .calendar import Calendar, decoded, long_breaks, read_calendar
 from .labels import format_date
 
 _OFF_BEAT = 0.3  # of a period: a date further than this from any period is in none
@@ -73,7 +73,7 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
 
     Rows that are ``blank`` in every column are holidays, if the calendar has such things.
     """
-    time = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else time
+    time = time.to_timestamp() if isinstance(time, pd.PeriodIndex) else decoded(time)
     calendar = read_calendar(time)
     if blank is not None and (open_days := read_calendar(time[~blank])).unit == "sessions":
         calendar = open_days  # the weekends may be there as blank rows

@@ -201,9 +201,8 @@ def _is_unbroken(time: pd.Index) -> bool:
     """Whether pandas vouches that each date is one period after the last, with no holidays."""
     if isinstance(time, pd.PeriodIndex):
         return bool(time.asi8[-1] - time.asi8[0] == (len(time) - 1) * time.freq.n)
-    return getattr(time, "freq", None) is not None and not time.freqstr.lstrip(
-        "0123456789"
-    ).startswith(("C", "c"))
+    has_frequency = isinstance(time, pd.DatetimeIndex) and time.freq is not None
+    return has_frequency and not time.freqstr.lstrip("0123456789").startswith(("C", "c"))
 
 
 def set_clock(panel: Panel, complete: Panel, seasons: int, has_trend: bool) -> Panel:

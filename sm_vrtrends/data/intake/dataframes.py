@@ -1,7 +1,6 @@
 """pandas tables as panels: where the dates are, and which columns are numbers."""
 
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,9 @@ from ..._checks import listing
 from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
 from ...io.clock import Clock
-from ...io.column import Column
 from ...io.dates import looks_like_date
 from ...io.notes import Notes
-from ...io.stamps import calendar as spelt_dates
-from .calendar import is_dates, is_years, read_calendar
+from .calendar import as_column, decoded, is_dates, is_years, read_calendar
 from .labels import Labels, format_date, plain
 from .ordering import describe_repeats
 from .panel import Panel
@@ -32,16 +29,11 @@ def own_notes(data: Any) -> list[str]:
     return [n for n in notes if isinstance(n, str)] if isinstance(notes, list | tuple) else []
 
 
-def _column(part: pd.Index) -> Column:
-    cells = [str(cell).strip() for cell in part]
-    return Column(str(part.name or "index"), cells, range(len(part)), "row")
-
-
 def _read_clock(columns: list[pd.Index], notes: list[str]) -> pd.Index:
     """Dates from text or from numbers such as a year and a quarter, as a file's are read."""
     log = Notes()
     try:
-        time = Clock(Classifier(), log).read([_column(part) for part in columns])
+        time = Clock(Classifier(), log).read([as_column(part) for part in columns])
     except ValueError as error:
         # The remedies that follow the first sentence are options of the file reader.
         raise ValueError(
@@ -72,19 +64,22 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
     return None
 
 
-def _spelt(numbers: pd.Index) -> pd.Index | None:
-    """The dates of numbers such as 200001, 200002, ..., if they run along a calendar."""
-    if numbers.dtype.kind not in "fiu" or len(numbers) < 3 or numbers.hasnans:
-        return None
-    if numbers[0] < 1700 or not (
-        numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
-    ):
-        return None
-    with suppress(ValueError):
-        dates = spelt_dates(_column(numbers), numbers.to_numpy(dtype=float), Notes())
-        if dates is not None and is_years(dates.year) and 2 * dates.nunique() > len(dates):
-            return dates if read_calendar(dates.unique().sort_values()).unit != "rows" else None
-    return None
+def _spells_dates(numbers: pd.Index) -> bool:
+    """Whether numbers are years, or dates such as 200001, that run along a calendar."""
+    if len(numbers) < 3 or numbers.hasnans or numbers.min() < 1700:
+        return False
+    dates = decoded(numbers)
+    distinct = dates.unique().sort_values()
+    plausible = is_years(dates.year if is_dates(dates) else dates)
+    return plausible and 2 * len(distinct) > len(dates) and read_calendar(distinct).unit != "rows"
+
+
+def _column_dates(column: pd.Index, notes: list[str]) -> pd.Index | None:
+    """The dates in a column whose name does not announce them."""
+    if column.dtype.kind not in "fiu":
+        return as_dates(column, notes)
+    ordered = column.is_monotonic_increasing or column.is_monotonic_decreasing
+    return decoded(column) if ordered and _spells_dates(column) else None
 
 
 def _is_counter(name: Any) -> bool:
@@ -121,8 +116,8 @@ def _split_time(
         column = pd.Index(frame.iloc[:, position], name=name)
         if numeric and named:
             parts |= {position: column} if _tells_time(column) else {}
-        elif (dates := _spelt(column) if numeric else as_dates(column, notes)) is not None:
-            dated[position] = dates.rename(name)
+        elif (dates := _column_dates(column, notes)) is not None:
+            dated[position] = dates
         elif numeric and _counts_rows(column):
             notes.append(f"Left out {name!r}, which only numbers the rows.")
             counters.append(position)
@@ -145,15 +140,12 @@ def _split_time(
 def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
     """A numeric index as time, if its name or its values say that it is."""
     named = isinstance(index.name, str) and names_time(index.name)
-    if not len(index) or not index.min() >= 1700:
-        return index if named else None
-    if is_years(index):
+    if named or (len(index) and index.min() >= 1700 and is_years(index)):
         return index
-    if (dates := _spelt(index.sort_values())) is not None:
-        notes.append(f"Read the index as dates: {index.min()} is {format_date(dates[0])}.")
-        return dates[index.argsort().argsort()].rename(index.name)
-    # A reversed table keeps its old row numbers, so plain integers say nothing about time.
-    return index if named else None
+    if _spells_dates(index):
+        notes.append(f"Read the index as dates: {index[0]} is {format_date(decoded(index)[0])}.")
+        return index
+    return None  # a reversed table keeps its old row numbers, so they say nothing about time
 
 
 def _is_period(label: Any) -> bool:
