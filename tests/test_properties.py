@@ -84,6 +84,10 @@ class Case:
         return self.fit()
 
     @cached_property
+    def facts(self):
+        return facts(self.result)
+
+    @cached_property
     def used(self):
         """The rows and columns that were analysed, as filled."""
         result = self.result
@@ -200,7 +204,7 @@ def facts(result, order=slice(None)):
 
 
 def assert_same(result, case, **how):
-    for actual, expected in zip(facts(result, **how), facts(case.result), strict=True):
+    for actual, expected in zip(facts(result, **how), case.facts, strict=True):
         close(actual, expected)
 
 

@@ -17,13 +17,13 @@ class DataOptions(TypedDict, total=False):
     seasons: int | None
     exog: Any
     missing: Missing
-    duplicates: Duplicates
     time_dim: str | None
     grid: Any
     basis: Any
     n_basis: int | None
     weights: Any
     standardize: bool
+    duplicates: Duplicates
 
 
 @dataclass(frozen=True, eq=False)
