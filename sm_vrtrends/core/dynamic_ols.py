@@ -35,7 +35,7 @@ def shift_range(nobs: int, n_terms: int, n_levels: int) -> tuple[int, int]:
         or nobs * n_levels * 2 * most > _LARGEST_DESIGN
     ):
         most -= 1
-    return min(int(3 * unit), most), most
+    return min(round(3 * unit), most), most
 
 
 def _rows(nobs: int, leads: int, lags: int) -> slice:
@@ -63,7 +63,7 @@ def without(columns: Array, basis: Array) -> Array:
 
 
 class ShiftSearch:
-    """Akaike's criterion for every number of leads and lags up to these, on the same rows."""
+    """Schwarz's criterion for every number of leads and lags up to these, on the same rows."""
 
     def __init__(self, levels: Array, terms: Array, leads: int, lags: int) -> None:
         levels = np.linalg.qr(levels)[0]
@@ -77,7 +77,7 @@ class ShiftSearch:
         self._whiteners = [np.linalg.inv(np.linalg.cholesky(moments[i:, i:])) for i in starts]
 
     def criteria(self, series: Array) -> Array:
-        """Leads x lags: the criterion, summed over the columns of ``series``."""
+        """Leads x lags: the criterion up to a constant, summed over the columns of ``series``."""
         series = without(series[self._rows], self._always)
         nobs, width = len(series), self._width
         total, cross = (series**2).sum(axis=0), self._shifted.T @ series
@@ -86,10 +86,8 @@ class ShiftSearch:
             effects = (whitener @ cross[-len(whitener) :]) ** 2
             explained = effects.cumsum(axis=0)[width * (leads + 1) - 1 :: width]
             result[leads] = np.log(np.maximum(1 - explained / total, 1e-9)).sum(axis=1)
-        shifts = np.add.outer(*map(np.arange, self._shape)) + 1
-        size = self._always.shape[1] + width * shifts
-        # Hurvich and Tsai's correction for regressions with many coefficients.
-        return result + series.shape[1] * 2 * size / (nobs - size - 2)
+        shifts = np.add.outer(*map(np.arange, self._shape))
+        return result + series.shape[1] * np.log(nobs) * width * shifts / nobs
 
 
 class DynamicRegression:

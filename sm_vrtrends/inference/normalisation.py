@@ -1,5 +1,6 @@
 """Which series get a relation of their own, and which carry the trends."""
 
+from collections.abc import Set
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,8 @@ _TIE = 1e-9
 
 def named_columns(normalize: Any, labels: Labels, rank: int) -> Indices:
     """The positions of the series that a user named, one for each cointegrating vector."""
+    if isinstance(normalize, Set):
+        raise ValueError("normalize must be a label or a list, whose order is that of the vectors.")
     single = np.ndim(normalize) == 0 or (
         isinstance(normalize, tuple) and normalize in labels.columns
     )

@@ -39,8 +39,8 @@ class RegressionSettings:
     """The options of dynamic OLS.
 
     leads, lags : int, optional
-        How many leads and lags of the regressors' differences enter. By default Akaike's
-        criterion picks each from a range that grows with the sample, 3 to 15 at 250 rows.
+        How many leads and lags of the regressors' differences enter. By default Schwarz's
+        criterion picks each from a range that grows with the sample, 4 to 15 at 250 rows.
     ar_order : int, optional
         The order of the autoregression that gives the errors' long-run variance. By default
         Hannan and Quinn's criterion picks it for each equation.
@@ -188,10 +188,14 @@ def _equations(regressors: Regressors, block: Array, floor: Array) -> Array:
     return result
 
 
+def _needed(width: int, order: int) -> int:
+    """The rows that a regression on ``width`` levels must leave free."""
+    return max(_FEWEST_FREE_ROWS * bool(width), 3 * order)
+
+
 def _check_length(levels: Array, terms: Terms, leads: int, lags: int, order: int) -> None:
     (nobs, width), n_terms = levels.shape, terms.regressors.shape[1]
-    needed = max(_FEWEST_FREE_ROWS * bool(width), 3 * order)
-    short = needed - free_rows(nobs, n_terms, width, leads, lags)
+    short = _needed(width, order) - free_rows(nobs, n_terms, width, leads, lags)
     if short > 0:
         lower = [n for n, v in (("leads", leads), ("lags", lags), ("ar_order", order - 1)) if v]
         raise ValueError(
@@ -202,44 +206,51 @@ def _check_length(levels: Array, terms: Terms, leads: int, lags: int, order: int
         )
 
 
+def _limits(capped: list[str], most: int, levels: Array) -> tuple[str, ...]:
+    """A sentence on leads or lags that sit at the ``most`` that were tried."""
+    if not capped:
+        return ()
+    (nobs, width), counts = levels.shape, " and ".join(plural(most, name[:-1]) for name in capped)
+    if most < max(shift_range(nobs, 0, 0)[0], 1):
+        return (
+            f"With {nobs:,} rows and {plural(width, 'trend')} there is room for only {counts}. "
+            "The estimates may be biased, and the intervals too short.",
+        )
+    return (
+        f"The criterion chose {counts}, the most that were tried. Pass {capped[0]}={most + 4} to "
+        "see whether more change the estimates.",
+    )
+
+
 def _choose(
     columns: Columns, levels: Array, terms: Terms, settings: RegressionSettings
 ) -> Regressors:
     """The regressors, with the leads and lags that the settings leave open taken from the data."""
     (nobs, width), n_terms = levels.shape, terms.regressors.shape[1]
-    given, order = {"leads": settings.leads, "lags": settings.lags}, settings.ar_order or 1
-    fewest, most = shift_range(nobs, n_terms, width)
-    usual = shift_range(nobs, 0, 0)[0]
-    while (
-        most
-        and free_rows(nobs, n_terms, width, *(most if n is None else n for n in given.values()))
-        < _FEWEST_FREE_ROWS
-    ):
-        most -= 1
-    leads, lags = (range(min(fewest, most), most + 1) if n is None else [n] for n in given.values())
+    static, order = Regressors(levels, terms, 0, 0, settings), settings.ar_order or 1
     if not width:
-        leads = lags = [0]
+        _check_length(levels, terms, 0, 0, order)
+        return static
+    given = {"leads": settings.leads, "lags": settings.lags}
+    fewest, most = shift_range(nobs, n_terms, width)
+
+    def candidates(most: int) -> list[range]:
+        free = range(min(fewest, most), most + 1)
+        return [free if count is None else range(count, count + 1) for count in given.values()]
+
+    leads, lags = candidates(most)
+    while most and free_rows(nobs, n_terms, width, leads[-1], lags[-1]) < _needed(width, order):
+        leads, lags = candidates(most := most - 1)
     _check_length(levels, terms, leads[-1], lags[-1], order)
-    chosen = leads[0], lags[0]
+    best = 0
     if len(leads) * len(lags) > 1:
         search = ShiftSearch(levels, terms.regressors, leads[-1], lags[-1])
-        static = Regressors(levels, terms, 0, 0, settings)
         criteria = columns.map(partial(_criteria, search, static)).sum(axis=0)
-        row, column = divmod(int(criteria[leads[0] :, lags[0] :].argmin()), len(lags))
-        chosen = leads[row], lags[column]
-    capped = [
-        name for name, n in zip(given, chosen, strict=True) if given[name] is None and n == most
-    ]
-    notes = []
-    if capped and width:
-        notes.append(
-            f"The sample is short for {plural(width, 'trend')}, and leaves room for only {most} "
-            f"{' and '.join(capped)}. The estimates may be biased, and the intervals too short."
-            if most < max(usual, 1)
-            else f"The number of {' and of '.join(capped)} is the largest that was tried, {most}; "
-            f"pass {capped[0]}= to see whether more change the estimates."
-        )
-    return Regressors(levels, terms, *chosen, settings, tuple(notes))
+        best = int(criteria[leads[0] :, lags[0] :].argmin())
+    chosen = {"leads": leads[best // len(lags)], "lags": lags[best % len(lags)]}
+    capped = [name for name in given if given[name] is None and chosen[name] == most]
+    notes = _limits(capped, most, levels)
+    return Regressors(levels, terms, chosen["leads"], chosen["lags"], settings, notes)
 
 
 def regress(

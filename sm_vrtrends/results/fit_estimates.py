@@ -208,7 +208,7 @@ class FitEstimates(Results):
         """Plot the loadings as curves, bars or maps, as suits the data; see :meth:`plot_tests`.
 
         With `alpha`, such as 0.05, the intervals of :meth:`loadings_conf_int` are shaded around
-        curves and drawn across bars. On maps, the cells whose interval holds zero are hatched.
+        curves and drawn across bars. On maps, crosses mark where the interval holds zero.
         """
         from .plots.over_columns import plot_loadings
 

@@ -97,7 +97,7 @@ def _facts(relations: Relations) -> Block:
         regressors = relations.regression.regressors
         given = regressors.settings.leads, regressors.settings.lags
         leads, lags = (
-            f"{plural(count, noun)} ({'AIC' if own is None else 'given'})"
+            f"{plural(count, noun)} ({'BIC' if own is None else 'given'})"
             for count, noun, own in zip(
                 (regressors.leads, regressors.lags), ("lead", "lag"), given, strict=True
             )

@@ -1,4 +1,4 @@
-"""Coverage of the intervals: `python tests/benchmarks/relations.py [STUDY ...] [--reps N]`.
+"""Relations and loadings: `python tests/benchmarks/relations.py [STUDY ...] [--reps N]`.
 
 Every fit is given the true number of trends, so that miscounting does not enter.
 """
@@ -34,10 +34,11 @@ def system(rng, nobs=250, root=0.0, n_trends=1, rank=1, moving=0.0, noise=0.0):
     return values + noise * rng.standard_normal(values.shape)
 
 
-def fit(data, n_trends, det_order=0, **options):
+def fit(data, n_trends, det_order=0, loadings=None, **options):
     """A fit that is told the number of trends."""
     with collected():
-        res = vrt.CommonTrends(data, det_order, **options).fit("top-down", max_trends=1)
+        model = vrt.CommonTrends(data, det_order, **options)
+        res = model.fit("top-down", max_trends=1, loadings=loadings)
     return type(res)(replace(res._count, n_trends=n_trends))
 
 
@@ -94,6 +95,16 @@ def bands(rng, root, nobs=500, n_trends=2, neqs=None):
     return {"covers": covers(bounds, truth).mean()}
 
 
+def angles(rng, neqs, first_noise):
+    """Each estimator's error, for one trend with equal loadings in white noise."""
+    noise = rng.standard_normal((500, neqs)) * np.append(first_noise, np.ones(neqs - 1))
+    data, found = rng.standard_normal((500, 1)).cumsum(axis=0) + noise, {}
+    for name in ("pca", "vr", "fractional"):
+        loadings = fit(data, 1, loadings=name)._count.estimates.loadings
+        found[name] = np.arccos(abs(loadings.sum()) / neqs**0.5)
+    return found
+
+
 ROOTS = [{"root": root} for root in (0.0, 0.5, 0.8)]
 STUDIES = {
     "coefficients": (
@@ -127,6 +138,7 @@ STUDIES = {
         bands,
         [*ROOTS, {"root": 0.5, "neqs": 6}, {"root": 0.5, "neqs": 50}, {"root": 0.8, "neqs": 50}],
     ),
+    "angles": (angles, [{"neqs": 13, "first_noise": 18}, {"neqs": 50, "first_noise": 1}]),
 }
 
 

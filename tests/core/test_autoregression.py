@@ -56,6 +56,6 @@ def test_search_gives_the_criterion_of_each_regression():
         steps = [levels[rows + s] - levels[rows + s - 1] for s in range(-lags, leads + 1)]
         design = np.hstack([constant[rows], levels[rows], *steps])
         squares, size = np.linalg.lstsq(design, series[rows], rcond=None)[1], design.shape[1]
-        expected[leads, lags] = (np.log(squares) + 2 * size / (len(rows) - size - 2)).sum()
+        expected[leads, lags] = (np.log(squares) + np.log(len(rows)) * size / len(rows)).sum()
     found = ShiftSearch(levels, constant, 2, 3).criteria(series)
     np.testing.assert_allclose(found - found[0, 0], expected - expected[0, 0], atol=1e-9)

@@ -33,8 +33,8 @@ def test_equals_archs_dynamic_ols(code, leads, lags):
         theirs = model.fit(kernel="bartlett", bandwidth=5, df_adjust=True)
         close(-rel.params[2:, vector], theirs.params.iloc[:2], rtol=1e-8)
         close(rel.bse[2:, vector], theirs.std_errors.iloc[:2], rtol=1e-6)
-        assert rel.nobs == len(theirs.resid) - (len(theirs.resid) == 250) * (leads + lags + 1)
     close(rel.params[:2], [[0, 1], [1, 0]])
+    assert (rel.leads, rel.lags, rel.nobs) == (leads, lags, 249 - leads - lags)
 
 
 def test_statistics_follow_from_params_and_bse():
@@ -173,7 +173,7 @@ def test_too_short_a_sample_is_refused_with_the_length_that_works():
         ValueError, match=r"Too few observations.*at least 18, and the data have 17"
     ):
         fit(y[:17], 3).relations()
-    assert "leaves room for only 0" in " ".join(str(fit(y[:18], 3).relations().summary()).split())
+    assert "room for only 0 leads" in " ".join(str(fit(y[:18], 3).relations().summary()).split())
     with pytest.raises(ValueError, match="Lower leads or lags"):
         fit(y, 3).relations(leads=8, lags=8)
 
@@ -183,6 +183,7 @@ def test_too_short_a_sample_is_refused_with_the_length_that_works():
     [
         ({"normalize": "a"}, "must name 2 series"),
         ({"normalize": ["a", "x"]}, "do not have: 'x'"),
+        ({"normalize": {"a", "b"}}, "a label or a list"),
         ({"leads": -1}, "leads must be an integer"),
         ({"kernel": "qs"}, "kernel must be one of"),
         ({"bandwidth": 500}, "bandwidth must be an integer from 0 to"),

@@ -46,7 +46,7 @@ def test_the_summary_states_equations_and_choices():
     for words in (
         "a (given)",
         "1 lead (given)",
-        "lags (AIC)",
+        "lags (BIC)",
         "half-lives in months",
         "[0.05 0.95]",
     ):
@@ -80,5 +80,7 @@ def test_loadings_are_shaded_on_request():
         np.array(lines.get_segments())[..., 0], bars.loadings_conf_int()[:, 1]
     )
     bounds = maps.loadings_conf_int(1e-6).values[:, :, 1]
-    hatched = maps.plot_loadings(alpha=1e-6).axes[1].collections[1].get_array()
-    assert hatched.count() == (bounds.prod(axis=-1) <= 0).sum() > 0
+    (crosses,) = maps.plot_loadings(alpha=1e-6).axes[1].lines
+    rows, columns = np.nonzero(bounds.prod(axis=-1) <= 0)
+    np.testing.assert_allclose(crosses.get_xydata(), np.c_[20 * columns, 20 * rows - 50])
+    assert len(rows) > 0

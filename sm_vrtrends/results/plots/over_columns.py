@@ -18,6 +18,7 @@ _MOST_BARS = 60
 _MOST_PANELS = 12
 _MOST_CELLS = {"heatmap": 1000, "surface": 120}  # along each axis; larger data are thinned
 _MOST_NAMES = 40
+_MOST_MARKS = 50  # along each axis of a map
 
 
 def _curves(axis: Any, values: Any, bands: Any, sample: Sample) -> None:
@@ -73,10 +74,10 @@ def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray", bands: Any) 
         rows, columns = columns, rows
     unsure = False if bands is None else (bands.values[..., 0] <= 0) & (bands.values[..., 1] >= 0)
     both = loadings, loadings.copy(data=np.broadcast_to(unsure, loadings.shape))
-    loadings, hatched = (array.transpose(rows, columns, trend) for array in both)
+    loadings, marked = (array.transpose(rows, columns, trend) for array in both)
     numeric = all(loadings[dim].dtype.kind in "fiu" for dim in (rows, columns))
     if numeric:
-        loadings, hatched = loadings.sortby([rows, columns]), hatched.sortby([rows, columns])
+        loadings, marked = loadings.sortby([rows, columns]), marked.sortby([rows, columns])
     x, y = (
         loadings[d].values if numeric else np.arange(loadings.sizes[d]) for d in (columns, rows)
     )
@@ -86,9 +87,10 @@ def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray", bands: Any) 
         mesh = axis.pcolormesh(
             x, y, values, cmap="RdBu_r", vmin=-limit, vmax=limit, shading="nearest", rasterized=True
         )
-        if hatched.values[..., j].any():
-            cells = np.ma.masked_equal(hatched.values[..., j] * 1.0, 0)
-            axis.pcolor(x, y, cells, shading="nearest", hatch="////", alpha=0, rasterized=True)
+        if bands is not None:
+            down, across = (-(-size // _MOST_MARKS) for size in values.shape)
+            row, column = np.nonzero(marked.values[::down, ::across, j])
+            axis.plot(x[column * across], y[row * down], "x", color="0.25", ms=2.5, mew=0.6)
         axis.set(
             title=f"Loadings of trend {j + 1}",
             xlabel=literal(columns),
@@ -119,7 +121,7 @@ def plot_loadings(
     if loadings.ndim == 3:
         fig, axes = panels(ax, fig, shown, 3, (5, 3.2))
         _maps(fig, axes, loadings, bands)
-        caption = "hatched: {} interval holds 0"
+        caption = "crosses: {} interval holds 0"
     elif sample.space.grid is not None or len(values) > _MOST_BARS or sample.labels.is_field:
         fig, axes = panels(ax, fig, 1, 1, (8, 4))
         _curves(axes[0], values, bounds, sample)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_LONGEST_TITLE = 60
+_LONGEST_TITLE = 72
 
 
 def plot_spreads(relations: Relations, which: Indices | None, ax: Any, fig: Any) -> "Figure":
