@@ -20,7 +20,7 @@ from .settings import DEFAULT_SLACK, TestSpec
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
 MAX_VECTORS_WIDTH = 10_000
 
-_CLEAR = 1e-4  # a p-value
+_DOUBTFUL, _CLEAR = 0.05, 1e-4  # p-values
 _ORDERS = {"vr": (2, 1), "fractional": (1.1, 1)}
 _PRINCIPAL = "principal components"
 
@@ -58,14 +58,22 @@ class Estimates:
     def _signed(self, coordinates: Array) -> Array:
         return coordinates * fix_signs(self._sample.space.vectors(coordinates))
 
+    @property
+    def _has_slack(self) -> bool:
+        """Whether the estimators have more than the leading components to choose from."""
+        return 0 < self.n_trends < self._size
+
+    @cached_property
+    def _components_pvalue(self) -> float:
+        """VR(2,1)'s, for the null that the leading principal components are all trends."""
+        return self._analysis.row(self._spec._replace(slack=0), self.n_trends).pvalue(0)
+
     @cached_property
     def is_principal(self) -> bool:
         """Whether the subspace is that of the leading principal components."""
-        if self._choice == "pca" or not 0 < self.n_trends < self._size:
+        if self._choice == "pca" or not self._has_slack:
             return True
-        if self._choice or not self._curves:
-            return False
-        return self._analysis.row(self._spec._replace(slack=0), self.n_trends).pvalue(0) > _CLEAR
+        return not self._choice and self._curves and self._components_pvalue > _CLEAR
 
     @property
     def estimator(self) -> str:
@@ -74,13 +82,22 @@ class Estimates:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """A sentence on curves whose principal components had to be set aside."""
-        if self._choice or not self._curves or self.is_principal:
+        """A sentence on curves whose principal components were set aside, or are in doubt."""
+        if self._choice or not self._curves or not self._has_slack:
             return ()
-        return (
-            f"The loadings are {self.estimator}: VR(2,1) rejects at the level {_CLEAR:g} that the "
-            f"leading {_PRINCIPAL} are all trends. loadings='pca' gives those anyway.",
-        )
+        if not self.is_principal:
+            return (
+                f"The loadings are {self.estimator}: VR(2,1) rejects at the level {_CLEAR:g} that "
+                f"the leading {_PRINCIPAL} are all trends. loadings='pca' gives those anyway.",
+            )
+        pvalue = self._components_pvalue
+        if pvalue < _DOUBTFUL <= self._analysis.row(self._spec, self.n_trends).pvalue(0):
+            return (
+                f"The loadings are the leading {_PRINCIPAL}, but one of those may be noise: "
+                f"VR(2,1) rejects that they are all trends (p-value {pvalue:.2g}), and does not "
+                "once it may use further components. Compare with loadings='vr'.",
+            )
+        return ()
 
     @property
     def _size(self) -> int:

@@ -17,7 +17,7 @@ from ..data.intake.labels import Labels
 from ..data.new_rows import read_new_rows, regressors_for
 from ..data.sample import Sample
 from ..distributions.roots import RootLaw, root_law
-from ..exceptions import VRTrendsWarning, warn
+from ..exceptions import NormalizationWarning, warn
 from . import normalisation
 from .analysis import Analysis
 from .estimates import MAX_VECTORS_WIDTH, outer
@@ -209,7 +209,7 @@ def _check_carriers(relations: Relations, analysis: Analysis) -> tuple[str, ...]
         f"{_CLEAR if pvalue < _CLEAR else _DOUBTFUL:g}. If so, the standard errors are not valid. "
         f"{remedy}"
     )
-    warn(message, VRTrendsWarning)
+    warn(message, NormalizationWarning)
     return (message,)
 
 

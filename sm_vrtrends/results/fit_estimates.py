@@ -174,8 +174,8 @@ class FitEstimates(Results):
         new_data : array_like, DataFrame, DataArray or Dataset
             The same series; labelled ones are matched by label.
         start : int, optional
-            The position of the first row, counted from the sample's first. Only terms that
-            change over time need it, and only if dates cannot tell it. Undated rows are
+            The number of periods from the sample's first row to the first new one. Only terms
+            that change over time need it, and only if dates cannot tell it. Undated rows are
             looked for in the sample, or else taken to follow it, with a warning.
         exog : array_like, optional
             The regressors at the new dates, if the model has any.

@@ -229,3 +229,15 @@ def test_land_comes_back_as_nan():
     xr.testing.assert_equal(result.loadings.isnull().all("trend"), data.isnull().all("time"))
     assert result.neqs == 42
     assert "Set aside 6 cells" in result.summary().as_csv()
+
+
+def test_curves_whose_first_component_may_be_noise_get_a_note():
+    rng = np.random.default_rng(0)
+    walk, noise = rng.standard_normal((500, 1)).cumsum(axis=0), rng.standard_normal((500, 8))
+    model = vrt.CommonTrends(walk + noise * [1, 1, 1, 100, 1, 1, 1, 1], grid=np.arange(8))
+    doubtful, advised = model.fit(), model.fit(loadings="vr")
+    assert doubtful.loadings.attrs["estimator"] == "principal components"
+    assert "one of those may be noise" in doubtful.summary().extra_txt
+    assert np.ptp(np.delete(advised.loadings.values, 3)) < 0.01
+    for res in (advised, vrt.CommonTrends(walk + noise, grid=np.arange(8)).fit()):
+        assert "The loadings" not in res.summary().extra_txt

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
 from sm_vrtrends.core import blocks
-from sm_vrtrends.exceptions import VRTrendsWarning, collected
+from sm_vrtrends.exceptions import NormalizationWarning, collected
 
 close = np.testing.assert_allclose
 NUMBERS = "params", "bse", "det_coef_coint", "resid", "half_life"
@@ -103,7 +103,7 @@ def test_stationary_and_cointegrated_series_are_not_the_regressors():
     y = np.column_stack([slow, 50 * first, 60 * first, second]) + rng.standard_normal((400, 4))
     res = fit(y, 2)
     assert set(res.relations().regressors) in ({1, 3}, {2, 3})
-    with pytest.warns(VRTrendsWarning, match="do not seem to carry all the trends"):
+    with pytest.warns(NormalizationWarning, match="do not seem to carry all the trends"):
         assert "Normalize on other" in " ".join(str(res.relations([0, 3]).summary()).split())
 
 
