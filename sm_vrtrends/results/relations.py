@@ -39,17 +39,11 @@ class RelationsResults(Results):
 
     Examples
     --------
-    >>> import numpy as np, pandas as pd
     >>> import sm_vrtrends as vrt
-    >>> rng = np.random.default_rng(0)
-    >>> walk = rng.standard_normal((2000, 1)).cumsum(axis=0)
-    >>> y = pd.DataFrame(walk * [2, 1] + rng.standard_normal((2000, 2)), columns=["a", "b"])
-    >>> rel = vrt.CommonTrends(y).fit().relations(normalize="a")
-    >>> rel.params.values.round(2)
-    array([[ 1.],
-           [-2.]])
-    >>> rel.conf_int().dims, rel.zscore.shape
-    (('series', 'vector', 'bound'), (2000, 1))
+    >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+    >>> rel = vrt.CommonTrends(y).fit().relations()
+    >>> rel.conf_int().dims, rel.zscore.shape, rel.half_life_conf_int().shape
+    (('series', 'vector', 'bound'), (1000, 7), (7, 2))
     """
 
     _record: Relations

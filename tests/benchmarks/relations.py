@@ -72,11 +72,11 @@ def wald(rng, rank, **design):
 
 def half_lives(rng, root, nobs=500, **design):
     found = relations(rng, root=root, nobs=nobs, **design)._record
-    truth, bounds = np.log(0.5) / np.log(root), found.half_life_interval(0.05)[0]
+    truth, bounds = np.log(0.5) / np.log(root), found.half_life_interval(0.05)
     return {
-        "covers": covers(bounds, truth),
-        "estimate too low": found.root()[0] < root,
-        "unbounded": np.isinf(bounds[1]),
+        "covers": covers(bounds, truth).mean(),
+        "estimate too low": (found.root() < root).mean(),
+        "unbounded": np.isinf(bounds[:, 1]).mean(),
     }
 
 

@@ -11,7 +11,7 @@ def test_coefficients(root, least):
 
 @pytest.mark.parametrize("root", [0.5, 0.97])
 def test_half_lives(root):
-    assert 0.90 <= studies.rates(studies.half_lives, 120, root=root)["covers"] < 1
+    assert 0.90 <= studies.rates(studies.half_lives, 30, root=root, rank=10)["covers"] < 1
 
 
 def test_bands():

@@ -21,7 +21,7 @@ def same(first, second, rtol=1e-7):
         close(getattr(first, name), getattr(second, name), rtol=rtol, atol=1e-9, err_msg=name)
 
 
-@pytest.mark.parametrize(("code", "leads", "lags"), [("n", 0, 0), ("c", 2, 2), ("ctt", 1, 4)])
+@pytest.mark.parametrize(("code", "leads", "lags"), [("n", 0, 0), ("c", 2, 2), ("ct", 1, 4)])
 def test_equals_archs_dynamic_ols(code, leads, lags):
     from arch.unitroot.cointegration import DynamicOLS
 
