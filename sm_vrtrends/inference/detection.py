@@ -40,7 +40,8 @@ def _root(speed: float) -> float:
 def _crossing(margin: Callable[[float], float], start: float, nobs: int, near: float) -> float:
     """The speed at which ``margin(root)`` turns positive; infinite if it always or never is."""
     slowest = math.log(0.1 / nobs)
-    speed, known = min(max(start, slowest), 0.0), {}
+    speed = start = min(max(start, slowest), 0.0)
+    known = {}
     for _ in range(20):
         known[speed] = value = margin(_root(speed))
         if speed == (slowest if value > 0 else 0.0):
@@ -48,8 +49,11 @@ def _crossing(margin: Callable[[float], float], start: float, nobs: int, near: f
         below = max((x for x in known if known[x] <= 0), default=None)
         above = min((x for x in known if known[x] > 0), default=None)
         if below is None or above is None:
-            step = -math.copysign(_NEAR * 2 ** len(known), value)
-            speed = min(max(speed + step, slowest), 0.0)
+            step = 2 * _NEAR
+            if len(known) > 1:  # go a little beyond where the line through the ends crosses
+                rise = max(abs(value - known[start]), 1e-9) / abs(speed - start)
+                step = max(abs(value) / rise + _NEAR, _NEAR * len(known))
+            speed = min(max(speed - math.copysign(step, value), slowest), 0.0)
             continue
         speed = below + (above - below) * known[below] / (known[below] - known[above])
         if abs(above - below) <= 2.5 * near:
@@ -117,7 +121,34 @@ def _stand_in(test: Test, det_order: int) -> tuple[Test, Distribution]:
     return test._replace(spec=test.spec._replace(orders=orders)), law[test.decision.position]
 
 
-@lru_cache(maxsize=256)
+def _affordable(test: Test, length: int) -> tuple[Test, int] | None:
+    """The system to simulate and its length; None where theory alone must do."""
+    null = test.nulls[0]
+    count, slack = null.n_trends, null.size - null.n_trends
+    nobs = min(length, max(_SHORTEST, _PER_TREND * count))
+    if null.size * nobs <= _MOST_NUMBERS:
+        return test, nobs
+    if slack <= count:
+        if not test.combined:
+            return None
+        # No theory covers this test, so fewer trends stand in, in a sample of the same shape.
+        nobs, slack = nobs * _MOST_COMBINED // count, min(slack, _MOST_COMBINED)
+        count = _MOST_COMBINED
+    else:
+        # Much slack holds slow directions by chance. That goes by its share of the length.
+        def width(nobs: int) -> int:
+            return count + max(slack * nobs // length, 2)
+
+        nobs = length
+        while width(nobs) * nobs > 3 * _MOST_NUMBERS:
+            nobs = nobs * 19 // 20
+        if nobs < min(length, 20 * count) and not (test.combined and nobs > 4 * width(nobs)):
+            return None
+        slack = width(nobs) - count
+    return test._replace(nulls=(null._replace(n_trends=count, size=count + slack),)), nobs
+
+
+@lru_cache(maxsize=64)
 def _speed(
     test: Test, design: Design, det_order: int, seasons: int, law: Distribution | None, own: bool
 ) -> float:
@@ -125,24 +156,17 @@ def _speed(
         test, null = _stand_in(test, det_order) if law is None else (test, law)
         return _by_theory(test, design, seasons, null, own)
 
-    expected, small = theory(test, design, seasons, own), test
-    n_trends, size, *_ = test.nulls[0]
-    nobs = min(design.nobs, max(_SHORTEST, _PER_TREND * n_trends))
-    if size * nobs > _MOST_NUMBERS:
-        if not test.combined:
-            return expected
-        # No theory covers this test, so a smaller system of the same shape is simulated.
-        fewer = min(n_trends, _MOST_COMBINED)
-        nobs = min(design.nobs, max(nobs * fewer // n_trends, 8 * _MOST_COMBINED))
-        size = fewer + min(size - n_trends, _MOST_COMBINED)
-        small = test._replace(nulls=(Null(fewer, size, False, None),))
-    while nobs < design.nobs or small is not test:
+    expected = theory(test, design, seasons, own)
+    if (plan := _affordable(test, design.nobs)) is None:
+        return expected
+    small, nobs = plan
+    while nobs < design.nobs or small != test:
         shorter, short = _shortened(small, design, nobs)
         start = theory(shorter, short, 0, False)
         found = _by_simulation(shorter, short, start)
         if math.isfinite(found - start):
             return found - start + expected
-        if nobs == design.nobs or 2 * nobs * size > _MOST_NUMBERS:
+        if nobs == design.nobs or 2 * nobs * small.nulls[0].size > _MOST_NUMBERS:
             return found if math.isfinite(start) else expected
         nobs = min(2 * nobs, design.nobs)  # the answer lay beyond what that length can tell
     return _by_simulation(test, design, expected)
@@ -162,8 +186,7 @@ def _crowd(table: RankTable, n_trends: int) -> int:
 
 def _may_stand(top: Row, nobs: int) -> bool:
     """Whether the first null may well stand with nothing but white noise beyond the count."""
-    assert top.tuning is not None
-    bandwidth = max(int(top.tuning.right), 1)
+    bandwidth = 1 if top.tuning is None else max(int(top.tuning.right), 1)
     return nobs <= _SHORT * bandwidth and top.size * min(nobs, _SHORTEST) <= _MOST_NUMBERS
 
 

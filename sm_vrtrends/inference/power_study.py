@@ -19,9 +19,13 @@ from .settings import TestSpec
 POWER = 0.8
 
 _SEED = 20_100_158
-_FEWEST, _MOST, _NUMBERS = 500, 1_500, 1_000_000  # draws; and numbers in all of them, if possible
+_DRAWS = 500
+_NUMBERS = 1_000_000, 10_000_000  # in all draws: small samples get more, and the largest fewer
 _RESAMPLED, _RESAMPLES = 24, 50  # how many samples are bootstrapped, and with how many draws
 _CROWDS, _LARGEST_CROWD = 12, 300
+# Choosing the dynamics in each sample would be too slow. A needless lag or moving average costs
+# the combined test about this much power, over the sample's length.
+_LOST_TO_DYNAMICS = 2.0
 
 
 class Null(NamedTuple):
@@ -64,7 +68,7 @@ class PowerStudy:
         self._test, self._regressors = test, regressors
         nobs, width = len(regressors), test.nulls[-1].size
         self._column = test.nulls[0].n_trends - 1
-        draws = min(max(_NUMBERS // (nobs * width), _FEWEST), _MOST)
+        draws = min(int(np.clip(_DRAWS * nobs * width, *_NUMBERS)) // (nobs * width), 3 * _DRAWS)
         rng = np.random.default_rng(_SEED)
         # Time runs along the last axis, so that each series is contiguous.
         self._series = series = rng.standard_normal((draws, width, nobs))
@@ -127,7 +131,7 @@ class PowerStudy:
         return np.log(statistics[decision.position] / critical)
 
     def _four_statistics(self, root: float) -> Array:
-        """Without lags, as the combined test nearly always chooses for these samples."""
+        """Without lags or a moving average, as the combined test mostly chooses here."""
         return four_statistics(self._samples(root), self._column + 1, 0, self._regressors)
 
     @cached_property
@@ -139,7 +143,9 @@ class PowerStudy:
 
     def margin(self, root: float) -> float:
         """By how much the weakest of the best ``POWER`` of the samples passes the test."""
+        missed = 1 - POWER
         if self._test.combined:
+            missed -= min(_LOST_TO_DYNAMICS / len(self._regressors), 0.08)
             null, critical = self._calibration
             margins = pool(standardise(self._four_statistics(root), null)) - critical
         else:
@@ -147,4 +153,4 @@ class PowerStudy:
             each = [self._variance_ratio(samples[..., : n.size], n) for n in self._test.nulls]
             margins = np.min(each, axis=0)
         # The mean of the neighbouring quantiles is steadier than the one.
-        return float(np.quantile(margins, 1 - POWER + np.linspace(-0.08, 0.08, 17)).mean())
+        return float(np.quantile(margins, missed + np.linspace(-0.08, 0.08, 17)).mean())

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
-from sm_vrtrends.inference.detection import detectable_half_life
 
 
 @dataclass
@@ -76,6 +75,10 @@ CASES = [
     Case(250, 30, 2, fit=COMBINED, signal=8),
     Case(700, 30, 30, fit=COMBINED),
     Case(10_000, 500, 500),
+    Case(1000, 60, 2, fit={"slack": "all"}),
+    Case(25, 2, 2, fit=COMBINED),
+    Case(30, 60, 6),
+    Case(800, 20, 20, fit={"n_boot": 99, "rng": 0, "method": "top-down", "max_trends": 20}),
 ]
 
 
@@ -95,7 +98,7 @@ def check(case, draws, rng):
     """The half-life that a fit states, and the share of samples in which such a one is found."""
     fits = (fit(case, 1.0, rng) for _ in range(200))
     res = next(res for res in fits if res.n_trends == case.n_trends)
-    half_life = detectable_half_life(res._count.top_down, res.n_trends)
+    half_life = res.detectable_half_life
     root = 0.5 ** (1 / half_life) if half_life else 0.0
     return half_life, np.mean([fit(case, root, rng).n_trends < case.n_trends for _ in range(draws)])
 
