@@ -192,22 +192,16 @@ def exog(reps=3000):
 
 
 def every_method(draw):
-    from sm_vrtrends.inference.comparison import run_johansen
-    from sm_vrtrends.inference.rows import Decision
-
     model, bound = vrt.CommonTrends(draw.data), min(draw.n_trends + 5, draw.data.shape[1])
     counts = {
         "up-down": model.fit().n_trends,
         "auto": model.fit(signif="auto").n_trends,
-        "order 1.3": model.fit(orders=(1.3, 1)).n_trends,
         "top-down": model.fit("top-down", max_trends=bound).n_trends,
         "bottom-up": model.fit("bottom-up").n_trends,
         "ratio": model.fit("ratio", max_trends=bound).n_trends,
         "lrs": model.fit("lrs", max_trends=bound).n_trends,
     }
-    table = run_johansen(model._analysis, None, 1, Decision(0.05, "trace")).table
-    right = {name: count == draw.n_trends for name, count in counts.items()}
-    return right | {"johansen": np.nan if table is None else table.n_trends == draw.n_trends}
+    return {name: count == draw.n_trends for name, count in counts.items()}
 
 
 def methods(reps=1000):
