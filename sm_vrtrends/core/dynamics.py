@@ -13,6 +13,7 @@ from .._typing import Array
 from .four_statistics import has_constant, vecm_terms
 from .reduced_rank import ReducedRank, span
 from .summation import convolve
+from .variance import gram
 
 #: Nearer to -1 the term would cancel a unit root, and make white noise pass for a trend.
 LOWEST_THETA = -0.8
@@ -50,7 +51,7 @@ def _regression(series: Array, regressors: Array, lags: int) -> ReducedRank:
 
 
 def _theta(series: Array, regressors: Array) -> float:
-    """The estimate of ``theta`` in the model without lags, to two decimals."""
+    """The estimate of ``theta`` in the model without lags, to two decimals; or 0."""
     from scipy.optimize import minimize_scalar
 
     def loss(theta: float) -> float:
@@ -60,7 +61,14 @@ def _theta(series: Array, regressors: Array) -> float:
     if loss(-0.02) <= loss(-0.04):
         return 0.0
     best = minimize_scalar(loss, bounds=(LOWEST_THETA, 0), options={"xatol": 0.01})
-    return round(float(best.x), 2)
+    theta = round(float(best.x), 2)
+    # Filtered walks are so smooth that a short regression on their levels overfits, and seems
+    # to gain. A real moving average also makes the differences alone smaller.
+    pairs = (series, regressors), _filtered(series, regressors, theta)
+    before, after = (
+        np.linalg.slogdet(gram(_regression(*pair, 0).fit(0).residuals))[1] for pair in pairs
+    )
+    return theta if after < before else 0.0
 
 
 def _losses(regression: ReducedRank) -> Array:
@@ -97,7 +105,8 @@ def choose_dynamics(series: Array, regressors: Array) -> Dynamics | None:
     if regression.degenerate:
         return None
     losses = _losses(regression)
-    if theta := _theta(series, regressors):
+    # A sample with no room for a lag is so overfitted that any filter seems to help.
+    if most and (theta := _theta(series, regressors)):
         filtered = _filtered(series, regressors, theta)
         others = _losses(_regression(*filtered, most)) + 2 + 4 * size * theta**2
         others[1:] += 2 * size**2

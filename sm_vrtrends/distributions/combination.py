@@ -73,6 +73,7 @@ def combined_test(
     n_boot: int,
     rng: np.random.Generator,
     advance: Callable[[int], object],
+    ratio_alone: bool = False,
 ) -> Outcome:
     """Test ``null_trends`` trends; ``advance`` is told the size of each batch of draws."""
     lags, _, _, series, regressors = dynamics
@@ -85,6 +86,8 @@ def combined_test(
     statistics = np.hstack(parts)
     # The sample is standardised with the draws, so that under the null it is one of them.
     scores = standardise(statistics, statistics)
+    if ratio_alone:
+        scores[2:] = -np.inf
     pooled = pool(scores)
     draws = np.where(np.isnan(pooled[1:]), np.inf, pooled[1:])
     return Outcome(

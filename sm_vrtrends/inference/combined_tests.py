@@ -96,7 +96,9 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]]) -> tuple[str, ...]:
             f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "
             "invent relations": dynamics.theta <= LOWEST_THETA + 0.02,
             f"the lags are at their limit of {dynamics.most_lags} for this sample, and omitted "
-            "ones can invent relations": dynamics.lags == dynamics.most_lags,
+            "ones can invent relations": 0 < dynamics.lags == dynamics.most_lags,
+            "the sample has no room for a lag, which Johansen's statistics cannot do without, so "
+            "the variance ratio is used alone": not dynamics.most_lags,
             "the fitted model was explosive, and was damped for the bootstrap: the data may be "
             "explosive or I(2), and the p-value is rough": outcome.damped,
             "some draws were degenerate, and count as more extreme than the data": (
@@ -112,10 +114,20 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]]) -> tuple[str, ...]:
 
 
 def combined_table(
-    analysis: Analysis, spec: TestSpec, nulls: Sequence[int], decision: Decision
+    analysis: Analysis,
+    spec: TestSpec,
+    nulls: Sequence[int],
+    decision: Decision,
+    at_most: bool = True,
 ) -> RankTable:
-    """The tests of the descending ``nulls``, up to the first that stands."""
+    """The tests of the descending ``nulls``, up to the first that stands.
+
+    ``at_most`` says that there are known to be no more trends than the first null has. If not,
+    the K leading components may be the smoothest of many more trends, and predict each other's
+    steps. Johansen's statistics would take that for relations, so they sit out the first null.
+    """
     _check(analysis, spec, nulls[0], decision.signif)
+    unsure = not at_most and analysis.size(spec, nulls[0]) < analysis.rank
     rows: list[Row] = []
     tested, dynamics = {}, None
     with progress_bar("Bootstrap", total=spec.n_boot) as bar:
@@ -127,7 +139,8 @@ def combined_table(
                 dynamics = _dynamics(analysis, size)
             # Each null has its own stream, so that a row does not depend on max_trends.
             rng = np.random.default_rng([spec.seed, null])
-            outcome = combined_test(dynamics, null, spec.n_boot, rng, bar.update)
+            alone = (unsure and not rows) or not dynamics.most_lags
+            outcome = combined_test(dynamics, null, spec.n_boot, rng, bar.update, alone)
             tested[null] = dynamics._replace(series=np.empty(0), regressors=np.empty(0)), outcome
             rows.append(
                 Row(
@@ -141,4 +154,10 @@ def combined_table(
             )
             if not rows[-1].rejects(decision):
                 break
-    return RankTable("combined", analysis, tuple(rows), decision, spec, _notes(tested))
+    notes = _notes(tested)
+    if unsure:
+        notes += (
+            f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there may be "
+            "more, and Johansen's statistics would then invent relations.",
+        )
+    return RankTable("combined", analysis, tuple(rows), decision, spec, notes)

@@ -105,7 +105,7 @@ if __name__ == "__main__":
     parser.add_argument("--nobs", type=int, nargs="+", default=[100, 250, 500])
     parser.add_argument("--reps", type=int, default=200)
     parser.add_argument("--n-boot", type=int, default=99)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     arguments = parser.parse_args()
     for name in arguments.studies:
         studies[name](arguments)

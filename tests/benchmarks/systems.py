@@ -115,6 +115,7 @@ OTHERS = [
     system("5 series, AR 0.6, t(3) shocks, a trend", mixed, 5, 2, 1, ar=0.6, shocks=heavy),
     system("12 series, AR 0.5", mixed, 12, 4, ar=0.5),
     system("20 series in white noise", factors, 20, 4),
+    system("20 series, white errors", mixed, 20, 12),
 ]
 
 # File, lagged differences, rank, det_order, seasons. Sources are in docs/combined.md.

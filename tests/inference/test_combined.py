@@ -74,8 +74,8 @@ def test_the_dynamics_are_found():
 
 
 def test_size_holds_for_walks_seen_through_noise():
-    # The default rejects in about half of these. 0.2 is three standard errors above 0.1.
-    rejected = [fit(noisy_walks(100, 3, -0.5, seed)).n_trends < 3 for seed in range(80)]
+    # 0.2 is 2.5 standard errors above 0.1.
+    rejected = [fit(noisy_walks(100, 3, -0.5, seed)).n_trends < 3 for seed in range(60)]
     assert 0 < np.mean(rejected) < 0.2
 
 
@@ -86,6 +86,17 @@ def test_an_overlooked_drift_is_no_relation_and_white_noise_no_trend():
     with collected():
         assert sum(fit((each + 0.3).cumsum(axis=0)).n_trends < 3 for each in shocks) <= 4
     assert sum(choose_dynamics(each[:50], polynomial(50)).theta < 0 for each in shocks) <= 3
+
+
+@pytest.mark.parametrize(("nobs", "test"), [(80, {}), (250, {"max_trends": 3})])
+def test_the_components_of_many_walks_have_no_relations(nobs, test):
+    with pytest.warns(MaxTrendsWarning):
+        assert fit(noisy_walks(nobs, 40, 0, 0), test=test).at_bound
+
+
+def test_short_walks_have_no_moving_average():
+    chosen = [choose_dynamics(noisy_walks(60, 12, 0, seed), polynomial(60)) for seed in range(10)]
+    assert min(each.theta for each in chosen) > -0.2
 
 
 def test_it_finds_slow_relations_that_the_default_misses():

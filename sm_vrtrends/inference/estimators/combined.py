@@ -1,5 +1,6 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
+from ..._typing import Signif
 from ...core.four_statistics import ORDER
 from ...exceptions import collected
 from ..analysis import Analysis
@@ -24,20 +25,19 @@ def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
     return filled.spec(False, analysis.sample.nobs)
 
 
-def _start(analysis: Analysis, spec: TestSpec, settings: FitSettings) -> tuple[int, str]:
-    """The first null, and why it is that unless it is the rank or the user's."""
-    if settings.max_trends is not None:
-        return parse_max_trends(analysis, spec, settings.max_trends), ""
-    start, why = analysis.rank, ""
+def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str, Count | None]:
+    """The first null, why it is that unless it is the rank, and the up-down fit if it took one."""
+    start, why, paper = analysis.rank, "", None
     if start > FEW_SERIES:
         # Its warnings are about tests that decide nothing here.
         with collected():
-            count = up_down.estimate(analysis, FitSettings(signif=settings.signif)).n_trends
-        if count + _MARGIN < start:
-            start, why = count + _MARGIN, f"the up-down count of {count}, plus {_MARGIN}"
+            paper = up_down.estimate(analysis, FitSettings(signif=signif))
+        if paper.n_trends + _MARGIN < start:
+            start = paper.n_trends + _MARGIN
+            why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
     if start > (highest := highest_null(analysis, spec)):
         start, why = highest, "the most that can be tested in this sample"
-    return start, why and f"The tests start at max_trends={start}: {why}."
+    return start, why and f"The tests start at max_trends={start}: {why}.", paper
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
@@ -52,6 +52,15 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     # The up-down count's first test, named here, shares the first pass over large data.
     analysis.decomposition(TestSettings().spec(True, nobs))
     spec = combined_spec(analysis, settings.test)
-    start, note = _start(analysis, spec, settings)
-    tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs))
-    return Count(analysis, settings, spec, tests.n_trends, start, tests, notes=(note,) * bool(note))
+    if settings.max_trends is None:
+        start, note, paper = _start(analysis, spec, settings.signif)
+    else:
+        start, note, paper = parse_max_trends(analysis, spec, settings.max_trends), "", None
+    at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
+    tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
+    # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.
+    climb = paper and paper.bottom_up
+    if not (climb and climb.n_trends >= start == tests.n_trends < analysis.rank):
+        climb = None
+    notes = (note,) if note else ()
+    return Count(analysis, settings, spec, tests.n_trends, start, tests, climb, notes=notes)
