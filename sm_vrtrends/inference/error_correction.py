@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._checks import integer, plural
+from .._checks import integer
 from .._pickles import stored
 from .._typing import Array
 from ..core import blocks
@@ -216,9 +216,8 @@ class ErrorCorrection:
     def to_vecm(self, coint_rank: int) -> "VECM":
         """The same model in statsmodels."""
         sample = self.sample
-        if sample.neqs < 2 or sample.dimension < sample.neqs:
-            raise ValueError(
-                "A VECM needs at least two series, and takes no basis; here "
-                f"{plural(sample.neqs, 'series')} have the dimension {sample.dimension:,}."
-            )
+        if sample.neqs < 2:
+            raise ValueError("A VECM needs at least two series, and there is one.")
+        if sample.dimension < sample.neqs:
+            raise ValueError("A VECM takes no basis. Pass the curves' coefficients as the series.")
         return build_vecm(sample, self.terms, self.lags, coint_rank)

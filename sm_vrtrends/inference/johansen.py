@@ -1,6 +1,7 @@
 """Johansen's tests of the rank of an error-correction model."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -46,14 +47,40 @@ class JohansenTest(NamedTuple):
     max_lags: int | None = None  # the most that it was offered
 
 
+class Distortion(NamedTuple):
+    """How far a sample's length takes the tests from their limit laws."""
+
+    size: float  # of the trace test of rank 0, for independent random walks
+    n_trends: int  # the count from statistics that are scaled down to make up for it
+
+
+def distortion(table: RankTable, lags: int) -> Distortion | None:
+    """That of a table of limit laws, if it more than doubles the size.
+
+    For K random walks and n equations, the trace is about its limit divided by
+    ``1 - K (lags + 0.55) / n``. The constant is fitted to simulations.
+    """
+    first, decision = table.rows[0], table.decision
+    factor = 1 - first.size * (lags + 0.55) / (table.analysis.sample.nobs - lags - 1)
+    size = first.distributions[0].pvalue(factor * first.critical_value(0, decision.signif))
+    if table.spec is not None or size <= 2 * decision.signif:
+        return None
+    rows = (
+        r._replace(statistics=(factor * r.statistics[0], factor * r.statistics[1]))
+        for r in table.rows
+    )
+    return Distortion(size, replace(table, rows=tuple(rows)).n_trends)
+
+
 def check_collinearity(analysis: Analysis) -> None:
     """Refuse series with exact relations."""
     width = analysis.sample.dimension
     if analysis.rank < width:
-        relations = "".join(analysis.rank_notes()).rpartition(" Exact relations")[0]
+        relations = re.findall(r"terms \((.*)\)\.", "".join(analysis.rank_notes()), re.S)
         raise Infeasible(
             f"the series are exactly collinear: {width:,} series have the rank {analysis.rank:,}",
-            f"{relations} Leave out one series of each relation.".strip(),
+            "".join(f"Up to the deterministic terms, {found}. " for found in relations)
+            + "Leave out one series of each relation.",
         )
 
 
@@ -61,7 +88,8 @@ def check_fit(regression: ReducedRank) -> None:
     """Refuse a regression that explains a combination of the differences exactly."""
     if regression.degenerate or not regression.eigenvalues[0] < 1 - 1e-10:
         raise Infeasible(
-            OWN_LAGS, "Leave out a series that is a lag or a sum of others, or that is in exog."
+            OWN_LAGS,
+            "Leave out a series that is a trend, a lag or a sum of others, or that is in exog.",
         )
 
 

@@ -23,6 +23,7 @@ from .johansen import (
     cap_notes,
     describe_lags,
     describe_terms,
+    misleads,
     model_notes,
     short_notes,
 )
@@ -47,7 +48,7 @@ def _valid(method: str) -> bool:
 
 def _cause(johansen: set[int], own: int) -> str:
     """What commonly sets Johansen's counts apart from the up-down one."""
-    if len(johansen) > 1:
+    if len(johansen) > 1 and min(johansen) <= own <= max(johansen):
         return (
             "The two Johansen rows differ in where the deterministic terms enter; johansen-vecm "
             "is the textbook test."
@@ -292,9 +293,12 @@ class JohansenComparison(Results):
         trends = plural(own, "common trend")
         if not self.agree:
             found = ", ".join(f"{name} {count}" for name, count in counts.items())
+            cause, runs = _cause(theirs, own), [r for n, r in self._runs.items() if n in counts]
+            if all(run.table and misleads(run.table, run.lags or 0) for run in runs) and runs:
+                cause = "Johansen's counts are not reliable with so many series or lags."
             return (
                 f"Conclusion: the methods disagree on the number of trends: {found}. "
-                f'{_cause(theirs, own)} CommonTrends(...).fit("combined") weighs both kinds of '
+                f'{cause} CommonTrends(...).fit("combined") weighs both kinds of '
                 f"evidence in one test. {wording.CHOOSING}"
             )
         who = "the valid methods agree on" if theirs else _ALONE
@@ -303,7 +307,8 @@ class JohansenComparison(Results):
         if not own:
             return f"Conclusion: {who} {trends}: no unit root was found."
         if own == self.up_down.neqs:
-            return f"Conclusion: {who} {trends}, so no relation was found. {_SLOW}"
+            found = "no relation was found" if own > 1 else "a unit root is not rejected"
+            return f"Conclusion: {who} {trends}, so {found}. {_SLOW}"
         return f"Conclusion: {who} {trends}, so there are at most {own}. {_SLOW}"
 
     def _johansen_notes(self) -> list[str]:
@@ -314,7 +319,7 @@ class JohansenComparison(Results):
         if vecm is not None and vecm.test is not None:
             own = layout.remarks(vecm.test.table)
             notes += [note.replace("The Johansen", f"The {_VECM}") for note in own]
-            notes += model_notes(vecm.test)
+            notes += model_notes(vecm.test, _VECM)
             case, det_order = vecm.test.model.case, sample.terms.det_order
             if DET_ORDERS[case] != det_order:
                 notes.append(
@@ -328,8 +333,7 @@ class JohansenComparison(Results):
                 "det_order; statsmodels' own, for det_order 0 and 1, assume such a drift."
             )
             if self.johansen_vecm is None or self.johansen_vecm.n_boot:
-                coefficients = self._record.runs[0].width * ((self.k_ar_diff or 0) + 1)
-                notes += short_notes(sample.nobs, coefficients, advise=False)
+                notes += short_notes(self._tables["johansen"], self.k_ar_diff or 0, "johansen")
         return notes
 
     def _projections(self) -> list[str]:

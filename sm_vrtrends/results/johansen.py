@@ -8,7 +8,8 @@ from .._checks import integer, plural
 from .._pickles import stored
 from .._typing import Array
 from ..inference.error_correction import ErrorCorrection
-from ..inference.johansen import JohansenTest
+from ..inference.johansen import JohansenTest, distortion
+from ..inference.rank_table import RankTable
 from . import rank_layout as layout
 from . import wording
 from .base import frozen
@@ -27,7 +28,6 @@ _CASES = {
     "colo": "a free constant and a free trend",
 }
 _ASSUMED = {"co": ("drift", "ci"), "colo": ("have a quadratic drift", "coli")}
-_PER_COEFFICIENT = 10
 
 
 def describe_terms(model: ErrorCorrection) -> str:
@@ -56,16 +56,25 @@ def cap_notes(lags: int | None, criterion: str | None, cap: int | None) -> list[
     return [note] * (cap is not None and lags == cap)
 
 
-def short_notes(nobs: int, coefficients: int, advise: bool = True) -> list[str]:
-    """A note where the sample is too short for a limit law."""
-    note = (
-        f"Note: With fewer than {_PER_COEFFICIENT} observations for each coefficient of an "
-        "equation, Johansen's asymptotic test tends to find too many relations."
-    ) + " The bootstrap, n_boot=499, holds the level better." * advise
-    return [note] * (nobs < _PER_COEFFICIENT * coefficients)
+def short_notes(table: RankTable, lags: int, name: str) -> list[str]:
+    """A note where the sample is too short for the limit laws; it calls them ``name``."""
+    if (found := distortion(table, lags)) is None:
+        return []
+    often = "nearly all" if found.size > 0.95 else f"about {found.size:.0%} of"
+    return [
+        f"Note: The sample is short for {name}: with independent random walks, the trace test "
+        f"would find a relation in {often} samples. Scaled down to make up for that, the "
+        f"statistics give rank {table.neqs - found.n_trends}."
+    ]
 
 
-def model_notes(test: JohansenTest) -> list[str]:
+def misleads(table: RankTable, lags: int) -> bool:
+    """Whether the limit laws find relations in most samples of this size, and decide the count."""
+    found = distortion(table, lags)
+    return found is not None and found.size > 0.5 and found.n_trends != table.n_trends
+
+
+def model_notes(test: JohansenTest, name: str) -> list[str]:
     """What qualifies the p-values of this model."""
     table, model, notes = test.table, test.model, []
     width = table.rows[0].size
@@ -77,8 +86,9 @@ def model_notes(test: JohansenTest) -> list[str]:
         )
     if len(table.rows) < width:
         notes.append("Each rank's null has to be simulated, so the table ends once one stands.")
-    short = short_notes(model.sample.nobs, width * (model.lags + 1) + model.n_terms)
-    return [f"Note: {note}" for note in notes] + short * (table.spec is None)
+    advice = " The bootstrap, n_boot=499, holds the level better."
+    short = [note + advice for note in short_notes(table, model.lags, name)]
+    return short + [f"Note: {note}" for note in notes]
 
 
 @stored
@@ -210,11 +220,17 @@ class JohansenResults(RankTestResults):
 
     def _sentences(self) -> list[str]:
         how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
+        conclusion = wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
+        if misleads(self._table, self.k_ar_diff):
+            conclusion = [
+                f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
+                "too many series or lags for the sample. Pass n_boot, or use coint_large."
+            ]
         return [
-            *wording.conclusion(self.n_trends, self._table.analysis, how, "at most"),
+            *conclusion,
             *layout.remarks(self._table),
             *cap_notes(*self._lags),
-            *model_notes(self._record),
+            *model_notes(self._record, "the limit law"),
             *wording.sample_notes(self._table.analysis),
         ]
 

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -120,6 +121,24 @@ def test_the_bootstrap_holds_the_size_where_the_table_does_not():
     samples = draw("ci", (600, 100, 4), 0, np.random.default_rng(0))
     assert limit_size(samples, 0, "ci", 2)[0] > 0.08
     assert_allclose(bootstrap_size(samples, 0, "ci", 2), 0.055, atol=0.025)
+
+
+@pytest.mark.parametrize("shape", [(1000, 50, 4), (300, 200, 10)])
+def test_a_short_sample_is_told_its_size(shape):
+    walks = np.random.default_rng(0).standard_normal(shape).cumsum(axis=1)
+    stated = re.search(r"a relation in about (\d+)% of samples", words(vrt.johansen(walks[0])))
+    assert_allclose(int(stated[1]) / 100, limit_size(walks, 0)[0], atol=0.05)
+    assert "sample is short" not in words(vrt.johansen(walks[0], n_boot=99))
+
+
+def test_relations_that_only_the_limit_law_finds_are_no_conclusion():
+    walks = np.random.default_rng(0).standard_normal((300, 40)).cumsum(axis=0)
+    result = vrt.johansen(walks)
+    assert result.rank > 0
+    assert "Conclusion: cannot tell" in words(result)
+    assert "the statistics give rank 0" in words(result)
+    assert "counts are not reliable" in words(vrt.compare_johansen(walks))
+    assert "sample is short" not in words(vrt.johansen(walks[:, :3]))
 
 
 def test_the_bootstrap_is_seeded_and_says_so():
@@ -260,7 +279,7 @@ Y = monthly()
         (Y[:30], {"k_ar_diff": 50}, "Use k_ar_diff=3"),
         (Y[:30], {"k_ar_diff": "aic", "max_lags": 9}, "Use max_lags=3"),
         (factors(30, 40), {}, "Use fewer series"),
-        (Y.mask(Y == Y.max()), {}, "missing="),
+        (Y.mask(Y.max() == Y), {}, "missing="),
         (Y.assign(e=1.0), {"deterministic": "n"}, "or use deterministic='ci'"),
         (Y, {"deterministic": "co", "exog_coint": np.ones(240)}, "exog_coint1, inside the"),
         (Y, {"exog": np.ones(240)}, "const, inside the"),

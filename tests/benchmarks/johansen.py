@@ -1,6 +1,6 @@
 """The sizes of Johansen's tests, and the speed of the comparison.
 
-Usage: python tests/benchmarks/johansen.py [cases] [bootstrap] [terms] [speed]
+Usage: python tests/benchmarks/johansen.py [cases] [bootstrap] [many] [terms] [speed]
 
 ``speed`` needs the folder that ``VRTRENDS_DATA`` names.
 """
@@ -87,6 +87,19 @@ def short_samples(reps=2000):
     show(f"Size of the trace at T=100, four series, two lags, {reps} samples", rows, columns)
 
 
+def many_series(reps=400):
+    """The size that the summary states for short samples, beside the true one."""
+    rng, rows = np.random.default_rng(3), {}
+    for shape in [(50, 4, 1), (200, 3, 11), (200, 10, 1), (100, 8, 3), (500, 20, 1), (500, 40, 0)]:
+        walks, lags = rng.standard_normal((reps, *shape[:2])).cumsum(axis=1), shape[2]
+        stated = johansen.distortion(vrt.johansen(walks[0], "ci", lags)._table, lags).size
+        rows["T={}, {} series, {} lags".format(*shape)] = (
+            limit_size(walks, 0, "ci", lags)[0],
+            stated,
+        )
+    show(f"Size of the trace for independent walks, {reps} samples", rows, ["measured", "stated"])
+
+
 def further_terms(reps=2000, nobs=200):
     """Two series with one relation; the plain table beside what ``johansen`` does."""
     rng, time = np.random.default_rng(2), np.arange(nobs)
@@ -153,6 +166,12 @@ def speed(repeats=5):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    studies = {"cases": cases, "bootstrap": short_samples, "terms": further_terms, "speed": speed}
+    studies = {
+        "cases": cases,
+        "bootstrap": short_samples,
+        "many": many_series,
+        "terms": further_terms,
+        "speed": speed,
+    }
     for name in sys.argv[1:] or studies:
         studies[name]()
