@@ -121,10 +121,14 @@ def with_market(rng, draw):
     return draw(rng, NEQS) + draw(rng, 1) * rng.uniform(0.5, 1.5, NEQS)
 
 
-def with_crisis(rng):
+def with_crisis(rng, start, days):
     shocks = gaussian(rng, NEQS)
-    shocks[NOBS // 2 : NOBS // 2 + 125] *= 3
+    shocks[start : start + days] *= 3
     return shocks
+
+
+def with_noise(rng, scale):
+    return gaussian(rng, NEQS) + scale * np.diff(gaussian(rng, NEQS), axis=0, prepend=0)
 
 
 SHOCKS = {
@@ -132,10 +136,10 @@ SHOCKS = {
     "Market factor": lambda rng: with_market(rng, gaussian),
     "GARCH": lambda rng: garch(rng, NEQS),
     "GARCH and market factor": lambda rng: with_market(rng, garch),
-    "Volatility tripled for 125 days": with_crisis,
-    "Noise in the levels, 0.3 of a step": lambda rng: (
-        gaussian(rng, NEQS) + 0.3 * np.diff(gaussian(rng, NEQS), axis=0, prepend=0)
-    ),
+    "Volatility tripled for 125 days": lambda rng: with_crisis(rng, NOBS // 2, 125),
+    "Volatility tripled in the first 500": lambda rng: with_crisis(rng, 0, 500),
+    "Noise in the levels, 0.3 of a step": lambda rng: with_noise(rng, 0.3),
+    "Noise in the levels, 1 step": lambda rng: with_noise(rng, 1),
 }
 
 
