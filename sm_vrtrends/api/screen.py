@@ -11,7 +11,7 @@ from ..inference.signatures import takes
 from ..results.screen import ScreenResults
 
 
-@takes(DataSettings, only=("seasons", "exog", "missing", "time_dim"))
+@takes(DataSettings, only=("seasons", "exog", "missing", "duplicates", "time_dim"))
 def screen(
     endog: Any,
     size: int = 2,

@@ -313,6 +313,12 @@ def test_bad_options(options, message):
         vrt.screen(panel(), **options)
 
 
+def test_a_repeated_date_can_be_left_out():
+    y = panel()
+    res = vrt.screen(y.iloc[[*range(50), *range(49, 400)]], duplicates="first")
+    assert_allclose(res.statistics, vrt.screen(y).statistics)
+
+
 @pytest.mark.parametrize("name", ["slack", "basis", "standardize", "gruops"])
 def test_options_that_do_not_apply(name):
     with pytest.raises(TypeError, match=f"no option '{name}'"):
