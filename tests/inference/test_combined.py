@@ -94,6 +94,13 @@ def test_the_components_of_many_walks_have_no_relations(nobs, test):
         assert fit(noisy_walks(nobs, 40, 0, 0), test=test).at_bound
 
 
+def test_many_trends_get_a_wider_slack_unless_one_is_given():
+    data = system(250, 12, 20, 0)
+    sizes = [fit(data, test=test).to_frame()["K"] for test in ({}, {"slack": 2})]
+    assert (sizes[0] == 20).all()
+    assert (sizes[1] == sizes[1].index + 2).all()
+
+
 def test_short_walks_have_no_moving_average():
     chosen = [choose_dynamics(noisy_walks(60, 12, 0, seed), polynomial(60)) for seed in range(10)]
     assert min(each.theta for each in chosen) > -0.2

@@ -2,18 +2,27 @@
 
 from ..._typing import Signif
 from ...core.four_statistics import ORDER
+from ...distributions.tables import MAX_SIZE
 from ...exceptions import collected
 from ..analysis import Analysis
 from ..bounds import parse_max_trends
 from ..combined_tests import combined_table, highest_null, largest_size
 from ..count import Count
-from ..settings import BANDWIDTHS, DEFAULT_BUFFER, FitSettings, TestSettings, TestSpec
+from ..settings import (
+    BANDWIDTHS,
+    DEFAULT_BUFFER,
+    DEFAULT_SLACK,
+    FitSettings,
+    TestSettings,
+    TestSpec,
+)
 from . import up_down
 
 DEFAULT_BOOT = 499
 #: Up to this many dimensions, every test keeps them all.
 FEW_SERIES = 6
 _MARGIN = 2
+_MANY_TRENDS, _ROWS_PER_SCORE = 8, 10
 
 
 def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
@@ -40,6 +49,18 @@ def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str
     return start, why and f"The tests start at max_trends={start}: {why}.", paper
 
 
+def _wider_slack(analysis: Analysis, count: int) -> int:
+    """The slack for about ``count`` trends, or 0 where the usual one will do.
+
+    Some combination of many trends moves less than the noise. A narrow extractor drops it, and
+    the test then finds a relation.
+    """
+    if count < _MANY_TRENDS:
+        return 0
+    largest = min(2 * count, analysis.sample.nobs // _ROWS_PER_SCORE, MAX_SIZE - _MARGIN)
+    return largest - count if min(largest, analysis.rank) > count + DEFAULT_SLACK else 0
+
+
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """The first null that stands on the way down."""
     if settings.functional != "trace" or settings.buffer != DEFAULT_BUFFER:
@@ -56,11 +77,14 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         start, note, paper = _start(analysis, spec, settings.signif)
     else:
         start, note, paper = parse_max_trends(analysis, spec, settings.max_trends), "", None
+    notes = [note] if note else []
+    if paper and settings.test.slack is None and (slack := _wider_slack(analysis, paper.n_trends)):
+        spec = spec._replace(slack=slack)
+        notes.append(f"With so many trends, slack={slack} keeps the weakest of them in view.")
     at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
     tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
     # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.
     climb = paper and paper.bottom_up
     if not (climb and climb.n_trends >= start == tests.n_trends < analysis.rank):
         climb = None
-    notes = (note,) if note else ()
-    return Count(analysis, settings, spec, tests.n_trends, start, tests, climb, notes=notes)
+    return Count(analysis, settings, spec, tests.n_trends, start, tests, climb, notes=tuple(notes))
