@@ -300,7 +300,7 @@ def test_names_change_nothing_and_the_dataset_is_the_result(case, rng, tmp_path)
         assert dataset.attrs["n_trends"] == result.n_trends
         if result.n_trends:
             close(
-                dataset["loadings_" if "loadings" in array.coords else "loadings"],
+                dataset["loadings_" if "loadings" in (*array.dims, extra) else "loadings"],
                 result.loadings,
             )
             close(dataset["trends"], result.trends)
