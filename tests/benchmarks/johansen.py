@@ -1,6 +1,6 @@
 """The sizes of Johansen's tests, and the speed of the comparison.
 
-Usage: python tests/benchmarks/johansen.py [cases] [bootstrap] [many] [terms] [speed]
+Usage: python tests/benchmarks/johansen.py [cases] [bootstrap] [clear] [many] [terms] [speed]
 
 ``speed`` needs the folder that ``VRTRENDS_DATA`` names.
 """
@@ -87,6 +87,16 @@ def short_samples(reps=2000):
     show(f"Size of the trace at T=100, four series, two lags, {reps} samples", rows, columns)
 
 
+def clear_relation(reps=2000):
+    """As ``short_samples`` at rank 1, but the relation is white noise."""
+    rng, rows = np.random.default_rng(4), {}
+    for case in DET_ORDERS:
+        samples = draw(case, (reps, 100, 4), 1, rng)
+        samples[..., 0] = rng.standard_normal((reps, 100))
+        rows[case] = [size(samples, 1, case, 2)[0] for size in (limit_size, bootstrap_size)]
+    show("The same with a white-noise relation", rows, ["table r=1", "bootstrap r=1"])
+
+
 def many_series(reps=400):
     """The size that the summary states for short samples, beside the true one."""
     rng, rows = np.random.default_rng(3), {}
@@ -169,6 +179,7 @@ if __name__ == "__main__":
     studies = {
         "cases": cases,
         "bootstrap": short_samples,
+        "clear": clear_relation,
         "many": many_series,
         "terms": further_terms,
         "speed": speed,
