@@ -43,7 +43,7 @@ def screen(
         The false discovery rate.
     orders : (float, int), default (1.1, 1)
         ``(d_left, 1)``, with ``1 < d_left <= 2``. The default finds slow spreads far sooner
-        than ``coint_vr``'s ``(2, 1)``, which is less misled by noise in the levels.
+        than ``coint_vr``'s ``(2, 1)``, which is less misled by uneven volatility.
     groups : dict, Series, array_like or str, optional
         Try only subsets within one group, such as a sector. Give each series' group by name or
         in the columns' order, or each group's list of names, or the name of a level or

@@ -34,6 +34,8 @@ MARKS = ("", "stationary", "duplicate", "pair", "triple")
 #: A spread whose changes have less than this share of the variance of its largest term's.
 DUPLICATE = 1e-3
 
+_UNEVEN = 0.25  # the gap between the shares of time and of squared changes that gets a note
+
 MAX_SUBSETS = 1_000_000_000  # a few minutes
 MAX_ROWS = 5_000_000
 _MAX_ENTRIES = 10_000**2  # in each of three Gram matrices: 2.4 GB
@@ -174,13 +176,32 @@ def _check_feasible(plan: Plan, sample: Sample, top: int | None) -> None:
         )
 
 
-def _ratios(sample: Sample, d_left: float, plan: Plan) -> SubsetRatios:
+def _detrended(sample: Sample) -> tuple[Array, Array]:
+    """The whole residuals, and the length below which each column is rounding error."""
     residuals, terms = sample.residuals(), sample.terms
-    series = residuals.dense
-    if series is None:
-        recipe = Recipe(terms.regressors, sample.probe.first if terms.det_order >= 0 else None)
-        series = recipe(blocks.load(sample.values), slice(None), slice(None))
-    return SubsetRatios(series, residuals.floor, d_left, plan.cells())
+    if residuals.dense is not None:
+        return residuals.dense, residuals.floor
+    recipe = Recipe(terms.regressors, sample.probe.first if terms.det_order >= 0 else None)
+    return recipe(blocks.load(sample.values), slice(None), slice(None)), residuals.floor
+
+
+def _uneven_volatility(series: Array, labels: Labels) -> list[str]:
+    """A note if the squared changes of up to 100 of the series gather towards one end."""
+    squares = np.diff(series[:, :: -(-series.shape[1] // 100)], axis=0) ** 2
+    totals = squares.sum(axis=0)
+    if not totals.any():
+        return []
+    shares = (squares[:, totals > 0] / totals[totals > 0]).mean(axis=1).cumsum()
+    elapsed = np.arange(1, len(shares) + 1) / len(shares)
+    row = int(abs(shares - elapsed).argmax())
+    # The second limit is what chance leaves in few short series.
+    if abs(shares[row] - elapsed[row]) < max(_UNEVEN, 3 / squares.size**0.5):
+        return []
+    return [
+        f"The volatility is uneven: up to {labels.row_name(row + 1)}, {elapsed[row]:.0%} of the "
+        f"sample holds {shares[row]:.0%} of the squared changes. That can make many false "
+        "discoveries. Take logs of prices, or screen a stretch of even volatility."
+    ]
 
 
 def _rank(
@@ -221,7 +242,8 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     plan = _make_plan(codes, size, benchmark, names is not None)
     _check_feasible(plan, sample, settings.top)
 
-    ratios = _ratios(sample, d_left, plan)
+    series, floor = _detrended(sample)
+    ratios = SubsetRatios(series, floor, d_left, plan.cells())
     laws = {k: tail_curve(terms.regressors, terms.det_order, d_left, k) for k in range(1, size + 1)}
     ranking = _rank(ratios, plan, laws[size], sample.nobs, settings)
 
@@ -246,10 +268,11 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         mark[shares < DUPLICATE] = MARKS.index("duplicate")
         mark[(own_pvalues[members] <= limits[0]).any(axis=0)] = MARKS.index("stationary")
 
-    alone = np.flatnonzero(np.isnan(own))
-    notes = (
-        f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small.",
-    )
+    notes = _uneven_volatility(series, labels) if ranking.n_discoveries else []
+    if len(alone := np.flatnonzero(np.isnan(own))):
+        notes.append(
+            f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small."
+        )
     return Screening(
         analysis,
         d_left,
@@ -270,5 +293,5 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         None if names is None else codes,
         names,
         laws[size].errors,
-        notes if len(alone) else (),
+        tuple(notes),
     )

@@ -136,7 +136,7 @@ class ScreenResults(Results):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was done to the data, and whether the null distribution was simulated."""
+        """What was done to the data and found in them, and how the p-values were made."""
         record = self._record
         notes = [*record.analysis.sample.notes, *record.notes]
         if record.errors is not None:
@@ -374,8 +374,8 @@ class ScreenResults(Results):
             self._rules(),
             "A screen is in-sample: it picks the spreads that happened to revert best, so their "
             "half-lives are too short. Confirm them on later data. The p-values are those of "
-            "Gaussian random walks; changing volatility or noise in the levels can make them too "
-            "small (docs/screen.md).",
+            "Gaussian random walks; a lasting change of volatility can make them far too small "
+            "(docs/screen.md).",
         ]
         return sentences + [f"Note: {note}" for note in self.notes]
 

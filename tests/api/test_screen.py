@@ -280,6 +280,18 @@ def test_independent_walks_seldom_give_a_discovery():
     assert 0.005 < np.mean(np.array(found) > 0) < 0.1
 
 
+@pytest.mark.parametrize(("rows", "words"), [(slice(80), "20% of"), (slice(320, None), "80% of")])
+def test_uneven_volatility_gets_a_note(rows, words):
+    y = panel()
+    steps = y.diff().fillna(0)
+    steps.iloc[rows] *= 3
+    moved = steps.cumsum().assign(f=lambda frame: 2 * frame["b"] + noise(400))
+    (note,) = vrt.screen(moved).notes
+    assert "volatility is uneven" in note
+    assert words in note
+    assert vrt.screen(y).notes == ()
+
+
 def test_large_and_lazy_data_give_the_same(monkeypatch):
     y = panel().to_numpy()
     expected = vrt.screen(y, det_order=1).to_frame()
