@@ -149,6 +149,15 @@ class ErrorCorrection:
         """The number of regressors that are no lags of the series."""
         return self.free.shape[1] + self.restricted.shape[1]
 
+    @property
+    def assumes_drift(self) -> bool:
+        """Whether the free terms sum to a power of time that the model has no term for."""
+        if self.case not in ("co", "colo"):
+            return False
+        terms = span(np.hstack([self.free, self.restricted])[self.lags + 1 :])
+        power = self.sample.times[self.lags : -1, None] ** float(DET_ORDERS[self.case])
+        return bool(span(power, terms).size)
+
     def _levels(self) -> Array:
         """The series; for curves on a basis, their coefficients."""
         self.sample.check_unchanged()

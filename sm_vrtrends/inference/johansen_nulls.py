@@ -77,6 +77,8 @@ def limit_law(model: ErrorCorrection) -> Law:
             "exog has a step or another slow regressor, whose sum can act as a drift. No limit "
             "law holds whatever its coefficients, unless that sum is in exog_coint."
         )
+    if law.roles.drifts and not model.assumes_drift:  # the laws count rows, and the model dates
+        raise NoLimitLaw("a trend among the further terms jumps across the gaps in the calendar.")
     return law
 
 

@@ -78,7 +78,7 @@ def model_notes(test: JohansenTest, name: str) -> list[str]:
     """What qualifies the p-values of this model."""
     table, model, notes = test.table, test.model, []
     width = table.rows[0].size
-    if model.case in _ASSUMED:
+    if model.assumes_drift:
         assumed, other = _ASSUMED[model.case]
         notes.append(
             f"The case {model.case!r} assumes that the trends {assumed}. If they do not, it "

@@ -183,6 +183,15 @@ def test_exog_never_gets_a_wrong_law_in_silence(exog, effect, bootstrapped, sent
     assert_array_equal(result.cvt, vrt.johansen(y, exog=exog).cvt)
 
 
+def test_a_trend_of_ones_own_is_not_taken_for_a_drift_across_a_gap():
+    kept = np.r_[:80, 160:240]
+    y = monthly(neqs=2, n_trends=1).iloc[kept]
+    own, standard = quiet(y, "co", exog_coint=kept), quiet(y, "coli")
+    assert_allclose(own.lr1, standard.lr1)
+    assert_allclose(own.cvt[:, 1], standard.cvt[:, 1], rtol=0.2)
+    assert "assumes that the trends drift" not in words(own)
+
+
 def test_exog_that_adds_nothing_is_left_out():
     y = monthly()
     result = vrt.johansen(y, "co", exog=np.c_[np.ones(240), IMPULSE, TIME == 0])
