@@ -2,6 +2,7 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
+from benchmarks import large_laws
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -148,6 +149,13 @@ def test_many_trends_continue_the_listed_ones(family, monkeypatch):
         # Where the list gives way to the series, the step changes by little of the laws' spread.
         spread = (logs[1, :, 45] - logs[1, :, 25])[:, None] / 2
         assert (abs(steps[1] - (steps[0] + steps[2]) / 2) < 0.06 * spread).all()
+
+
+def test_many_trends_against_direct_simulation():
+    table = large_laws.compare(60, large_laws.simulate(60, 200))
+    # Four standard errors, in standard deviations of the law; these are 1.5% to 15% of its mean.
+    assert table["mean"].abs().max() < 4 / 200**0.5
+    assert (table["sd"] - 1).abs().max() < 4 / 400**0.5
 
 
 def test_tracy_widom():
