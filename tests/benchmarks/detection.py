@@ -22,17 +22,19 @@ class Case:
     data: dict = field(default_factory=dict)
     fit: dict = field(default_factory=dict)
     signal: float = 1.0  # the size of the trends' shocks beside the noise's
+    draws: int = 500
 
     def __str__(self) -> str:
         options = {k: "a break" if k == "exog" else v for k, v in (self.data | self.fit).items()}
         words = ", ".join(f"{name}={value}" for name, value in options.items())
-        return f"{self.nobs:,} x {self.neqs}, {self.n_trends} trends | {words}"
+        return f"{self.nobs:,} x {self.neqs} | {self.n_trends} | {words}"
 
 
 def step(nobs):
     return {"exog": np.arange(nobs) > nobs // 3}
 
 
+BOOTSTRAP = {"n_boot": 99, "rng": 0}
 COMBINED = {"method": "combined", "n_boot": 199}
 CASES = [
     Case(25, 1, 1),
@@ -59,26 +61,25 @@ CASES = [
     Case(250, 12, 10),
     Case(2000, 12, 12),
     Case(400, 22, 20),
+    Case(1000, 60, 2, fit={"slack": "all"}, draws=300),
+    Case(30, 60, 6, draws=300),
     Case(800, 26, 24),
     Case(800, 24, 24, fit={"functional": "maxeig"}),
-    Case(2000, 26, 24, fit={"orders": (2, 0)}),
-    Case(600, 42, 40),
-    Case(2500, 102, 100),
-    Case(2500, 100, 100, fit={"functional": "maxeig"}),
-    Case(60, 3, 2, fit={"n_boot": 99, "rng": 0}),
-    Case(200, 4, 2, fit={"n_boot": 99, "rng": 0}),
-    Case(600, 3, 3, fit={"n_boot": 99, "rng": 0}),
+    Case(2000, 26, 24, fit={"orders": (2, 0)}, draws=300),
+    Case(600, 42, 40, draws=300),
+    Case(2500, 102, 100, draws=200),
+    Case(2500, 100, 100, fit={"functional": "maxeig"}, draws=200),
+    Case(60, 3, 2, fit=BOOTSTRAP),
+    Case(200, 4, 2, fit=BOOTSTRAP, draws=300),
+    Case(600, 3, 3, fit=BOOTSTRAP, draws=300),
+    Case(700, 24, 24, fit=BOOTSTRAP, draws=100),
+    Case(25, 2, 2, fit=COMBINED),
     Case(40, 3, 2, fit=COMBINED),
     Case(100, 4, 4, {"det_order": 1, "seasons": 4}, COMBINED),
-    Case(250, 6, 3, fit=COMBINED),
-    Case(800, 2, 2, fit=COMBINED),
-    Case(250, 30, 2, fit=COMBINED, signal=8),
-    Case(700, 30, 30, fit=COMBINED),
-    Case(10_000, 500, 500),
-    Case(1000, 60, 2, fit={"slack": "all"}),
-    Case(25, 2, 2, fit=COMBINED),
-    Case(30, 60, 6),
-    Case(800, 20, 20, fit={"n_boot": 99, "rng": 0, "method": "top-down", "max_trends": 20}),
+    Case(250, 6, 3, fit=COMBINED, draws=300),
+    Case(800, 2, 2, fit=COMBINED, draws=300),
+    Case(250, 30, 2, fit=COMBINED, signal=8, draws=300),
+    Case(700, 24, 24, fit=COMBINED, draws=100),
 ]
 
 
@@ -94,20 +95,20 @@ def fit(case, root, rng):
         return vrt.CommonTrends(series, **case.data).fit(**case.fit)
 
 
-def check(case, draws, rng):
+def check(case, rng):
     """The half-life that a fit states, and the share of samples in which such a one is found."""
     fits = (fit(case, 1.0, rng) for _ in range(200))
     res = next(res for res in fits if res.n_trends == case.n_trends)
     half_life = res.detectable_half_life
     root = 0.5 ** (1 / half_life) if half_life else 0.0
-    return half_life, np.mean([fit(case, root, rng).n_trends < case.n_trends for _ in range(draws)])
+    counts = np.array([fit(case, root, rng).n_trends for _ in range(case.draws)])
+    return half_life, np.mean(counts < case.n_trends)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1000)
-    parser.add_argument("--cases", type=int, nargs="*", default=range(len(CASES)))
-    args = parser.parse_args()
-    for number in args.cases:
-        half_life, power = check(CASES[number], args.draws, np.random.default_rng(number))
-        print(f"| {number} | {CASES[number]} | {half_life:.3g} | {power:.2f} |", flush=True)
+    parser.add_argument("cases", type=int, nargs="*", default=range(len(CASES)), help="by number")
+    for number in parser.parse_args().cases:
+        case = CASES[number]
+        half_life, power = check(case, np.random.default_rng(number))
+        print(f"| {number} | {case} | {half_life:.3g} | {power:.2f} | {case.draws} |", flush=True)

@@ -65,8 +65,9 @@ def main(draws):
     print("Power at 300 x 30 against one root of 0.9, 0.7, 0.5, 0")
     line("power", [rejections(301, 30, draws, rng, root=root) for root in (0.9, 0.7, 0.5, 0)])
     print("IPC1 too low, right, too high")
-    for case in ((200, 5), (200, 10), (200, 20), (20, 100), (200, 100)):
-        line(case, [x for root in (0.5, 1) for x in counts(*case, draws // 4, rng, root)])
+    rng = np.random.default_rng(0)
+    for case in ((200, 5), (200, 10), (200, 20), (20, 100), (50, 50), (200, 100)):
+        line(case, [x for root in (0.5, 1) for x in counts(*case, 150, rng, root)])
 
 
 if __name__ == "__main__":
