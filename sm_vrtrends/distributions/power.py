@@ -24,6 +24,9 @@ _FREQUENCIES = 2_000
 _NORMAL = np.array([NormalDist().inv_cdf((i + 0.5) / 25) for i in range(25)])
 _NORMAL /= _NORMAL.std()
 _ABOVE_EDGE = 0.168  # the chance that Tracy and Widom's variable is positive
+# Near the edge the expansion understates the chance of a large eigenvalue. This many standard
+# deviations, over the root of the count, match simulations of 24 to 100 walks.
+_LIFT = 2.0
 
 
 class Setting(NamedTuple):
@@ -116,10 +119,11 @@ class Walks:
         edge, place = self.edge()
         value = max(value, edge * (1 + 0.1 / self._count ** (2 / 3)))
         point = self._below(brentq(lambda x: self._below(x).t * value + 1, place - 40, place))
+        lift = _LIFT / (self._count + 1) ** 0.5
 
         def chance(root: float) -> float:
             mean, variance = self._moments(root, point)
-            return NormalDist(mean.item(), variance.item() ** 0.5).cdf(0.0)
+            return NormalDist().cdf(lift - mean.item() / variance.item() ** 0.5)
 
         return chance
 
@@ -140,18 +144,19 @@ def power_curve(
     """
     walks, null = Walks(setting, n_trends - 1), Walks(limit, n_trends)
     critical = law.critical_value(signif)
+    # An eigenvalue x is lowered by those of the noise, to mu: (x - mu)(noise - mu) = mu^2 s v / 2.
+    noise, noise_variance = walks.added(0.0)
     if functional == "maxeig":
         edge = null.edge()[0]
-        beyond = walks.beyond(critical * edge / law.critical_value(_ABOVE_EDGE))
-        size = law.pvalue(critical * edge / walks.edge()[0])
+        value = critical * edge / law.critical_value(_ABOVE_EDGE)
+        value *= 1 + slack * noise_variance / 2 * value / max(noise - value, 1e-3 * value)
+        beyond, size = walks.beyond(value), law.pvalue(critical * edge / walks.edge()[0])
         return lambda root: size + (1 - size) * beyond(root)
-    noise = walks.added(0.0)[0]
 
     def power(root: float) -> float:
         median, variance = walks.added(root)
         added = median * np.exp(_NORMAL * variance**0.5)
         if slack:
-            # The test takes the smallest of this eigenvalue and the noise's, which repel it.
             spread = np.sqrt((noise - added) ** 2 + 2 * slack * variance * added * noise)
             added = 2 * added * noise / (added + noise + spread)
         needed = (critical - added) * null.trace / walks.trace

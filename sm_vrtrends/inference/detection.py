@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
+from ..core.dynamics import lag_limit
 from ..core.half_life import half_life
 from ..core.kernels import PLAIN, andrews_bandwidth
 from ..core.tuning import ANDREWS
@@ -221,6 +222,7 @@ def detectable_half_life(table: RankTable, n_trends: int) -> float:
     law: Any = rows[0].distributions[decision.position] if tabulated else None
     own = tabulated and spec.orders[1] == 1
     own = own and analysis.law(spec, n_trends, rows[0].size).design is not None
-    test, design = Test(combined, spec, decision, nulls, crowd), Design.of(terms.regressors)
+    alone = combined and not lag_limit(analysis.residuals.max_rank + 1, rows[0].size)
+    test, design = Test(combined, spec, decision, nulls, crowd, alone), Design.of(terms.regressors)
     speed = _speed(test, design, terms.det_order, terms.seasons, law, own)
     return float(half_life(_root(speed)))

@@ -22,7 +22,7 @@ _SEED = 20_100_158
 _DRAWS = 500
 _NUMBERS = 1_000_000, 10_000_000  # in all draws: small samples get more, and the largest fewer
 _RESAMPLED, _RESAMPLES = 24, 50  # how many samples are bootstrapped, and with how many draws
-_CROWDS, _LARGEST_CROWD = 12, 300
+_LARGEST_CROWD, _CROWD_WORK = 300, 1_500_000  # columns; their squares in all crowds drawn
 # Choosing the dynamics in each sample would be too slow. A needless lag or moving average costs
 # the combined test about this much power, over the sample's length.
 _LOST_TO_DYNAMICS = 2.0
@@ -45,6 +45,7 @@ class Test(NamedTuple):
     decision: Decision
     nulls: tuple[Null, ...]  # the count first
     crowd: int  # the directions of like noise among which a smoothed extractor picks its slack
+    ratio_alone: bool  # whether the combined test does without Johansen's statistics
 
 
 def _critical(draws: Array, signif: float) -> float:
@@ -84,12 +85,13 @@ class PowerStudy:
 
     def _pick_noise(self, noise: Array, rng: np.random.Generator) -> None:
         """Overwrite ``noise`` with the directions of a crowd that happen to move slowest."""
-        _, count, nobs = noise.shape
-        for first in range(_CROWDS):
-            shape = min(self._test.crowd, max(_LARGEST_CROWD, count)), nobs
-            crowd = self._detrend(rng.standard_normal(shape))
+        draws, count, nobs = noise.shape
+        width = min(self._test.crowd, max(_LARGEST_CROWD, count))
+        crowds = min(max(_CROWD_WORK // width**2, 1), draws // 3)  # each serves several samples
+        for first in range(crowds):
+            crowd = self._detrend(rng.standard_normal((width, nobs)))
             variance = long_run_variance(crowd.T, self._test.spec.tuning.extractor_window)
-            noise[first::_CROWDS] = np.linalg.eigh(variance)[1][:, : -count - 1 : -1].T @ crowd
+            noise[first::crowds] = np.linalg.eigh(variance)[1][:, : -count - 1 : -1].T @ crowd
 
     def _samples(self, root: float) -> Array:
         path = self._shocks.copy()
@@ -134,20 +136,27 @@ class PowerStudy:
         """Without lags or a moving average, as the combined test mostly chooses here."""
         return four_statistics(self._samples(root), self._column + 1, 0, self._regressors)
 
+    def _pooled(self, statistics: Array, null: Array) -> Array:
+        scores = standardise(statistics, null)
+        if self._test.ratio_alone:
+            scores[2:] = -np.inf
+        return pool(scores)
+
     @cached_property
     def _calibration(self) -> tuple[Array, float]:
         """What the combined test's bootstrap estimates: the null's draws and critical value."""
         null = self._four_statistics(1.0)
-        pooled = pool(standardise(null, null))
+        pooled = self._pooled(null, null)
         return null, float(np.log(_critical(np.exp(pooled), self._test.decision.signif)))
 
     def margin(self, root: float) -> float:
         """By how much the weakest of the best ``POWER`` of the samples passes the test."""
         missed = 1 - POWER
         if self._test.combined:
-            missed -= min(_LOST_TO_DYNAMICS / len(self._regressors), 0.08)
+            if not self._test.ratio_alone:
+                missed -= min(_LOST_TO_DYNAMICS / len(self._regressors), 0.08)
             null, critical = self._calibration
-            margins = pool(standardise(self._four_statistics(root), null)) - critical
+            margins = self._pooled(self._four_statistics(root), null) - critical
         else:
             samples = self._samples(root)
             each = [self._variance_ratio(samples[..., : n.size], n) for n in self._test.nulls]

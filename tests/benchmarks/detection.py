@@ -80,6 +80,8 @@ CASES = [
     Case(800, 2, 2, fit=COMBINED, draws=300),
     Case(250, 30, 2, fit=COMBINED, signal=8, draws=300),
     Case(700, 24, 24, fit=COMBINED, draws=100),
+    Case(28, 6, 1, fit=COMBINED, draws=300),
+    Case(48, 10, 10, fit=COMBINED, draws=300),
 ]
 
 

@@ -69,19 +69,17 @@ def test_zero_where_even_white_noise_is_missed():
     assert res.detectable_half_life == 0
 
 
-def test_a_higher_null_that_stands_hides_the_relation():
-    assert stated(60, 6, 2, method="top-down", max_trends=2) > 0
-    assert stated(60, 6, 2, method="top-down", max_trends=6) == 0
-
-
-def test_a_crowd_of_noise_costs_a_smoothing_extractor_its_power():
-    trend = 30 * system(120, 1, 1)
-    crowd = np.hstack([trend, np.random.default_rng(1).standard_normal((120, 200))])
-    smooth, plain = (
-        vrt.CommonTrends(crowd).fit("top-down", max_trends=1, orders=(2, 0), bw_extractor=h)
-        for h in (30, 0)
+def test_a_crowd_of_noise_hides_relations_from_a_smoothing_extractor():
+    noise = np.random.default_rng(1).standard_normal((150, 100))
+    model = vrt.CommonTrends(np.hstack([30 * system(150, 1, 1), noise]))
+    plain, smooth, higher = (
+        detectable_half_life(
+            model.fit("top-down", max_trends=top, orders=(2, 0), bw_extractor=h)._count.top_down, 1
+        )
+        for top, h in ((1, 0), (1, 5), (7, 5))
     )
-    assert smooth.detectable_half_life < 0.9 * plain.detectable_half_life
+    assert higher < 0.9 * smooth
+    assert smooth < 0.9 * plain
 
 
 def test_infinite_where_a_true_null_is_mostly_rejected():
