@@ -157,8 +157,9 @@ class LargePanelResults(Results):
         if self.reject:
             conclusion = (
                 f"Conclusion: no cointegration is rejected at {level}. The test does not say how "
-                "many relations there are, and a series that is stationary by itself is one. Too "
-                "few lags or changing volatility can also make it reject: see plot()."
+                "many relations there are, and a series that is stationary by itself is one. "
+                "Autocorrelated steps or changing volatility can also make it reject, whatever "
+                "the lags: see plot()."
             )
         else:
             conclusion = (
