@@ -28,6 +28,8 @@ FAMILIES: dict[tuple[str, int, Orders], int] = {
     **{("inverse", det, (2, 1)): MAX_SLACK for det in (-1, 0, 1)},
     **{("johansen", det, (2, 1)): 0 for det in (-1, 0, 1)},
     **{(law.test, law.det_order, law.orders): 0 for law in (johansen_law(c, 1) for c in CASES)},
+    ("vr", 2, (2, 1)): 0,
+    ("inverse", 2, (2, 1)): 2,
 }
 
 #: The most processes (trends plus the inverse test's slack) in a law simulated on demand.

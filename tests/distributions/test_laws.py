@@ -65,8 +65,8 @@ def test_authors_tables_loosely(shared):
         ("inverse", 1, -1, (2, 1), 7),
         ("johansen", 2, -1, (2, 1), 2),
         ("johansen", 5, 1, (2, 1), 2),
-        # These are simulated on demand.
         ("vr", 2, 2, (2, 1), 2),
+        # These are simulated on demand.
         ("vr", 2, 0, (3, 1), 2),
         ("vr", 1, 0, (4, 0), 2),
         ("inverse", 1, 0, (3, 1), 2),
