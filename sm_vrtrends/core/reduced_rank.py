@@ -20,6 +20,8 @@ from .variance import gram, solve_lower, upper_factor, variance_factor
 _DEPENDENT = 1e-10
 # The eigenvalues of a Gram matrix, which are quicker, have eight digits down to this share.
 _SQUARABLE = 1e-8
+# So many free terms are cheaper to factor with the other columns than to project out.
+_FEW_TERMS = 4
 
 # What each criterion adds to ln det(Sigma), for n rows, k series and m regressors an equation.
 _PENALTIES: dict[str, Callable[[int, int, Array], Array]] = {
@@ -100,28 +102,32 @@ class ReducedRank:
         # Time runs along the last axis, which makes the copies long and contiguous.
         series = np.ascontiguousarray(_transposed(levels), dtype=float)
         steps = series[..., 1:] - series[..., :-1]
-        self._rows = rows = np.empty((*batch, stop + neqs, self.nobs))
+        ahead = self._free.shape[1] if self._free.shape[1] <= _FEW_TERMS else 0
+        stacked = np.empty((*batch, ahead + stop + neqs, self.nobs))
+        stacked[..., :ahead, :] = self._free.T[:ahead]
+        self._rows = rows = stacked[..., ahead:, :]
         for lag in range(1, first):
             rows[..., (lag - 1) * neqs : lag * neqs, :] = steps[..., lags - lag : -lag]
         rows[..., start : start + neqs, :] = series[..., lags:-1]
         rows[..., start + neqs : stop, :] = terms.T
         rows[..., stop:, :] = steps[..., lags:]
-        self._factor, self.degenerate = self._factorise()
+        self._factor, self.degenerate = self._factorise(stacked, ahead)
 
-    def _factorise(self) -> tuple[Array, Mask]:
-        """The lower factor of the columns' moments, given the free terms."""
+    def _factorise(self, stacked: Array, ahead: int) -> tuple[Array, Mask]:
+        """The lower factor of the columns' moments, given the free terms; ``ahead`` lead."""
         rows, free = self._rows, self._free
         *batch, width, _ = rows.shape
         if self.nobs < self.n_regressors + self.neqs:
             return np.broadcast_to(np.eye(width), (*batch, width, width)), np.ones(batch, bool)
-        explained = rows @ free
-        if free.size:
-            fitted = np.dot(explained.reshape(-1, free.shape[1]), free.T).reshape(rows.shape)
-            rows = np.subtract(rows, fitted, out=fitted)
-        factor, size = variance_factor(_transposed(rows))
+        if ahead == free.shape[1]:
+            factor, size = variance_factor(_transposed(stacked))
+            explained, factor = factor[..., ahead:, :ahead], factor[..., ahead:, ahead:]
+        else:
+            explained = rows @ free
+            factor, size = variance_factor(_transposed(rows - explained @ free.T))
         squares = sum(np.einsum("...ij,...ij->...i", part, part) for part in (factor, explained))
         lost = factor.diagonal(0, -1, -2) ** 2 <= _DEPENDENT**2 * squares
-        degenerate = np.asarray(lost.any(axis=-1) | (size < width))
+        degenerate = np.asarray(lost.any(axis=-1) | (size < ahead + width))
         if degenerate.any():
             factor = np.where(degenerate[..., None, None], np.eye(width), factor)
         return factor, degenerate

@@ -7,8 +7,8 @@ import numpy as np
 from .._typing import Array
 from ..core.reduced_rank import Vecm
 
-_BATCH = 400_000  # numbers in the regressions of one batch
-_STRIDE = 200  # one product yields about this many numbers of up to eight samples
+_BATCH = 100_000  # numbers in one batch's regressions; more would cost page faults
+_STRIDE = 300  # about so many numbers come from one product, for up to eight samples
 
 
 def largest_root(model: Vecm) -> float:
@@ -50,7 +50,7 @@ def wild_samples(
     shocks = model.residuals - model.residuals.mean(axis=0)
     first, length = memory // neqs, memory // neqs + len(shocks)
     batch = max(1, _BATCH // (length * (memory + neqs)))
-    propagator = _propagator(autoregression, max(1, _STRIDE // neqs // min(batch, 8)))
+    propagator = _propagator(autoregression, max(1, _STRIDE // neqs // min(batch + 1, 8)))
     stride = len(propagator)
     for done in range(0, n_boot, batch):
         count = min(batch, n_boot - done)

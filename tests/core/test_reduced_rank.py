@@ -62,6 +62,15 @@ def test_a_batch_is_its_samples_and_marks_the_degenerate_ones():
     assert ReducedRank(sample()[:9], 1).degenerate
 
 
+def test_many_free_terms_are_projected_out_alike():
+    seasons = np.eye(12)[np.arange(NOBS) % 12]
+    theirs = VECM(sample(), coint_rank=1, deterministic="co", seasons=12).fit()
+    assert_allclose(
+        ReducedRank(sample(), 1, free=seasons).fit(1).residuals, theirs.resid, atol=1e-8
+    )
+    assert ReducedRank(np.c_[sample(), seasons[:, 0]], 0, free=seasons).degenerate
+
+
 def test_units_origin_and_near_collinearity_do_not_matter():
     mixing = np.array([[1e8, 1, 0], [0, 1e-5, 0], [0, 0, 1e-8]])
     moved = ReducedRank((sample() + 1e3) @ mixing, 1, ONE)

@@ -212,3 +212,5 @@ def test_data_that_cannot_be_tested():
         fit(system(12, 6, 6), test={"max_trends": 5})
     with pytest.raises(ValueError, match=r"minutes with 100,000 draws.*n_boot=\d+ or less"):
         fit(system(2000, 60, 60), test={"n_boot": 100_000, "max_trends": 60})
+    with pytest.raises(ValueError, match="no more than 200 trends"):
+        fit(system(900, 230, 230))

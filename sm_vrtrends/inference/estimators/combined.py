@@ -41,6 +41,11 @@ def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str
         # Its warnings are about tests that decide nothing here.
         with collected():
             paper = up_down.estimate(analysis, FitSettings(signif=signif))
+        if paper.n_trends > MAX_SIZE:
+            raise ValueError(
+                f"The up-down count is {paper.n_trends}, and the combined test starts at no more "
+                f"than {MAX_SIZE} trends. Use the default method, or fewer series."
+            )
         if paper.n_trends + _MARGIN < start:
             start = paper.n_trends + _MARGIN
             why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
