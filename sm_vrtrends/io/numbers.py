@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import listing
 from .._typing import Array
-from .cells import NUMBER, Classifier, Kind, Stored, plain
+from .cells import MISSING, NUMBER, Classifier, Kind, Stored, plain
 from .column import Column
 from .notes import Notes
 
@@ -17,6 +17,12 @@ _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _SIMPLE = re.compile(r"-?\d+(\.\d+)?")
+_ALL_SIMPLE = re.compile(r"(?:(?:-?[0-9]{1,99}(?:\.[0-9]+)?)?\n)*+")
+
+
+def _is_simple(column: Column) -> bool:
+    """Whether all cells are blank or bare numbers, so that none needs a look of its own."""
+    return _ALL_SIMPLE.fullmatch("\n".join(column.cells) + "\n") is not None
 
 
 @cache
@@ -43,6 +49,10 @@ class NumberReader:
     def read(self, column: Column) -> Array:
         """The values of a column, with NaN where they are missing."""
         decimal = self._decimal(column)
+        if decimal == "." and self.kind.markers == MISSING and _is_simple(column):
+            values = np.array([float(cell or "nan") for cell in column.cells])
+            self._apply_codes(column, values)
+            return values
         grammar = _grammar(decimal, self.thousands)
         values = np.full(len(column.cells), np.nan)
         units: dict[str, int] = {}
@@ -122,8 +132,10 @@ class NumberReader:
         """For each decimal mark, a row that fits only it; and the rows that fit both."""
         point, comma = _grammar(".", None), _grammar(",", None)
         proofs: dict[str, int] = {}
-        doubts = []
+        doubts, simple = [], _is_simple(column)
         for row, cell in enumerate(column.cells):
+            if proofs and simple:
+                break  # no later cell can speak for a comma
             marked = ("." in cell or "," in cell or not cell.isascii()) and type(cell) is str
             if not marked or self.kind(cell) is not Kind.NUMBER:
                 continue
