@@ -11,27 +11,11 @@ from typing import Any
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from . import latex
 from .wording import Block
 
 _WIDTH = 78
-_LATEX = {
-    **{char: "\\" + char for char in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "\N{DAGGER}": r"\dag{}",
-    # After a row's end, LaTeX would read these as the options of the line break.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in text)
+_PAGE = 62  # the characters that surely fit across LaTeX's default page
 
 
 def _html(text: str) -> str:
@@ -115,13 +99,21 @@ class EscapedTable(SimpleTable):
 
     def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
         """A ``tabular`` with ``booktabs`` rules, as statsmodels writes them."""
-        lines = [" & ".join(map(_latex, row)) + r" \\" for row in self._lines()]
-        columns = r"lp{0.7\linewidth}"
+        lines = [" & ".join(map(latex.escape, row)) + r" \\" for row in self._lines()]
+        widths = [max(map(len, column)) for column in zip(*self._lines(), strict=True)]
+        columns = r"lp{0.62\linewidth}"
         if self._header:
-            columns = "l" * self._left + "r" * (len(self._header) - self._left)
+            text = (r"p{0.35\linewidth}" if n > _PAGE // 2 else "l" for n in widths[: self._left])
+            columns = "".join(text) + "r" * (len(widths) - self._left)
             lines.insert(1, r"\midrule")
         lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *lines, r"\bottomrule"]
-        lines = [rf"\textbf{{{_latex(self._heading)}}}\par\smallskip", *lines, r"\end{tabular}"]
+        lines = [
+            rf"\textbf{{{latex.escape(self._heading)}}}\par\nobreak\smallskip",
+            *lines,
+            r"\end{tabular}",
+        ]
+        if center and self._header and sum(widths) + 2 * len(widths) > _PAGE:
+            lines.insert(1, r"\footnotesize\setlength{\tabcolsep}{3pt}")
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def as_csv(self, **_: Any) -> str:
@@ -153,7 +145,7 @@ class EscapedSummary(Summary):
     def as_latex(self) -> str:
         """The summary as LaTeX; it needs the ``booktabs`` package."""
         tables = (table.as_latex_tabular() for table in self.tables)
-        return "\n\n".join([*tables, *map(_latex, self._sentences())])
+        return "\n\n".join([*tables, *map(latex.escape, self._sentences())])
 
     def as_csv(self) -> str:
         """The summary as CSV."""
