@@ -20,6 +20,7 @@ __all__ = [
     "MissingDataWarning",
     "NormalizationWarning",
     "ScaleWarning",
+    "ShortSampleWarning",
     "TimeOrderWarning",
     "TransposedWarning",
     "VRTrendsWarning",
@@ -72,6 +73,10 @@ class NormalizationWarning(VRTrendsWarning):
 
 class ScaleWarning(VRTrendsWarning):
     """The columns' units differ so much that they decide what the extractor keeps."""
+
+
+class ShortSampleWarning(VRTrendsWarning):
+    """The sample is so short that a limit law's error decides the count."""
 
 
 class TimeOrderWarning(VRTrendsWarning):

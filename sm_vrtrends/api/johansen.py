@@ -9,10 +9,10 @@ from .._typing import Functional, Rng, Signif
 from ..data.detrending.exog import read_exog
 from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataSettings
-from ..exceptions import DeterministicTermsWarning, collected, warn
+from ..exceptions import DeterministicTermsWarning, ShortSampleWarning, collected, warn
 from ..inference.analysis import Analysis
 from ..inference.error_correction import DET_ORDERS, Case, ErrorCorrection, Infeasible, LagRule
-from ..inference.johansen import johansen_test
+from ..inference.johansen import johansen_test, misleads
 from ..inference.settings import TestSettings, make_decision
 from ..inference.signatures import takes
 from ..results.johansen import JohansenResults
@@ -125,4 +125,10 @@ def johansen(
         test = johansen_test(Analysis(model.sample), model, rule, decision, draws)
     except Infeasible as error:
         raise ValueError(f"Johansen's test cannot run: {error.reason}. {error.remedy}") from None
+    if misleads(test.table, test.model.lags):
+        warn(
+            "There are too many series or lags for the sample, so Johansen's limit laws find "
+            "relations that are not there. Pass n_boot=499, or use coint_large.",
+            ShortSampleWarning,
+        )
     return JohansenResults(test.table, test)

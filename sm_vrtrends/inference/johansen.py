@@ -72,6 +72,12 @@ def distortion(table: RankTable, lags: int) -> Distortion | None:
     return Distortion(size, replace(table, rows=tuple(rows)).n_trends)
 
 
+def misleads(table: RankTable, lags: int) -> bool:
+    """Whether the limit laws find relations in most samples of this size, and decide the count."""
+    found = distortion(table, lags)
+    return found is not None and found.size > 0.5 and found.n_trends != table.n_trends
+
+
 def check_collinearity(analysis: Analysis) -> None:
     """Refuse series with exact relations."""
     width = analysis.sample.dimension

@@ -12,6 +12,7 @@ from .._typing import Array
 from ..inference.comparison import Comparison
 from ..inference.comparison import JohansenRun as JohansenRun  # pickles of 0.1 look for it here
 from ..inference.error_correction import DET_ORDERS
+from ..inference.johansen import misleads
 from ..inference.rank_table import RankTable
 from ..inference.vecm import to_vecm
 from . import fit_summary, wording
@@ -23,7 +24,6 @@ from .johansen import (
     cap_notes,
     describe_lags,
     describe_terms,
-    misleads,
     model_notes,
     short_notes,
 )
@@ -123,13 +123,16 @@ class JohansenComparison(Results):
 
     @property
     def _methods(self) -> list[str]:
-        return [*self._runs, "top-down", "up-down"]
+        # The newest row is last, so that the others keep their positions.
+        return [*_DETRENDED, "top-down", "up-down"] + [_VECM] * (_VECM in self._runs)
 
     @property
     def _tables(self) -> dict[str, RankTable]:
-        counts = self._record.top_down, self._record.up_down
-        tables = [*(run.table for run in self._runs.values()), *(c.top_down for c in counts)]
-        return {name: table for name, table in zip(self._methods, tables, strict=True) if table}
+        tables = {name: run.table for name, run in self._runs.items()}
+        tables |= {
+            c.settings.method: c.top_down for c in (self._record.top_down, self._record.up_down)
+        }
+        return {name: table for name in self._methods if (table := tables[name])}
 
     @property
     def tables(self) -> dict[str, RankTestResults]:
@@ -160,9 +163,15 @@ class JohansenComparison(Results):
         return pd.Series(counts, pd.Index(self._methods, name="method"), name="n_trends")
 
     @property
+    def _shown(self) -> list[str]:
+        """The valid methods, in the summary's order."""
+        return [*filter(_valid, self._runs), "top-down", "up-down"]
+
+    @property
     def _counts(self) -> dict[str, int]:
         """The estimates of the valid methods that could run."""
-        return {name: table.n_trends for name, table in self._tables.items() if _valid(name)}
+        tables = self._tables
+        return {name: tables[name].n_trends for name in self._shown if name in tables}
 
     @property
     def agree(self) -> bool:
@@ -268,8 +277,7 @@ class JohansenComparison(Results):
                 *("-" if np.isnan(n) else f"{n:.0f}" for n in (trends, rank)),
                 self._remark(name),
             ]
-            for name, trends, rank, _, _ in self.to_frame().itertuples()
-            if _valid(name)
+            for name, trends, rank, _, _ in self.to_frame().loc[self._shown].itertuples()
         ]
         functional = wording.FUNCTIONAL_NAMES[self.up_down.functional]
         title = f"Estimates by the {functional} tests at {wording.percent(self.signif)}"
@@ -367,7 +375,5 @@ class JohansenComparison(Results):
         return plot_pvalues(self._tables, ax, fig)
 
     def __repr__(self) -> str:
-        counts = ", ".join(
-            f"{name}={n:g}" for name, n in self.n_trends.items() if _valid(str(name))
-        )
+        counts = ", ".join(f"{name}={n:g}" for name, n in self.n_trends[self._shown].items())
         return f"<JohansenComparison: n_trends {counts}>"

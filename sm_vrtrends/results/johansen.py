@@ -8,7 +8,7 @@ from .._checks import integer, plural
 from .._pickles import stored
 from .._typing import Array
 from ..inference.error_correction import ErrorCorrection
-from ..inference.johansen import JohansenTest, distortion
+from ..inference.johansen import JohansenTest, distortion, misleads
 from ..inference.rank_table import RankTable
 from . import rank_layout as layout
 from . import wording
@@ -66,12 +66,6 @@ def short_notes(table: RankTable, lags: int, name: str) -> list[str]:
         f"would find a relation in {often} samples. Scaled down to make up for that, the "
         f"statistics give rank {table.neqs - found.n_trends}."
     ]
-
-
-def misleads(table: RankTable, lags: int) -> bool:
-    """Whether the limit laws find relations in most samples of this size, and decide the count."""
-    found = distortion(table, lags)
-    return found is not None and found.size > 0.5 and found.n_trends != table.n_trends
 
 
 def model_notes(test: JohansenTest, name: str) -> list[str]:

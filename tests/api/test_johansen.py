@@ -133,7 +133,8 @@ def test_a_short_sample_is_told_its_size(shape):
 
 def test_relations_that_only_the_limit_law_finds_are_no_conclusion():
     walks = np.random.default_rng(0).standard_normal((300, 40)).cumsum(axis=0)
-    result = vrt.johansen(walks)
+    with pytest.warns(vrt.exceptions.ShortSampleWarning):
+        result = vrt.johansen(walks)
     assert result.rank > 0
     assert "Conclusion: cannot tell" in words(result)
     assert "the statistics give rank 0" in words(result)

@@ -27,13 +27,14 @@ def test_danish_money_demand():
     # R's urca::ca.jo(denmark[, c("LRM", "LRY", "IBO", "IDE")], ecdet = "none", K = 2)
     assert_allclose(result.johansen.lr1, [48.8037, 17.2902, 7.1449, 0.5560], atol=5e-5)
     assert list(result.n_trends.index) == [
-        "johansen-vecm",
         "johansen",
         "johansen-projected",
         "johansen-projected+2",
         "top-down",
         "up-down",
+        "johansen-vecm",
     ]
+    assert result.summary().tables[1].data[1][0] == "johansen-vecm"
     assert "the methods disagree" in words(result)
 
 
@@ -80,7 +81,7 @@ def test_projections_are_principal_components_and_marked():
     scores = np.linalg.svd(y - y.mean(axis=0), full_matrices=False)[0]
     for table, size in ((result.projected, 2), (result.projected_plus_2, 4)):
         assert_allclose(table.lr1, coint_johansen(scores[:, :size], 0, 1).lr1)
-    assert list(result.to_frame()["valid"]) == [True, True, False, False, True, True]
+    assert list(result.to_frame()["valid"]) == [True, False, False, True, True, True]
     assert "not valid: a projection of a VAR is not a VAR" in words(result)
 
 
@@ -165,7 +166,7 @@ def test_canadian_labour(shared):
     assert_allclose(
         [result.johansen_vecm.lr1[0], result.johansen.lr1[0]], [84.92, 49.69], atol=0.005
     )
-    assert result.n_trends.tolist() == [3, 4, 4, 4, 4, 4]
+    assert result.n_trends.tolist() == [4, 4, 4, 4, 4, 3]
     assert not result.agree
     text = words(result)
     assert text.index("84.92") < text.index("49.69")
