@@ -43,7 +43,7 @@ def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
         return f"Second opinion: the combined test also counts {found}."
     return (
         f"Second opinion: the combined test counts {found}. It is right more often where series "
-        "revert slowly; --method combined shows its tests."
+        "revert slowly; method='combined' shows its tests."
     )
 
 

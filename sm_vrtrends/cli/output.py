@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Mapping
@@ -16,11 +17,13 @@ import pandas as pd
 from .. import __version__
 from .._checks import require
 from ..data.intake.labels import unused
+from .advice import as_flags
 from .values import UsageError
 
 SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
 _FORMATS = (*SUMMARIES, ".json", ".nc")
 _COMBINED = 'fit("combined")'
+_CALL = re.compile(r"(CommonTrends\(\.\.\.\)\.)?" + re.escape(_COMBINED))
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -103,7 +106,9 @@ def render(results: Mapping[str, Any], suffix: str, opinion: str = "") -> str:
         if opinion and summary is summaries[0]:
             sentences = [item for item in sentences if not item.startswith(_COMBINED)]
             sentences.insert(1, opinion)
-        summary.add_extra_txt([item.replace(_COMBINED, "--method combined") for item in sentences])
+        if suffix == ".txt":  # advice is for the person at the terminal
+            sentences = [as_flags(_CALL.sub("method='combined'", item)) for item in sentences]
+        summary.add_extra_txt(sentences)
     return "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
 
 
