@@ -152,6 +152,11 @@ def _notes(table: RankTable) -> Iterator[str]:
             "Fractional summation extends the paper. Its null distributions were simulated for "
             "this sample size."
         )
+    elif table.spec and table.orders == (1, 0) and table.spec.tuning.left > 1:
+        yield (
+            "With a left bandwidth, VR(1,0) rejects true nulls too often on plain random walks, "
+            "and nearly always where there are many trends. Pass n_boot=499, or bw_left=0."
+        )
     elif table.test == "vr" and table.n_trends**3 > _CONSERVATIVE * table.analysis.sample.nobs**2:
         yield (
             f"With {plural(table.n_trends, 'trend')} in {table.analysis.sample.nobs:,} "

@@ -1,4 +1,4 @@
-"""Hundreds of trends: `python tests/benchmarks/many_trends.py size`, `counts` or `speed`."""
+"""Many trends: `python tests/benchmarks/many_trends.py size`, `vr10`, `counts` or `speed`."""
 
 import sys
 import warnings
@@ -31,6 +31,16 @@ def size(reps=2000):
         print(nobs, count, np.mean(vrt.pvalue(statistics, "vr", count) < 0.05), flush=True)
 
 
+def vr10(reps=200):
+    """The size of VR(1,0) at its default bandwidths, and with each remedy."""
+    for count in (2, 6, 12):
+        samples = np.random.default_rng(count).standard_normal((reps, 400, count)).cumsum(axis=1)
+        models = [vrt.CommonTrends(y) for y in samples]
+        for options in ({}, {"bw_left": 0}, {"n_boot": 99, "rng": 0}):
+            tables = (model.coint_vr(orders=(1, 0), **options) for model in models)
+            print(count, options, np.mean([t.n_trends < count for t in tables]), flush=True)
+
+
 def counts():
     for (neqs, n_trends), reps in zip(PANELS, (100, 100, 10), strict=True):
         fits = (vrt.CommonTrends(panel(neqs, n_trends, seed)).fit() for seed in range(reps))
@@ -47,4 +57,4 @@ def speed():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    {"size": size, "counts": counts, "speed": speed}[sys.argv[1]]()
+    {"size": size, "vr10": vr10, "counts": counts, "speed": speed}[sys.argv[1]]()

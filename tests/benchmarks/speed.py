@@ -97,7 +97,7 @@ def main():
     times = timed(lambda: our_table(y), lambda: literal_table(y))
     show(f"{name}, ms", "literal formulas", *1e3 * times, 1 / 3)
 
-    for shape, most in (((100_000, 500), 6), ((1_000, 100_000), 2.5)):
+    for shape, most in (((100_000, 500), 3.5), ((1_000, 100_000), 2.5)):
         y, name, tall = data(*shape), "{:,} x {:,}".format(*shape), shape[0] > shape[1]
         tenth = np.ascontiguousarray(y[:10_000] if tall else y[:, :10_000])
         ours, product, small = timed(

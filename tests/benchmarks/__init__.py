@@ -1,0 +1,1 @@
+# A package, so that the `benchmarks` that pyarrow 17 installs cannot hide it from the tests.
