@@ -80,11 +80,12 @@ def _on_grid(subspace: Any, labels: Labels, grid: Array) -> Any:
     if not isinstance(subspace, pd.Series | pd.DataFrame):
         return subspace
     index, numbers = subspace.index, pd.RangeIndex(labels.n_given)
+    # Results are labelled by the grid, so that reading comes first where both fit.
+    if index.dtype.kind not in "fiu" or index.isin(labels.given_columns).all():
+        return subspace
     used = numbers if labels.kept is None else numbers[labels.kept]
     if labels.numbered and index.dtype.kind in "iu" and set(used) <= set(index) <= set(numbers):
         return subspace.set_axis(labels.given_columns[index], axis=0)  # the user's own labels
-    if subspace.index.dtype.kind not in "fi" or subspace.index.isin(labels.given_columns).all():
-        return subspace
     return subspace.set_axis(labels.columns[locate(subspace.index, pd.Index(grid), _NAME)], axis=0)
 
 
