@@ -17,7 +17,7 @@ from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
 from sm_vrtrends import _pickles
-from sm_vrtrends.cli import flags
+from sm_vrtrends.cli import flags, screen
 from sm_vrtrends.data import settings as data_settings
 from sm_vrtrends.exceptions import collected
 from sm_vrtrends.inference import settings
@@ -47,7 +47,7 @@ def public_names():
 
 
 def public_flags():
-    for parser in (flags.analysis_parser(), flags.replicate_parser()):
+    for parser in (flags.analysis_parser(), flags.replicate_parser(), screen.parser()):
         yield from (f"{parser.prog} {flag}" for a in parser._actions for flag in a.option_strings)
 
 

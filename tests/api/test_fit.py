@@ -255,7 +255,7 @@ def spoiled(value):
         (factors(), {"n_boot": 10**9}, "from 99 to 100,000"),
         (factors(), {"seasons": 299}, "Too few observations"),
         (factors(), {"n_basis": 3}, "only to a named basis"),
-        (factors(), {"basis": "legendre", "n_basis": 7}, "at most 6"),
+        (factors(), {"basis": "legendre", "n_basis": 7}, "at most n_basis=6"),
         (factors(), {"basis": "legendre", "n_basis": 10**9}, "from 1 to 1,000"),
         (factors(), {"basis": np.ones((6, 2))}, "linearly dependent"),
         (factors(), {"grid": [1, 2, 3]}, "grid needs one row for each"),
