@@ -41,7 +41,7 @@ class RankTestResults(Results):
 
     @property
     def test(self) -> str:
-        """``"vr"``, ``"inverse"`` or ``"johansen"``; also ``meth``."""
+        """``"vr"``, ``"inverse"``, ``"johansen"`` or ``"combined"``; also ``meth``."""
         return self._table.test
 
     @property
@@ -192,12 +192,14 @@ class RankTestResults(Results):
 
     def _blocks(self) -> list[Block]:
         title, table = f"{self.name} tests of the number of common trends", self._table
-        blocks = (layout.block(table, functional) for functional in ("trace", "maxeig"))
+        functionals = ("trace",) if self.test == "combined" else ("trace", "maxeig")
+        blocks = (layout.block(table, functional) for functional in functionals)
         return [wording.facts(title, table.analysis), *blocks]
 
     def _sentences(self) -> list[str]:
         table, inverse = self._table, self.test == "inverse"
         functional = wording.FUNCTIONAL_NAMES[self.functional]
+        functional = "combined" if self.test == "combined" else functional
         order = "bottom-up" if inverse else "top-down"
         how = f"{order}, {functional}, {wording.percent(self.signif)} level"
         at_top = table.all_rejected if inverse else self.n_trends == table.nulls[0]

@@ -70,3 +70,9 @@ def test_errors():
         ValueError, match="window that ends at 2002-06-01: Every column is constant"
     ):
         vrt.rolling_trends(y, 50, step=10)
+
+
+def test_a_method_without_tests_has_counts_and_a_plot():
+    out = vrt.rolling_trends(factors(200, 30, 1), 120, step=40, method="ipc")
+    assert out["n_trends"].values.tolist() == [1, 1, 1]
+    assert len(vrt.plot_rolling(out).axes) == 1

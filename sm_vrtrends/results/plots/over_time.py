@@ -53,9 +53,10 @@ def plot_rolling(dataset: "xr.Dataset", ax: Any = None, fig: Any = None) -> "Fig
     >>> len(vrt.plot_rolling(vrt.rolling_trends(y, 800, step=50)).axes)
     2
     """
-    if not {"n_trends", "pvalue", "signif"} <= set(getattr(dataset, "data_vars", ())):
+    if not {"n_trends", "signif"} <= set(getattr(dataset, "data_vars", ())):
         raise ValueError("plot_rolling needs the Dataset that rolling_trends returns.")
-    fig, axes = panels(ax, fig, 2, 1, (9, 3))
+    tested = "pvalue" in dataset.data_vars  # method="ipc" tests nothing
+    fig, axes = panels(ax, fig, 1 + tested, 1, (9, 3))
     counts = dataset["n_trends"]
     time = time_axis(dataset.indexes[counts.dims[0]], len(counts))
     kind = "expanding from" if dataset.attrs["expanding"] else "of"
