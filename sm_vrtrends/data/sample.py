@@ -166,7 +166,8 @@ def clean_panel(
     if settings.basis is None:
         _check_short_side(window or given.values.shape[0], given.values.shape[1])
     labels = given.labels
-    if labels.dims == ("series",) and not labels.dated and (doubt := sideways(labels.columns)):
+    undated = labels.indexes and labels.dims == ("series",) and not labels.dated
+    if undated and (doubt := sideways(labels.columns)):
         given.warn(doubt, TransposedWarning)
     ordered = order_time(given, settings.duplicates)
     complete = handle_missing(ordered, settings.missing)

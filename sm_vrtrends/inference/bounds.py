@@ -60,7 +60,7 @@ def _search(analysis: Analysis, spec: TestSpec, low: int, decision: Decision) ->
 
 
 def climbed_bound(
-    analysis: Analysis, spec: TestSpec, settings: FitSettings, given: int | None = None
+    analysis: Analysis, spec: TestSpec, settings: FitSettings
 ) -> tuple[int, RankTable]:
     """The bottom-up estimate plus the buffer, and the tests behind it."""
     nobs, companion = analysis.sample.nobs, settings.test.companion()
@@ -68,6 +68,8 @@ def climbed_bound(
         spec if spec.inverse else companion.spec(True, nobs),
         settings.decision(nobs),
     )
+    analysis.decomposition(inverse)  # its first pass over the data serves these tests too
+    given = given_bound(analysis, spec, settings)
     tests = _upper_bound_tests(analysis, inverse, given or _MOST_STEPS, decision)
     highest = analysis.highest_null(spec)
     bound = max(min(tests.n_trends + settings.buffer, given or highest, highest), 1)

@@ -48,7 +48,7 @@ class Count:
     differenced: bool = False
     like_curves: bool = False  # 0.1 estimated the loadings of over 12 series as those of curves
 
-    @property
+    @cached_property
     def decision(self) -> Decision:
         """The level and the functional."""
         return self.settings.decision(self.analysis.sample.nobs)

@@ -56,7 +56,7 @@ class RankTable:
         standing = (i + 1 for i, row in enumerate(self.rows) if not row.rejects(self.decision))
         return self.rows[: next(standing, None)]
 
-    @property
+    @cached_property
     def all_rejected(self) -> bool:
         """Whether every null in the table is rejected."""
         return self.read[-1].rejects(self.decision)

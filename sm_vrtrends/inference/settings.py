@@ -1,6 +1,7 @@
 """The options of tests and fits: declared, documented and checked here."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Real
 from typing import Any, Literal, NamedTuple, TypedDict, get_args
 
@@ -123,7 +124,7 @@ class TestSettings:
 
     def companion(self) -> "TestSettings":
         """What carries over to the other stage of a procedure: the kernel and the slack."""
-        return TestSettings(slack=self.slack or None, kernel=self.kernel)  # it needs some slack
+        return _companion(self.slack or None, self.kernel)  # the inverse test needs some slack
 
     def seeded(self) -> "TestSettings":
         """The same options with a bootstrap's seed drawn, so that several tests share it."""
@@ -152,6 +153,11 @@ class TestSettings:
             self.refuse(("rng",), "a test without n_boot, which draws nothing at random")
             return spec
         return spec._replace(n_boot=self.n_boot, seed=make_seed(self.rng))
+
+
+@cache
+def _companion(slack: Any, kernel: Any) -> TestSettings:
+    return TestSettings(slack=slack, kernel=kernel)
 
 
 def _count_or(value: Any, name: str, word: str, low: int, high: int | None = None) -> Any:

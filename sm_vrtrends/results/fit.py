@@ -132,7 +132,7 @@ class CommonTrendsResults(FitEstimates):
         """The cointegration rank, ``neqs - n_trends``."""
         return self.neqs - self.n_trends
 
-    @property
+    @cached_property
     def _tested(self) -> tuple[Row, ...]:
         stage = self._count.deciding
         return () if stage is None else stage.rows[:1] if self._count.criteria else stage.read

@@ -105,6 +105,8 @@ def make_terms(
     det_order: int, nobs: int, seasons: int, clock: Clock | None, exog: Array | None
 ) -> Terms:
     """The terms of a sample; without a ``clock``, its rows are one period apart."""
+    if clock is None and not seasons and exog is None:
+        return _polynomial(det_order, nobs)
     clock = clock or Clock.of_rows(np.arange(nobs))
     times, phases = clock.times - clock.times[0], clock.phases
     span = int(times[-1]) if det_order > 0 and times[-1] != nobs - 1 else None

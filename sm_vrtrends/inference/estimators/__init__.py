@@ -6,6 +6,7 @@ to ``Method`` in ``_typing``.
 """
 
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -14,6 +15,11 @@ from ..analysis import Analysis
 from ..count import Count
 from ..rank_tests import check_scale
 from ..settings import FitSettings
+
+
+@cache
+def _module(method: str) -> ModuleType:
+    return import_module(f"{__name__}.{method.replace('-', '_')}")
 
 
 def _remedy(count: Count, highest: int) -> str:
@@ -43,7 +49,7 @@ def _bound_notes(count: Count, module: ModuleType) -> tuple[str, ...]:
 
 def fit(analysis: Analysis, settings: FitSettings) -> Count:
     """Run the estimator that the settings name, and the checks that all of them share."""
-    module = import_module(f"{__name__}.{settings.method.replace('-', '_')}")
+    module = _module(settings.method)
     count: Count = module.estimate(analysis, settings)
     # Without tests to decide, the count rests on principal components, which units always move.
     sizes = [stage.smallest_size for stage in (count.bottom_up, count.top_down) if stage]

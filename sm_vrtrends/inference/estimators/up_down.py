@@ -1,7 +1,7 @@
 """Top-down, from the bottom-up estimate plus a buffer: the paper's recommendation."""
 
 from ..analysis import Analysis
-from ..bounds import climbed_bound, given_bound
+from ..bounds import climbed_bound
 from ..count import Count
 from ..rank_tests import descend
 from ..settings import FitSettings
@@ -11,8 +11,6 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """The first null that stands on the way down."""
     nobs = analysis.sample.nobs
     spec = settings.test.spec(False, nobs)
-    analysis.decomposition(settings.test.companion().spec(True, nobs))
-    given = given_bound(analysis, spec, settings)
-    bound, bottom_up = climbed_bound(analysis, spec, settings, given)
+    bound, bottom_up = climbed_bound(analysis, spec, settings)
     top_down = descend(analysis, spec, bound, settings.decision(nobs))
     return Count(analysis, settings, spec, top_down.n_trends, bound, top_down, bottom_up)
