@@ -11,6 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -117,6 +118,8 @@ class Witness(pickle.Unpickler):
 
 @pytest.mark.parametrize("path", sorted(TESTS.glob("stored/*-every-class.*")), ids=lambda p: p.name)
 def test_every_stored_class_opens_whole_and_is_stored_again_without_its_layout(path):
+    if path.name.startswith("0.2") and int(pd.__version__.split(".")[0]) < 3:
+        pytest.skip("pandas 3 wrote its periods, in a form that pandas 2.0 cannot read")
     stored = Witness(io.BytesIO(pickle.dumps(pickle.loads(path.read_bytes())))).load()
     for name, result in stored["results"].items():
         assert "Observations:" in str(result.summary())
