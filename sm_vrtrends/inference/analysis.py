@@ -246,7 +246,10 @@ class Analysis:
             # Under white noise, this share of it is left on average.
             lost = np.trace(long_run_variance(regressors, tuning.windows[1])) / len(regressors)
             left = max(1 - lost, 1 / len(regressors))
-            return tuple(curve.scaled(1 / left) for curve in distributions(law))
+            # Seasonal dummies also take a share of the partial sums, which a limit law ignores.
+            cycles = len(regressors) / max(self.sample.terms.seasons, 1)
+            kept = 1 - cycles**-2 if law.design is None and spec.orders[0] == 2 else 1.0
+            return tuple(curve.scaled(kept / left) for curve in distributions(law))
         return distributions(law)
 
     def row(self, spec: TestSpec, null_trends: int) -> Row:

@@ -35,11 +35,12 @@ def test_bootstrap_holds_its_size_beside_large_noise():
     assert 0.025 < np.mean(rejected) < 0.08
 
 
+@pytest.mark.parametrize("subspace", [[1, -1, 0], np.eye(3)])
 @pytest.mark.parametrize(("nobs", "seasons"), [(156, 52), (120, 12)])
-def test_stationary_test_holds_its_size_with_many_seasons(nobs, seasons):
+def test_stationary_test_holds_its_size_with_many_seasons(nobs, seasons, subspace):
     samples = np.random.default_rng(0).standard_normal((600, nobs, 3))
     with collected():
-        tests = [vrt.subspace_test(y, [1, -1, 0], "stationary", seasons=seasons) for y in samples]
+        tests = [vrt.subspace_test(y, subspace, "stationary", seasons=seasons) for y in samples]
     assert 0.02 < np.mean([test.reject for test in tests]) < 0.07
 
 
