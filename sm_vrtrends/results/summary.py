@@ -16,6 +16,8 @@ from .wording import Block
 
 _WIDTH = 78
 _PAGE = 62  # the characters that surely fit across LaTeX's default page
+# A negative number as the summaries print it, or the dash of an empty cell.
+_NEGATIVE = re.compile(r"-((\d+(,\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?%?|inf)?", re.ASCII)
 
 
 def _html(text: str) -> str:
@@ -25,7 +27,8 @@ def _html(text: str) -> str:
 
 def guard_formula(cell: str) -> str:
     """A CSV cell that no spreadsheet can take for a formula."""
-    formula = cell.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-?[\d.e+-]*", cell)
+    cell = _one_line(cell)  # after a bare carriage return, a new row would begin
+    formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NEGATIVE.fullmatch(cell)
     return "'" + cell if formula else cell
 
 
