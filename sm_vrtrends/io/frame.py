@@ -19,6 +19,7 @@ from .notes import Notes
 from .numbers import NumberReader
 from .rows import MERGE, between, check_repeats, how_to_pivot, merge
 from .sheet import Row
+from .value_labels import as_name, as_series
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
     if when and not (request.date and wanted):
         _check_side_by_side(table, when[0], series, body.kind)
     _check_series(series, named)
+    series = [as_series(column, body.kind, notes) for column in series]
     if keys and index is not None:
         return _pivot(index, taken, keys, series, reader, request)
 
@@ -216,7 +218,7 @@ def _pivot(
             f"The columns {names} hold numbers. Choose one, as with values={series[-1].name!r}."
         )
     cells = zip(*(key.cells for key in keys), strict=True)
-    key = replace(keys[0], cells=[" ".join(filter(None, parts)) for parts in cells])
+    key = replace(keys[0], cells=[" ".join(filter(None, map(as_name, parts))) for parts in cells])
     if "" in key.cells:
         blank = [row for row, cell in enumerate(key.cells) if not cell]
         raise ValueError(f"{key.at(blank[0])} names no series. {key.remedy(blank)}")

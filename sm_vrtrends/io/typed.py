@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._checks import require
 from .cells import Stored, to_cell
+from .value_labels import with_labels
 
 
 def typed_format(content: bytes, name: str) -> str | None:
@@ -23,7 +24,8 @@ def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
     if kind == "Parquet":
         require("pyarrow", "parquet", "Reading a Parquet file")
     try:
-        frame = (pd.read_parquet if kind == "Parquet" else pd.read_stata)(io.BytesIO(content))
+        stream = io.BytesIO(content)
+        frame, coded = (pd.read_parquet(stream), {}) if kind == "Parquet" else _read_stata(stream)
     except Exception as error:  # the libraries raise many types for a damaged file
         raise ValueError(
             f"{name} cannot be opened as a {kind} file ({error}). Export or download it again."
@@ -31,8 +33,25 @@ def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
     numbered = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
     labels = [*([] if numbered else frame.index.names), *frame.columns]
     frame = frame.reset_index(drop=numbered, allow_duplicates=True)
-    cells = [_cells(column) for _, column in frame.items()]
+    cells = [
+        with_labels(str(name), _cells(column), coded[name]) if name in coded else _cells(column)
+        for name, column in frame.items()
+    ]
     return [[_name(label) for label in labels], *map(list, zip(*cells, strict=True))]
+
+
+def _read_stata(stream: io.BytesIO) -> tuple[pd.DataFrame, dict[Any, dict[Any, str]]]:
+    """The stored values, and the value labels of each column of numbers that has some."""
+    with pd.read_stata(stream, iterator=True, convert_categoricals=False) as reader:
+        frame = reader.read()
+        tables = reader.value_labels()
+        # pandas has no public record of which table of labels belongs to which column.
+        names = zip(frame, reader._lbllist, strict=True)
+    return frame, {
+        column: tables[name]
+        for column, name in names
+        if name in tables and frame[column].dtype.kind in "fiu"
+    }
 
 
 def _name(label: Any) -> str:

@@ -11,6 +11,7 @@ from .dates import looks_like_date
 from .names import select
 from .notes import Notes
 from .sheet import WHITESPACE, Grid, Row
+from .value_labels import as_name
 
 _STAMP = re.compile(r"(1[6-9]|2[01])\d\d(\d\d|\d{4}|\.\d+)?")
 # As in X1961, 1961 [YR1961], 2020 (p) and 2025F.
@@ -154,7 +155,7 @@ def turn(
         elif numbers and i > last:
             notes.add(f"Left out the column {name!r}, which follows the periods.")
     places = range(first) or range(last + 1, width)
-    labels = [Row(row.line, [row.get(i) for i in places]) for row in (header, *rows)]
+    labels = [Row(row.line, [as_name(row.get(i)) for i in places]) for row in (header, *rows)]
     return _series_names(labels[0].cells, labels[1:], keys, kind, notes), turned
 
 
