@@ -11,7 +11,8 @@ import pandas as pd
 from .._checks import choice, listing, plural, require
 from ..data.intake.containers import to_panel
 from ..data.intake.dataframes import as_dates
-from ..exceptions import TimeOrderWarning, warn
+from ..data.intake.validity import mask_coordinates, mask_values
+from ..exceptions import FileReadWarning, TimeOrderWarning, warn
 from ..io.names import select
 from ..io.rows import DUPLICATES, MERGE, between
 from .values import UsageError
@@ -33,6 +34,7 @@ def _open(file: Path, notes: list[str]) -> Any:
         raise ValueError(
             f"{file.name} cannot be opened as netCDF ({error}). Export or download it again."
         ) from error
+    raw = mask_coordinates(raw, notes)  # a fill value would overflow, or pass for a date
     try:
         return xr.decode_cf(raw, decode_timedelta=False)
     except ValueError:  # such as "months since 1960"
@@ -40,7 +42,7 @@ def _open(file: Path, notes: list[str]) -> Any:
         return raw
 
 
-def _variables(dataset: Any, args: Namespace) -> tuple[Any, str]:
+def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, str]:
     """The chosen variables as one array, and its dimension of time."""
     bounds = {coord.attrs.get("bounds") for coord in dataset.coords.values()}
     names = [
@@ -54,6 +56,7 @@ def _variables(dataset: Any, args: Namespace) -> tuple[Any, str]:
         raise ValueError("The file has no numeric variable with a dimension.")
     widest = dataset[max(names, key=lambda name: dataset[name].ndim)]
     outline = widest.copy(data=np.broadcast_to(0.0, widest.shape))  # reads nothing from the disk
+    outline.attrs, outline.encoding = {}, {}
     time = to_panel(outline, args.time_dim).labels.time_dim
     if not args.variable:
         names = [name for name in names if time in dataset[name].dims]
@@ -66,7 +69,13 @@ def _variables(dataset: Any, args: Namespace) -> tuple[Any, str]:
         )
     dataset = dataset[names].chunk("auto") if find_spec("dask") else dataset[names]
     array = widest.name if len(names) == 1 and widest.ndim > 1 else None
-    data = dataset.to_dataarray("variable") if array is None else dataset[array]
+    # Stacking loses each variable's marks; one alone is masked once its part is chosen.
+    data = mask_values(dataset, notes).to_dataarray("variable") if array is None else dataset[array]
+    if time in data.indexes and (undated := np.flatnonzero(data[time].isnull())).size:
+        steps = listing((undated + 1).tolist())
+        notes.append(f"Left out step {steps} of {time!r}, for which the file gives no time.")
+        warn(notes[-1], FileReadWarning)
+        data = data.isel({time: data[time].notnull().to_numpy()})
     return data.transpose(time, ...), time
 
 
@@ -93,7 +102,7 @@ def _region(data: Any, text: str) -> Any:
     if not chosen:
         raise ValueError(
             f"No {dim} lies at {wanted}; its {plural(len(points), 'value')} run from "
-            f"{points.min():g} to {points.max():g}."
+            f"{np.nanmin(points):g} to {np.nanmax(points):g}."
         )
     return data.isel({dim: chosen[0] if len(chosen) == 1 and data.ndim > 2 else chosen})
 
@@ -118,7 +127,7 @@ def _in_order(data: Any, time: str, mode: str, notes: list[str]) -> Any:
 def read_netcdf(file: Path, args: Namespace) -> Any:
     """A DataFrame of named series, or else a DataArray with time first, lazy if Dask is there."""
     notes: list[str] = []
-    data, time = _variables(_open(file, notes), args)
+    data, time = _variables(_open(file, notes), args, notes)
     if data.name is not None:
         notes.append(f"Read the variable {data.name!r}.")
     for text in args.select or ():
@@ -129,7 +138,7 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
     if args.start or args.end:
         data = data.isel({time: between(data.indexes.get(time), args.start, args.end)})
     mode = choice(args.duplicates or "raise", "duplicates", DUPLICATES)
-    data = _in_order(data, time, mode, notes)
+    data = _in_order(mask_values(data, notes), time, mode, notes)
     if data.ndim == 2 and data.shape[1] <= _MOST_SERIES:
         data = pd.DataFrame(data.to_numpy(), *map(data.get_index, data.dims), dtype=float)
     elif args.missing == "interpolate":

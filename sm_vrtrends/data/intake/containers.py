@@ -19,6 +19,7 @@ from .grid import trapezoid_weights
 from .holes import is_blank
 from .labels import Labels, unused
 from .panel import Panel
+from .validity import mask_coordinates, mask_values
 
 _AS_FRAME = "pandas.DataFrame(data)"
 
@@ -101,6 +102,7 @@ def _from_dataset(data: Any, time_dim: Any) -> Any:
 
 def _from_xarray(data: Any, time_dim: Any) -> Panel:
     notes = own_notes(data)
+    data = mask_values(mask_coordinates(data, notes), notes)
     if hasattr(data, "data_vars"):
         time_dim = _time_dim(data, time_dim)
         data = _from_dataset(data, time_dim)

@@ -1,0 +1,178 @@
+"""What netCDF marks as missing and xarray leaves in: default fill values and valid ranges."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._checks import plural
+from ...core import blocks
+from ...exceptions import FileReadWarning, warn
+
+#: What a cell that was never written holds. By netCDF's conventions, bytes have no such mark.
+_FLOAT_FILL = 9.969209968386869e36
+_INTEGER_FILLS = {
+    "i2": -(2**15) + 1,
+    "u2": 2**16 - 1,
+    "i4": -(2**31) + 1,
+    "u4": 2**32 - 1,
+    "i8": -(2**63) + 2,
+    "u8": 2**64 - 2,
+}
+_RANGE = ("valid_range", "valid_min", "valid_max")
+_CODES = ("_FillValue", "missing_value")
+
+
+@dataclass(frozen=True)
+class _Marks:
+    """The marks of one variable, in the units of its values."""
+
+    codes: tuple[Any, ...]
+    low: float
+    high: float
+    slack: float  # half a step of packed integers, which unpacking cannot round past
+
+    @property
+    def bounded(self) -> bool:
+        return self.low > -np.inf or self.high < np.inf
+
+    def outside(self, values: Any) -> Any:
+        return (values < self.low - self.slack) | (values > self.high + self.slack)
+
+    def find(self, values: Any) -> Any:
+        found = np.zeros(values.shape, dtype=bool)
+        if values.dtype.kind == "f" and values.dtype.itemsize > 2:
+            # A copy through text keeps only some digits of the fill value.
+            found = (values > _FLOAT_FILL * (1 - 1e-6)) & (values < _FLOAT_FILL * (1 + 1e-6))
+        for code in self.codes:
+            found |= abs(values - code) < self.slack if self.slack else values == code
+        return found | self.outside(values) if self.bounded else found
+
+    def blank(self, values: Any) -> Any:
+        return np.where(self.find(values), np.nan, values)
+
+
+def _numbers(attribute: Any) -> Any:
+    """An attribute as a vector; some writers store its numbers as text."""
+    if isinstance(attribute, str):
+        return np.array(re.findall(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?", attribute), dtype=float)
+    numbers = np.ravel(attribute)
+    return numbers if numbers.dtype.kind in "fiu" else np.empty(0)
+
+
+def _packing(source: Any) -> tuple[float, float]:
+    scale, offset = source.get("scale_factor", 1), source.get("add_offset", 0)
+    return float(np.ravel(scale)[0]), float(np.ravel(offset)[0])
+
+
+def _range(array: Any, stored: Any) -> tuple[float, float]:
+    """The least and the greatest valid value."""
+    attrs, encoding = array.attrs, array.encoding
+    ends, both = [-np.inf, np.inf], _numbers(attrs.get("valid_range", ()))
+    given = [both[:1], both[1:]]
+    if len(both) != 2:
+        given = [_numbers(attrs.get(name, ())) for name in _RANGE[1:]]
+    scale, offset = _packing(encoding)
+    pending_scale, pending_offset = _packing(attrs)  # opened with mask_and_scale=False
+    for side, end in enumerate(given):
+        if not len(end):
+            continue
+        if encoding.get("_Unsigned") == "true" and end.dtype.kind == "i":
+            end = end.astype(f"u{stored.itemsize}")
+        # The conventions want packed units, but a range in floats cannot mean packed integers.
+        if stored.kind in "iu" and end.dtype.kind == "f":
+            value, sign = (float(end[0]) - pending_offset) / pending_scale, pending_scale
+        else:
+            with np.errstate(over="ignore"):  # a stored 0.1 must not exceed a bound of 0.1
+                end = end.astype(stored) if stored.kind == "f" else end
+            value, sign = float(end[0]) * scale + offset, scale
+        ends[side ^ (sign < 0)] = value
+    return ends[0], ends[1]
+
+
+def _marks(array: Any) -> _Marks:
+    encoding = array.encoding
+    stored = np.dtype(encoding.get("dtype", array.dtype))
+    scale, offset = _packing(encoding)
+    packed = (scale, offset) != (1, 0)
+    codes = [code for name in _CODES for code in _numbers(array.attrs.get(name, ()))]
+    declared = any(source.get("_FillValue") is not None for source in (encoding, array.attrs))
+    if "dtype" in encoding and not declared and encoding.get("_Unsigned") != "true":
+        fill = _FLOAT_FILL if stored.kind == "f" and packed else _INTEGER_FILLS.get(stored.str[1:])
+        if fill is not None:
+            codes.append(fill * scale + offset if packed else fill)
+    slack = abs(scale) / 2 if packed and stored.kind in "iu" else 0.0
+    return _Marks(tuple(codes), *_range(array, stored), slack)
+
+
+def _tell(message: str, notes: list[str]) -> None:
+    notes.append(message)
+    warn(message, FileReadWarning)
+
+
+def _as_stored(array: Any) -> Any:
+    """The numbers behind dates that xarray has decoded."""
+    from xarray.coding.times import encode_cf_datetime
+
+    units, calendar = array.encoding["units"], array.encoding.get("calendar")
+    return encode_cf_datetime(array.values, units, calendar, np.dtype(float))[0]
+
+
+def _mask(array: Any, notes: list[str]) -> Any:
+    """The values of one variable with the marked ones missing, or None if it has none."""
+    dates = array.dtype.kind == "M" and "units" in array.encoding
+    if array.dtype.kind not in "fiu" and not dates:
+        return None
+    marks = _marks(array)
+    name = "the data" if array.name is None else repr(array.name)
+    limits = f"the valid range of {marks.low:g} to {marks.high:g}"
+    if array.dtype.kind != "f" and not (marks.codes or marks.bounded):
+        return None
+    values = _as_stored(array) if dates else array.data
+    # Arithmetic drops the encoding and may keep the attributes, which then describe other numbers.
+    if marks.bounded and ("dtype" not in array.encoding or marks.low > marks.high):
+        if count := int(marks.outside(values).sum()):
+            _tell(
+                f"Kept {plural(count, 'value')} of {name} outside {limits}, which may not describe "
+                "them: it is reversed, or they are not as read from a file. Mask invalid values "
+                "with where() before any arithmetic, and delete the attribute.",
+                notes,
+            )
+        marks = _Marks(marks.codes, -np.inf, np.inf, marks.slack)
+    rule = "a fill value" + f" or a value outside {limits}" * marks.bounded
+    if blocks.is_dask(values):  # counting would cost a pass over the data
+        if marks.bounded or marks.codes:
+            notes.append(f"In {name}, {rule} counts as missing.")
+        return values.map_blocks(marks.blank, dtype=marks.blank(np.empty(0, values.dtype)).dtype)
+    found = marks.find(values)
+    if not found.any():
+        return None
+    taken = plural(int(found.sum()), "value")
+    _tell(f"Took {taken} of {name} as missing, which netCDF marks by {rule}.", notes)
+    return np.where(found, np.datetime64("NaT") if dates else np.nan, array.values)
+
+
+def _replaced(array: Any, values: Any) -> Any:
+    """A variable with these values, and without the marks that are now spent."""
+    spent = (*_RANGE, *_CODES)
+    return array.dims, values, {key: item for key, item in array.attrs.items() if key not in spent}
+
+
+def mask_coordinates(data: Any, notes: list[str]) -> Any:
+    """A DataArray or Dataset with NaN or NaT for the marked values of its dimensions' labels."""
+    for dim in data.dims:
+        if dim in data.coords and (values := _mask(data[dim], notes)) is not None:
+            data = data.assign_coords({dim: _replaced(data[dim], values)})
+    return data
+
+
+def mask_values(data: Any, notes: list[str]) -> Any:
+    """A DataArray or Dataset with NaN for its marked values. Dask arrays stay lazy."""
+    if hasattr(data, "data_vars"):
+        return data.assign({name: mask_values(item, notes) for name, item in data.items()})
+    if (values := _mask(data, notes)) is None:
+        return data
+    masked = data.copy(deep=False, data=values)
+    masked.attrs, masked.encoding = _replaced(data, values)[2], {}
+    return masked
