@@ -42,16 +42,37 @@ def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
 
 def _read_stata(stream: io.BytesIO) -> tuple[pd.DataFrame, dict[Any, dict[Any, str]]]:
     """The stored values, and the value labels of each column of numbers that has some."""
+    content = stream.getvalue()
     with pd.read_stata(stream, iterator=True, convert_categoricals=False) as reader:
-        frame = reader.read()
-        tables = reader.value_labels()
-        # pandas has no public record of which table of labels belongs to which column.
-        names = zip(frame, reader._lbllist, strict=True)
-    return frame, {
-        column: tables[name]
-        for column, name in names
-        if name in tables and frame[column].dtype.kind in "fiu"
-    }
+        frame, tables = reader.read(), reader.value_labels()
+
+    def labels(names: list[Any]) -> dict[Any, dict[Any, str]]:
+        # pandas tells which table of labels is a column's only by applying it.
+        try:
+            shown = pd.read_stata(io.BytesIO(content), columns=names)
+        except ValueError:  # it refuses one label for two codes
+            if len(names) == 1:
+                return {names[0]: _repeating(frame[names[0]], tables)}
+            return labels(names[: len(names) // 2]) | labels(names[len(names) // 2 :])
+        return {
+            name: {
+                int(code): text
+                for code, text in zip(frame[name], shown[name], strict=True)
+                if isinstance(text, str)
+            }
+            for name in shown.select_dtypes("category")
+        }
+
+    numeric = [name for name in frame if frame[name].dtype.kind in "fiu"]
+    return frame, labels(numeric) if tables and numeric else {}
+
+
+def _repeating(column: pd.Series, tables: dict[str, dict[Any, str]]) -> dict[Any, str]:
+    """The table that gives two of a column's codes one label; none if that is in doubt."""
+    codes = set(column.dropna())
+    used = {name: {c: table[c] for c in table if c in codes} for name, table in tables.items()}
+    fitting = {name: table for name, table in used.items() if len(set(table.values())) < len(table)}
+    return next(iter(fitting.values())) if len(fitting) == 1 else fitting.get(str(column.name), {})
 
 
 def _name(label: Any) -> str:
