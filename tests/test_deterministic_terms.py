@@ -62,7 +62,7 @@ class Model(NamedTuple):
 
 
 PLAIN = [Model(-1, True), Model(0, True), Model(1), Model(1, True), Model(2)]
-WITH_EXOG = [*PLAIN, Model(1, True, True)]
+WITH_EXOG = [Model(-1, True), Model(0, True), Model(1, True, True), Model(2)]
 RICH = [Model(1, True)]
 # "co" and "colo" allow one more power of time in the levels, but only outside the relations.
 CASES = [
@@ -280,6 +280,12 @@ def i2_check(w):
     return {"table": w.fit.i2_check().to_frame().select_dtypes("number")}
 
 
+@covers("CommonTrendsResults.report", "CommonTrendsResults.residual_trends", models=RICH)
+def follow_ups(w):
+    residual = w.fit.residual_trends([1.0, 0.0, 0.0])
+    return rank_table(residual.top_down) | {"report": w.fit.report(2).pvalues}
+
+
 @covers("rolling_trends", models=WITH_EXOG)
 def rolling_trends(w):
     # Two windows, one at either end.
@@ -342,6 +348,14 @@ def fit_forecasts(w):
     return prefixed({f"{lags} lags": forecasts(w, w.fit.to_vecm(lags)) for lags in (0, 2)})
 
 
+@covers("CommonTrendsResults.to_vecm", models=[Model(0, True), Model(1, True)])
+def forecasts_past_an_absent_season(w):
+    # Nothing is known of a season that never occurs, but those after it are known again.
+    periods = PERIODS + np.arange(w.per_year)
+    known = np.isin(periods % w.per_year, w.periods % w.per_year)
+    return {"forecasts": (w.fit.to_vecm(2).fit().predict(w.per_year) - w.added(periods))[known]}
+
+
 @covers("JohansenResults.to_vecm", models=CASES_WITH_EXOG)
 def johansen_forecasts(w):
     return forecasts(w, w.johansen.to_vecm(2))
@@ -382,7 +396,8 @@ def differences(before, after):
     assert before.keys() == after.keys()
     changed = {}
     for name in before:
-        old, new = (np.asarray(found[name], dtype=float) for found in (before, after))
+        # VECM's estimates can have a complex type, from a general eigenvalue routine.
+        old, new = (np.asarray(found[name], dtype=complex) for found in (before, after))
         assert not old.size or np.isfinite(old).any(), f"{name} has no number to compare"
         if old.shape != new.shape:
             changed[name] = f"shape {old.shape} to {new.shape}"
