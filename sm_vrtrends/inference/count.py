@@ -88,9 +88,13 @@ class Count:
 
     @property
     def cannot_tell(self) -> bool:
-        """Whether the count sits at a cap that no test has shown the trends to reach."""
+        """Whether the count sits at a cap that no test has shown the trends to reach.
+
+        Only rejections of fewer trends show that. IPC1 needs none: a higher cap lowers its
+        penalty, and so cannot lower its count.
+        """
         reached = self.bottom_up is not None and self.bottom_up.n_trends >= self.n_trends
-        return self.at_bound and not reached and self.too_short
+        return self.at_bound and not reached and self.settings.method != "ipc"
 
     @cached_property
     def estimates(self) -> Estimates:

@@ -11,6 +11,7 @@ from .._checks import integer
 from .._typing import Array
 from ..core.kernels import PLAIN
 from ..data.sample import differenced
+from ..exceptions import MaxTrendsWarning, warn
 from . import estimators, subspaces
 from .analysis import Analysis
 from .combined_tests import combined_table
@@ -38,6 +39,18 @@ def _decision(count: Count, signif: Any) -> Decision:
     return make_decision(signif, count.settings.functional, count.analysis.sample.nobs)
 
 
+def _cap_notes(count: Count, n_trends: int | None) -> tuple[str, ...]:
+    """A warning where a test takes a count at a cap for the number of trends."""
+    if n_trends is not None or not count.at_bound:
+        return ()
+    message = (
+        f"The fit's count of {count.n_trends} sits at a cap, so it is no estimate, but this test "
+        "takes it for the number of trends. Fit again with a higher cap, or set n_trends."
+    )
+    warn(message, MaxTrendsWarning)
+    return (message,)
+
+
 def subspace_test(
     count: Count, subspace: Any, null: str, n_trends: int | None, signif: Any, test: TestSettings
 ) -> subspaces.SubspaceTest:
@@ -46,9 +59,12 @@ def subspace_test(
     if null == "stationary":
         inherited = replace(inherited, slack=None, bw_extractor=None)
     known = (count.n_trends, count.settings.method) if n_trends is None else (n_trends, "")
-    return subspaces.subspace_test(
+    found = subspaces.subspace_test(
         count.analysis, subspace, null, *known, _decision(count, signif), test.over(inherited)
     )
+    if null != "in-nonstationary":  # the other nulls need no count
+        return found
+    return found._replace(test=found.test.with_notes(_cap_notes(count, n_trends)))
 
 
 def _combined(
@@ -76,7 +92,8 @@ def residual_trends(
         top_down = partial(_variance_ratio, down.spec(False, nobs))
     inverse = test.companion().over(_inherited(count, inverse=True)).spec(True, nobs)
     decision = _decision(count, signif)
-    return subspaces.residual_trends(analysis, subspace, total, decision, top_down, inverse)
+    found = subspaces.residual_trends(analysis, subspace, total, decision, top_down, inverse)
+    return found._replace(notes=_cap_notes(count, n_trends))
 
 
 def i2_check(count: Count) -> Count:

@@ -68,6 +68,12 @@ class RankTable:
         return self.read[-1].null_trends + step * self.all_rejected
 
     @property
+    def at_bound(self) -> bool:
+        """Whether the count is only where the table ends, below the rank of the data."""
+        at_top = self.all_rejected if self.test == "inverse" else self.n_trends == self.nulls[0]
+        return at_top and self.n_trends < (self.width or self.analysis.rank)
+
+    @property
     def smallest_size(self) -> int:
         """The smallest K of any row."""
         return min(self.rows[0].size, self.rows[-1].size)

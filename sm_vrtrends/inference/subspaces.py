@@ -38,6 +38,7 @@ class ResidualTrends(NamedTuple):
     bottom_up: RankTable | None
     decision: Decision
     analysis: Analysis
+    notes: tuple[str, ...] = ()
 
 
 def project(analysis: Analysis, subspace: Any, stationary: bool = False) -> Analysis:

@@ -37,15 +37,18 @@ def _conclusion(count: Count) -> list[str]:
     if method == "ipc":
         found = "at least " * count.at_bound + plural(count.n_trends, "dominant trend")
         return [f"Conclusion: {found} (IPC1)."]
-    if count.cannot_tell:
-        found = f"Conclusion: cannot tell ({how}). The count of {count.n_trends} is only a cap."
+    if count.cannot_tell and (count.too_short or not count.differenced):
+        found = wording.only_a_cap(count.n_trends, how)
         if count.bottom_up and not count.bottom_up.all_rejected:
             most = plural(count.bottom_up.n_trends, "trend")
             found += f" The bottom-up tests leave the null of at most {most} standing."
+        elif count.bottom_up and count.top_down:
+            found += f" The bottom-up tests find at least {count.bottom_up.n_trends}."
         return [found]
     if not count.differenced:
         bound = "" if count.criteria else "at most" if count.top_down else "at least"
-        bound = "at least" if count.at_bound else bound
+        if count.at_bound:  # the evidence is then the bottom-up stage's, whatever the method
+            bound, how = "at least", f"bottom-up, {level} level"
         return wording.conclusion(count.n_trends, count.analysis, how, bound)
     if not count.n_trends:
         return [f"Conclusion: the differences are stationary, so there is no sign of I(2) ({how})."]

@@ -185,6 +185,7 @@ class RankTestResults(Results):
             wording.sample_attributes(self._table.analysis),
             n_trends=self.n_trends,
             rank=self.rank,
+            at_bound=self._table.at_bound,
             signif=self.signif,
             decided_by=self.functional,
             notes=" ".join(self._sentences()),
@@ -202,15 +203,15 @@ class RankTestResults(Results):
         functional = "combined" if self.test == "combined" else functional
         order = "bottom-up" if inverse else "top-down"
         how = f"{order}, {functional}, {wording.percent(self.signif)} level"
-        at_top = table.all_rejected if inverse else self.n_trends == table.nulls[0]
-        capped = at_top and self.n_trends < table.analysis.rank
-        bound = "at least" if inverse or capped else "at most"
+        bound = "at least" if inverse else "at most"
         sentences = wording.conclusion(self.n_trends, table.analysis, how, bound)
         if table.width is not None:
             sentences = [
                 f"Conclusion: {self.n_trends} of the {self.neqs} projections are trends ({how})."
             ]
-        elif capped:
+        elif table.at_bound:
+            if not inverse:
+                sentences = [wording.only_a_cap(self.n_trends, how)]
             sentences.append("The table ends there, at max_trends, so that is no estimate.")
         return [*sentences, *layout.remarks(table), *wording.sample_notes(table.analysis)]
 
@@ -234,9 +235,10 @@ class RankTestResults(Results):
 
     def __repr__(self) -> str:
         nulls = f"{self._table.rows[0].null_trends} to {self._table.rows[-1].null_trends}"
+        cap = " (a cap)" * self._table.at_bound
         return (
             f"<RankTestResults: {self.name}, nulls {nulls}, "
-            f"n_trends={self.n_trends} at {wording.percent(self.signif)}>"
+            f"n_trends={self.n_trends}{cap} at {wording.percent(self.signif)}>"
         )
 
 

@@ -144,13 +144,21 @@ class Report(Results):
         )
         return [head, Block(title, ["j", *frame.index], rows)]
 
+    def _cap_notes(self) -> list[str]:
+        tests = self._record.tests
+        top, counts = tests[1].nulls[0], self.n_trends
+        names = [name for name in _RATIOS if counts[name] == top < tests[1].analysis.rank]
+        names += [test.name for test in tests if test.at_bound]
+        note = f"For {', '.join(names)} the count is where the table ends, and so no estimate."
+        return [note] * bool(names)
+
     def _sentences(self) -> list[str]:
         return [
             f"{_MARKS[1]}, * and ** mark rejection at 10%, 5% and 1%. The inverse test's "
             "alternative is more trends, the others' fewer. The tests' estimates are at "
             f"{wording.percent(self.tests[0].signif)}: bottom-up for the inverse test, "
             "top-down for the others. The ratios cannot give 0.",
-            *(f"Note: {note}" for note in self.notes),
+            *(f"Note: {note}" for note in (*self._cap_notes(), *self.notes)),
             *layout.remarks(*self._record.tests),
             *wording.sample_notes(self._record.tests[0].analysis),
         ]

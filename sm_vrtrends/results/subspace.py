@@ -248,6 +248,7 @@ class ResidualTrendsResults(Results):
                 f"Bottom-up rejects even {self.total_trends}, the most possible, which casts doubt "
                 "on the number of trends in the data."
             )
+        sentences += [f"Note: {note}" for note in self._record.notes]
         sentences += layout.remarks(*layout.stages(self._record).values())
         return sentences + wording.sample_notes(self._record.analysis)
 

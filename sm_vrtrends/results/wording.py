@@ -114,11 +114,19 @@ def around(rows: Sequence[Sequence[str]], marked: Collection[int]) -> list[Seque
     return [row if i in shown else gap for i, row in enumerate(rows) if {i, i - 1} & shown]
 
 
+def only_a_cap(n_trends: int, how: str) -> str:
+    """The conclusion where a count sits at a cap, and no test rejected fewer trends."""
+    return (
+        f"Conclusion: cannot tell ({how}). The count of {n_trends} is only a cap: there may be "
+        "more trends, or fewer."
+    )
+
+
 def conclusion(n_trends: int, analysis: Analysis, how: str, bound: str = "") -> list[str]:
     """The count in a sentence, and what it means where it is at either extreme.
 
     ``bound`` is "at most" where tests rejected more trends, and "at least" where they
-    rejected fewer, or the count sits at a cap. Neither shows that the count is exact.
+    rejected fewer. Neither shows that the count is exact.
     """
     neqs, terms = analysis.sample.neqs, analysis.sample.terms
     whole, ranked = analysis.projection is None, has_rank(analysis)

@@ -182,6 +182,42 @@ def test_an_explosive_model_is_damped_and_said_to_be():
     assert "explosive" in str(fit(data).summary())
 
 
+def test_a_cap_of_its_own_rises_until_a_null_is_rejected():
+    # Trends with steps so negatively correlated look stationary to the up-down count.
+    noise = np.random.default_rng([0, 1]).standard_normal((200, 4))
+    data = np.column_stack([noisy_walks(200, 6, -0.8, 0), 0.1 * noise])
+    result, first = fit(data), vrt.CommonTrends(data).fit().n_trends + 2
+    assert first <= result.n_trends < result.max_trends
+    assert not result.at_bound
+    assert f"The first null stood at {first}," in result.dataset.notes
+    assert f"so the cap rose to {result.max_trends}." in result.dataset.notes
+    same(result, fit(data, test={"max_trends": result.max_trends}))
+
+
+def test_a_cap_that_rises_out_of_the_tests_reach_says_so():
+    # Filtering out the trends' moving average makes the white noise persistent.
+    noise = np.random.default_rng([0, 1]).standard_normal((100, 14))
+    notes = fit(np.column_stack([noisy_walks(100, 6, -0.7, 0), 0.1 * noise])).dataset.notes
+    for words in ("so the cap rose to 20", "too short for this test", "near its limit"):
+        assert words in notes
+    assert "Conclusion: at least" not in notes
+
+
+def test_a_cap_does_not_rise_to_a_null_that_would_take_too_long(monkeypatch):
+    monkeypatch.setattr("sm_vrtrends.inference.estimators.combined.MAX_SECONDS", 0)
+    with pytest.warns(MaxTrendsWarning):
+        result = fit(noisy_walks(100, 12, -0.8, 0))
+    assert result.at_bound
+    assert f"The cap stays at {result.max_trends}" in result.dataset.notes
+
+
+def test_the_advised_cap_gives_the_same_answer(shared):
+    data = vrt.io.read_table(shared / "cases" / "cap_at_least.csv")
+    for test in ({}, {"max_trends": 10}, {"max_trends": 12}):
+        result = fit(data, 1, test, grid=np.arange(40))
+        assert "Conclusion: at most 6 common" in result.dataset.notes
+
+
 def test_a_start_that_stands_is_a_cap():
     with pytest.warns(MaxTrendsWarning):
         assert fit(system(), test={"max_trends": 1}).n_trends == 1

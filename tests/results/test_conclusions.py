@@ -69,6 +69,51 @@ def test_a_count_at_the_samples_limit_is_a_lower_bound():
     assert "disagree" not in said(result)
 
 
+@pytest.mark.parametrize("method", ["top-down", "combined", "ratio", "lrs"])
+def test_a_null_that_stands_at_a_cap_is_no_lower_bound(method):
+    with pytest.warns(MaxTrendsWarning, match="Raise max_trends"):
+        result = vrt.CommonTrends(factors(500, 5, 2)).fit(method, 0.01, max_trends=2)
+    assert result.at_bound
+    for text in (said(result), repr(result), result.dataset.attrs["notes"]):
+        assert "cannot tell" in text
+        assert "at least" not in text
+
+
+def test_at_least_names_the_tests_that_rejected_fewer():
+    with pytest.warns(MaxTrendsWarning):
+        result = vrt.CommonTrends(walks(500, 8)).fit(max_trends=2)
+    assert (result.bottom_up.trace_stat_pvalues[:2] < 0.05).all()
+    assert "at least 2 common" in said(result)
+    assert "(bottom-up, 5% level)" in said(result)
+
+
+def test_a_table_that_ends_at_its_count():
+    model = vrt.CommonTrends(walks(500, 8))
+    down, up = model.coint_vr(max_trends=2), model.coint_inverse_vr(max_trends=1)
+    assert "cannot tell" in said(down)
+    assert "at least" not in said(down)
+    assert "at least 2" in said(up)
+    for table in (down, up):
+        assert "(a cap)" in repr(table)
+        assert table.dataset.attrs["at_bound"] == 1
+    assert "VR(2,1), VR(2,0), VR(1,0) the count is where the table ends" in said(model.report(2))
+    assert model.coint_vr().dataset.attrs["at_bound"] == 0
+    assert "table ends" not in said(model.report())
+
+
+def test_further_tests_say_that_their_count_is_a_cap():
+    with pytest.warns(MaxTrendsWarning):
+        result = vrt.CommonTrends(walks(500, 8)).fit(max_trends=2)
+    first = np.eye(8)[:, 0]
+    for further in (
+        lambda **count: result.residual_trends(first, **count),
+        lambda **count: result.subspace_test(first, "in-nonstationary", **count),
+    ):
+        with pytest.warns(MaxTrendsWarning, match="takes it for the number of trends"):
+            assert "sits at a cap" in said(further())
+        assert "sits at a cap" not in said(further(n_trends=2))
+
+
 def test_a_basis_is_a_cap_too():
     with pytest.warns(MaxTrendsWarning, match="larger basis"):
         assert (

@@ -27,7 +27,7 @@ def _remedy(count: Count, highest: int) -> str:
         return "Use a larger basis."
     if count.max_trends >= highest:
         return "More cannot be considered with this sample and slack."
-    if count.cannot_tell:
+    if count.cannot_tell and count.too_short:
         return "The sample is too short to tell: use more observations, or fewer series."
     if count.max_trends == count.settings.max_trends:
         return "Raise max_trends."

@@ -1,13 +1,21 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
+from ..._checks import listing
 from ..._typing import Signif
 from ...core.four_statistics import ORDER
 from ...distributions.tables import MAX_SIZE
 from ...exceptions import collected
 from ..analysis import Analysis
 from ..bounds import parse_max_trends
-from ..combined_tests import combined_table, highest_null, largest_size
+from ..combined_tests import (
+    MAX_SECONDS,
+    combined_table,
+    expected_seconds,
+    highest_null,
+    largest_size,
+)
 from ..count import Count
+from ..rank_table import RankTable
 from ..settings import (
     BANDWIDTHS,
     DEFAULT_BUFFER,
@@ -51,7 +59,7 @@ def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str
             why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
     if start > (highest := highest_null(analysis, spec)):
         start, why = highest, "the most that can be tested in this sample"
-    return start, why and f"The tests start at max_trends={start}: {why}.", paper
+    return start, why and f"The first cap is max_trends={start}: {why}.", paper
 
 
 def _wider_slack(analysis: Analysis, count: int) -> int:
@@ -64,6 +72,31 @@ def _wider_slack(analysis: Analysis, count: int) -> int:
         return 0
     largest = min(2 * count, analysis.sample.nobs // _ROWS_PER_SCORE, MAX_SIZE - _MARGIN)
     return largest - count if min(largest, analysis.rank) > count + DEFAULT_SLACK else 0
+
+
+def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTable, list[str]]:
+    """The tests from a cap that rises while its own null stands, and the notes that say so.
+
+    It rises by half, as the test loses power far above the count. Each new cap is tested as
+    one that the user gave: the null that stood leaves open how many trends there are.
+    """
+    stood, notes = [], []
+    highest = min(highest_null(analysis, spec), MAX_SIZE)
+    while tests.at_bound and (cap := tests.n_trends) < highest:
+        higher = min(cap + max(cap // 2, _MARGIN), highest)
+        size = analysis.size(spec, higher)
+        if expected_seconds(analysis.sample.nobs, [size], spec.n_boot) > MAX_SECONDS:
+            notes.append(
+                f"The cap stays at {cap}: a test of {higher} trends would take over "
+                f"{MAX_SECONDS // 60} minutes. Lower n_boot."
+            )
+            break
+        stood.append(cap)
+        tests = combined_table(analysis, spec, range(higher, 0, -1), tests.decision, False)
+    if stood:
+        rose = f"The first null stood at {listing(stood, 20)}, so the cap rose to {tests.nulls[0]}."
+        notes.insert(0, rose)
+    return tests, notes
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
@@ -88,6 +121,9 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         notes.append(f"With so many trends, slack={slack} keeps the weakest of them in view.")
     at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
     tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
+    if settings.max_trends is None:
+        tests, rises = _risen(analysis, spec, tests)
+        start, notes = tests.nulls[0], notes + rises
     # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.
     climb = paper and paper.bottom_up
     if not (climb and climb.n_trends >= start == tests.n_trends < analysis.rank):
