@@ -12,6 +12,7 @@ from ..core.tuning import Tuning
 from ..data.geometry.space import Space
 from ..data.intake.labels import Labels
 from ..data.intake.matching import locate
+from ..data.intake.names import as_labels
 from ..data.sample import Sample
 from .analysis import Analysis, Projection
 from .settings import TestSpec
@@ -28,7 +29,8 @@ def named_columns(normalize: Any, labels: Labels, rank: int) -> Indices:
     single = np.ndim(normalize) == 0 or (
         isinstance(normalize, tuple) and normalize in labels.columns
     )
-    named = locate([normalize] if single else list(normalize), labels.columns, "normalize")
+    wanted = as_labels([normalize] if single else normalize, labels.given_columns, "normalize")
+    named = locate(wanted, labels.columns, "normalize")
     if len(named) != rank:
         raise ValueError(
             f"The rank is {rank}, so normalize must name {plural(rank, 'series')}, one for "

@@ -1,64 +1,50 @@
 """Wald tests of linear restrictions on the cointegrating vectors, within and across relations."""
 
-import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .._checks import listing, plural
-from .._typing import Array, Indices
+from .._checks import plural
+from .._typing import Array
 from ..core import blocks
 from ..core.variance import upper_factor
-from ..data.intake.labels import Labels, plain
+from ..data.intake.names import NUMBER, equation_names
+from .equations import UnreadableError, entry_names, names_in, read_equations
 from .relations import Relations
 
 _DEPENDENT = 1e-8
 _ROWS_PER_RELATION = 10
 
 
-def series_names(labels: Labels, columns: Indices) -> list[str]:
-    """How equations and restrictions name these columns; ``y0``, ``y1``... without labels."""
-    if not labels.indexes and len(labels.dims) == 1:
-        return [f"y{label}" for label in labels.columns[columns]]
-    return [_text(plain(label)) for label in labels.columns[columns]]
-
-
-def _text(label: Any) -> str:
-    if not isinstance(label, tuple | int | float):
-        return str(label)
-    # Bare, a number would read as a coefficient.
-    parts = label if isinstance(label, tuple) else (label,)
-    return f"y[{', '.join(f'{p:.10g}' if isinstance(p, float) else str(p) for p in parts)}]"
-
-
 def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
-    from patsy import DesignInfo, PatsyError
+    labels, parts = relations.sample.labels, (relations.named, relations.carriers)
+    rank, width = map(len, parts)
+    own, carriers = (names_in(text, labels, part) for part in parts)
+    full = entry_names(own, carriers, width)
 
-    labels = relations.sample.labels
-    own, carriers = (series_names(labels, part) for part in (relations.named, relations.carriers))
-    names = [f"{relation}:{carrier}" for relation in own for carrier in carriers]
-    places = {name: place for place, name in enumerate(names)}
-    if len(places) < len(names):
-        raise ValueError("Two series have the same name, so give the restrictions as (R, q).")
-    if len(own) == 1:
-        places |= {name: place for place, name in enumerate(carriers)}
-    # The longest name wins where one begins another, and labels may hold any character.
-    used = sorted((name for name in places if name in text), key=len, reverse=True) or names[:1]
-    pattern = rf"(?<![\w.:])({'|'.join(map(re.escape, used))})(?![\w.:])"
-    stand_ins = {name: f"_{i}_" for i, name in enumerate(used)}
+    def read(short: list[str]) -> tuple[Array, Array]:
+        names = full | {name: {*full.get(name, ()), *carriers[name]} for name in short}
+        return read_equations(text, names, rank * width)
+
+    # With one relation, a series' name alone will do. But a text that can be read without such
+    # bare names, as "10:1 = -1", means numbers by its numbers.
+    short = list(carriers) if rank == 1 else []
+    if numerals := {name for name in short if NUMBER.fullmatch(name.strip("+- "))}:
+        with suppress(UnreadableError):
+            read([name for name in short if name.startswith("y[")])
+            short = [name for name in short if name not in numerals]
     try:
-        parsed = DesignInfo(list(stand_ins.values())).linear_constraint(
-            re.sub(pattern, lambda match: stand_ins[match[0]], text)
-        )
-    except PatsyError as error:
+        matrix, values = read(short)
+    except UnreadableError as error:
+        first, second = (equation_names(labels, part[:9]) for part in parts)
+        entries = [f"{relation}:{carrier}" for relation in first for carrier in second][:8]
+        more = f" and {rank * width - 8:,} more" * (rank * width > 8)
         raise ValueError(
-            f"Cannot read the restrictions {text!r}: {error.message}. Write linear equations, "
-            f"such as '{names[0]} = -1', in the free entries of params: {listing(names, 8)}."
+            f"Cannot read the restrictions {text!r}: {error}. Write linear equations, such as "
+            f"'{entries[0]} = -1', in the free entries of params: {', '.join(entries)}{more}."
         ) from None
-    matrix = np.zeros((len(parsed.coefs), len(names)))
-    for name, column in zip(used, parsed.coefs.T, strict=True):
-        matrix[:, places[name]] += column
-    return matrix.reshape(len(matrix), len(own), -1), parsed.constants[:, 0]
+    return matrix.reshape(len(matrix), rank, width), values
 
 
 def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from .._pickles import stored
 from .._typing import Array
 from ..core.half_life import half_life
 from ..data.intake.labels import Labels
+from ..data.intake.names import series_names
 from ..inference.regression import describe, interval, z_test
 from ..inference.relations import Relations
 from ..inference.restrictions import wald_test
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
     from statsmodels.stats.contrast import ContrastResults
+
+# The most entries of params that dataset stores whole: six such arrays take half a gigabyte.
+_MOST_STORED = 10_000_000
 
 
 @stored
@@ -83,12 +87,20 @@ class RelationsResults(Results):
         return self._record.regression.regressors.dynamic.nobs
 
     @property
-    def _params(self) -> Array:
-        return self._record.as_vectors(-self._record.regression.slopes, 1.0)
+    def _free(self) -> tuple[Array, Array]:
+        """Relation x regressor: the entries of the vectors that are estimated, and their errors."""
+        return 0.0 - self._record.regression.slopes, self._record.regression.bse
 
-    @property
-    def _bse(self) -> Array:
-        return self._record.as_vectors(self._record.regression.bse, 0.0)
+    def _whole(self, free: Array, own: float, others: float = 0.0) -> Array:
+        """Series x relation, with the values for a relation's own series and for the others'.
+
+        With many series this is huge and nearly all fixed, so it is made last, and once.
+        """
+        record = self._record
+        whole = np.full((record.sample.neqs, self.rank, *free.shape[2:]), others)
+        whole[record.carriers] = free.swapaxes(0, 1)
+        whole[record.named, np.arange(self.rank)] = own
+        return whole
 
     def _by_series(self, values: Array, name: str) -> "xr.DataArray":
         return self._labels.over_columns(values, "vector", name)
@@ -101,22 +113,22 @@ class RelationsResults(Results):
     @property
     def params(self) -> "xr.DataArray":
         """The vectors, series by vector: 1 on a relation's own series, minus the slopes."""
-        return self._by_series(self._params, "params")
+        return self._by_series(self._whole(self._free[0], 1.0), "params")
 
     @property
     def bse(self) -> "xr.DataArray":
         """Their standard errors: 0 for entries that are fixed, and in exact relations."""
-        return self._by_series(self._bse, "bse")
+        return self._by_series(self._whole(self._free[1], 0.0), "bse")
 
     @property
     def tvalues(self) -> "xr.DataArray":
         """``params / bse``; NaN where there is no sampling error."""
-        return self._by_series(z_test(self._params, self._bse)[0], "tvalues")
+        return self._by_series(self._whole(z_test(*self._free)[0], np.nan, np.nan), "tvalues")
 
     @property
     def pvalues(self) -> "xr.DataArray":
         """The two-sided p-values of :attr:`tvalues`, from the normal distribution."""
-        return self._by_series(z_test(self._params, self._bse)[1], "pvalues")
+        return self._by_series(self._whole(z_test(*self._free)[1], np.nan, np.nan), "pvalues")
 
     @property
     def det_coef_coint(self) -> "xr.DataArray":
@@ -131,7 +143,7 @@ class RelationsResults(Results):
     def conf_int(self, alpha: float = 0.05) -> "xr.DataArray":
         """Intervals of level ``1 - alpha`` for :attr:`params`, with a last dimension ``bound``."""
         label = partial(self._by_series, name="conf_int")
-        bounds = interval(self._params, self._bse, alpha)
+        bounds = self._whole(interval(*self._free, alpha), 1.0)
         return stacked(label, bounds, "bound", BOUNDS, self._labels)
 
     def wald_test(self, r_matrix: Any) -> "ContrastResults":
@@ -142,7 +154,8 @@ class RelationsResults(Results):
         r_matrix : str, list of str, array_like or tuple
             Equations, separated by commas, in which ``cons:gdp`` is the entry of ``gdp`` in the
             relation normalised on ``cons``. With one relation, ``gdp`` will do. Series go by the
-            names that the summary gives them. Or ``(R, q)`` for
+            names that the summary gives them, or as ``y[label]``; a text that can be read in two
+            ways is an error. Or ``(R, q)`` for
             ``R @ params.values.ravel() = q``; ``R`` alone tests against zero.
 
         Returns
@@ -262,10 +275,36 @@ class RelationsResults(Results):
     def _sentences(self) -> list[str]:
         return layout.sentences(self._record, 0.05)
 
+    @property
+    def _is_wide(self) -> bool:
+        labels = self._labels
+        height = labels.n_given if labels.is_field else len(labels.columns)
+        return height * self.rank > _MOST_STORED
+
+    def _free_arrays(self) -> "list[xr.DataArray]":
+        """The regressors' rows of params and its kin, under names that 0.2's form does not have."""
+        labels, names = self._labels, series_names(self._labels, self._record.carriers)
+        if not names:
+            return []
+
+        def label(values: Array, name: str) -> "xr.DataArray":
+            row = partial(self._by_relation, name=f"free_{name}")
+            return stacked(row, values, "regressor", names, labels).T
+
+        tables = *self._free, *z_test(*self._free)
+        bounds = interval(*self._free, 0.05)
+        return [
+            *map(label, tables, ("params", "bse", "tvalues", "pvalues")),
+            stacked(partial(label, name="conf_int"), bounds, "bound", BOUNDS, labels),
+        ]
+
     def _labelled(self) -> "dict[str, xr.DataArray]":
         if not self.rank:  # the classic netCDF format has no empty dimensions
             return {}
-        arrays = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]
+        if self._is_wide:
+            arrays = self._free_arrays()
+        else:
+            arrays = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]
         arrays += [self.det_coef_coint] * bool(self._record.term_names)
         arrays += [self.half_life, self.half_life_conf_int(), self.resid, self.zscore]
         arrays += [self._by_relation(np.array(layout.names(self._record)), "normalize")]
@@ -274,11 +313,18 @@ class RelationsResults(Results):
     def _dataset(self) -> "xr.Dataset":
         import xarray as xr
 
+        notes = self._sentences()
+        if self._is_wide:
+            notes.append(
+                f"Note: params would have more than {_MOST_STORED:,} entries, so free_params, "
+                "free_bse, free_tvalues, free_pvalues and free_conf_int hold only the regressors' "
+                "rows. A vector is 1 on the series that normalize names, and 0 on the rest."
+            )
         return xr.Dataset().assign_attrs(
             wording.sample_attributes(self._record.analysis) | describe(self._record.regression),
             rank=self.rank,
             alpha=0.05,
-            notes=" ".join(self._sentences()),
+            notes=" ".join(notes),
         )
 
     def plot(self, ax: Any = None, fig: Any = None, *, vectors: Any = None) -> "Figure":

@@ -7,9 +7,9 @@ from .._checks import listing, plural
 from .._typing import Array
 from ..core.half_life import half_life
 from ..data.intake.calendar import period_name
+from ..data.intake.names import equation_names, series_names
 from ..inference.regression import describe_variance, interval, z_test
 from ..inference.relations import Relations, adjacent_rows
-from ..inference.restrictions import series_names
 from . import wording
 from .wording import Block
 
@@ -76,10 +76,11 @@ def life(value: float) -> str:
 
 def equations(relations: Relations, count: int) -> list[str]:
     """The first relations as equations, with the signs of ``params``."""
-    variables = series_names(relations.sample.labels, relations.carriers)
+    labels = relations.sample.labels
+    own, variables = (equation_names(labels, p) for p in (relations.named, relations.carriers))
     variables += [_TIME.get(name, name) for name in relations.term_names]
     seasons, found = " + seasonal effects" * bool(relations.sample.terms.seasons), []
-    rows = zip(names(relations)[:count], _estimates(relations)[0], relations.exact, strict=False)
+    rows = zip(own[:count], _estimates(relations)[0], relations.exact, strict=False)
     for name, params, exact in rows:
         parts = (
             f" {'-' if value < 0 else '+'} {_figure(abs(value))} {variable}".rstrip()

@@ -10,6 +10,7 @@ from ..._checks import hint
 from ..._typing import Indices
 from .labels import Labels
 from .matching import locate
+from .names import as_labels
 
 _FORMS = (
     "groups must give each series' group: a dict or Series by name, a list in the columns' "
@@ -30,13 +31,15 @@ def _by_name(name: str, labels: Labels) -> Any:
 
 def _by_label(groups: Any, labels: Labels) -> Any:
     """A dict or Series. It may name series that the data do not have."""
-    pairs = list(groups.items())
+    pairs, columns = list(groups.items()), labels.given_columns.to_flat_index()
+    keys = as_labels((key for key, _ in pairs), columns, "groups")
     if all(isinstance(value, list | set | np.ndarray | pd.Index) for _, value in pairs) or all(
-        isinstance(value, tuple) and key not in labels.given_columns for key, value in pairs
+        isinstance(value, tuple) and key not in labels.given_columns
+        for key, (_, value) in zip(keys, pairs, strict=True)
     ):
         pairs = [(member, group) for group, members in pairs for member in members]
-    columns = labels.given_columns.to_flat_index()
-    known = [(member, group) for member, group in pairs if member in columns]
+        keys = as_labels((member for member, _ in pairs), columns, "groups")
+    known = [(key, group) for key, (_, group) in zip(keys, pairs, strict=True) if key in columns]
     if not known:
         raise ValueError(
             f"groups names none of the data's series, which are "

@@ -9,16 +9,21 @@ import pandas as pd
 from ..._checks import hint, listing
 from ..._typing import Array, Indices
 from .labels import Labels, plain
+from .names import as_labels
+
+
+def _keys(wanted: Sequence[Any] | pd.Index, index: pd.Index, name: str) -> pd.Index:
+    return pd.Index(as_labels(wanted, index, name), tupleize_cols=False)
 
 
 def locate(wanted: Sequence[Any] | pd.Index, index: pd.Index, name: str) -> Indices:
-    """The positions in ``index`` of the labels ``wanted``."""
+    """The positions in ``index`` of the labels ``wanted``. A list may also hold their names."""
     if not index.is_unique:
         raise ValueError(
             f"{name} cannot be matched by label: the data have the label "
             f"{plain(index[index.duplicated()][0])!r} twice. Rename one of them."
         )
-    keys = wanted if isinstance(wanted, pd.Index) else pd.Index(list(wanted), tupleize_cols=False)
+    keys = wanted if isinstance(wanted, pd.Index) else _keys(wanted, index, name)
     if not keys.is_unique:
         raise ValueError(f"{name} has the label {plain(keys[keys.duplicated()][0])!r} twice.")
     positions = index.to_flat_index().get_indexer(keys.to_flat_index())
@@ -42,6 +47,8 @@ def _spread(values: Array, own: pd.Index, index: pd.Index, name: str, fill: floa
     """Reorder the first axis of ``values`` from the labels ``own`` to ``index``."""
     if own.equals(index):
         return values
+    if any(isinstance(label, str) for label in own):
+        own = _keys(own, index, name)
     if np.isnan(fill):  # every column needs a value, and values for other columns do no harm
         rows = np.flatnonzero(own.to_flat_index().isin(index.to_flat_index()))
         if len(rows) and own.dtype.kind != "f":

@@ -1,0 +1,97 @@
+"""A series' name means the same everywhere, and wide relations are stored without their zeros."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+import sm_vrtrends as vrt
+from sm_vrtrends.inference.equations import read_equations
+from sm_vrtrends.results import relations as module
+
+RNG = np.random.default_rng(0)
+WALKS = RNG.standard_normal((400, 2)).cumsum(axis=0)
+Y = np.column_stack([WALKS.sum(axis=1) + RNG.standard_normal(400), WALKS])
+
+
+def relations(columns):
+    data = pd.DataFrame(Y, columns=pd.Index(columns, tupleize_cols=False))
+    return vrt.CommonTrends(data).fit().relations([columns[0]])
+
+
+@pytest.mark.parametrize(
+    ("columns", "text"),
+    [
+        (["10", "1", "2"], "10:1 = -1"),
+        (["10", "1", "2"], "2*10:1 = -2"),
+        (["10", "1", "2"], "y[1] = -1"),
+        (["10", "1e3", "1"], "10:1e3 + 1"),
+        (["1", "-1", "2"], "1:-1=-1"),
+        (["c", "10", "b"], "10 = -1"),
+        (["a b", "a", "b"], "a b:a = -1"),
+        (["c", "a:b", "a"], "c:a:b = -1"),
+        (["c", "x-1", "x"], "y[x-1] = -1"),
+        (["c", "a,b", "_0_"], "a,b = -1"),
+        ([0.5, 1.0, 1.5], "y[0.5]:y[1] = -1"),
+        ([("a", 1), ("a", 2), ("b", 1)], "y[a, 2] = -1"),
+    ],
+)
+def test_text_means_the_entry_that_it_names(columns, text):
+    rel = relations(columns)
+    expected = ((rel.params.values[1, 0] + 1) / rel.bse.values[1, 0]) ** 2
+    assert_allclose(rel.wald_test(text).statistic, expected)
+
+
+@pytest.mark.parametrize(
+    ("columns", "text"),
+    [
+        (["10", "1", "2"], "1 = -1"),
+        (["c", "a", "1"], "a = 1"),
+        (["c", "x-1", "x"], "c:x-1 = 0"),
+        (["a", "b", "a:b"], "a:b = 1"),
+        (["c", 1, "1"], "y[1] = 0"),
+    ],
+)
+def test_two_readings_are_an_error(columns, text):
+    with pytest.raises(ValueError, match="more than one way"):
+        relations(columns).wald_test(text)
+
+
+def test_equations_in_any_names():
+    matrix, values = read_equations("2*(a - b)/4 = 1e-1, a = b = 3", {"a": [2], "b": [0]}, 3)
+    assert_array_equal(matrix, [[-0.5, 0, 0.5], [-1, 0, 1], [1, 0, 0]])
+    assert_array_equal(values, [0.1, 0, 3])
+    with pytest.raises(ValueError, match="not finite"):
+        read_equations("a / 0 = 1", {"a": [0]}, 1)
+
+
+def test_printed_equations_set_numerals_apart():
+    assert "Relation 1: y[10] - " in str(relations(["10", "1", "2"]).summary())
+
+
+@pytest.mark.parametrize("name", ["y1", "y[1]"])
+def test_an_array_has_its_names_everywhere(name):
+    res = vrt.CommonTrends(Y).fit()
+    assert list(res.relations([name]).normalize) == [1]
+    assert_array_equal(res.coint_vectors(name), res.coint_vectors([1]))
+    weighted = (vrt.CommonTrends(Y, weights=w).fit() for w in ({name: 2, 0: 1, 2: 3}, [1, 2, 3]))
+    assert_array_equal(*(fit.loadings for fit in weighted))
+    for named, placed in (
+        ({"against": name}, {"against": 1}),
+        ({"groups": {"g": ["y0", name], "h": ["y2"]}}, {"groups": ["g", "g", "h"]}),
+    ):
+        pd.testing.assert_frame_equal(*(vrt.screen(Y, **o).to_frame() for o in (named, placed)))
+
+
+def test_wide_datasets_hold_the_estimated_rows(monkeypatch, tmp_path):
+    whole = relations(["a", "b", "c"]).dataset
+    monkeypatch.setattr(module, "_MOST_STORED", 2)
+    wide = relations(["a", "b", "c"]).dataset
+    for name in "params", "bse", "tvalues", "pvalues", "conf_int":
+        assert name not in wide
+        assert_array_equal(wide[f"free_{name}"], whole[name].sel(series=wide.regressor.values))
+    assert "free_params" in wide.notes
+    assert "free_params" not in whole.notes
+    wide.to_netcdf(tmp_path / "wide.nc", engine="scipy")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "wide.nc"), wide)
