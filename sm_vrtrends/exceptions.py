@@ -19,6 +19,7 @@ __all__ = [
     "MaxTrendsWarning",
     "MissingDataWarning",
     "NormalizationWarning",
+    "OverfitWarning",
     "ScaleWarning",
     "ShortSampleWarning",
     "TimeOrderWarning",
@@ -40,7 +41,7 @@ class ConstantColumnWarning(VRTrendsWarning):
 
 
 class DeterministicTermsWarning(VRTrendsWarning):
-    """The data have an evident mean or drift that ``det_order`` does not remove."""
+    """The terms miss an evident mean or drift, or their value in a new period is a guess."""
 
 
 class ExtractorWarning(VRTrendsWarning):
@@ -69,6 +70,10 @@ class MissingDataWarning(VRTrendsWarning):
 
 class NormalizationWarning(VRTrendsWarning):
     """The regressors of a relation do not seem to carry all the trends."""
+
+
+class OverfitWarning(VRTrendsWarning):
+    """A VECM has few observations for each coefficient, or is nearly singular."""
 
 
 class ScaleWarning(VRTrendsWarning):

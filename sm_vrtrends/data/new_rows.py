@@ -128,7 +128,7 @@ def _by_date(time: pd.Index, sample: Sample) -> tuple[Array, Indices]:
         rows = own.get_indexer(time)
         times, phases = clock.times[rows].astype(float), clock.phases[rows]
         if (other := rows < 0).any():
-            times[other], phases[other] = clock.at_dates(time[other], own)
+            times[other], phases[other] = clock.at_dates(time[other], own, sample.terms.seasons)
     except ValueError as error:
         raise ValueError(f"Cannot place new_data in time. {error} {_START}") from None
     return times, phases
@@ -173,8 +173,8 @@ def _by_value(panel: Panel, sample: Sample) -> Array:
         return np.append(times[rows], times[-1] + 1.0 + np.arange(count - len(rows)))
     own, new = sample.labels.time, panel.labels.time
     if own is not None and new is not None and {own.dtype.kind, new.dtype.kind} <= set("iu"):
-        numbers = np.array(new, dtype=float) - own[0]
-        if np.array_equal(own - own[0], times) and numbers.min() > times[-1]:
+        numbers = (np.array(new, dtype=float) - own[0]) / sample.clock.stride
+        if np.array_equal(own - own[0], times * sample.clock.stride) and numbers.min() > times[-1]:
             return numbers  # later rows of the same table
     warn(
         f"new_data has no dates, so it is taken to follow the sample directly. {_START}",

@@ -17,8 +17,8 @@ from .detrending.exog import read_exog
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
-from .intake.calendar import read_calendar
-from .intake.clock import Clock
+from .intake.calendar import period_name, read_calendar
+from .intake.clock import Clock, at_stride
 from .intake.containers import set_clock, to_panel
 from .intake.dataframes import sideways
 from .intake.labels import Labels
@@ -73,6 +73,19 @@ class Sample:
         """Each row's season, from 0 for the first row's to ``terms.seasons - 1``."""
         phases = self.clock.phases
         return (phases - phases[0]) % max(self.terms.seasons, 1)
+
+    @property
+    def period(self) -> str:
+        """What :attr:`times` counts: "quarter", "trading day"... or "observation"."""
+        return period_name(self.labels, self.clock.calendar)
+
+    def regressors_ahead(self, steps: int, exog: Array | None = None) -> Array:
+        """``terms.regressors`` in the next ``steps`` periods of the sample's own calendar.
+
+        ``exog`` holds the user's regressors in those periods, if ``terms.n_exog``.
+        """
+        later = self.clock.ahead(steps)
+        return self.terms.at(later.times, later.phases, exog)
 
     @property
     def nobs(self) -> int:
@@ -186,9 +199,26 @@ def _check_length(nobs: int, width: int, n_terms: int) -> None:
         )
 
 
+def _on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
+    """The panel and the seasons in periods of its rows, where only every so many were complete."""
+    if panel.clock is None or len(panel.clock.times) < MIN_NOBS:
+        return panel, seasons
+    labels = panel.labels
+    clock, own = at_stride(panel.clock, labels.time if labels.dated else None, seasons)
+    if clock is panel.clock:
+        return panel, seasons
+    note = (
+        f"The complete rows come once in {clock.stride:,} of the table's periods, so time is "
+        f"counted in such steps ({period_name(labels, clock.calendar)}s)"
+        + (f", of which {own} make a seasonal cycle." if own else ".")
+    )
+    return replace(panel, clock=clock, notes=[*panel.notes, note]), own
+
+
 def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:
     """Put a complete panel under the model that the settings describe."""
-    det_order, seasons = settings.det_order, settings.seasons
+    det_order = settings.det_order
+    panel, seasons = _on_own_clock(panel, settings.seasons)
     n_terms = det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1])
     _check_length(panel.values.shape[0], panel.values.shape[1], n_terms)
     space, panel = make_space(panel, settings)

@@ -20,7 +20,7 @@ from .johansen import JohansenTest, check_collinearity, check_fit, johansen_test
 from .rank_table import RankTable
 from .rows import Decision
 from .settings import FitSettings, TestSettings
-from .vecm import matching_terms
+from .vecm import MATCHING_CASES
 
 
 @stored
@@ -100,8 +100,9 @@ def _run_vecm(
 ) -> JohansenRun:
     """The tests of the model that ``to_vecm`` builds, which has the lags of ``beside``."""
     sample = count.analysis.sample
-    case, inside = matching_terms(sample) if case is None else (case, None)
-    model = ErrorCorrection(sample, case, 0, None, inside)
+    det_order = sample.terms.det_order
+    squared = case is None and det_order == 2
+    model = ErrorCorrection(sample, case or MATCHING_CASES[det_order], 0, squared=squared)
     given = rule if beside.lags is None else LagRule(beside.lags)
     try:
         test = johansen_test(count.analysis, model, given, count.decision, draws)

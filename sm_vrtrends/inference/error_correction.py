@@ -11,9 +11,10 @@ from .._pickles import stored
 from .._typing import Array
 from ..core import blocks
 from ..core.reduced_rank import CRITERIA, ReducedRank, span
-from ..data.detrending.terms import seasonal_dummies
 from ..data.sample import Sample
-from .vecm import VecmTerms, build_vecm, vecm_terms
+from .vecm import FORECAST, build_vecm
+from .vecm_terms import DET_ORDERS as DET_ORDERS
+from .vecm_terms import VecmTerms
 
 if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
 Case: TypeAlias = Literal["n", "ci", "co", "coli", "colo"]
 
 MAX_LAGS = 100
-#: The degree of the polynomial that each case allows in the levels.
-DET_ORDERS = {"n": -1, "ci": 0, "co": 1, "coli": 1, "colo": 2}
 OWN_LAGS = "the series are collinear with their own lags"
 
 
@@ -108,37 +107,35 @@ class ErrorCorrection:
     lags: int
     exog: Array | None = None
     exog_coint: Array | None = None
+    squared: bool = False  # whether a squared trend follows exog_coint inside the relations
 
     @cached_property
     def terms(self) -> VecmTerms:
-        """``VECM``'s arguments."""
-        return vecm_terms(self.sample, self.case, self.lags, self.exog, self.exog_coint)
+        """The deterministic terms and the user's regressors."""
+        sample, given = self.sample, (self.exog, self.exog_coint)
+        return VecmTerms(sample.terms, sample.clock, self.case, self.lags, *given, self.squared)
 
-    def _columns(self, *parts: Array | None) -> Array:
-        empty = np.empty((self.sample.nobs, 0))
-        return np.column_stack([empty, *(part for part in parts if part is not None)])
-
-    def _powers(self, constant: str, trend: str) -> list[Array]:
-        counted = np.arange(1.0, self.sample.nobs + 1)
-        names = enumerate((constant, trend))
-        return [counted**power for power, name in names if name in self.terms.deterministic]
-
-    @cached_property
+    @property
     def free(self) -> Array:
         """The terms outside the relations; row ``t`` enters the equation of ``dx_t``."""
-        seasons = self.terms.seasons
-        dummies = seasonal_dummies(self.sample.season, seasons) if seasons else None
-        return self._columns(*self._powers("co", "lo"), dummies, self.terms.exog)
+        return self.terms.free
 
-    @cached_property
+    @property
     def restricted(self) -> Array:
         """The terms inside them, likewise: they are lagged once, with the levels."""
-        return np.roll(self._columns(*self._powers("ci", "li"), self.terms.exog_coint), 1, axis=0)
+        return self.terms.restricted
+
+    @property
+    def further_restricted(self) -> Array | None:
+        """The columns inside the relations that are not the case's own."""
+        count = self.squared + (0 if self.exog_coint is None else self.exog_coint.shape[1])
+        inside = self.terms.exog_coint
+        return inside[:, :count] if count and inside is not None else None
 
     @property
     def restricted_names(self) -> list[str]:
         """Their names, as in the summary of a ``VECM``."""
-        given = 0 if self.exog_coint is None else self.exog_coint.shape[1]
+        given = 0 if self.further_restricted is None else self.further_restricted.shape[1]
         names = [f"exog_coint{j + 1}" for j in range(given)]
         if "li" in self.case:
             names.insert(0 if "li" in self.terms.deterministic else given, "lin_trend")
@@ -204,11 +201,17 @@ class ErrorCorrection:
 
         A restricted term that adds nothing is refused: the relations would not be identified.
         """
+        if self.case == "ci" and self.terms.lagged and self.terms.lagged.spans_constant:
+            raise Infeasible(
+                "the seasonal terms across the gaps leave no room for a constant in the relations",
+                "Use fewer lags or seasons, or supply the absent dates.",
+            )
         if self.exog is None and self.exog_coint is None:
             return self, []
         own, first = replace(self, exog=None, exog_coint=None), self.lags + 1
+        exog = np.empty((self.sample.nobs, 0)) if self.exog is None else self.exog
         basis, idle = span(own.free[first:]), []
-        for j, column in enumerate(self._columns(self.exog)[first:].T):
+        for j, column in enumerate(exog[first:].T):
             known, basis = basis.shape[1], _adds(column, basis)
             idle += [j] * (basis.shape[1] == known)
         for name, column in zip(self.restricted_names, self.restricted[first:].T, strict=True):
@@ -219,14 +222,16 @@ class ErrorCorrection:
                     f"deterministic={self.case!r}, exog and exog_coint",
                     "Give each term once: inside the relations or outside them.",
                 )
-        kept = np.delete(self._columns(self.exog), idle, axis=1)
-        return replace(self, exog=kept if kept.size else None), idle
+        kept = np.delete(exog, idle, axis=1)
+        return replace(self, exog=kept if kept.size else None) if idle else self, idle
 
     def to_vecm(self, coint_rank: int) -> "VECM":
         """The same model in statsmodels."""
         sample = self.sample
         if sample.neqs < 2:
-            raise ValueError("A VECM needs at least two series, and there is one.")
+            raise ValueError(f"A VECM needs at least two series, and there is one. {FORECAST}")
         if sample.dimension < sample.neqs:
-            raise ValueError("A VECM takes no basis. Pass the curves' coefficients as the series.")
-        return build_vecm(sample, self.terms, self.lags, coint_rank)
+            raise ValueError(
+                f"A VECM takes no basis. Pass the curves' coefficients as the series. {FORECAST}"
+            )
+        return build_vecm(sample, self.terms, coint_rank)

@@ -142,13 +142,16 @@ def _choose_lags(model: ErrorCorrection, rule: LagRule) -> tuple[int, int | None
         return rule.k_ar_diff, None
     nobs, width = model.sample.nobs, model.sample.dimension
     cap = rule.cap(nobs, width)
-    while cap:  # many terms can leave no room for the default
+    while True:  # many terms can leave no room for the default
+        longest = replace(model, lags=cap)
         try:
-            check_length(nobs, width, replace(model, lags=cap).n_terms, ("max_lags", cap))
+            check_length(nobs, width, longest.n_terms, ("max_lags", cap))
             break
         except Infeasible:
+            if not cap:
+                raise
             cap -= 1
-    return best_lags(replace(model, lags=cap).pruned()[0].regress(), rule.k_ar_diff), cap
+    return best_lags(longest.pruned()[0].regress(), rule.k_ar_diff), cap
 
 
 def _table(

@@ -70,7 +70,8 @@ def _trend_share(
 
 def limit_law(model: ErrorCorrection) -> Law:
     """The law of the test of rank 0, if stationary regressors are ignored."""
-    inside = None if model.exog_coint is None else model.exog_coint[model.lags : -1]
+    further = model.further_restricted
+    inside = None if further is None else further[model.lags : -1]
     law = johansen_law(model.case, model.sample.dimension, inside, _sorted_exog(model)[0])
     if extra_drifts(law):
         raise NoLimitLaw(

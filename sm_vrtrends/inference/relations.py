@@ -32,7 +32,6 @@ from .regression import (
     regress,
 )
 
-_POWERS = ("const", "trend", "trend^2")
 _FEWEST_PAIRS = 20
 _DOUBTFUL, _CLEAR = 0.01, 1e-4  # p-values
 
@@ -83,22 +82,7 @@ class Relations:
 
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
-        """The terms that have a name, and the rows that turn ``coefficients`` into theirs."""
-        terms, count = self.sample.terms, self.sample.terms.det_order + 1
-        n_exog = len(terms.rotation) - count - max(terms.seasons - 1, 0)
-        seasons, span = max(terms.seasons, 1), float(self.sample.times[-1] + 1)
-        # Centred dummies cancel over the seasons, which leaves the polynomial at a few times.
-        nodes = np.linspace(0, 1, count)
-        values = terms.at(
-            np.repeat(nodes * span - 1, seasons),
-            np.tile(np.arange(seasons), count),
-            np.zeros((count * seasons, n_exog)),
-        )
-        values = values.reshape(count, seasons, values.shape[1]).mean(axis=1)
-        powers = np.linalg.solve(np.vander(nodes, increasing=True), values)
-        names = [*_POWERS[:count], *(f"exog{i + 1}" for i in range(n_exog))]
-        exog = terms.rotation[len(terms.rotation) - n_exog :]
-        return names, np.vstack([powers / span ** np.arange(count)[:, None], exog])
+        return self.sample.terms.named()
 
     @property
     def term_names(self) -> list[str]:

@@ -1,117 +1,30 @@
 """Hand a rank to statsmodels' VECM."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import integer
-from .._typing import Array, Indices
+from .._typing import Array
 from ..core import blocks
-from ..data.detrending.terms import seasonal_dummies
+from ..core.reduced_rank import span
 from ..data.sample import Sample
+from ..exceptions import OverfitWarning, warn
 from .analysis import Analysis
+from .vecm_terms import VecmTerms
 
 if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
 
-# The highest term is restricted to the cointegrating relations, so that it adds no drift.
-_DETERMINISTIC = {-1: "n", 0: "ci", 1: "coli", 2: "colo"}
-
-
-class CalendarTerms(NamedTuple):
-    """A VECM's trend and seasons as columns, for rows that are not all one period apart."""
-
-    times: Indices
-    season: Indices
-    seasons: int
-    deterministic: str
-    k_ar_diff: int
-    kept: Indices | slice = slice(None)  # the columns outside the relations that are independent
-
-    def _in_levels(self, times: Indices, season: Indices) -> Array:
-        degree = ("co" in self.deterministic) + ("lo" in self.deterministic)
-        powers = times[:, None].astype(float) ** np.arange(1, degree + 1)
-        return np.hstack([powers, seasonal_dummies(season, self.seasons or 1)])
-
-    def columns(self, steps: int = 0) -> tuple[Array, Array]:
-        """The terms outside the relations and inside, for the rows and ``steps`` later periods.
-
-        With ``D`` the terms in the levels, an equation whose lags reach across a gap holds
-        ``D(row - j)`` where the trend and seasons allow for ``D(time - j)``. The differences,
-        which are zero elsewhere, follow the trend and the seasons.
-        """
-        later = np.arange(1, steps + 1)
-        times, season = (np.append(x, x[-1] + later) for x in (self.times, self.season))
-        rows, trend = np.arange(len(times)), times[:, None] + 1.0  # VECM counts from 1
-        parts = [
-            trend[:, : "lo" in self.deterministic],
-            seasonal_dummies(season, self.seasons or 1),
-        ]
-        for lag in range(1, self.k_ar_diff + 2):
-            actual = self._in_levels(times[rows - lag], season[rows - lag])
-            allowed = self._in_levels(times - lag, season - lag)
-            parts.append((actual - allowed) * (rows > self.k_ar_diff)[:, None])
-        return np.hstack(parts)[:, self.kept], trend[:, : "li" in self.deterministic]
-
-
-class VecmTerms(NamedTuple):
-    """``VECM``'s arguments of these names. The columns of ``calendar`` end the two arrays."""
-
-    deterministic: str
-    seasons: int
-    exog: Array | None
-    exog_coint: Array | None
-    calendar: CalendarTerms | None = None
-
-
-def _independent(columns: Array, known: Array) -> Indices:
-    """The positions of the columns that add something to ``known`` and to those before them."""
-    from scipy.linalg import orth
-
-    basis, kept = orth(known) if known.shape[1] else known, []
-    for j, column in enumerate(columns.T):
-        rest = column - basis @ (basis.T @ column)
-        rest -= basis @ (basis.T @ rest)
-        if (length := np.linalg.norm(rest)) > 1e-8 * np.linalg.norm(column):
-            basis = np.column_stack([basis, rest / length])
-            kept.append(j)
-    return np.array(kept, dtype=np.intp)
-
-
-def _joined(*parts: Array | None) -> Array | None:
-    given = [part for part in parts if part is not None and part.shape[1]]
-    return np.hstack(given) if given else None
-
-
-def vecm_terms(
-    sample: Sample,
-    deterministic: str,
-    k_ar_diff: int,
-    exog: Array | None = None,
-    exog_coint: Array | None = None,
-) -> VecmTerms:
-    """The deterministic terms of a VECM, on the sample's clock and with its seasons.
-
-    ``deterministic`` is "n", "ci", "co", "coli" or "colo"; ``exog`` and ``exog_coint`` have one
-    row for each of the sample's. Where periods are absent, the trend and the seasons become
-    further columns, after the given ones.
-    """
-    seasons = sample.terms.seasons
-    if sample.clock.adjacent().all():
-        return VecmTerms(deterministic, seasons, exog, exog_coint)
-    calendar = CalendarTerms(sample.times, sample.season, seasons, deterministic, k_ar_diff)
-    outside, inside = calendar.columns()
-    known = np.ones((sample.nobs, int("c" in deterministic)))
-    known = known if exog is None else np.hstack([known, exog])
-    kept = _independent(outside[k_ar_diff + 1 :], known[k_ar_diff + 1 :])
-    return VecmTerms(
-        deterministic.replace("li", "").replace("lo", "") or "n",
-        0,
-        _joined(exog, outside[:, kept]),
-        _joined(exog_coint, inside),
-        calendar._replace(kept=kept),
-    )
+#: The highest term is restricted to the cointegrating relations, so that it adds no drift.
+MATCHING_CASES = {-1: "n", 0: "ci", 1: "coli", 2: "colo"}
+#: The remedy that every refusal and warning offers.
+FORECAST = "To forecast, use CommonTrends(endog).fit().forecast(steps), which needs no VECM."
+#: With fewer observations for each coefficient of an equation, a VECM is overfitted.
+FEWEST_OBSERVATIONS = 3
+#: Above this condition number of the standardised differences, it is nearly singular.
+LARGEST_CONDITION = 500
 
 
 def _endog(sample: Sample) -> Any:
@@ -128,42 +41,75 @@ def _endog(sample: Sample) -> Any:
     return pd.DataFrame(values, time, [str(label) for label in labels.columns])
 
 
-def build_vecm(sample: Sample, terms: VecmTerms, k_ar_diff: int, coint_rank: int) -> "VECM":
+def _condition(levels: Array, terms: VecmTerms) -> float:
+    """That of the differences and their lags, less the free terms and scaled to unit length.
+
+    The levels are left out: cointegration makes them nearly collinear, and that does no harm.
+    """
+    steps, lags = np.diff(levels, axis=0), terms.lags
+    columns = np.hstack([steps[lags - lag : len(steps) - lag] for lag in range(lags + 1)])
+    basis = span(terms.free[lags + 1 :])
+    columns -= basis @ (basis.T @ columns)
+    lengths = np.linalg.norm(columns, axis=0)
+    return float(np.linalg.cond(columns / lengths)) if lengths.all() else np.inf
+
+
+def _check_regression(levels: Array, terms: VecmTerms) -> None:
+    """Refuse a regression that has no residuals to spare, and warn of one that is unreliable."""
+    (nobs, neqs), reach = levels.shape, terms.lags + 1
+    count = neqs * reach + terms.free.shape[1] + terms.restricted.shape[1]
+    size = f"{nobs - reach:,} observations for the {count:,} coefficients of each equation"
+    remedy = f"Use fewer series, lags or terms. {FORECAST}"
+    if nobs - reach < count + neqs:
+        raise ValueError(f"The VECM would have {size}, and needs {count + neqs:,}. {remedy}")
+    causes = []
+    if nobs - reach < FEWEST_OBSERVATIONS * count:
+        causes.append(f"has {size}, fewer than {FEWEST_OBSERVATIONS} for each")
+    if (condition := _condition(levels, terms)) > LARGEST_CONDITION:
+        causes.append(
+            f"is nearly singular: the differences have the condition number {condition:,.0f}, "
+            f"above {LARGEST_CONDITION}"
+        )
+    if causes:
+        warn(
+            f"The VECM {', and '.join(causes)}. Its estimates and forecasts can be far off. "
+            f"{remedy}",
+            OverfitWarning,
+        )
+
+
+def build_vecm(sample: Sample, terms: VecmTerms, coint_rank: int) -> "VECM":
     """The VECM of the sample's own columns."""
     from statsmodels.tsa.vector_ar.vecm import VECM
 
     from .vecm_forecasts import CalendarVECM
 
-    options = terms._asdict()
-    calendar = options.pop("calendar")
-    options.update(k_ar_diff=k_ar_diff, coint_rank=coint_rank)
-    if calendar is None or _joined(*calendar.columns()) is None:
-        return VECM(_endog(sample), **options)
-    return CalendarVECM(_endog(sample), calendar.columns, **options)
-
-
-def matching_terms(sample: Sample) -> tuple[str, Array | None]:
-    """``VECM``'s ``deterministic`` and ``exog_coint`` for the sample's ``det_order``."""
-    det_order, counted = sample.terms.det_order, sample.times[:, None] + 1.0
-    return _DETERMINISTIC[det_order], (counted / counted[-1]) ** 2 if det_order == 2 else None
+    endog = _endog(sample)
+    _check_regression(np.asarray(endog, dtype=float), terms)
+    names = "deterministic", "seasons", "exog", "exog_coint"
+    options = {name: getattr(terms, name) for name in names}
+    options.update(k_ar_diff=terms.lags, coint_rank=coint_rank)
+    if terms.is_plain:
+        return VECM(endog, **options)
+    return CalendarVECM(endog, terms, **options)
 
 
 def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
     """The VECM with a fit's rank and deterministic terms."""
     sample = analysis.sample
-    nobs, neqs = sample.nobs, sample.neqs
+    nobs, neqs, det_order = sample.nobs, sample.neqs, sample.terms.det_order
     k_ar_diff = integer(k_ar_diff, "k_ar_diff", 0, nobs)
     if sample.terms.n_exog:
         raise ValueError(
             "How exog enters a VECM is a modelling choice. Build it yourself: "
-            f"VECM(endog, coint_rank={neqs - n_trends}, exog=..., exog_coint=...)."
+            f"VECM(endog, coint_rank={neqs - n_trends}, exog=..., exog_coint=...). {FORECAST}"
         )
     if neqs < 2 or analysis.rank < neqs or nobs - k_ar_diff <= neqs * (k_ar_diff + 2):
         raise ValueError(
             "A VECM needs at least two series, no exact relation between them, and many more "
             f"observations than series; here {neqs:,} series have the rank {analysis.rank:,} "
-            f"and {nobs:,} observations. Select fewer series."
+            f"and {nobs:,} observations. Select fewer series. {FORECAST}"
         )
-    deterministic, quadratic = matching_terms(sample)
-    terms = vecm_terms(sample, deterministic, k_ar_diff, None, quadratic)
-    return build_vecm(sample, terms, k_ar_diff, neqs - n_trends)
+    case = MATCHING_CASES[det_order]
+    terms = VecmTerms(sample.terms, sample.clock, case, k_ar_diff, squared=det_order == 2)
+    return build_vecm(sample, terms, neqs - n_trends)

@@ -14,7 +14,7 @@ from ..inference.comparison import JohansenRun as JohansenRun  # pickles of 0.1 
 from ..inference.error_correction import DET_ORDERS
 from ..inference.johansen import misleads
 from ..inference.rank_table import RankTable
-from ..inference.vecm import to_vecm
+from ..inference.vecm import FORECAST, to_vecm
 from . import fit_summary, wording
 from . import rank_layout as layout
 from .base import Results, frozen
@@ -203,7 +203,7 @@ class JohansenComparison(Results):
         if record.deterministic is not None:
             raise ValueError(
                 f"There is no VECM with deterministic={record.deterministic!r}: "
-                f"{self.reasons[_VECM]}."
+                f"{self.reasons[_VECM]}. {FORECAST}"
             )
         lags = 1 if self.k_ar_diff is None else self.k_ar_diff
         return to_vecm(record.up_down.analysis, counts[method], lags)

@@ -35,7 +35,9 @@ def describe_terms(model: ErrorCorrection) -> str:
     words = [f"{model.case!r}: {_CASES[model.case]}"]
     if seasons := model.sample.terms.seasons:
         words.append(f"{seasons} seasons")
-    for name, columns in (("exog", model.exog), ("exog_coint", model.exog_coint)):
+        if absent := model.sample.terms.absent:
+            words[-1] += f" ({len(absent)} absent)"
+    for name, columns in (("exog", model.exog), ("exog_coint", model.further_restricted)):
         if columns is not None:
             words.append(plural(columns.shape[1], f"{name} column"))
     return ", ".join(words)

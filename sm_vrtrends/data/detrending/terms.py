@@ -1,6 +1,9 @@
-"""Deterministic terms: polynomials, seasonal dummies and the user's own regressors."""
+"""Deterministic terms: polynomials, seasonal dummies and the user's own regressors.
 
-from dataclasses import dataclass
+:class:`Terms` says which exist, and the sample's ``Clock`` when. Every model reads those two.
+"""
+
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,11 +12,13 @@ import numpy as np
 from ..._checks import integer, plural
 from ..._pickles import stored
 from ..._typing import Array, Indices
+from ...exceptions import DeterministicTermsWarning, warn
 from ..intake.clock import Clock
 
 MAX_SEASONS = 1_000
 
 _CODES = {"n": -1, "c": 0, "ct": 1, "ctt": 2}
+_POWERS = ("const", "trend", "trend^2")
 _WORDS = {-1: "none", 0: "constant", 1: "constant, trend", 2: "constant, trend, quadratic trend"}
 
 
@@ -35,45 +40,87 @@ class Terms:
     regressors: Array  # T x n, orthonormal
     rotation: Array  # raw columns @ rotation = regressors
     span: int | None = None  # the periods from the first row to the last, if some are absent
+    absent: tuple[int, ...] = ()  # the seasons in which the sample has no row
 
     @property
     def is_constant(self) -> bool:
         """Whether the terms are the same at every date."""
         return self.det_order <= 0 and not self.seasons and not self.n_exog
 
-    def at(self, times: Array, phases: Indices, exog: Array | None) -> Array:
+    @property
+    def present(self) -> Indices:
+        """The seasons that have rows, as phases; without seasons, all rows are in one."""
+        return np.delete(np.arange(max(self.seasons, 1)), list(self.absent))
+
+    def season_of(self, phases: Indices) -> Indices:
+        """The position of each phase's season in :attr:`present`; -1 for an absent one."""
+        present, positions = self.present, np.full(max(self.seasons, 1), -1)
+        positions[present] = np.arange(len(present))
+        return positions[phases % len(positions)]
+
+    def dummies(
+        self, seasons: Indices, weights: Array | None = None, which: Indices | None = None
+    ) -> Array:
+        """Dummies for ``which`` of the present seasons, by default all but the last.
+
+        They are centred over the present seasons, equally or with ``weights``, so that they never
+        span the constant. An absent season gets zeros: the average of the others.
+        """
+        count = len(self.present)
+        which = np.arange(count - 1) if which is None else which
+        centre = 1 / count if weights is None else weights[which]
+        return ((seasons[:, None] == which) - centre) * (seasons[:, None] >= 0)
+
+    def check_seasons(self, phases: Indices) -> None:
+        """Warn of periods whose seasonal effect the sample cannot tell."""
+        if unknown := int((self.season_of(phases) < 0).sum()):
+            warn(
+                f"The sample has no row in the season of {unknown:,} of the {len(phases):,} "
+                "periods asked for, so the average of the other seasons stands in for its effect. "
+                "Disregard those periods, or supply rows in that season.",
+                DeterministicTermsWarning,
+            )
+
+    def columns(self, times: Array | Indices, phases: Indices, exog: Array | None) -> Array:
+        """The raw columns: a polynomial over -1 to 1 in the sample, the dummies, and ``exog``."""
+        elapsed = times / (self.span or len(self.regressors) - 1)
+        columns: list[Array] = [np.vander(2 * elapsed - 1, self.det_order + 1, increasing=True)]
+        if self.seasons:
+            columns.append(self.dummies(self.season_of(phases)))
+        return np.hstack(columns if exog is None else [*columns, exog])
+
+    def at(self, times: Array | Indices, phases: Indices, exog: Array | None) -> Array:
         """The regressors at other times, counted from the first row of the sample."""
-        span = self.span or len(self.regressors) - 1
-        raw = _columns(self.det_order, self.seasons, times / span, phases, exog)
+        raw = self.columns(times, phases, exog)
         if raw.shape[1] != len(self.rotation):
             raise ValueError("exog must have the same columns as it had when the model was built.")
+        self.check_seasons(phases)
         return raw @ self.rotation
+
+    def named(self) -> tuple[list[str], Array]:
+        """The terms with a name, and the rows that turn the regressors' coefficients into theirs.
+
+        They are the powers of a time that is 1 at the first row, and the columns of ``exog``.
+        """
+        count, span = self.det_order + 1, self.span or len(self.regressors) - 1
+        exog = self.rotation[count + len(self.present) - 1 :]
+        # The polynomial's values at a few times give its coefficients in any other variable.
+        nodes = np.linspace(0, 1, count)
+        values = self.columns(nodes * span - 1, np.zeros(count, np.intp), None)[:, :count]
+        powers = np.linalg.solve(np.vander(nodes, increasing=True), values @ self.rotation[:count])
+        names = [*_POWERS[:count], *(f"exog{i + 1}" for i in range(len(exog)))]
+        return names, np.vstack([powers / float(span) ** np.arange(count)[:, None], exog])
 
     def describe(self) -> str:
         """The terms in words."""
         words = [_WORDS[self.det_order]] if self.det_order >= 0 else []
         if self.seasons:
             words.append(f"{self.seasons} seasons")
+            if self.absent:
+                words[-1] += f" ({len(self.absent)} absent)"
         if self.n_exog:
             words.append(plural(self.n_exog, "exog column"))
         return ", ".join(words) or "none"
-
-
-def seasonal_dummies(phases: Indices, seasons: int) -> Array:
-    """Centred dummies for all seasons but the last."""
-    return (phases[:, None] % seasons == np.arange(seasons - 1)) - 1 / seasons
-
-
-def _columns(
-    det_order: int, seasons: int, elapsed: Array, phases: Indices, exog: Array | None
-) -> Array:
-    """``elapsed`` is 0 at the sample's first row and 1 at its last."""
-    columns: list[Array] = [np.vander(2 * elapsed - 1, det_order + 1, increasing=True)]
-    if seasons:
-        columns.append(seasonal_dummies(phases, seasons))
-    if exog is not None:
-        columns.append(exog)
-    return np.hstack(columns)
 
 
 def _orthonormal(columns: Array) -> tuple[Array, Array]:
@@ -90,15 +137,21 @@ def _orthonormal(columns: Array) -> tuple[Array, Array]:
     return basis, np.linalg.solve(upper.T, rotation.T).T
 
 
+def _fitted(outline: Terms, clock: Clock, exog: Array | None) -> Terms:
+    """``outline``, of whose regressors only the length counts, with those of the clock's rows."""
+    basis, rotation = _orthonormal(
+        outline.columns(clock.times - clock.times[0], clock.phases, exog)
+    )
+    return replace(outline, regressors=basis, rotation=rotation)
+
+
 @lru_cache(maxsize=4)
 def _polynomial(det_order: int, nobs: int) -> Terms:
     if det_order == 0:
         root = np.full((1, 1), nobs**-0.5)
         return Terms(0, 0, 0, root.repeat(nobs, axis=0), root)
-    rows = np.arange(nobs)
-    return Terms(
-        det_order, 0, 0, *_orthonormal(_columns(det_order, 0, rows / rows[-1], rows, None))
-    )
+    outline = Terms(det_order, 0, 0, np.empty((nobs, 0)), np.empty((0, 0)))
+    return _fitted(outline, Clock.of_rows(np.arange(nobs)), None)
 
 
 def make_terms(
@@ -112,12 +165,11 @@ def make_terms(
     span = int(times[-1]) if det_order > 0 and times[-1] != nobs - 1 else None
     if not seasons and exog is None and span is None:
         return _polynomial(det_order, nobs)
-    elapsed = times / times[-1]
-    basis, rotation = _orthonormal(_columns(det_order, seasons, elapsed, phases, None))
-    n_exog = 0
+    absent = tuple(np.setdiff1d(np.arange(seasons), phases % max(seasons, 1)).tolist())
+    outline = Terms(det_order, seasons, 0, np.empty((nobs, 0)), np.empty((0, 0)), span, absent)
+    terms = _fitted(outline, clock, None)
     if exog is not None:
-        full = _orthonormal(_columns(det_order, seasons, elapsed, phases, exog))
-        n_exog = full[0].shape[1] - basis.shape[1]
-        if n_exog:
-            basis, rotation = full
-    return Terms(det_order, seasons, n_exog, basis, rotation, span)
+        full = _fitted(outline, clock, exog)
+        if n_exog := full.regressors.shape[1] - terms.regressors.shape[1]:
+            return replace(full, n_exog=n_exog)
+    return terms

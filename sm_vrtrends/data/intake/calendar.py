@@ -240,12 +240,13 @@ def long_breaks(time: pd.Index) -> Mask:
     return (intervals > LONGEST_HOLIDAY) & (len(time) > 2 and np.median(intervals) <= 4)
 
 
-def period_name(labels: Labels) -> str:
-    """What one step of the data is called: "quarter", "trading day"... or "observation"."""
+def period_name(labels: Labels, calendar: Calendar | None = None) -> str:
+    """What one step of the data, or of ``calendar``, is called: "quarter"... or "observation"."""
     time = labels.time
     if time is None or not labels.dated:
         return "observation"
-    calendar = read_calendar(time := decoded(time))
+    time = decoded(time)
+    calendar = calendar or read_calendar(time)
     unit, step = calendar.unit, calendar.step
     if unit == "sessions":
         if not calendar.seconds:

@@ -23,6 +23,7 @@ class Clock:
     phases: Indices  # for the seasons
     calendar: Calendar = Calendar()  # noqa: RUF009 (it is immutable)
     weekly: bool = False  # whether `phases` count holidays, to stay with the weekday or the hour
+    stride: int = 1  # a period, in rows of the user's table, if only every so many were complete
 
     @classmethod
     def of_rows(cls, rows: Indices) -> "Clock":
@@ -37,12 +38,21 @@ class Clock:
         """Whether each row but the first is one period and one season after the row before."""
         return (np.diff(self.times) == 1) & (np.diff(self.phases) == 1)
 
+    def powers(self, degree: int) -> Array:
+        """The powers up to ``degree`` of a time that is 1 where ``times`` is 0."""
+        return np.vander(self.times + 1.0, degree + 1, increasing=True)
+
+    def ahead(self, steps: int) -> "Clock":
+        """The clock of the next ``steps`` periods. No holiday is taken to fall among them."""
+        later = np.arange(1, steps + 1)
+        return replace(self, times=self.times[-1] + later, phases=self.phases[-1] + later)
+
     def at_times(self, times: Array) -> tuple[Array, Indices]:
         """``times``, and the phases that go with them."""
         anchors = (np.searchsorted(self.times, times, "right") - 1).clip(0)
         return times, self.phases[anchors] + np.rint(times - self.times[anchors]).astype(np.intp)
 
-    def at_dates(self, new: pd.Index, own: pd.Index) -> tuple[Array, Indices]:
+    def at_dates(self, new: pd.Index, own: pd.Index, seasons: int) -> tuple[Array, Indices]:
         """The times and phases of any dates, given the rows' ``own``. Each date stands alone."""
         calendar = self.calendar
         if calendar.unit == "rows":
@@ -54,7 +64,9 @@ class Clock:
             steps = np.rint(beyond)
             times = self.times[anchors] + steps
             odd = (abs(beyond - steps) > _OFF_BEAT) | np.append(False, np.diff(times) == 0)
-            if odd.any():
+            if odd.any() and self.stride > 1 and not seasons:  # the table's rows between ours
+                times = self.times[anchors] + np.rint(beyond * self.stride) / self.stride
+            elif odd.any():
                 raise ValueError(
                     f"The date {format_date(new[int(odd.argmax())])} falls between two of the "
                     "sample's periods."
@@ -64,7 +76,7 @@ class Clock:
         outside = wanted - wanted.clip(known[0], known[-1])
         times = np.interp(wanted, known, self.times) + calendar.pace * outside
         if self.weekly:
-            return times, self.phases[anchors] + beyond.astype(np.intp)
+            return times, self.phases[anchors] + np.rint(beyond / self.stride).astype(np.intp)
         return self.at_times(times)
 
 
@@ -93,6 +105,39 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
     weekly = seasons > 0 and seasons % calendar.cycle == 0
     phases = counts.astype(np.intp) if weekly else times
     return Clock(times, phases, replace(calendar, pace=pace), weekly), long_breaks(time)
+
+
+def _is_cycle(calendar: Calendar, periods: int) -> bool:
+    """Whether so many periods make a day, a week or a year."""
+    cycles = {"months": (12,), "days": (1, 7, 364, 365), "numbers": (1,)}.get(calendar.unit, ())
+    return any(abs(periods * calendar.step / cycle - 1) < 1e-3 for cycle in cycles)
+
+
+def at_stride(clock: Clock, dates: pd.Index | None, seasons: int) -> tuple[Clock, int]:
+    """The clock and the seasons of rows that may be coarser than their table, in their own periods.
+
+    A cycle of ``seasons`` rows of the table that holds several of these periods stays as long as it
+    is, so that 12 months become 4 quarters; not if ``seasons`` of them make a day, week or year.
+    """
+    steps, calendar = np.diff(clock.times), clock.calendar
+    if (steps == 1).mean() > 0.5 and calendar.pace > 0.5:
+        return clock, seasons
+    if dates is not None and read_calendar(dates).unit not in ("rows", "sessions"):
+        own = read_clock(dates, seasons)[0]
+        stride = round(steps.sum() / calendar.pace / own.times[-1])
+    else:
+        stride = int(np.gcd.reduce(np.append(steps, np.diff(clock.phases))))
+        if calendar.unit == "sessions":
+            calendar = replace(calendar, pace=calendar.pace / stride)
+        else:
+            calendar = replace(calendar, step=calendar.step * stride)
+        times, phases = ((x - x[0]) // stride for x in (clock.times, clock.phases))
+        own = Clock(times, phases, calendar, clock.weekly)
+    if stride < 2:
+        return clock, seasons
+    if seasons > stride and not seasons % stride and not _is_cycle(own.calendar, seasons):
+        seasons //= stride
+    return replace(own, stride=stride), seasons
 
 
 def describe_gaps(time: pd.Index, gaps: Mask, clock: Clock) -> str:
