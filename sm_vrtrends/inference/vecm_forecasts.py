@@ -29,6 +29,11 @@ def _least_squares(design: Array, values: Array) -> Array:
 class CalendarVECMResults(VECMResults):
     """``VECMResults`` whose forecasts continue the calendar."""
 
+    @property
+    def llf(self) -> float:
+        """As ``VECMResults.llf``, which two restricted terms can make complex by rounding."""
+        return float(np.real(super().llf))
+
     def _across_gaps(self, steps: int) -> Array:
         """What the forecasts lack because their equations reach across a gap or an absent season.
 

@@ -92,7 +92,8 @@ class LaggedTerms:
         # Some season never follows its usual predecessors. Dummies cannot span the constant if they
         # are centred by a weighting of the equations that gives each season one share at all lags.
         seasons = self._typical[1]
-        changes = np.hstack(np.diff([self.terms.dummies(lagged) for lagged in seasons.T], axis=0))
+        dummies = [self.terms.dummies(lagged) for lagged in seasons.T]
+        changes = np.hstack([lagged - dummies[0] for lagged in dummies[1:]])
         weighting = 1 - changes @ np.linalg.lstsq(changes, np.ones(len(seasons)), rcond=1e-10)[0]
         if weighting.sum() < _DEPENDENT:
             return found
