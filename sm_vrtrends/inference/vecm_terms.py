@@ -109,7 +109,10 @@ class VecmTerms:
         if self.lagged is None:
             return levels
         columns = np.vstack([self.lagged.columns, self.lagged.usual(self.clock.ahead(steps))])
-        return np.hstack([levels[:, : self.lagged.degree + 1], columns])
+        # The highest power is lagged with the levels; any between it and the constant is free.
+        degree = self.lagged.degree
+        powers = [power for power in range(degree + 1) if power in (0, degree)]
+        return np.hstack([np.roll(levels[:, powers], 1, axis=0), columns])
 
     @property
     def is_plain(self) -> bool:

@@ -120,16 +120,17 @@ def test_the_rows_between_a_stride_can_be_transformed():
 @pytest.mark.parametrize("absent", [[1], [2], [238], [237, 100], range(7, 240, 12)])
 @pytest.mark.parametrize("det_order", [0, 1, 2])
 def test_a_vecm_with_gaps_forecasts_and_tests_as_the_complete_one(absent, det_order):
-    times = np.arange(246)
+    times = np.arange(252)
     terms = PATTERN[times % 12] + np.vander(times / 5, det_order + 1) @ np.ones((det_order + 1, 2))
     kept = np.delete(times[:240], list(absent))
     plain, moved, whole = (
         vrt.CommonTrends(x, det_order, seasons=12).fit("ratio").to_vecm(2).fit()
         for x in (pair().iloc[kept], (pair() + terms[:240]).iloc[kept], pair() + terms[:240])
     )
-    assert_allclose(moved.predict(6), plain.predict(6) + terms[240:], atol=1e-3)
-    middle, _, upper = whole.predict(6, alpha=0.05)
-    assert (abs(moved.predict(6, alpha=0.05)[0] - middle) < (upper - middle) / 2).all()
+    known = np.isin(times[240:] % 12, kept % 12)
+    assert_allclose(moved.predict(12)[known], (plain.predict(12) + terms[240:])[known], atol=1e-3)
+    middle, _, upper = whole.predict(12, alpha=0.05)
+    assert (abs(moved.predict(12, alpha=0.05)[0] - middle) < (upper - middle) / 2)[known].all()
     for name in ("test_granger_causality", "test_inst_causality"):
         assert_allclose(*(getattr(x, name)("a").test_statistic for x in (moved, plain)), rtol=1e-4)
 
