@@ -1,10 +1,12 @@
 """Linear equations in given names, read from text.
 
 Names may hold any character, so a text can be cut into names, numbers and operators in several
-ways. All are tried, and the text is accepted only if those that make sense agree.
+ways. All are tried. If those that make sense disagree, the longest names win with a warning, unless
+even that leaves a doubt.
 """
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 from .._typing import Array, Indices
 from ..data.intake.labels import Labels
 from ..data.intake.names import NUMBER, spellings
+from ..exceptions import VRTrendsWarning, warn
 
 #: Each text that names an unknown, with the positions of all the unknowns that it names.
 Names = Mapping[str, Collection[int]]
@@ -55,20 +58,20 @@ def _steps(text: str, names: Names, state: _State) -> Iterator[tuple[_Token, _St
                 yield from ((place, (at + len(name), False)) for place in places)
 
 
-def _cuts(text: str, names: Names) -> Iterator[list[_Token]]:
-    """Each way to cut the text so that operands and operators take turns."""
+def _cuts(text: str, names: Names) -> Iterator[list[tuple[_Token, _State]]]:
+    """Each way to cut the text so that operands and operators take turns, longest names first."""
     end = len(text), False
     # Found from the end backwards, so that no step leads into a dead end.
     onward: dict[_State, list[tuple[_Token, _State]]] = {end: []}
     for at in reversed(range(len(text))):
         for state in (at, True), (at, False):
             if steps := [step for step in _steps(text, names, state) if step[1] in onward]:
-                onward[state] = steps
-    tokens: list[_Token] = []
+                onward[state] = sorted(steps, key=lambda s: (s[1][0], isinstance(s[0], int)))
+    tokens: list[tuple[_Token, _State]] = []
     stack = [(0, *step) for step in onward.get((0, True), [])]
     while stack:
         depth, token, state = stack.pop()
-        tokens[depth:] = [token]
+        tokens[depth:] = [(token, state)]
         if state == end:
             yield list(tokens)
         stack += [(depth + 1, *step) for step in onward[state]]
@@ -93,25 +96,49 @@ def _evaluate(tokens: list[_Token], size: int) -> tuple[Array, Array]:
     return matrix, parsed.constants[:, 0]
 
 
+def _names_taken(text: str, names: Names, cut: list[tuple[_Token, _State]]) -> list[str]:
+    """The names in a cut; none if one has two meanings, or is a number where constants stand."""
+    taken, start, right = [], 0, False
+    for token, (stop, _) in cut:
+        right = token == "=" or (right and token != ",")
+        if isinstance(token, int):
+            name = text[start:stop]
+            if len(names[name]) > 1 or (right and NUMBER.fullmatch(name.strip("+- "))):
+                return []
+            taken.append(name)
+        start = stop
+    return list(dict.fromkeys(taken))
+
+
 def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
     """``R`` and ``q`` of ``R @ x = q``, for ``size`` unknowns and equations separated by commas.
 
     Raises UnreadableError, with the reason alone, if the text has no reading, and a plain
-    ValueError if it has several.
+    ValueError if it has several and the longest names do not settle it.
     """
     cuts = list(islice(_cuts(text, {n: p for n, p in names.items() if n in text}), _MOST_CUTS + 1))
     failure = UnreadableError("a name is unknown, or an operator is missing or out of place")
     found, ambiguous = None, len(cuts) > _MOST_CUTS
-    for tokens in cuts:
+    for cut in cuts:
         if ambiguous:
             break
         try:
-            reading = _evaluate(tokens, size)
+            reading = _evaluate([token for token, _ in cut], size)
         except UnreadableError as error:
             failure = error
         else:
             ambiguous = found is not None and not all(map(np.array_equal, found, reading))
             found = reading
+    if ambiguous and (taken := _names_taken(text, names, cuts[0])):
+        with suppress(UnreadableError):
+            reading = _evaluate([token for token, _ in cuts[0]], size)
+            warn(
+                f"The restrictions {text!r} can be read in more than one way. They were read "
+                f"with {', '.join(map(repr, taken))} as names, not as numbers or arithmetic. To "
+                "leave no doubt, write each series as y[label] with spaces around operators.",
+                VRTrendsWarning,
+            )
+            return reading
     if ambiguous:
         raise ValueError(
             f"The restrictions {text!r} can be read in more than one way, since a name in them "

@@ -7,8 +7,10 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sm_vrtrends as vrt
+from sm_vrtrends.data.intake.labels import Labels
 from sm_vrtrends.inference.equations import read_equations
 from sm_vrtrends.results import relations as module
+from sm_vrtrends.results.stacking import BOUNDS, stacked
 
 RNG = np.random.default_rng(0)
 WALKS = RNG.standard_normal((400, 2)).cumsum(axis=0)
@@ -48,7 +50,6 @@ def test_text_means_the_entry_that_it_names(columns, text):
     [
         (["10", "1", "2"], "1 = -1"),
         (["c", "a", "1"], "a = 1"),
-        (["c", "x-1", "x"], "c:x-1 = 0"),
         (["a", "b", "a:b"], "a:b = 1"),
         (["c", 1, "1"], "y[1] = 0"),
     ],
@@ -56,6 +57,40 @@ def test_text_means_the_entry_that_it_names(columns, text):
 def test_two_readings_are_an_error(columns, text):
     with pytest.raises(ValueError, match="more than one way"):
         relations(columns).wald_test(text)
+
+
+@pytest.mark.parametrize(
+    ("columns", "text", "weights"),
+    [
+        (["c", "x-1", "x"], "c:x-1 = -1", [0, 1, 0]),
+        (["c", "1-5", "5-10"], "1-5 + 5-10 = -1", [0, 1, 1]),
+        (["c", "5", "10"], "5 - 2*10 = -1", [0, 1, -2]),
+    ],
+)
+def test_the_longest_names_win_with_a_warning(columns, text, weights):
+    rel = relations(columns)
+    with pytest.warns(vrt.exceptions.VRTrendsWarning, match="as names, not as numbers"):
+        found = rel.wald_test(text)
+    assert_allclose(found.statistic, rel.wald_test(([weights], [-1])).statistic)
+
+
+@pytest.mark.parametrize("name", ["y1", "y[1]"])
+def test_subspaces_go_by_name(name):
+    res = vrt.CommonTrends(Y).fit()
+    given = {name: -1.0, "y0": 1.0, "y2": -0.5}
+    expected = res.subspace_test([1.0, -1.0, -0.5], null="stationary").to_frame()
+    for subspace in given, pd.Series(given), pd.DataFrame({"v": given}):
+        found = res.subspace_test(subspace, null="stationary")
+        pd.testing.assert_frame_equal(found.to_frame(), expected)
+    alone, unit = (res.subspace_test(s, null="stationary") for s in ([name], [0.0, 1.0, 0.0]))
+    pd.testing.assert_frame_equal(alone.to_frame(), unit.to_frame())
+
+
+def test_stacking_makes_no_copy():
+    labels, values = Labels((3,)), np.arange(12.0).reshape(3, 2, 2)
+    found = stacked(lambda v: labels.over_columns(v, "vector", "x"), values, "b", BOUNDS, labels)
+    assert np.shares_memory(found.values, values)
+    assert_array_equal(found.sel(b="upper"), values[..., 1])
 
 
 def test_equations_in_any_names():
