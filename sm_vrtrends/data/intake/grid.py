@@ -140,13 +140,19 @@ def positions_from_labels(columns: pd.Index, notes: list[str] | None = None) -> 
     if isinstance(columns, pd.MultiIndex):
         varying = [i for i in range(columns.nlevels) if columns.unique(i).size > 1]
         columns = columns.get_level_values(varying[0]) if len(varying) == 1 else columns
-    names, parsed = [plain(label) for label in columns], []
+    names = [plain(label) for label in columns]
+    parsed: list[_Label] = []
     even = grid_option(range(1, len(names) + 1))
     remedy = f"Pass the positions as numbers; if they are evenly spaced, {even}."
     for name in names:
         if (label := _parse(name)) is None:
             raise UnreadableLabelError(
                 f"Cannot read the column label {name!r} as a position. {remedy}"
+            )
+        if not np.isfinite(label.number):
+            raise UnreadableLabelError(
+                f"Positions and maturities must be finite; got the label {name!r} for column "
+                f"{len(parsed) + 1} of {len(names)}. {remedy}"
             )
         parsed.append(label)
     positions = np.array([label.number for label in parsed])
