@@ -40,6 +40,19 @@ class _Marks:
     def outside(self, values: Any) -> Any:
         return (values < self.low - self.slack) | (values > self.high + self.slack)
 
+    def may_mark(self, values: Any) -> bool:
+        """False if the extremes show that no value is marked, which takes no memory."""
+        if not values.size:
+            return False
+        top = np.fmax.reduce(values, axis=None)
+        if float(top) > _FLOAT_FILL / 2:
+            return True
+        if not (self.codes or self.bounded):
+            return False
+        ends = np.array([np.fmin.reduce(values, axis=None), top])
+        among = any(ends[0] < code < ends[1] for code in self.codes)
+        return among or bool(self.find(ends).any())
+
     def find(self, values: Any) -> Any:
         found = np.zeros(values.shape, dtype=bool)
         if values.dtype.kind == "f" and values.dtype.itemsize > 2:
@@ -50,7 +63,8 @@ class _Marks:
         return found | self.outside(values) if self.bounded else found
 
     def blank(self, values: Any) -> Any:
-        return np.where(self.find(values), np.nan, values)
+        floats = values if values.dtype.kind == "f" else values.astype(float)
+        return np.where(self.find(values), np.nan, floats) if self.may_mark(values) else floats
 
 
 def _numbers(attribute: Any) -> Any:
@@ -130,6 +144,8 @@ def _mask(array: Any, notes: list[str]) -> Any:
     if array.dtype.kind != "f" and not (marks.codes or marks.bounded):
         return None
     values = _as_stored(array) if dates else array.data
+    if not blocks.is_dask(values) and not marks.may_mark(values):
+        return None
     # Arithmetic drops the encoding and may keep the attributes, which then describe other numbers.
     if marks.bounded and ("dtype" not in array.encoding or marks.low > marks.high):
         if count := int(marks.outside(values).sum()):
@@ -149,7 +165,8 @@ def _mask(array: Any, notes: list[str]) -> Any:
     if not found.any():
         return None
     taken = plural(int(found.sum()), "value")
-    _tell(f"Took {taken} of {name} as missing, which netCDF marks by {rule}.", notes)
+    remedy = " If that range does not describe them, delete its attribute." * marks.bounded
+    _tell(f"Took {taken} of {name} as missing, which netCDF marks by {rule}.{remedy}", notes)
     return np.where(found, np.datetime64("NaT") if dates else np.nan, array.values)
 
 
