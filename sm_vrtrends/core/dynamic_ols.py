@@ -120,3 +120,28 @@ class DynamicRegression:
     def errors(self, series: Array) -> Array:
         """The residuals, on :attr:`rows`."""
         return without(series[self.rows], self._basis)
+
+
+def batch_regression(
+    series: Array, levels: Array, terms: Array, leads: int, lags: int
+) -> tuple[Array, Array, Array]:
+    """:class:`DynamicRegression` for draws that each have their own, well-conditioned ``levels``.
+
+    Both are draw x time x column. Returns each draw's slopes, their unscaled covariance and the
+    errors. The normal equations take a fraction of the time of a factorisation for each draw.
+    """
+    levels = without(levels, terms)
+    (count, nobs, width), rows = levels.shape, _rows(levels.shape[1], leads, lags)
+    steps = np.diff(levels, axis=1).swapaxes(1, 2)
+    shifted = sliding_window_view(steps, nobs - 1 - leads - lags, axis=2)
+    parts = levels[:, rows].swapaxes(1, 2), shifted.reshape(count, -1, shifted.shape[-1])
+    columns = np.concatenate([*parts, series[:, rows].swapaxes(1, 2)], axis=1)
+    flat, basis = columns.reshape(-1, columns.shape[-1]), _span(terms[rows])
+    flat -= flat @ basis @ basis.T
+    size = width * (leads + lags + 2)
+    design, series = columns[:, :size], columns[:, size:].swapaxes(1, 2)
+    units = np.broadcast_to(np.eye(size, width), (count, size, width))
+    moments = gram(design.swapaxes(1, 2)) * (1 + 1e-12 * np.eye(size))
+    solved = np.linalg.solve(moments, np.concatenate([units, design @ series], axis=2))
+    errors = series - design.swapaxes(1, 2) @ solved[..., width:]
+    return solved[:, :width, width:], solved[:, :width, :width], errors

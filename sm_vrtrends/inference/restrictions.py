@@ -8,10 +8,10 @@ import numpy as np
 from .._checks import plural
 from .._typing import Array
 from ..core import blocks
-from ..core.variance import upper_factor
 from ..data.intake.names import NUMBER, equation_names
 from .equations import UnreadableError, entry_names, names_in, read_equations
 from .relations import Relations
+from .wald_bootstrap import Hypothesis
 
 _DEPENDENT = 1e-8
 _ROWS_PER_RELATION = 10
@@ -87,8 +87,8 @@ def _independent(rows: Array) -> Array:
     return right[values > _DEPENDENT]
 
 
-def wald_test(relations: Relations, given: Any) -> tuple[float, int]:
-    """The statistic, and its degrees of freedom.
+def hypothesis(relations: Relations, given: Any) -> Hypothesis:
+    """The restrictions, in the units in which Wald's statistic is a sum of squares.
 
     The slopes' covariance is the errors' long-run variance times that of the regressors. Only the
     combinations of errors that the restrictions involve are modelled, so a test of one coefficient
@@ -118,14 +118,21 @@ def wald_test(relations: Relations, given: Any) -> tuple[float, int]:
             f"Too few observations to test {len(mixes):,} relations jointly: {dynamic.nobs:,} "
             f"rows allow {plural(max(most, 1), 'relation')}. Test fewer at a time."
         )
-    errors = dynamic.errors(blocks.load(relations.resid(involved))) / scale @ mixes.T
-    basis, sizes, turn = np.linalg.svd(errors, full_matrices=False)
+    spreads = blocks.load(relations.resid(involved)) / scale @ mixes.T
+    basis, sizes, turn = np.linalg.svd(dynamic.errors(spreads), full_matrices=False)
     if sizes[-1] < _DEPENDENT * dynamic.nobs**0.5:
         raise ValueError(
             f"The spreads of {labels.column_names(relations.named[involved])} are exactly "
             "collinear, so the restrictions cannot be tested jointly. Leave one relation out."
         )
     variance = regressors.long_run_variance(basis[None], dynamic.n_regressors)[0][0]
-    loadings = np.linalg.cholesky(variance).T * sizes @ turn @ mixes @ whitened
-    upper = upper_factor(loadings.reshape(len(misses), -1).T)
-    return float((np.linalg.solve(upper.T, misses) ** 2).sum()), len(misses)
+    factor = np.linalg.cholesky(variance).T * sizes @ turn
+    loadings = factor @ mixes @ whitened
+    unit, upper = np.linalg.qr(loadings.reshape(len(misses), -1).T)
+    return Hypothesis(
+        regressors,
+        spreads @ np.linalg.inv(factor),
+        unit.T.reshape(loadings.shape),
+        np.linalg.solve(upper.T, -misses),
+        involved,
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ from .._typing import Array
 from ..core.half_life import half_life
 from ..data.intake.labels import Labels
 from ..data.intake.names import series_names
+from ..exceptions import ShortSampleWarning, collected, warn
+from ..inference import short_samples, wald_bootstrap
 from ..inference.regression import describe, interval, z_test
 from ..inference.relations import Relations
-from ..inference.restrictions import wald_test
+from ..inference.restrictions import hypothesis
 from . import relations_summary as layout
 from . import wording
 from .base import Results
@@ -127,7 +129,12 @@ class RelationsResults(Results):
 
     @property
     def pvalues(self) -> "xr.DataArray":
-        """The two-sided p-values of :attr:`tvalues`, from the normal distribution."""
+        """The two-sided p-values of :attr:`tvalues`, from the normal distribution.
+
+        In a short sample they are too small, and come with a ``ShortSampleWarning``, as do
+        :meth:`conf_int` and :meth:`to_frame`. :meth:`wald_test` corrects them.
+        """
+        short_samples.check(self._record)
         return self._by_series(self._whole(z_test(*self._free)[1], np.nan, np.nan), "pvalues")
 
     @property
@@ -144,9 +151,12 @@ class RelationsResults(Results):
         """Intervals of level ``1 - alpha`` for :attr:`params`, with a last dimension ``bound``."""
         label = partial(self._by_series, name="conf_int")
         bounds = self._whole(interval(*self._free, alpha), 1.0)
+        short_samples.check(self._record)
         return stacked(label, bounds, "bound", BOUNDS, self._labels)
 
-    def wald_test(self, r_matrix: Any) -> "ContrastResults":
+    def wald_test(
+        self, r_matrix: Any, *, n_boot: int | Literal["auto"] | None = "auto", rng: Any = 0
+    ) -> "ContrastResults":
         """Test linear restrictions on :attr:`params`, within relations or across them.
 
         Parameters
@@ -157,12 +167,21 @@ class RelationsResults(Results):
             names that the summary gives them, or as ``y[label]``; a text that can be read in two
             ways is an error. Or ``(R, q)`` for
             ``R @ params.values.ravel() = q``; ``R`` alone tests against zero.
+        n_boot : int, "auto" or None, default "auto"
+            The draws of a bootstrap under the null; no p-value is below ``1 / (n_boot + 1)``.
+            None takes the chi-square law, which rejects too often in a short sample, and then
+            warns. "auto" takes 499 draws in a short sample, unless the regression is very
+            large, and is None otherwise. The manual's page on relations has the rule.
+        rng : int or numpy.random.Generator, default 0
+            The bootstrap's seed.
 
         Returns
         -------
         statsmodels.stats.contrast.ContrastResults
-            With the chi-square ``statistic``, its ``pvalue``, and the number of restrictions
-            in ``df_denom``, as statsmodels has it.
+            With the ``statistic``, its ``pvalue``, and the number of restrictions in
+            ``df_denom``, as statsmodels has it. ``distribution`` is "chi2" or "bootstrap",
+            ``n_boot`` the draws or None, and ``pvalue_asymptotic`` always that of chi-square.
+            ``notes`` repeats any ``ShortSampleWarning``.
 
         Examples
         --------
@@ -178,9 +197,17 @@ class RelationsResults(Results):
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        statistic, count = wald_test(self._record, r_matrix)
-        result = ContrastResults(statistic=statistic, df_denom=count, distribution="chi2")
-        result.pvalue = float(result.pvalue)
+        null = hypothesis(self._record, r_matrix)
+        count = len(null.misses)
+        result = ContrastResults(statistic=null.statistic, df_denom=count, distribution="chi2")
+        result.pvalue = result.pvalue_asymptotic = float(result.pvalue)
+        result.n_boot, drawn, result.notes = wald_bootstrap.reference(
+            self._record, null, n_boot, rng
+        )
+        if result.n_boot:
+            result.distribution, result.pvalue = "bootstrap", drawn
+        for note in result.notes:
+            warn(note, ShortSampleWarning)
         return result
 
     @property
@@ -250,6 +277,7 @@ class RelationsResults(Results):
 
     def to_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """A row for each relation and estimated coefficient, beside the relation's half-life."""
+        short_samples.check(self._record)
         return layout.frame(self._record, alpha)
 
     def summary(self, alpha: float = 0.05) -> "Summary":
@@ -304,7 +332,8 @@ class RelationsResults(Results):
         if self._is_wide:
             arrays = self._free_arrays()
         else:
-            arrays = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]
+            with collected():  # the dataset's notes say it
+                arrays = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]
         arrays += [self.det_coef_coint] * bool(self._record.term_names)
         arrays += [self.half_life, self.half_life_conf_int(), self.resid, self.zscore]
         arrays += [self._by_relation(np.array(layout.names(self._record)), "normalize")]

@@ -8,6 +8,7 @@ from .._typing import Array
 from ..core.half_life import half_life
 from ..data.intake.calendar import period_name
 from ..data.intake.names import equation_names, series_names
+from ..inference import short_samples
 from ..inference.regression import describe_variance, interval, z_test
 from ..inference.relations import Relations, adjacent_rows
 from . import wording
@@ -209,6 +210,7 @@ def sentences(relations: Relations, alpha: float) -> list[str]:
         )
     if rank:
         notes += [*relations.notes, *relations.regression.regressors.notes]
+        notes += short_samples.notes(relations)
         notes += [*_on_spreads(relations, alpha), *_on_terms(relations)]
     notes += [*relations.sample.notes, *relations.analysis.rank_notes()]
     return [first, *(f"Note: {note}" for note in notes)]

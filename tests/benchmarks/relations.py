@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
+from sm_vrtrends.inference import short_samples
 from sm_vrtrends.inference.bands import loading_bands
 from sm_vrtrends.inference.regression import RegressionSettings, interval
 
@@ -67,7 +68,35 @@ def coefficients(rng, **design):
 def wald(rng, rank, **design):
     rel = relations(rng, rank=rank, **design)
     hypothesis = [f"y{i}:y{j} = -1" for i in rel.normalize for j in rel.regressors]
-    return {"rejects": rel.wald_test(hypothesis).pvalue < 0.05}
+    with collected():
+        return {"rejects": rel.wald_test(hypothesis, rng=rng).pvalue <= 0.05}
+
+
+def adjusting(rng, nobs, adjustment, neqs=4):
+    """A VECM in which y0 adjusts to y0 - y1, with Gamma = 0.3 I and shocks correlated 0.5."""
+    shocks = rng.standard_normal((nobs + BURN, neqs)) + rng.standard_normal((nobs + BURN, 1))
+    values = lfilter([1], [1, -1.3, 0.3], shocks, axis=0)
+    gap = lfilter([1], [1, -1.3 - adjustment, 0.3], shocks[:, 0] - shocks[:, 1])
+    values[:, 0] = values[:, 1] + gap
+    return values[BURN:]
+
+
+def short(rng, nobs, adjustment, value=-1.0, noise=0.0):
+    """5% tests of one slope and of all three, with 99 draws in place of 499 to save time.
+
+    Fewer draws leave a bootstrap test's size about the same, and lower its power.
+    """
+    data = adjusting(rng, nobs, adjustment)
+    with collected():
+        rel = fit(data + noise * rng.standard_normal(data.shape), 3).relations([0])
+    found = {"flagged": bool(short_samples.notes(rel._record))}
+    for count, text in ((1, f"y1 = {value}"), (3, f"y1 = {value}, y2 = 0, y3 = 0")):
+        with collected():
+            test = rel.wald_test(text, n_boot=99 if found["flagged"] else "auto", rng=rng)
+        found[f"chi-square {count}"] = test.pvalue_asymptotic <= 0.05
+        found[f"default {count}"] = test.pvalue <= 0.05
+        found[f"unwarned {count}"] = test.pvalue <= 0.05 and not test.notes
+    return found
 
 
 def half_lives(rng, root, nobs=500, **design):
@@ -124,6 +153,20 @@ STUDIES = {
     "wald": (
         wald,
         [{"rank": 2, "root": 0.5}, {"rank": 2, "root": 0.8}, {"rank": 8, "root": 0.5}],
+    ),
+    "short": (
+        short,
+        [{"nobs": n, "adjustment": a} for n in (50, 100, 250) for a in (-0.5, -0.2, -0.1)],
+    ),
+    "hard": (
+        short,
+        [
+            {"nobs": 30, "adjustment": -0.2},
+            {"nobs": 100, "adjustment": -0.02},
+            {"nobs": 100, "adjustment": -0.2, "noise": 1.5},
+            {"nobs": 100, "adjustment": -0.2, "value": -0.7},
+            {"nobs": 100, "adjustment": -0.2, "value": 0.0},
+        ],
     ),
     "half-lives": (
         half_lives,
