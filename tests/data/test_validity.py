@@ -53,3 +53,18 @@ def test_a_label_that_is_no_position(label):
     labels = ["1", label, "3"] if isinstance(label, str) else [1, label, 3]
     with pytest.raises(ValueError, match=r"must be finite; .* for column 2 of 3"):
         vrt.CommonTrends(xr.DataArray(WALKS, {"x": labels}, ("time", "x")), grid="labels")
+
+
+@pytest.mark.parametrize("use", ["weights", "grid", "subspace", "curve"])
+def test_values_for_each_column_are_masked(use):
+    data = xr.DataArray(WALKS, {"x": [1, 2, 4]}, ("time", "x"))
+    given = xr.DataArray([1, FILL, 3], {"x": data["x"]}, "x")
+
+    def run():
+        if use in ("weights", "grid"):
+            return vrt.CommonTrends(data, **{use: given})
+        grid = "labels" if use == "curve" else None
+        return vrt.subspace_test(data, given, "stationary", grid=grid)
+
+    with pytest.warns(FileReadWarning), pytest.raises(ValueError, match="no finite value"):
+        run()

@@ -10,6 +10,7 @@ from ..._typing import Array
 from ..intake.grid import grid_option
 from ..intake.labels import Labels
 from ..intake.matching import all_column_values, in_use, locate
+from ..intake.validity import mask_values
 from .basis import orthonormalise
 from .space import Space
 
@@ -76,7 +77,7 @@ def _on_grid(subspace: Any, labels: Labels, grid: Array) -> Any:
         numeric = [d for d in along if subspace.sizes[d] == len(grid)] or along
         if not numeric:
             return subspace
-        subspace = subspace.transpose(numeric[0], ...).to_pandas()
+        subspace = mask_values(subspace, []).transpose(numeric[0], ...).to_pandas()
     if not isinstance(subspace, pd.Series | pd.DataFrame):
         return subspace
     index, numbers = subspace.index, pd.RangeIndex(labels.n_given)

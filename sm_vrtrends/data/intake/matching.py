@@ -10,6 +10,7 @@ from ..._checks import hint, listing
 from ..._typing import Array, Indices
 from .labels import Labels, plain
 from .names import as_labels
+from .validity import mask_values
 
 
 def _keys(wanted: Sequence[Any] | pd.Index, index: pd.Index, name: str) -> pd.Index:
@@ -111,7 +112,7 @@ def all_column_values(
         values = pd.Series(list(values.values()), pd.Index(list(values), tupleize_cols=False))
     try:
         if hasattr(values, "dims") and hasattr(values, "indexes"):
-            result = _from_xarray(values, labels, name, fill, broadcast)
+            result = _from_xarray(mask_values(values, []), labels, name, fill, broadcast)
         elif isinstance(values, pd.Series | pd.DataFrame):
             numbers = values.to_numpy(dtype=float, na_value=np.nan)
             result = _spread(numbers, values.index, labels.given_columns, name, fill)
