@@ -49,7 +49,7 @@ class ExtractorWarning(VRTrendsWarning):
 
 
 class FileReadWarning(VRTrendsWarning):
-    """A reader left out part of a file that could be data."""
+    """A reader left out part of a file that could be data, or doubts some of its values."""
 
 
 class IndefiniteVarianceWarning(VRTrendsWarning):
@@ -61,7 +61,7 @@ class MaturityWarning(VRTrendsWarning):
 
 
 class MaxTrendsWarning(VRTrendsWarning):
-    """The estimate sits at its upper bound, so there may be more trends."""
+    """The count sits at a cap, so it is no estimate."""
 
 
 class MissingDataWarning(VRTrendsWarning):
@@ -81,7 +81,7 @@ class ScaleWarning(VRTrendsWarning):
 
 
 class ShortSampleWarning(VRTrendsWarning):
-    """The sample is so short that a limit law's error decides the count."""
+    """The sample is so short that a limit law's error decides the count, or spoils a p-value."""
 
 
 class TimeOrderWarning(VRTrendsWarning):
