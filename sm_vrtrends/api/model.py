@@ -100,7 +100,8 @@ class CommonTrends:
             The most trends considered. Where a method needs it, the default is the rank
             for up to 12 series, and otherwise the bottom-up estimate plus `buffer`.
             ``"combined"`` starts at the rank for up to 6 series, and otherwise at the up-down
-            count plus 2. For ``"ipc"`` it is Bai's ``kmax``.
+            count plus 2; that cap rises while its first null stands, and one that you give never
+            does. For ``"ipc"`` it is Bai's ``kmax``.
         buffer : int, default 5
             What is added to the bottom-up estimate.
         loadings : {"pca", "vr", "fractional"}, optional

@@ -47,6 +47,7 @@ class Count:
     notes: tuple[str, ...] = ()
     differenced: bool = False
     like_curves: bool = False  # 0.1 estimated the loadings of over 12 series as those of curves
+    above_first_cap: bool = False  # a rising cap carried the count there, and then released it
 
     @cached_property
     def decision(self) -> Decision:

@@ -40,12 +40,15 @@ def _decision(count: Count, signif: Any) -> Decision:
 
 
 def _cap_notes(count: Count, n_trends: int | None) -> tuple[str, ...]:
-    """A warning where a test takes a count at a cap for the number of trends."""
-    if n_trends is not None or not count.at_bound:
+    """A warning where a test takes a count that a cap decided for the number of trends."""
+    if n_trends is not None or not (count.at_bound or count.above_first_cap):
         return ()
+    fault, remedy = "sits at a cap, so it is no estimate", "Fit again with a higher cap, or set"
+    if not count.at_bound:
+        fault, remedy = "rose with its cap, and may be far too high", "Set"
     message = (
-        f"The fit's count of {count.n_trends} sits at a cap, so it is no estimate, but this test "
-        "takes it for the number of trends. Fit again with a higher cap, or set n_trends."
+        f"The fit's count of {count.n_trends} {fault}, but this test takes it for the number of "
+        f"trends. {remedy} n_trends."
     )
     warn(message, MaxTrendsWarning)
     return (message,)

@@ -186,7 +186,9 @@ def test_a_cap_of_its_own_rises_until_a_null_is_rejected():
     # Trends with steps so negatively correlated look stationary to the up-down count.
     noise = np.random.default_rng([0, 1]).standard_normal((200, 4))
     data = np.column_stack([noisy_walks(200, 6, -0.8, 0), 0.1 * noise])
-    result, first = fit(data), vrt.CommonTrends(data).fit().n_trends + 2
+    with pytest.warns(MaxTrendsWarning, match="above the first cap"):
+        result = fit(data)
+    first = vrt.CommonTrends(data).fit().n_trends + 2
     assert first <= result.n_trends < result.max_trends
     assert not result.at_bound
     assert f"The first null stood at {first}," in result.dataset.notes
@@ -197,10 +199,24 @@ def test_a_cap_of_its_own_rises_until_a_null_is_rejected():
 def test_a_cap_that_rises_out_of_the_tests_reach_says_so():
     # Filtering out the trends' moving average makes the white noise persistent.
     noise = np.random.default_rng([0, 1]).standard_normal((100, 14))
-    notes = fit(np.column_stack([noisy_walks(100, 6, -0.7, 0), 0.1 * noise])).dataset.notes
+    with pytest.warns(MaxTrendsWarning, match="may be far too high"):
+        notes = fit(np.column_stack([noisy_walks(100, 6, -0.7, 0), 0.1 * noise])).dataset.notes
     for words in ("so the cap rose to 20", "too short for this test", "near its limit"):
         assert words in notes
     assert "Conclusion: at least" not in notes
+
+
+def test_a_count_above_the_first_cap_is_doubted_in_a_sample_that_is_not_too_short():
+    noise = np.random.default_rng([0, 1]).standard_normal((200, 14))
+    data = np.column_stack([noisy_walks(200, 6, -0.7, 0), 0.1 * noise])
+    default = vrt.CommonTrends(data).fit().n_trends
+    with pytest.warns(MaxTrendsWarning, match=f"the up-down count is {default}"):
+        result = fit(data)
+    assert result.n_trends > default + 2
+    assert "may be far too high" in result.dataset.notes
+    assert "too short" not in result.dataset.notes
+    with pytest.warns(MaxTrendsWarning, match="rose with its cap"):
+        result.subspace_test(np.eye(20)[0], "in-nonstationary")
 
 
 def test_a_cap_does_not_rise_to_a_null_that_would_take_too_long(monkeypatch):

@@ -4,7 +4,7 @@ from ..._checks import listing
 from ..._typing import Signif
 from ...core.four_statistics import ORDER
 from ...distributions.tables import MAX_SIZE
-from ...exceptions import collected
+from ...exceptions import MaxTrendsWarning, collected, warn
 from ..analysis import Analysis
 from ..bounds import parse_max_trends
 from ..combined_tests import (
@@ -99,6 +99,18 @@ def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTa
     return tests, notes
 
 
+def _doubt(count: int, first: int, up_down_count: int) -> str:
+    """Warn of a count that only nulls that stood have carried above the first cap."""
+    message = (
+        f"The count of {count} is above the first cap of {first} only because nulls stood, and the "
+        f"up-down count is {up_down_count}. It is an upper bound, and may be far too high: the "
+        "test loses power as the cap rises, most of all where a moving average is filtered out, "
+        "which makes stationary series look persistent. Use more observations, or fewer series."
+    )
+    warn(message, MaxTrendsWarning)
+    return message
+
+
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """The first null that stands on the way down."""
     if settings.functional != "trace" or settings.buffer != DEFAULT_BUFFER:
@@ -121,11 +133,16 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         notes.append(f"With so many trends, slack={slack} keeps the weakest of them in view.")
     at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
     tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
+    carried = False
     if settings.max_trends is None:
         tests, rises = _risen(analysis, spec, tests)
+        if paper and tests.n_trends > start and not tests.at_bound:  # a cap has its own warning
+            carried = True
+            rises.append(_doubt(tests.n_trends, start, paper.n_trends))
         start, notes = tests.nulls[0], notes + rises
     # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.
     climb = paper and paper.bottom_up
     if not (climb and climb.n_trends >= start == tests.n_trends < analysis.rank):
         climb = None
-    return Count(analysis, settings, spec, tests.n_trends, start, tests, climb, notes=tuple(notes))
+    found = tests.n_trends, start, tests, climb
+    return Count(analysis, settings, spec, *found, notes=tuple(notes), above_first_cap=carried)
