@@ -64,7 +64,8 @@ def lazy_vectors(
     if free.ndim == 3:
         template = with_keys(template, "bound", BOUNDS, labels)
     # Wrapped as open_dataset wraps a file's variables: kept once read, and open to assignment.
-    lazy: Any = indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(source))
+    lazy: Any = indexing.LazilyIndexedArray(source)
+    lazy = indexing.CopyOnWriteArray(lazy)
     array = template.copy(deep=False, data=indexing.MemoryCachedArray(lazy))
     array.encoding = {"zlib": True, "complevel": 1}
     return array

@@ -12,7 +12,6 @@ from .._pickles import stored
 from .._typing import Array
 from ..core.half_life import half_life
 from ..data.intake.labels import Labels
-from ..data.intake.names import series_names
 from ..exceptions import ShortSampleWarning, collected, warn
 from ..inference import short_samples, wald_bootstrap
 from ..inference.regression import describe, interval, z_test
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
     from statsmodels.stats.contrast import ContrastResults
 
-# The most entries of params that dataset stores whole: six such arrays take half a gigabyte.
+# The most entries of params that dataset builds at once: six such arrays take half a gigabyte.
 _MOST_STORED = 10_000_000
 
 
@@ -165,7 +164,7 @@ class RelationsResults(Results):
             Equations, separated by commas, in which ``cons:gdp`` is the entry of ``gdp`` in the
             relation normalised on ``cons``. With one relation, ``gdp`` will do. Series go by the
             names that the summary gives them, or as ``y[label]``; a text that can be read in two
-            ways is an error. Or ``(R, q)`` for
+            ways warns or is an error. Or ``(R, q)`` for
             ``R @ params.values.ravel() = q``; ``R`` alone tests against zero.
         n_boot : int, "auto" or None, default "auto"
             The draws of a bootstrap under the null; no p-value is below ``1 / (n_boot + 1)``.
@@ -309,28 +308,25 @@ class RelationsResults(Results):
         height = labels.n_given if labels.is_field else len(labels.columns)
         return height * self.rank > _MOST_STORED
 
-    def _free_arrays(self) -> "list[xr.DataArray]":
-        """The regressors' rows of params and its kin, under names that 0.2's form does not have."""
-        labels, names = self._labels, series_names(self._labels, self._record.carriers)
-        if not names:
-            return []
+    def _lazy_arrays(self) -> "list[xr.DataArray]":
+        """Params and its kin, each built when it is read."""
+        from .lazy_vectors import lazy_vectors
 
-        def label(values: Array, name: str) -> "xr.DataArray":
-            row = partial(self._by_relation, name=f"free_{name}")
-            return stacked(row, values, "regressor", names, labels).T
-
-        tables = *self._free, *z_test(*self._free)
-        bounds = interval(*self._free, 0.05)
+        lazy, (params, bse) = partial(lazy_vectors, self._record), self._free
+        tvalues, pvalues = z_test(params, bse)
         return [
-            *map(label, tables, ("params", "bse", "tvalues", "pvalues")),
-            stacked(partial(label, name="conf_int"), bounds, "bound", BOUNDS, labels),
+            lazy(params, "params", 1.0),
+            lazy(bse, "bse", 0.0),
+            lazy(tvalues, "tvalues", np.nan, np.nan),
+            lazy(pvalues, "pvalues", np.nan, np.nan),
+            lazy(interval(params, bse, 0.05), "conf_int", 1.0),
         ]
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         if not self.rank:  # the classic netCDF format has no empty dimensions
             return {}
         if self._is_wide:
-            arrays = self._free_arrays()
+            arrays = self._lazy_arrays()
         else:
             with collected():  # the dataset's notes say it
                 arrays = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]
@@ -342,18 +338,11 @@ class RelationsResults(Results):
     def _dataset(self) -> "xr.Dataset":
         import xarray as xr
 
-        notes = self._sentences()
-        if self._is_wide:
-            notes.append(
-                f"Note: params would have more than {_MOST_STORED:,} entries, so free_params, "
-                "free_bse, free_tvalues, free_pvalues and free_conf_int hold only the regressors' "
-                "rows. A vector is 1 on the series that normalize names, and 0 on the rest."
-            )
         return xr.Dataset().assign_attrs(
             wording.sample_attributes(self._record.analysis) | describe(self._record.regression),
             rank=self.rank,
             alpha=0.05,
-            notes=" ".join(notes),
+            notes=" ".join(self._sentences()),
         )
 
     def plot(self, ax: Any = None, fig: Any = None, *, vectors: Any = None) -> "Figure":

@@ -36,7 +36,7 @@ def stacked(
     """
     template = label(np.broadcast_to(0.0, values.shape[:-1]))
     if template.size != prod(values.shape[:-1]):  # a field, whose cells set aside come back as NaN
-        numbers = np.empty((*template.shape, len(keys)))
+        numbers: Array = np.empty((*template.shape, len(keys)))
         for place in range(len(keys)):
             numbers[..., place] = label(values[..., place]).values
     else:

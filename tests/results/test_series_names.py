@@ -119,14 +119,13 @@ def test_an_array_has_its_names_everywhere(name):
         pd.testing.assert_frame_equal(*(vrt.screen(Y, **o).to_frame() for o in (named, placed)))
 
 
-def test_wide_datasets_hold_the_estimated_rows(monkeypatch, tmp_path):
+@pytest.mark.parametrize("engine", ["scipy", None])
+def test_wide_datasets_have_the_same_variables(monkeypatch, tmp_path, engine):
     whole = relations(["a", "b", "c"]).dataset
     monkeypatch.setattr(module, "_MOST_STORED", 2)
-    wide = relations(["a", "b", "c"]).dataset
-    for name in "params", "bse", "tvalues", "pvalues", "conf_int":
-        assert name not in wide
-        assert_array_equal(wide[f"free_{name}"], whole[name].sel(series=wide.regressor.values))
-    assert "free_params" in wide.notes
-    assert "free_params" not in whole.notes
-    wide.to_netcdf(tmp_path / "wide.nc", engine="scipy")
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "wide.nc"), wide)
+    monkeypatch.delattr(module.RelationsResults, "_whole")
+    rel = relations(["a", "b", "c"])
+    rel.dataset["params"].values[:] = 0  # a copy, as at any size
+    xr.testing.assert_identical(rel.dataset, whole)
+    rel.dataset.to_netcdf(tmp_path / "wide.nc", engine=engine)
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "wide.nc", engine=engine), whole)
