@@ -61,7 +61,7 @@ class MaturityWarning(VRTrendsWarning):
 
 
 class MaxTrendsWarning(VRTrendsWarning):
-    """The count sits at a cap, so it is no estimate."""
+    """The count sits at a cap, or rose with one, so it may be far from the truth."""
 
 
 class MissingDataWarning(VRTrendsWarning):

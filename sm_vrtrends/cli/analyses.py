@@ -8,7 +8,7 @@ import pandas as pd
 from .._checks import plural
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
-from ..exceptions import collected
+from ..exceptions import MaxTrendsWarning, collected
 from ..inference.combined_tests import expected_seconds
 from ..inference.estimators.combined import DEFAULT_BOOT, FEW_SERIES
 from ..results.fit import CommonTrendsResults
@@ -32,13 +32,15 @@ def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
     if expected_seconds(model.nobs, sizes, DEFAULT_BOOT) > 1:
         return ""
     try:
-        with collected():
+        with collected() as log:
             other = model.fit("combined", fit.signif)
     except ValueError:  # the sample is too short for it, or its draws too few for the level
         return ""
     found = plural(other.n_trends, "trend")
     if other.at_bound:
         return f"Second opinion: the combined test cannot tell; it stops at its cap of {found}."
+    if any(category is MaxTrendsWarning for _, category in log):
+        return "Second opinion: the combined test cannot tell; its count rose with its cap."
     if other.n_trends == fit.n_trends:
         return f"Second opinion: the combined test also counts {found}."
     return (

@@ -92,7 +92,8 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]]) -> tuple[str, ...]:
     for null, (dynamics, outcome) in tested.items():
         remarks = {
             f"a moving average with the coefficient {dynamics.theta:g} was filtered out of the "
-            "shocks": dynamics.theta,
+            "shocks, which makes stationary directions look persistent: the count may be too "
+            "high, and the detectable half-life too long": dynamics.theta,
             f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "
             "invent relations": dynamics.theta <= LOWEST_THETA + 0.02,
             f"the lags are at their limit of {dynamics.most_lags} for this sample, and omitted "
