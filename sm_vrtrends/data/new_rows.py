@@ -175,6 +175,11 @@ def _by_value(panel: Panel, sample: Sample) -> Array:
     if own is not None and new is not None and {own.dtype.kind, new.dtype.kind} <= set("iu"):
         numbers = (np.array(new, dtype=float) - own[0]) / sample.clock.stride
         if np.array_equal(own - own[0], times * sample.clock.stride) and numbers.min() > times[-1]:
+            if sample.terms.seasons and (between := numbers % 1 > 0).any():
+                raise ValueError(
+                    f"Row {new[int(between.argmax())]} of new_data falls between two of the "
+                    "sample's periods, so its season is unknown. Leave out such rows."
+                )
             return numbers  # later rows of the same table
     warn(
         f"new_data has no dates, so it is taken to follow the sample directly. {_START}",

@@ -57,7 +57,11 @@ class Sample:
         if self.phases is not None and self.terms.seasons:
             clock = replace(clock, phases=self.phases)
         if self.labels.dated and clock.calendar.unit == "rows":  # a fit did not need the calendar
-            clock = replace(clock, calendar=read_calendar(self.labels.time))
+            calendar = read_calendar(time := self.labels.time)
+            if calendar.unit == "sessions":  # the rows may be every second trading day
+                pace = (clock.times[-1] - clock.times[0]) / calendar.count(time, time)[-1]
+                calendar = replace(calendar, pace=float(pace))
+            clock = replace(clock, calendar=calendar)
         return replace(clock, times=clock.times - clock.times[0])
 
     @property
@@ -78,6 +82,11 @@ class Sample:
     def period(self) -> str:
         """What :attr:`times` counts: "quarter", "trading day"... or "observation"."""
         return period_name(self.labels, self.clock.calendar)
+
+    @property
+    def row_period(self) -> str:
+        """The unit of a length counted in rows: :attr:`period`, if most are one period apart."""
+        return self.period if (np.diff(self.times) == 1).mean() > 0.5 else "observation"
 
     def regressors_ahead(self, steps: int, exog: Array | None = None) -> Array:
         """``terms.regressors`` in the next ``steps`` periods of the sample's own calendar.
@@ -211,6 +220,7 @@ def _on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
         f"The complete rows come once in {clock.stride:,} of the table's periods, so time is "
         f"counted in such steps ({period_name(labels, clock.calendar)}s)"
         + (f", of which {own} make a seasonal cycle." if own else ".")
+        + " They all fall in one season, so no seasonal dummies are used." * (seasons > own == 0)
     )
     return replace(panel, clock=clock, notes=[*panel.notes, note]), own
 

@@ -73,13 +73,6 @@ class Relations:
         """Which relations hold without error."""
         return self.spreads.sd == 0
 
-    def as_vectors(self, on_carriers: Array, on_named: float) -> Array:
-        """A series x relation matrix, from relation x carrier values and one for the diagonal."""
-        vectors = np.zeros((self.sample.neqs, len(self.named)))
-        vectors[self.carriers] = on_carriers.T + 0.0  # no negative zeros
-        vectors[self.named, np.arange(len(self.named))] = on_named
-        return vectors
-
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
         return self.sample.terms.named()

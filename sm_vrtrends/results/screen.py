@@ -10,7 +10,6 @@ import pandas as pd
 from .._checks import integer, plural
 from .._pickles import stored
 from .._typing import Array, Indices
-from ..data.intake.calendar import period_name
 from ..data.intake.labels import Labels, plain
 from ..inference.screen import DUPLICATE, MARKS, NOUNS, Screening
 from . import wording
@@ -151,6 +150,10 @@ class ScreenResults(Results):
     def _labels(self) -> Labels:
         return self._record.analysis.sample.labels
 
+    @property
+    def _period(self) -> str:
+        return self._record.analysis.sample.row_period
+
     def subset(self, row: int = 0) -> list[Any]:
         """The names of the members in one row, such as ``prices[res.subset(0)]`` takes.
 
@@ -246,7 +249,7 @@ class ScreenResults(Results):
             "pvalue": ("subset", self.pvalues),
             "pvalue_adjusted": ("subset", self.pvalues_adjusted),
             "vector": (by_member, self.vectors),
-            "half_life": ("subset", self.half_life, {"period": period_name(self._labels)}),
+            "half_life": ("subset", self.half_life, {"period": self._period}),
             "mark": ("subset", np.array(MARKS)[record.marks]),
             **{
                 f"own_{key}": ("series", self.series[key].values) for key in ("statistic", "pvalue")
@@ -327,7 +330,7 @@ class ScreenResults(Results):
         title = f"The best {NOUNS[self.size]}s"
         if skipped := rows[-1] + 1 - len(rows):
             title += f", less {skipped:,} more with a mark"
-        title += f"; half-lives in {period_name(self._labels)}s"
+        title += f"; half-lives in {self._period}s"
         return Block(title, header, [row[: len(header)] for row in cells], 3)
 
     def _rules(self) -> str:

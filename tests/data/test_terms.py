@@ -165,3 +165,45 @@ def test_to_vecm_warns_of_too_many_coefficients_and_of_near_singularity(log):
     assert not log
     with pytest.raises(ValueError, match=r"forecast\(steps\)"):
         vrt.CommonTrends(walks).fit().to_vecm(4)
+
+
+def test_rows_that_all_fall_in_one_season_get_no_dummies():
+    table = pair(pd.date_range("1950", periods=600, freq="MS"))
+    table[table.index.month != 12] = np.nan
+    sample = sample_of(table, 1, seasons=12, missing="drop")
+    assert_allclose(sample.terms.regressors, sample_of(table.dropna(), 1).terms.regressors)
+    assert "no seasonal dummies" in sample.notes[-1]
+
+
+def test_a_row_between_a_stride_has_one_value_whatever_comes_with_it():
+    data = pair(pd.date_range("2000", periods=420)) + np.arange(420)[:, None]
+    table = data[::7].reindex(data.index)
+    result = vrt.CommonTrends(table, 1, missing="drop").fit("ratio")
+    assert_allclose(result.transform(data[15:16]), result.transform(data)[15:16])
+
+
+def test_undated_rows_between_a_stride_have_no_season():
+    data = pair().reset_index(drop=True)
+    table = data[:210:3].reindex(range(210))
+    result = vrt.CommonTrends(table, 1, seasons=12, missing="drop").fit("ratio")
+    assert_allclose(result.transform(data[213::3]), result.transform(data[213::3], start=71))
+    with pytest.raises(ValueError, match="Row 214 of new_data falls between"):
+        result.transform(data[213:])
+
+
+def test_the_trend_of_every_second_trading_day_continues_at_that_pace():
+    data = pair(pd.date_range("2000", periods=240, freq="2B")) + np.arange(240)[:, None]
+    result = vrt.CommonTrends(data[:200], 1).fit("ratio")
+    design = np.vander(np.arange(240), 2)
+    rest = data - design @ np.linalg.lstsq(design[:200], data[:200], rcond=None)[0]
+    assert_allclose(result.transform(data), rest @ result.loadings.values, atol=1e-8)
+    assert sample_of(data).period == "observation"
+
+
+@pytest.mark.parametrize(
+    ("monthly_from", "unit"), [(60, "month"), (200, "observation"), (240, "quarter")]
+)
+def test_half_lives_in_rows_take_the_unit_of_most_rows(monthly_from, unit):
+    table, times = pair(), np.arange(240)
+    table[(times % 3 > 0) & (times < monthly_from)] = np.nan
+    assert vrt.screen(table, missing="drop").dataset["half_life"].attrs["period"] == unit

@@ -250,7 +250,8 @@ def period_name(labels: Labels, calendar: Calendar | None = None) -> str:
     unit, step = calendar.unit, calendar.step
     if unit == "sessions":
         if not calendar.seconds:
-            return "trading day" if calendar.cycle >= 5 else "observation"
+            daily = calendar.cycle >= 5 and calendar.pace >= _REGULAR_SHARE
+            return "trading day" if daily else "observation"
         unit, step = "days", float(np.median(np.diff(elapsed_days(time))))
     elif unit == "numbers" and is_years(time):
         unit, step = "months", 12 * step

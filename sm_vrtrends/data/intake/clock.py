@@ -61,12 +61,13 @@ class Clock:
         anchors = (np.searchsorted(known, wanted, "right") - 1).clip(0)
         beyond = wanted - known[anchors]
         if calendar.unit != "sessions":
+            if self.stride > 1 and not seasons:  # the table's rows between ours have a trend too
+                steps = np.rint(beyond * self.stride) / self.stride
+                return self.at_times(self.times[anchors] + steps)
             steps = np.rint(beyond)
             times = self.times[anchors] + steps
             odd = (abs(beyond - steps) > _OFF_BEAT) | np.append(False, np.diff(times) == 0)
-            if odd.any() and self.stride > 1 and not seasons:  # the table's rows between ours
-                times = self.times[anchors] + np.rint(beyond * self.stride) / self.stride
-            elif odd.any():
+            if odd.any():
                 raise ValueError(
                     f"The date {format_date(new[int(odd.argmax())])} falls between two of the "
                     "sample's periods."
@@ -116,8 +117,8 @@ def _is_cycle(calendar: Calendar, periods: int) -> bool:
 def at_stride(clock: Clock, dates: pd.Index | None, seasons: int) -> tuple[Clock, int]:
     """The clock and the seasons of rows that may be coarser than their table, in their own periods.
 
-    A cycle of ``seasons`` rows of the table that holds several of these periods stays as long as it
-    is, so that 12 months become 4 quarters; not if ``seasons`` of them make a day, week or year.
+    A cycle of ``seasons`` rows of the table that holds whole such periods stays as long as it is,
+    so that 12 months become 4 quarters; not if ``seasons`` of them make a day, week or year.
     """
     steps, calendar = np.diff(clock.times), clock.calendar
     if (steps == 1).mean() > 0.5 and calendar.pace > 0.5:
@@ -135,8 +136,8 @@ def at_stride(clock: Clock, dates: pd.Index | None, seasons: int) -> tuple[Clock
         own = Clock(times, phases, calendar, clock.weekly)
     if stride < 2:
         return clock, seasons
-    if seasons > stride and not seasons % stride and not _is_cycle(own.calendar, seasons):
-        seasons //= stride
+    if not seasons % stride and not _is_cycle(own.calendar, seasons):
+        seasons = seasons // stride if seasons > stride else 0  # all rows are in one season
     return replace(own, stride=stride), seasons
 
 

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...data.intake.calendar import period_name
 from ...inference.screen import NOUNS, Screening
 from ..wording import percent
 from .canvas import literal, panels, time_axis
@@ -55,7 +54,7 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
         axis.plot(time, spread, color="C0" if found else "0.55", linewidth=0.7)
         axis.axhline(0, color="k", linewidth=0.6)
         names = ", ".join(map(literal, labels.columns[record.members[row]]))
-        life = f"half-life {record.half_lives[row]:.1f} {period_name(labels)}s"
+        life = f"half-life {record.half_lives[row]:.1f} {record.analysis.sample.row_period}s"
         axis.set_title(f"{names}: {life if found else 'not significant'}", fontsize="medium")
         axis.set_ylabel("spread")
         axis.tick_params("x", labelsize="small")
