@@ -10,7 +10,7 @@ from .._checks import plural
 from .._pickles import stored
 from .._typing import Array, Indices, Matrix
 from ..core import blocks
-from ..exceptions import TransposedWarning
+from ..exceptions import DeterministicTermsWarning, TransposedWarning, warn
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
 from .detrending.exog import read_exog
@@ -93,6 +93,7 @@ class Sample:
 
         ``exog`` holds the user's regressors in those periods, if ``terms.n_exog``.
         """
+        self.check_terms()
         later = self.clock.ahead(steps)
         return self.terms.at(later.times, later.phases, exog)
 
@@ -140,6 +141,19 @@ class Sample:
             raise ValueError(
                 "The data have changed since the model was built, and large arrays are not "
                 "copied. Build the model again."
+            )
+
+    def check_terms(self) -> None:
+        """Warn if the terms come from a pickle whose version misread this calendar."""
+        clock, terms = self.clock, self.terms
+        unseen = len(terms.present) > len(np.unique(self.season))
+        dates = self.labels.time if self.labels.dated else None
+        if unseen or (not terms.is_constant and at_stride(clock, dates, 0)[0] is not clock):
+            warn(
+                "This result was stored by a version that mishandled "
+                + ("seasons without rows" if unseen else "rows coarser than their table")
+                + ", so its constants, trends and forecasts may be wrong. Fit the model again.",
+                DeterministicTermsWarning,
             )
 
     def scale_gap(self) -> str | None:

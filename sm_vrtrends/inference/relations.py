@@ -75,6 +75,7 @@ class Relations:
 
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
+        self.sample.check_terms()
         return self.sample.terms.named()
 
     @property

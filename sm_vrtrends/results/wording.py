@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from .._checks import listing, plural
-from ..data.intake.calendar import period_name
 from ..data.intake.labels import plain
 from ..inference.analysis import Analysis
 
@@ -101,7 +100,7 @@ def has_rank(analysis: Analysis) -> bool:
 def duration(length: float, analysis: Analysis) -> str:
     """A number of observations in the data's own unit, to two digits."""
     text = f"{float(f'{length:.2g}'):,g}" if length >= 1 else f"{length:.1g}"
-    unit = period_name(analysis.sample.labels)
+    unit = analysis.sample.row_period
     return f"{text} {unit}" + "s" * (text != "1")
 
 

@@ -1,5 +1,7 @@
 """The right values with absent seasons, rows coarser than their table, and gaps near an end."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import sm_vrtrends as vrt
+from sm_vrtrends.data.intake.clock import Clock
 from sm_vrtrends.data.sample import clean_panel, make_sample
 from sm_vrtrends.data.settings import DataSettings
 from sm_vrtrends.exceptions import DeterministicTermsWarning, OverfitWarning, collected
@@ -207,3 +210,16 @@ def test_half_lives_in_rows_take_the_unit_of_most_rows(monthly_from, unit):
     table, times = pair(), np.arange(240)
     table[(times % 3 > 0) & (times < monthly_from)] = np.nan
     assert vrt.screen(table, missing="drop").dataset["half_life"].attrs["period"] == unit
+
+
+def test_terms_as_older_pickles_hold_them_warn(log):
+    gaps, coarse = sample_of(no_august(pair()), seasons=12), sample_of(pair()[::3], 1)
+    for sample, fields, cause in (
+        (gaps, {"terms": replace(gaps.terms, absent=())}, "seasons without rows"),
+        (coarse, {"timing": Clock.of_rows(np.arange(0, 240, 3))}, "coarser than their table"),
+    ):
+        log.clear()
+        sample.check_terms()
+        assert not log
+        replace(sample, **fields).check_terms()
+        assert cause in log[0][0]
