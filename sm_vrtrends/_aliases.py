@@ -1,4 +1,4 @@
-"""Open the pickles of 0.1, which name classes by the modules and fields that they had then."""
+"""Open the pickles that name classes by their modules of the time: 0.1's, and 0.2's of a VECM."""
 
 import sys
 from types import ModuleType, SimpleNamespace
@@ -16,6 +16,8 @@ class _Alias(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name == "FollowUp":
             return SimpleNamespace
+        if name in ("CalendarVECM", "CalendarVECMResults"):
+            return find("VecmClass")(name).load()
         if name[0].isupper() and (cls := find(name)) is not None:
             return cls
         raise AttributeError(f"{self.__name__} exists only for old pickles; it has no {name!r}.")

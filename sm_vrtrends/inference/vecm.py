@@ -1,17 +1,19 @@
 """Hand a rank to statsmodels' VECM."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._checks import integer
+from .._pickles import stored
 from .._typing import Array
 from ..core import blocks
 from ..core.reduced_rank import span
 from ..data.sample import Sample
 from ..exceptions import OverfitWarning, warn
 from .analysis import Analysis
+from .vecm_legacy import CalendarTerms as CalendarTerms  # pickles of 0.2 look for it here
 from .vecm_terms import VecmTerms
 
 if TYPE_CHECKING:
@@ -25,6 +27,26 @@ FORECAST = "To forecast, use CommonTrends(endog).fit().forecast(steps), which ne
 FEWEST_OBSERVATIONS = 3
 #: Above this condition number of the standardised differences, it is nearly singular.
 LARGEST_CONDITION = 500
+
+
+@stored
+class VecmClass(NamedTuple):
+    """Stands in pickles for a subclass of statsmodels', and makes an empty instance of it.
+
+    Those cannot be ``@stored``: statsmodels is slow to import, so they exist only once needed.
+    """
+
+    name: str
+
+    def load(self) -> Any:
+        """The class."""
+        from . import vecm_forecasts
+
+        return getattr(vecm_forecasts, self.name)
+
+    def __call__(self) -> Any:
+        """An instance for ``pickle`` to fill."""
+        return object.__new__(self.load())
 
 
 def _endog(sample: Sample) -> Any:

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.vector_ar.vecm import VECM, VECMResults
 
+from .._pickles import find
 from .._typing import Array
 from ..data.detrending.lagged import independent
+from .vecm_legacy import CalendarTerms
 from .vecm_terms import VecmTerms
 
 
@@ -28,6 +30,9 @@ def _least_squares(design: Array, values: Array) -> Array:
 
 class CalendarVECMResults(VECMResults):
     """``VECMResults`` whose forecasts continue the calendar."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return find("VecmClass")("CalendarVECMResults"), (), vars(self)
 
     @property
     def llf(self) -> float:
@@ -62,15 +67,33 @@ class CalendarVECMResults(VECMResults):
             shift[row] += np.einsum("lij,lj->i", matrices, shift[row - reach : row][::-1])
         return shift[reach:]
 
+    def _as_fitted(self, outside: Array) -> Array:
+        """The calendar's future columns, in the basis that the coefficients were fitted for.
+
+        Rounding decides which of several dependent columns are kept, so a pickle that is opened
+        on another machine can find others, with the same span.
+        """
+        terms = self.model.terms
+        if not outside.size:
+            return outside
+        found, fitted = (
+            x[self.k_ar :] for x in (terms.lagged.columns, self.exog[:, -outside.shape[1] :])
+        )
+        if np.array_equal(found, fitted):
+            return outside
+        found, outside = (np.insert(x, 0, 1.0, axis=1) for x in (found, outside))
+        return outside @ _least_squares(found, fitted)
+
     def predict(
         self, steps: int = 5, alpha: Any = None, exog_fc: Any = None, exog_coint_fc: Any = None
     ) -> Any:
         """As ``VECMResults.predict``; only the user's own regressors need future values."""
         outside, inside = self.model.terms.ahead(steps)
-        exog_fc = _completed(exog_fc, outside, self.exog)
+        is_legacy = isinstance(self.model.terms, CalendarTerms)
+        exog_fc = _completed(exog_fc, outside if is_legacy else self._as_fitted(outside), self.exog)
         exog_coint_fc = _completed(exog_coint_fc, inside, self.exog_coint)
         found = super().predict(steps, alpha, exog_fc, exog_coint_fc)
-        shift = self._across_gaps(steps)
+        shift = 0.0 if is_legacy else self._across_gaps(steps)
         return found + shift if alpha is None else tuple(part + shift for part in found)
 
     def test_granger_causality(self, caused: Any, causing: Any = None, signif: float = 0.05) -> Any:
@@ -78,6 +101,8 @@ class CalendarVECMResults(VECMResults):
 
         That fits a VAR with one more lag, which has other equations across the gaps.
         """
+        if isinstance(self.model.terms, CalendarTerms):
+            return super().test_granger_causality(caused, causing, signif)
         terms, longer = self.model.terms.with_lags(self.k_ar), copy(self)
         if terms.lagged is not None and terms.exog is not None:
             known = np.ones((len(terms.exog), int(terms.case != "n")))
@@ -96,6 +121,14 @@ class CalendarVECM(VECM):
     def __init__(self, endog: Any, terms: VecmTerms, **options: Any) -> None:
         super().__init__(endog, **options)
         self.terms = terms
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return find("VecmClass")("CalendarVECM"), (), vars(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "calendar_terms" in state:  # 0.2 kept a bound method
+            self.terms = self.__dict__.pop("calendar_terms").__self__
 
     def fit(self, method: str = "ml") -> CalendarVECMResults:
         """As ``VECM.fit``."""

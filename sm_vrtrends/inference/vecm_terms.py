@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._pickles import stored
 from .._typing import Array
 from ..data.detrending.lagged import LaggedTerms
 from ..data.detrending.terms import Terms
@@ -18,6 +19,7 @@ def _stacked(count: int, *parts: Array | None) -> Array:
     return np.hstack([np.empty((count, 0)), *(part for part in parts if part is not None)])
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class VecmTerms:
     """The terms of a case: for Johansen's regression, and as the arguments of ``VECM``.

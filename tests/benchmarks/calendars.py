@@ -1,9 +1,11 @@
-"""The tests' sizes with a drift, on monthly calendars with holes.
+"""The tests' sizes with a drift, on monthly calendars with holes, and the time that a hole costs.
 
 python tests/benchmarks/calendars.py [REPS]
+python tests/benchmarks/calendars.py time
 """
 
 import sys
+from time import process_time
 
 import numpy as np
 import pandas as pd
@@ -40,7 +42,23 @@ def sizes(holes, reps, seed=0):
     return rejected / reps
 
 
-if __name__ == "__main__":
+def seconds(absent):
+    """The least CPU time in three runs of Johansen's test on a year of hours with 168 seasons."""
+    walks = np.random.default_rng(0).standard_normal((8760, 3)).cumsum(axis=0)
+    hours = pd.DataFrame(walks, pd.date_range("2021", periods=len(walks), freq="60min"))
+    hours, times = hours.drop(hours.index[absent]), []
+    for _ in range(3):
+        start = process_time()
+        with collected():
+            vrt.johansen(hours, seasons=168, k_ar_diff="aic").summary()
+        times.append(process_time() - start)
+    return min(times)
+
+
+if __name__ == "__main__" and sys.argv[1:] == ["time"]:
+    whole, broken = seconds([]), seconds([4000])
+    print(f"All hours {whole:.2f} s, one absent {broken:.2f} s: {broken / whole:.1f} times as long")
+elif __name__ == "__main__":
     print("| Absent | 0 trends, inverse test | 2 trends, VR(2,1) |")
     for name in HOLES:
         rates = sizes(name, int(sys.argv[1]) if sys.argv[1:] else 2000)
