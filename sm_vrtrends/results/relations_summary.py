@@ -6,7 +6,6 @@ import pandas as pd
 from .._checks import listing, plural
 from .._typing import Array
 from ..core.half_life import half_life
-from ..data.intake.calendar import period_name
 from ..data.intake.names import equation_names, series_names
 from ..inference import short_samples
 from ..inference.regression import describe_variance, interval, z_test
@@ -26,7 +25,7 @@ def names(relations: Relations) -> list[str]:
 def period(relations: Relations) -> str:
     """The unit of half-lives."""
     sample = relations.sample
-    return "observation" if adjacent_rows(sample) is None else period_name(sample.labels)
+    return "observation" if adjacent_rows(sample) is None else sample.period
 
 
 def _estimates(relations: Relations) -> tuple[Array, Array]:
@@ -154,9 +153,7 @@ def blocks(relations: Relations, alpha: float) -> list[Block]:
 def _on_terms(relations: Relations) -> list[str]:
     sample, found = relations.sample, []
     if sample.terms.det_order > 0:
-        found.append(
-            f"t counts {period_name(sample.labels)}s, and is 1 at {sample.labels.row_name(0)}."
-        )
+        found.append(f"t counts {sample.period}s, and is 1 at {sample.labels.row_name(0)}.")
     if np.isnan(relations.term_bse).any():
         found.append(
             "The coefficients of exog get no standard errors, nor do other terms that exog repeats."

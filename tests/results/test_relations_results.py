@@ -3,10 +3,13 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from benchmarks.relations import fit
 from samples import factors, field, monthly
+
+from sm_vrtrends.exceptions import ShortSampleWarning, collected
 
 KINDS = {
     "dated": lambda: fit(monthly().to_period(), 2, 1, seasons=12),
@@ -21,9 +24,12 @@ KINDS = {
 def test_every_view_of_every_kind_of_fit(kind, tmp_path):
     res = KINDS[kind]()
     rel = res.relations()
-    assert rel.rank == res.rank == rel.to_frame().index.get_level_values(0).nunique()
-    assert rel.conf_int().shape == (*res.loadings.shape[:-1], res.rank, 2)
-    assert res.loadings_conf_int().shape == (*res.loadings.shape, 2)
+    with collected() as log:
+        assert rel.rank == res.rank == rel.to_frame().index.get_level_values(0).nunique()
+        assert rel.conf_int().shape == (*res.loadings.shape[:-1], res.rank, 2)
+        assert res.loadings_conf_int().shape == (*res.loadings.shape, 2)
+    short = kind in ("wide curves", "field")
+    assert [category for _, category in log] == [ShortSampleWarning] * 3 * short
     assert str(pickle.loads(pickle.dumps(rel)).summary()) == str(rel.summary())
     assert rel.summary().as_latex().count(r"\begin{tabular}") == rel._repr_html_().count("<table")
     rel.dataset.to_netcdf(tmp_path / "relations.nc")
@@ -70,6 +76,7 @@ def test_the_plot_draws_the_spreads_and_their_bands():
         assert corners[:, 1].max() == pytest.approx(2 * spread.std())
 
 
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.ShortSampleWarning")
 def test_loadings_are_shaded_on_request():
     curves, bars, maps = KINDS["wide curves"](), KINDS["dated"](), KINDS["field"]()
     assert not curves.plot_loadings().axes[0].collections
@@ -84,3 +91,13 @@ def test_loadings_are_shaded_on_request():
     rows, columns = np.nonzero(bounds.prod(axis=-1) <= 0)
     np.testing.assert_allclose(crosses.get_xydata(), np.c_[20 * columns, 20 * rows - 50])
     assert len(rows) > 0
+
+
+def test_the_summary_counts_time_in_the_steps_between_the_rows():
+    y = monthly(neqs=2, n_trends=1)
+    rel = fit(y[::3].reindex(y.index), 1, 1, missing="drop").relations()
+    text = " ".join(str(rel.summary()).split())
+    assert "t counts quarters" in text
+    assert rel.half_life.period == "quarter"
+    spaced = y.set_axis(pd.date_range("2000", periods=len(y), freq="2B"))
+    assert fit(spaced, 1, 1).relations().half_life.period == "observation"
