@@ -1,16 +1,31 @@
 """Standard errors of the loadings, by dynamic OLS of every series on the estimated trends."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Mask
 from ..core import blocks
+from ..core.autoregression import autoregression
+from ..core.dynamic_ols import without
 from ..data.geometry.space import Space
 from ..data.sample import Sample
+from ..exceptions import ShortSampleWarning, warn
 from .estimates import Estimates
-from .regression import Columns, RegressionSettings, describe, interval, normal_score, regress
+from .regression import (
+    Columns,
+    RegressionSettings,
+    Regressors,
+    describe,
+    exceeds_rounding,
+    interval,
+    normal_score,
+    regress,
+)
+from .relations import adjacent_rows
+from .short_samples import is_short, reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +48,29 @@ class Bands(NamedTuple):
 
     bounds: Array  # series x trend x bound
     facts: dict[str, Any]
+
+
+def _roots(regressors: Regressors, adjacent: Mask | None, block: Array, floor: Array) -> Array:
+    """The least-squares root of what the trends leave of each column; NaN if that is nothing."""
+    series = without(block, regressors.terms.regressors)
+    spreads = series - regressors.levels @ regressors.dynamic.slopes(series)
+    noisy, roots = exceeds_rounding(spreads, series, floor), np.full(block.shape[1], np.nan)
+    if noisy.any():
+        roots[noisy] = autoregression(spreads.T[noisy, :, None], adjacent=adjacent).root.ravel()
+    return roots
+
+
+def _short_notes(sample: Sample, columns: Columns, regressors: Regressors) -> list[str]:
+    """A sentence on the series for which the sample is short, by the rule of the relations."""
+    roots = columns.map(partial(_roots, regressors, adjacent_rows(sample)))
+    short = np.flatnonzero(is_short(regressors, roots))
+    if not len(short):
+        return []
+    return [
+        f"The sample is short for the loadings of {len(short):,} of {len(roots):,} series "
+        f"({sample.labels.column_names(short)}): {reason(regressors)}. Their intervals are then "
+        "too short. Use a longer sample, or a smaller alpha."
+    ]
 
 
 def loading_bands(
@@ -59,5 +97,9 @@ def loading_bands(
             _Product(residuals.times(identity), curves), abs(curves) @ residuals.floor
         )
     regression = regress(columns, estimates.trends, sample.terms, settings)
-    facts = describe(regression) | {"alpha": alpha, "notes": " ".join(regression.regressors.notes)}
+    short = _short_notes(sample, columns, regression.regressors)
+    for note in short:
+        warn(note, ShortSampleWarning)
+    notes = " ".join([*regression.regressors.notes, *short])
+    facts = describe(regression) | {"alpha": alpha, "notes": notes}
     return Bands(interval(regression.slopes, regression.bse, alpha), facts)

@@ -120,8 +120,9 @@ def bands(rng, root, nobs=500, n_trends=2, neqs=None):
     res = fit(walks @ loadings.T + errors, n_trends, grid=None if neqs else GRID)
     sample, estimates = res._count.analysis.sample, res._count.estimates
     truth = loadings @ np.linalg.inv(sample.space.weighted(estimates.loadings).T @ loadings)
-    bounds = loading_bands(sample, estimates, 0.05, RegressionSettings()).bounds
-    return {"covers": covers(bounds, truth).mean()}
+    with collected() as warned:
+        bounds = loading_bands(sample, estimates, 0.05, RegressionSettings()).bounds
+    return {"covers": covers(bounds, truth).mean(), "flagged": bool(warned)}
 
 
 def angles(rng, neqs, first_noise):
@@ -180,6 +181,10 @@ STUDIES = {
     "bands": (
         bands,
         [*ROOTS, {"root": 0.5, "neqs": 6}, {"root": 0.5, "neqs": 50}, {"root": 0.8, "neqs": 50}],
+    ),
+    "short-bands": (
+        bands,
+        [{"nobs": n, "root": root, "neqs": 6} for n in (50, 100, 250) for root in (0.5, 0.9)],
     ),
     "angles": (angles, [{"neqs": 13, "first_noise": 18}, {"neqs": 50, "first_noise": 1}]),
 }

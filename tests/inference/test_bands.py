@@ -7,6 +7,8 @@ import pytest
 from benchmarks.relations import fit
 from samples import factors
 
+from sm_vrtrends.exceptions import ShortSampleWarning
+
 close = np.testing.assert_allclose
 
 
@@ -46,7 +48,8 @@ def test_with_a_basis_the_bands_are_those_of_the_projected_curves():
 def test_no_square_matrix_is_built():
     res = fit(factors(40, 12_000, 1), 1)
     tracemalloc.start()
-    bounds = res.loadings_conf_int()
+    with pytest.warns(ShortSampleWarning, match="12,000 of 12,000"):
+        bounds = res.loadings_conf_int()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (bounds.diff("bound") > 0).all()

@@ -121,6 +121,7 @@ def test_results_are_in_the_users_units(options):
 
 
 @pytest.mark.parametrize("chunks", [(50, 3), (-1, 2), (40, -1), None])
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.ShortSampleWarning")
 def test_dask_and_blocks_change_nothing(chunks, monkeypatch):
     import dask.array as da
 

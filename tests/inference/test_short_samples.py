@@ -96,6 +96,21 @@ def test_pvalues_and_intervals_are_flagged(rel):
     assert "The sample is short" in rel.dataset.notes
 
 
+@pytest.mark.parametrize(
+    ("nobs", "root", "cause"), [(100, 0.5, "fewer than 150"), (400, 0.99, "under 20")]
+)
+def test_the_loadings_intervals_are_flagged(nobs, root, cause):
+    res = fit(system(np.random.default_rng(0), nobs, root), 1)
+    with pytest.warns(ShortSampleWarning, match=f"loadings of 2 of 2 series.*{cause}"):
+        assert cause in res.loadings_conf_int().notes
+
+
+def test_loadings_in_a_long_sample_or_without_error_are_not_flagged():
+    y = system(np.random.default_rng(0), 400, 0.5)
+    for data in y, y[:60, :1] * [1, 2]:
+        assert "is short" not in fit(data, 1).loadings_conf_int().attrs.get("notes", "")
+
+
 def test_only_slow_spreads_make_a_long_sample_short(monkeypatch):
     fast, slow = (
         fit(system(np.random.default_rng(0), 400, root), 1).relations([0]) for root in (0.5, 0.99)
