@@ -234,4 +234,5 @@ class ErrorCorrection:
             raise ValueError(
                 f"A VECM takes no basis. Pass the curves' coefficients as the series. {FORECAST}"
             )
+        sample.check_terms()
         return build_vecm(sample, self.terms, coint_rank)

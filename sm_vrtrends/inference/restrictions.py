@@ -1,5 +1,6 @@
 """Wald tests of linear restrictions on the cointegrating vectors, within and across relations."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -33,7 +34,10 @@ def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
     if numerals := {name for name in short if NUMBER.fullmatch(name.strip("+- "))}:
         with suppress(UnreadableError):
             read([name for name in short if name.startswith("y[")])
-            short = [name for name in short if name not in numerals]
+            # A term on the left, as in "c:5 + 10 = -2", may still be a series.
+            left = "+".join(part.split("=")[0] for part in text.split(",") if "=" in part)
+            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", left)}
+            short = [name for name in short if name not in numerals - terms]
     try:
         matrix, values = read(short)
     except UnreadableError as error:

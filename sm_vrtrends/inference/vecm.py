@@ -132,6 +132,7 @@ def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
             f"observations than series; here {neqs:,} series have the rank {analysis.rank:,} "
             f"and {nobs:,} observations. Select fewer series. {FORECAST}"
         )
+    sample.check_terms()
     case = MATCHING_CASES[det_order]
     terms = VecmTerms(sample.terms, sample.clock, case, k_ar_diff, squared=det_order == 2)
     return build_vecm(sample, terms, neqs - n_trends)

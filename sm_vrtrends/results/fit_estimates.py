@@ -55,7 +55,8 @@ class FitEstimates(Results):
         normalisation: they are for the true loadings whose inner products with :attr:`loadings`
         form the identity matrix. They take the number of trends as known. Their centre is the
         regression's estimate, which is free of the short-sample bias of :attr:`loadings`, and
-        so differs a little from it.
+        so differs a little from it. In a short sample they are too narrow, and come with a
+        ``ShortSampleWarning``.
 
         Parameters
         ----------

@@ -65,6 +65,7 @@ def test_two_readings_are_an_error(columns, text):
         (["c", "x-1", "x"], "c:x-1 = -1", [0, 1, 0]),
         (["c", "1-5", "5-10"], "1-5 + 5-10 = -1", [0, 1, 1]),
         (["c", "5", "10"], "5 - 2*10 = -1", [0, 1, -2]),
+        (["c", "5", "10"], "c:5 + 10 = -1", [0, 1, 1]),
     ],
 )
 def test_the_longest_names_win_with_a_warning(columns, text, weights):
