@@ -52,30 +52,30 @@ if TYPE_CHECKING:
     from .api.screen import screen
     from .api.variance_ratio import coint_inverse_vr, coint_vr, subspace_test
     from .data.geometry.nelson_siegel import nelson_siegel
-    from .results.comparison import JohansenComparison
-    from .results.fit import CommonTrendsResults
-    from .results.johansen import JohansenResults
-    from .results.large_panel import LargePanelResults
-    from .results.plots.over_time import plot_rolling
-    from .results.rank_test import RankTestResults
-    from .results.relations import RelationsResults
-    from .results.report import Report
-    from .results.screen import ScreenResults
-    from .results.subspace import ResidualTrendsResults, SubspaceTestResults
+    from .results.count.paper_table import Report
+    from .results.count.plots import plot_rolling
+    from .results.count.result import CommonTrendsResults
+    from .results.johansen.comparison import JohansenComparison
+    from .results.johansen.result import JohansenResults
+    from .results.large_panel.result import LargePanelResults
+    from .results.rank_tests.result import RankTestResults
+    from .results.relations.result import RelationsResults
+    from .results.screen.result import ScreenResults
+    from .results.subspaces.result import ResidualTrendsResults, SubspaceTestResults
 
 # Names are imported on first use, so that `vrtrends --help` does not wait for pandas.
 _MODULES = {
     "CommonTrends": "api.model",
-    "CommonTrendsResults": "results.fit",
-    "JohansenComparison": "results.comparison",
-    "JohansenResults": "results.johansen",
-    "LargePanelResults": "results.large_panel",
-    "RankTestResults": "results.rank_test",
-    "RelationsResults": "results.relations",
-    "Report": "results.report",
-    "ResidualTrendsResults": "results.subspace",
-    "ScreenResults": "results.screen",
-    "SubspaceTestResults": "results.subspace",
+    "CommonTrendsResults": "results.count.result",
+    "JohansenComparison": "results.johansen.comparison",
+    "JohansenResults": "results.johansen.result",
+    "LargePanelResults": "results.large_panel.result",
+    "RankTestResults": "results.rank_tests.result",
+    "RelationsResults": "results.relations.result",
+    "Report": "results.count.paper_table",
+    "ResidualTrendsResults": "results.subspaces.result",
+    "ScreenResults": "results.screen.result",
+    "SubspaceTestResults": "results.subspaces.result",
     "coint_inverse_vr": "api.variance_ratio",
     "coint_large": "api.large_panel",
     "coint_vr": "api.variance_ratio",
@@ -83,7 +83,7 @@ _MODULES = {
     "critical_values": "api.critical",
     "johansen": "api.johansen",
     "nelson_siegel": "data.geometry.nelson_siegel",
-    "plot_rolling": "results.plots.over_time",
+    "plot_rolling": "results.count.plots",
     "pvalue": "api.critical",
     "rolling_trends": "api.rolling",
     "screen": "api.screen",

@@ -1,6 +1,7 @@
 """Open the pickles that name classes by their modules of the time: 0.1's, and 0.2's of a VECM."""
 
 import sys
+from importlib import import_module
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
@@ -9,6 +10,9 @@ from ._pickles import find
 _GONE = (
     *("data.blocks", "data.deterministic", "data.diagnostics", "data.labels", "data.space"),
     *("inference.followup", "inference.model", "inference.options", "results.rows"),
+    *("distributions.bootstrap", "inference.analysis", "inference.vecm", "results.comparison"),
+    *("inference.vecm_forecasts", "results.fit", "results.rank_test", "results.report"),
+    *("results.subspace", "results.summary"),
 )
 
 
@@ -18,6 +22,8 @@ class _Alias(ModuleType):
             return SimpleNamespace
         if name in ("CalendarVECM", "CalendarVECMResults"):
             return find("VecmClass")(name).load()
+        if name in ("EscapedSummary", "EscapedTable"):
+            return getattr(import_module(".results.common.summary", __package__), name)
         if name[0].isupper() and (cls := find(name)) is not None:
             return cls
         raise AttributeError(f"{self.__name__} exists only for old pickles; it has no {name!r}.")

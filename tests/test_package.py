@@ -21,7 +21,7 @@ from sm_vrtrends import _pickles
 from sm_vrtrends.cli import flags, screen
 from sm_vrtrends.data import settings as data_settings
 from sm_vrtrends.exceptions import collected
-from sm_vrtrends.inference import settings
+from sm_vrtrends.inference.common import settings
 
 TESTS = Path(__file__).parent
 SOURCE = Path(vrt.__file__).parent
@@ -143,7 +143,7 @@ def test_pickles_open_in_a_process_that_has_imported_nothing(tmp_path):
     (tmp_path / "new").write_bytes(pickle.dumps(pickle.loads(old.read_bytes())))
     for path in (old, tmp_path / "new"):
         code = f"import pickle; pickle.load(open({str(path)!r}, 'rb'))"
-        assert "sm_vrtrends.results.fit" in loaded_after(code)
+        assert "sm_vrtrends.results.count.result" in loaded_after(code)
 
 
 def test_a_pickle_of_a_later_version_asks_for_an_upgrade():
@@ -192,6 +192,16 @@ def test_imports_go_one_way():
             place = LAYERS.index(layer) + 1 if layer in LAYERS else 0
             assert not layers & set(LAYERS[place:]), module
         assert layer != "core" or not layers & {"pandas", "xarray", "statsmodels"}, module
+
+
+def test_subjects_have_the_same_small_folders():
+    inference, results = (
+        {path.parent.name for path in (SOURCE / layer).glob("*/__init__.py")}
+        for layer in ("inference", "results")
+    )
+    assert inference == results
+    for path in SOURCE.rglob("__init__.py"):
+        assert len(list(path.parent.glob("*.py"))) - 1 <= 16, path.parent
 
 
 def test_no_module_reaches_into_private_names():

@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
-from sm_vrtrends.inference.analysis import Analysis
+from sm_vrtrends.inference.common.analysis import Analysis
 
 SEEDS = range(14)
 NOBS, NEQS, NOISE = 160, 6, 0.1

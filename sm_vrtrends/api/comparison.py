@@ -5,12 +5,12 @@ from typing import Any, Unpack
 from .._checks import choice
 from .._typing import DetOrder, Functional, Signif
 from ..data.settings import DataSettings
-from ..inference.analysis import analyse
-from ..inference.comparison import compare
-from ..inference.error_correction import DET_ORDERS, Case, LagRule
-from ..inference.settings import FitSettings, TestSettings
-from ..inference.signatures import Options, data_settings, settings_of_test, takes
-from ..results.comparison import JohansenComparison
+from ..inference.common.analysis import analyse
+from ..inference.common.settings import FitSettings, TestSettings
+from ..inference.common.signatures import Options, data_settings, settings_of_test, takes
+from ..inference.johansen.comparison import compare
+from ..inference.johansen.error_correction import DET_ORDERS, Case, LagRule
+from ..results.johansen.comparison import JohansenComparison
 
 
 @takes(DataSettings, TestSettings)

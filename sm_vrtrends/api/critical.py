@@ -15,7 +15,7 @@ from ..distributions.laws import CASES, Law
 from ..distributions.operators import MAX_POINTS, Design
 from ..distributions.quantiles import LEVELS, QuantileCurve
 from ..distributions.tables import check_size, distributions
-from ..inference.settings import DEFAULT_SLACK, parse_orders
+from ..inference.common.settings import DEFAULT_SLACK, parse_orders
 
 _MAX_NOBS = 10_000_000
 

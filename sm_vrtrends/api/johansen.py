@@ -10,12 +10,18 @@ from ..data.detrending.exog import read_exog
 from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataSettings
 from ..exceptions import DeterministicTermsWarning, ShortSampleWarning, collected, warn
-from ..inference.analysis import Analysis
-from ..inference.error_correction import DET_ORDERS, Case, ErrorCorrection, Infeasible, LagRule
-from ..inference.johansen import johansen_test, misleads
-from ..inference.settings import TestSettings, make_decision
-from ..inference.signatures import takes
-from ..results.johansen import JohansenResults
+from ..inference.common.analysis import Analysis
+from ..inference.common.settings import TestSettings, make_decision
+from ..inference.common.signatures import takes
+from ..inference.johansen.error_correction import (
+    DET_ORDERS,
+    Case,
+    ErrorCorrection,
+    Infeasible,
+    LagRule,
+)
+from ..inference.johansen.rank_test import johansen_test, misleads
+from ..results.johansen.result import JohansenResults
 
 
 def _in_cases(text: str) -> str:

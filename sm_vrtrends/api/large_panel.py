@@ -5,10 +5,10 @@ from typing import Any, Unpack
 from .._checks import integer, level
 from ..data.settings import DataOptions, DataSettings
 from ..distributions.airy import MAX_POINTS
-from ..inference.analysis import analyse
-from ..inference.large_panel import large_panel_test
-from ..inference.signatures import data_settings, takes
-from ..results.large_panel import LargePanelResults
+from ..inference.common.analysis import analyse
+from ..inference.common.signatures import data_settings, takes
+from ..inference.large_panel.no_cointegration import large_panel_test
+from ..results.large_panel.result import LargePanelResults
 
 
 @takes(DataSettings, only=("missing", "duplicates", "time_dim"))

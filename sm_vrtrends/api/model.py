@@ -6,11 +6,8 @@ from .._checks import choice
 from .._pickles import stored
 from .._typing import DetOrder, Functional, Kernel, Loadings, Method, Null, Signif
 from ..data.settings import DataOptions, DataSettings
-from ..inference import estimators, subspaces
-from ..inference.analysis import analyse
-from ..inference.bounds import rank_tests
-from ..inference.report import report
-from ..inference.settings import (
+from ..inference.common.analysis import analyse
+from ..inference.common.settings import (
     DEFAULT_BUFFER,
     DEFAULT_SLACK,
     FitSettings,
@@ -18,11 +15,15 @@ from ..inference.settings import (
     TestSettings,
     make_decision,
 )
-from ..inference.signatures import takes
-from ..results.fit import CommonTrendsResults
-from ..results.rank_test import RankTestResults
-from ..results.report import Report
-from ..results.subspace import SubspaceTestResults
+from ..inference.common.signatures import takes
+from ..inference.count import methods
+from ..inference.count.paper_table import report
+from ..inference.rank_tests.caps import rank_tests
+from ..inference.subspaces import hypotheses
+from ..results.count.paper_table import Report
+from ..results.count.result import CommonTrendsResults
+from ..results.rank_tests.result import RankTestResults
+from ..results.subspaces.result import SubspaceTestResults
 
 
 @stored
@@ -134,7 +135,7 @@ class CommonTrends:
         """
         test = TestSettings(**options)
         settings = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
-        return CommonTrendsResults(estimators.fit(self._analysis, settings))
+        return CommonTrendsResults(methods.fit(self._analysis, settings))
 
     @takes(TestSettings)
     def coint_vr(
@@ -203,11 +204,11 @@ class CommonTrends:
         """
         decision = make_decision(signif, functional, self.nobs)
         test, method = TestSettings(**options), ""
-        if choice(null, "null", subspaces.NULLS) == "in-nonstationary" and n_trends is None:
+        if choice(null, "null", hypotheses.NULLS) == "in-nonstationary" and n_trends is None:
             settings = FitSettings("up-down", *decision, test=test.companion())
-            method, n_trends = "up-down", estimators.fit(self._analysis, settings).n_trends
+            method, n_trends = "up-down", methods.fit(self._analysis, settings).n_trends
         return SubspaceTestResults(
-            subspaces.subspace_test(
+            hypotheses.subspace_test(
                 self._analysis, subspace, null, n_trends, method, decision, test
             )
         )

@@ -10,10 +10,10 @@ from .._typing import DetOrder, Functional, Loadings, Method, Signif
 from ..data.geometry.space import make_space
 from ..data.sample import MIN_NOBS, clean_panel
 from ..data.settings import DataSettings
-from ..inference.rolling import Rule, fit_windows
-from ..inference.settings import DEFAULT_BUFFER, FitSettings, TestSettings
-from ..inference.signatures import Options, data_settings, settings_of_test, takes
-from ..results.rolling import rolling_dataset
+from ..inference.common.settings import DEFAULT_BUFFER, FitSettings, TestSettings
+from ..inference.common.signatures import Options, data_settings, settings_of_test, takes
+from ..inference.count.rolling import Rule, fit_windows
+from ..results.count.rolling import rolling_dataset
 
 if TYPE_CHECKING:
     import xarray as xr

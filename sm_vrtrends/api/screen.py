@@ -4,11 +4,11 @@ from typing import Any, Unpack
 
 from .._typing import DetOrder
 from ..data.settings import DataOptions, DataSettings
-from ..inference import screen as screening
-from ..inference.analysis import analyse
-from ..inference.screen import DEFAULT_ORDERS, ScreenSettings
-from ..inference.signatures import takes
-from ..results.screen import ScreenResults
+from ..inference.common.analysis import analyse
+from ..inference.common.signatures import takes
+from ..inference.screen import record as screening
+from ..inference.screen.record import DEFAULT_ORDERS, ScreenSettings
+from ..results.screen.result import ScreenResults
 
 
 @takes(DataSettings, only=("seasons", "exog", "missing", "duplicates", "time_dim"))

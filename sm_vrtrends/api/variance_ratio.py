@@ -4,13 +4,10 @@ from typing import Any, Unpack
 
 from .._typing import DetOrder, Functional, Null, Signif
 from ..data.settings import DataSettings
-from ..inference.settings import (
-    TestOptions,
-    TestSettings,
-)
-from ..inference.signatures import Options, takes
-from ..results.rank_test import RankTestResults
-from ..results.subspace import SubspaceTestResults
+from ..inference.common.settings import TestOptions, TestSettings
+from ..inference.common.signatures import Options, takes
+from ..results.rank_tests.result import RankTestResults
+from ..results.subspaces.result import SubspaceTestResults
 from .model import CommonTrends
 
 

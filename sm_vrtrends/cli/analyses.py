@@ -9,9 +9,9 @@ from .._checks import plural
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
 from ..exceptions import MaxTrendsWarning, collected
-from ..inference.combined_tests import expected_seconds
-from ..inference.estimators.combined import DEFAULT_BOOT, FEW_SERIES
-from ..results.fit import CommonTrendsResults
+from ..inference.count.methods.combined import DEFAULT_BOOT, FEW_SERIES
+from ..inference.rank_tests.combined import expected_seconds
+from ..results.count.result import CommonTrendsResults
 from .data_flags import DATA
 from .flags import FIT, TEST
 from .selection import columns, given, load, vector

@@ -69,7 +69,7 @@ def _fit_fields(fit: Any) -> dict[str, Any]:
 
 def as_json(fields: dict[str, Any]) -> str:
     """These fields and the versions."""
-    from ..results.storage import FORMAT_VERSION
+    from ..results.common.storage import FORMAT_VERSION
 
     fields = fields | {"sm_vrtrends_version": __version__, "format_version": FORMAT_VERSION}
     return json.dumps(fields, indent=2, allow_nan=False, default=_plain)

@@ -101,7 +101,7 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     text = [name for name in frame if name.startswith(("member", "group"))]
     frame[text] = frame[text].astype(str)
     if suffix == ".csv":
-        from ..results.summary import guard_formula
+        from ..results.common.summary import guard_formula
 
         for name in text:
             frame[name] = frame[name].map({x: guard_formula(x) for x in frame[name].unique()})

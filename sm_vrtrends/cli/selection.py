@@ -13,7 +13,7 @@ from .._checks import plural
 from ..data.geometry.nelson_siegel import nelson_siegel
 from ..data.intake.grid import expand_dots
 from ..data.intake.labels import format_date, plain
-from ..io.files import existing, is_netcdf
+from ..io.formats.files import existing, is_netcdf
 from ..io.names import select
 from ..io.rows import BoundError, between
 from .data_flags import NETCDF, READER

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from .eigenproblem import functionals
-from .reduced_rank import ReducedRank
+from .regressions.reduced_rank import ReducedRank
 from .summation import partial_sum
 from .variance import gram, solve_lower, variance_factor
 

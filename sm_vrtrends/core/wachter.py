@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .reduced_rank import ReducedRank
+from .regressions.reduced_rank import ReducedRank
 
 
 def cyclic_regression(levels: Array, lags: int) -> ReducedRank:

@@ -8,8 +8,8 @@ from itertools import pairwise
 from .._checks import plural
 from .cells import Classifier, Kind, has_digit, names_time
 from .column import shorten, skipping
+from .formats.sheet import WHITESPACE, Grid, Row
 from .notes import Notes
-from .sheet import WHITESPACE, Grid, Row
 
 _NOT_DATA = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|insgesamt|mean|average|avg|median|min|minimum|max|maximum"

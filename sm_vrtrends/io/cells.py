@@ -7,7 +7,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import Any
 
-from .dates import CLOCK, looks_like_date
+from .time.dates import CLOCK, looks_like_date
 
 
 class Stored(str):

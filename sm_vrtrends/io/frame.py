@@ -12,14 +12,14 @@ from .._checks import listing, plural
 from ..exceptions import TimeOrderWarning
 from .body import Body, is_comment
 from .cells import Classifier, Kind, has_digit
-from .clock import Clock
 from .column import Column
+from .formats.sheet import Row
+from .formats.value_labels import as_name, as_series
 from .names import select
 from .notes import Notes
 from .numbers import NumberReader
 from .rows import MERGE, between, check_repeats, how_to_pivot, merge
-from .sheet import Row
-from .value_labels import as_name, as_series
+from .time.time_columns import Clock
 
 
 @dataclass(frozen=True)

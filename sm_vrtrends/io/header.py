@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from .body import Body, find_body, increasing, is_annotation, is_comment
 from .cells import Classifier, Kind, has_digit, is_flagged, names_time
-from .dates import CLOCK
+from .formats.sheet import WHITESPACE, Grid, Row
 from .notes import Notes
-from .sheet import WHITESPACE, Grid, Row
+from .time.dates import CLOCK
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|%.*|(in )?(percent|per cent|pct|index(?! [a-z])|level(?! )|persons|points"

@@ -10,13 +10,13 @@ import pandas as pd
 from .._checks import choice, integer, listing
 from .body import Body, is_annotation
 from .cells import Classifier, names_time
-from .files import FilePath
+from .formats.files import FilePath
+from .formats.sheet import Grid, Row, read_grid
 from .frame import Request, to_frame
 from .header import find_layout
 from .notes import Notes
 from .rows import DUPLICATES
-from .sheet import Grid, Row, read_grid
-from .stamps import FORMATS
+from .time.stamps import FORMATS
 from .wide import check_upright, find_periods, turn
 
 Names: TypeAlias = str | float | Iterable[str | float]

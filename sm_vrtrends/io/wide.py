@@ -7,11 +7,11 @@ from itertools import filterfalse
 from .._checks import listing, plural
 from .cells import Classifier, Kind, has_digit, role
 from .column import shorten, skipping
-from .dates import looks_like_date
+from .formats.sheet import WHITESPACE, Grid, Row
+from .formats.value_labels import as_name
 from .names import select
 from .notes import Notes
-from .sheet import WHITESPACE, Grid, Row
-from .value_labels import as_name
+from .time.dates import looks_like_date
 
 _STAMP = re.compile(r"(1[6-9]|2[01])\d\d(\d\d|\d{4}|\.\d+)?")
 # As in X1961, 1961 [YR1961], 2020 (p) and 2025F.

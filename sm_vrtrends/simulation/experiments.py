@@ -13,11 +13,11 @@ from ..data.geometry.basis import DEFAULT_SIZE, named_basis
 from ..data.intake.grid import trapezoid_weights
 from ..data.settings import DataSettings
 from ..exceptions import collected
-from ..inference.analysis import analyse
-from ..inference.estimators.lrs import variance_ratios
-from ..inference.estimators.ratio import eigenvalue_ratios
-from ..inference.rows import Decision
-from ..inference.settings import DEFAULT_BUFFER, TestSettings
+from ..inference.common.analysis import analyse
+from ..inference.common.settings import DEFAULT_BUFFER, TestSettings
+from ..inference.count.methods.lrs import variance_ratios
+from ..inference.count.methods.ratio import eigenvalue_ratios
+from ..inference.rank_tests.rows import Decision
 from . import published
 from .processes import Draw, fourier_grid, functional_coefficients
 

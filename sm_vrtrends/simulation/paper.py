@@ -13,9 +13,9 @@ from .._checks import choice, integer
 from .._typing import Rng
 from ..api.model import CommonTrends
 from ..data.geometry.nelson_siegel import nelson_siegel
-from ..inference.settings import make_seed
+from ..inference.common.settings import make_seed
 from ..io import read_fred_md, read_hqm
-from ..results.report import Report
+from ..results.count.paper_table import Report
 from . import experiments, published
 from .processes import cointegrated_var
 from .runner import monte_carlo

@@ -13,7 +13,7 @@ from .._checks import integer
 from .._parallel import run_batches, split_evenly
 from .._typing import Rng
 from ..exceptions import collected, warn
-from ..inference.settings import make_seed
+from ..inference.common.settings import make_seed
 
 if TYPE_CHECKING:
     import xarray as xr

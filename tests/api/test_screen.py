@@ -12,7 +12,8 @@ from scipy.signal import lfilter
 from statsmodels.stats.multitest import multipletests
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core import blocks, false_discovery
+from sm_vrtrends.core import blocks
+from sm_vrtrends.core.screen import false_discovery
 from sm_vrtrends.distributions import far_tail, tilting
 from sm_vrtrends.exceptions import ConstantColumnWarning, collected
 

@@ -12,9 +12,9 @@ from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
-from sm_vrtrends.inference import short_samples
-from sm_vrtrends.inference.bands import loading_bands
-from sm_vrtrends.inference.regression import RegressionSettings, interval
+from sm_vrtrends.inference.relations import short_samples
+from sm_vrtrends.inference.relations.dynamic_regression import RegressionSettings, interval
+from sm_vrtrends.inference.trends.loading_intervals import loading_bands
 
 CORRELATION = 0.6  # of each error's shock with the first trend's
 BURN = 300

@@ -18,8 +18,8 @@ from scipy.special import binom
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core.subset_ratios import SubsetRatios
-from sm_vrtrends.core.subsets import Plan
+from sm_vrtrends.core.screen.subset_ratios import SubsetRatios
+from sm_vrtrends.core.screen.subsets import Plan
 from sm_vrtrends.distributions.far_tail import tail_curve
 from sm_vrtrends.exceptions import collected
 

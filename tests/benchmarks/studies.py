@@ -27,8 +27,8 @@ def run(title, process, statistic, reps, **params):
 
 def rejects(model, null, **options):
     """The test of one null. A table would also bootstrap every smaller one."""
-    from sm_vrtrends.inference.rows import Decision
-    from sm_vrtrends.inference.settings import TestSettings
+    from sm_vrtrends.inference.common.settings import TestSettings
+    from sm_vrtrends.inference.rank_tests.rows import Decision
 
     spec = TestSettings(**options).spec(False, model.nobs)
     return model._analysis.row(spec, null).rejects(Decision(0.05, "trace"))

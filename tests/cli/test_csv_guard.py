@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from sm_vrtrends.cli import main
-from sm_vrtrends.results.summary import guard_formula
+from sm_vrtrends.results.common.summary import guard_formula
 
 NAMES = ["+1+1", "-e1+e2", "-1-1"]
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 
-from sm_vrtrends.core.autoregression import autoregression, autoregressive_variance
-from sm_vrtrends.core.dynamic_ols import ShiftSearch
+from sm_vrtrends.core.regressions.autoregression import autoregression, autoregressive_variance
+from sm_vrtrends.core.regressions.dynamic_ols import ShiftSearch
 
 
 def filtered(coefficients, nobs, seed=0):

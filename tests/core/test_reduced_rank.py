@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.vector_ar.vecm import VECM, select_order
 
-from sm_vrtrends.core.reduced_rank import ReducedRank
-from sm_vrtrends.distributions import wild
+from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
+from sm_vrtrends.distributions.bootstraps import wild
 from sm_vrtrends.simulation import persistent_errors
 
 NOBS = 120

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.stats.multitest import multipletests
 
-from sm_vrtrends.core import false_discovery, subsets
-from sm_vrtrends.core.subsets import Plan
+from sm_vrtrends.core.screen import false_discovery, subsets
+from sm_vrtrends.core.screen.subsets import Plan
 
 GROUPS = (np.array([9, 1, 4, 6, 12, 0, 3]), np.array([2, 5]), np.array([7, 8, 10, 11]))
 

@@ -11,11 +11,11 @@ from scipy.special import binom
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core.dynamics import choose_dynamics
 from sm_vrtrends.core.four_statistics import four_statistics, vecm_terms
-from sm_vrtrends.core.reduced_rank import ReducedRank
-from sm_vrtrends.distributions.combination import null_model
-from sm_vrtrends.distributions.wild import largest_root
+from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
+from sm_vrtrends.core.regressions.short_run import choose_dynamics
+from sm_vrtrends.distributions.bootstraps.combined import null_model
+from sm_vrtrends.distributions.bootstraps.wild import largest_root
 from sm_vrtrends.exceptions import MaxTrendsWarning, collected
 from sm_vrtrends.simulation import persistent_errors
 
@@ -220,7 +220,7 @@ def test_a_count_above_the_first_cap_is_doubted_in_a_sample_that_is_not_too_shor
 
 
 def test_a_cap_does_not_rise_to_a_null_that_would_take_too_long(monkeypatch):
-    monkeypatch.setattr("sm_vrtrends.inference.estimators.combined.MAX_SECONDS", 0)
+    monkeypatch.setattr("sm_vrtrends.inference.count.methods.combined.MAX_SECONDS", 0)
     with pytest.warns(MaxTrendsWarning):
         result = fit(noisy_walks(100, 12, -0.8, 0))
     assert result.at_bound

@@ -10,10 +10,11 @@ from statsmodels.datasets import danish_data
 from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen, select_order
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core.reduced_rank import ReducedRank
+from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
 from sm_vrtrends.distributions.tables import distributions
 from sm_vrtrends.exceptions import collected
-from sm_vrtrends.inference import analysis, johansen
+from sm_vrtrends.inference.common import analysis
+from sm_vrtrends.inference.johansen import rank_test
 
 
 def words(result):
@@ -47,7 +48,7 @@ def without_simulation(monkeypatch):
         own = law.det_order < 2 and law.design is None
         return distributions(law if own else law._replace(test=test, det_order=1, design=None))
 
-    for module in (analysis, johansen):
+    for module in (analysis, rank_test):
         monkeypatch.setattr(module, "distributions", nearest)
 
 

@@ -12,7 +12,7 @@ from sm_vrtrends.core.eigenproblem import Eigenproblems
 from sm_vrtrends.core.kernels import window
 from sm_vrtrends.distributions.power import Setting, Walks
 from sm_vrtrends.exceptions import MaxTrendsWarning
-from sm_vrtrends.inference.detection import detectable_half_life
+from sm_vrtrends.inference.rank_tests.detectable_half_life import detectable_half_life
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
 

@@ -9,9 +9,9 @@ from samples import factors, monthly
 from statsmodels.tsa.deterministic import DeterministicProcess
 
 import sm_vrtrends as vrt
-from sm_vrtrends.distributions import bootstrap
+from sm_vrtrends.distributions.bootstraps import top_down
 from sm_vrtrends.exceptions import TimeOrderWarning, collected
-from sm_vrtrends.inference.settings import TestSettings as Settings
+from sm_vrtrends.inference.common.settings import TestSettings as Settings
 from sm_vrtrends.simulation import persistent_errors
 from sm_vrtrends.simulation.experiments import legendre_ar1
 
@@ -44,7 +44,7 @@ def test_bootstrap_draws_are_the_statistic_of_each_sample():
             literal.statistics(sample, 2, slack=7, orders=(1, 0), bw_right=14, kernel=kernels[-1])
         )
     assert len(set(kernels)) == 2
-    assert_allclose(bootstrap.batch_statistics(samples, 2, (1, 0), tuning).T, expected, rtol=1e-8)
+    assert_allclose(top_down.batch_statistics(samples, 2, (1, 0), tuning).T, expected, rtol=1e-8)
 
 
 def test_bootstrap_is_reproducible_and_consistent():

@@ -5,11 +5,11 @@ import pytest
 from benchmarks.relations import adjusting, fit, rates, short, system
 from scipy import stats
 
-from sm_vrtrends.distributions.sieve import sieve
+from sm_vrtrends.distributions.bootstraps.sieve import sieve
 from sm_vrtrends.exceptions import ShortSampleWarning, collected
-from sm_vrtrends.inference import wald_bootstrap
-from sm_vrtrends.inference.restrictions import hypothesis
-from sm_vrtrends.inference.short_samples import bootstrap_notes
+from sm_vrtrends.inference.relations import wald_bootstrap
+from sm_vrtrends.inference.relations.short_samples import bootstrap_notes
+from sm_vrtrends.inference.relations.wald import hypothesis
 
 close = np.testing.assert_allclose
 JOINT = "y0:y3 = -1, y1:y4 = -1, y0:y4 - y2:y4 = 0"

@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import sm_vrtrends as vrt
-from sm_vrtrends.inference.regression import interval
-from sm_vrtrends.results.lazy_vectors import lazy_vectors
+from sm_vrtrends.inference.relations.dynamic_regression import interval
+from sm_vrtrends.results.relations.lazy_vectors import lazy_vectors
 
 
 @pytest.mark.parametrize("shape", [(6,), (2, 3)])

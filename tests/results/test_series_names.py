@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sm_vrtrends as vrt
 from sm_vrtrends.data.intake.labels import Labels
-from sm_vrtrends.inference.equations import read_equations
-from sm_vrtrends.results import relations as module
-from sm_vrtrends.results.stacking import BOUNDS, stacked
+from sm_vrtrends.inference.common.equations import read_equations
+from sm_vrtrends.results.common.stacking import BOUNDS, stacked
+from sm_vrtrends.results.relations import result as module
 
 RNG = np.random.default_rng(0)
 WALKS = RNG.standard_normal((400, 2)).cumsum(axis=0)

@@ -12,7 +12,7 @@ from ..._pickles import stored
 from ..._typing import Array, Mask
 from ...io.column import Column
 from ...io.notes import Notes
-from ...io.stamps import calendar as spelt_dates
+from ...io.time.stamps import calendar as spelt_dates
 from .labels import Labels, format_date
 
 #: Markets close for up to ten days around a festival.

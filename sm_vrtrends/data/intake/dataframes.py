@@ -10,9 +10,9 @@ from pandas.api import types
 from ..._checks import listing
 from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
-from ...io.clock import Clock
-from ...io.dates import looks_like_date
 from ...io.notes import Notes
+from ...io.time.dates import looks_like_date
+from ...io.time.time_columns import Clock
 from .calendar import as_column, decoded, is_dates, is_years, read_calendar
 from .labels import Labels, format_date, plain
 from .ordering import describe_repeats

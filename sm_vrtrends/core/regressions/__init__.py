@@ -1,0 +1,1 @@
+"""Autoregressions, dynamic OLS and reduced-rank regressions."""

@@ -1,0 +1,1 @@
+"""Statistics of very many small subsets of columns."""

@@ -1,0 +1,1 @@
+"""Samples drawn from a fitted model of the null."""

@@ -1,0 +1,1 @@
+"""What every subject uses: the analysis of a sample, the options, and equations as text."""

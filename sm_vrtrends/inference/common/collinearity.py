@@ -1,0 +1,55 @@
+"""Exact linear relations between the columns, in words."""
+
+import numpy as np
+
+from ..._checks import listing, plural
+from ..._typing import Array
+from ...core.decomposition import Decomposition
+from ...data.sample import Sample
+
+_MOST_COLUMNS = 200
+_NEGLIGIBLE = 1e-7
+
+
+def _relations(patterns: Array, sample: Sample) -> list[str]:
+    """Each column that earlier ones explain, as an equation; ``patterns`` has a row for each."""
+    name = sample.labels.column_name
+    lengths = np.linalg.norm(patterns, axis=1)
+    independent: list[int] = []
+    equations = []
+    for column, length in enumerate(lengths):
+        if not length:
+            equations.append(f"{name(column)} is deterministic")
+            continue
+        earlier = (patterns[independent] / lengths[independent, None]).T
+        shares = np.linalg.lstsq(earlier, patterns[column] / length, rcond=None)[0]
+        if np.linalg.norm(patterns[column] / length - earlier @ shares) > _NEGLIGIBLE:
+            independent.append(column)
+            continue
+        terms = [
+            f"{share * length / lengths[other]:+.4g} {name(other)}"
+            for other, share in zip(independent, shares, strict=True)
+            if abs(share) > _NEGLIGIBLE
+        ]
+        right = " ".join(f"{term[0]} {term[1:].removeprefix('1 ')}" for term in terms[:6])
+        equations.append(f"{name(column)} = {right.removeprefix('+ ')}" + " ..." * (len(terms) > 6))
+    return equations
+
+
+def describe_rank(sample: Sample, decomposition: Decomposition) -> list[str]:
+    """A sentence on a numerical rank below the dimension."""
+    rank = decomposition.rank
+    count = sample.dimension - rank
+    if not count:
+        return []
+    if rank == sample.nobs - sample.terms.regressors.shape[1]:
+        return [f"There are more series than observations, so the numerical rank is {rank:,}."]
+    sentence = (
+        f"The data are collinear: the numerical rank is {rank:,}, with "
+        f"{plural(count, 'exact relation')} up to the deterministic terms"
+    )
+    if sample.space.is_diagonal and sample.neqs <= min(_MOST_COLUMNS, sample.nobs):
+        patterns = decomposition.patterns(np.eye(rank))
+        equations = _relations(sample.space.vectors(patterns), sample)
+        sentence += f" ({listing(equations, 4)})" if len(equations) == count else ""
+    return [f"{sentence}. Exact relations count towards the cointegration rank."]

@@ -1,0 +1,33 @@
+"""The largest jump in the eigenvalues of the variance ratio."""
+
+from ...._typing import Array
+from ....core.ratios import growth_estimate, growth_ratios
+from ....exceptions import IndefiniteVarianceWarning, warn
+from ...common.analysis import Analysis
+from ...common.settings import FitSettings, TestSpec
+from ...rank_tests.caps import starting_bound, zero_trends_test
+from ..record import Count, Criteria
+
+
+def eigenvalue_ratios(analysis: Analysis, spec: TestSpec, bound: int) -> tuple[Array, str]:
+    """``mu_{j+1} / mu_j`` for ``j`` up to ``bound``, and the kernel that was used."""
+    size = analysis.check(spec, bound)
+    eigenvalues, tuning = analysis.solve(spec, size)
+    return growth_ratios(eigenvalues)[:bound], tuning.kernel
+
+
+def estimate(analysis: Analysis, settings: FitSettings) -> Count:
+    """It cannot be 0, so the inverse test of zero trends goes with it."""
+    settings.test.refuse(("n_boot", "rng"), "method='ratio', which has no top-down test")
+    spec = settings.test.spec(False, analysis.sample.nobs)
+    if spec.slack == 0:
+        raise ValueError("method='ratio' needs a slack of at least 1; got slack=0.")
+    bound, bottom_up = starting_bound(analysis, spec, settings)
+    bottom_up = bottom_up or zero_trends_test(analysis, settings)
+    ratios, kernel = eigenvalue_ratios(analysis, spec, bound)
+    notes = []
+    if kernel != spec.tuning.kernel:
+        notes.append("A long-run variance was indefinite; the ratios use the Parzen kernel.")
+        warn(notes[0], IndefiniteVarianceWarning)
+    criteria, pick = Criteria.of_ratios("ratio", ratios.tolist()), growth_estimate(ratios)
+    return Count(analysis, settings, spec, pick, bound, None, bottom_up, criteria, tuple(notes))

@@ -1,0 +1,1 @@
+"""Johansen's error-correction model, and its hand-over to statsmodels."""

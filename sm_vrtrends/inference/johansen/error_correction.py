@@ -1,0 +1,238 @@
+"""A sample's error-correction model: its regressors, its lags, and what keeps it from being fit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._checks import integer
+from ..._pickles import stored
+from ..._typing import Array
+from ...core import blocks
+from ...core.regressions.reduced_rank import CRITERIA, ReducedRank, span
+from ...data.sample import Sample
+from .vecm import FORECAST, build_vecm
+from .vecm_terms import DET_ORDERS as DET_ORDERS
+from .vecm_terms import VecmTerms
+
+if TYPE_CHECKING:
+    from statsmodels.tsa.vector_ar.vecm import VECM
+
+Case: TypeAlias = Literal["n", "ci", "co", "coli", "colo"]
+
+MAX_LAGS = 100
+OWN_LAGS = "the series are collinear with their own lags"
+
+
+class Infeasible(ValueError):
+    """Johansen's test cannot run; ``reason`` is a clause that says why."""
+
+    def __init__(self, reason: str, remedy: str = "") -> None:
+        super().__init__(reason, remedy)
+        self.reason, self.remedy = reason, remedy
+
+
+class LagRule(NamedTuple):
+    """A number of lagged differences, or a criterion and the most that it may choose."""
+
+    k_ar_diff: int | str
+    max_lags: int | None = None
+
+    @classmethod
+    def checked(cls, k_ar_diff: Any, max_lags: Any) -> "LagRule":
+        """The rule of a user's two arguments."""
+        if isinstance(k_ar_diff, str) and k_ar_diff in CRITERIA:
+            most = None if max_lags is None else integer(max_lags, "max_lags", 0, MAX_LAGS)
+            return cls(k_ar_diff, most)
+        names = ", ".join(map(repr, CRITERIA))
+        lags = integer(k_ar_diff, "k_ar_diff", 0, MAX_LAGS, also=f", or one of {names}")
+        if max_lags is not None:
+            raise ValueError(
+                f"max_lags bounds a criterion, and does not apply to k_ar_diff={lags}. "
+                "Leave it out, or use k_ar_diff='aic'."
+            )
+        return cls(lags)
+
+    @property
+    def demand(self) -> tuple[str, int]:
+        """The argument that sets how many lags the sample must be able to carry, and its value."""
+        if not isinstance(self.k_ar_diff, str):
+            return "k_ar_diff", self.k_ar_diff
+        return ("k_ar_diff", 0) if self.max_lags is None else ("max_lags", self.max_lags)
+
+    def cap(self, nobs: int, width: int) -> int:
+        """The most lags to try: Schwert's rule, but with three observations a coefficient."""
+        if self.max_lags is not None:
+            return self.max_lags
+        return max(min(round(12 * (nobs / 100) ** 0.25), nobs // (3 * width + 1) - 1), 0)
+
+
+def best_lags(regression: ReducedRank, criterion: str) -> int:
+    """The number of lags, up to the regression's own, that minimises a criterion."""
+    if regression.degenerate:
+        raise Infeasible(
+            OWN_LAGS, "Leave out a series that is a lag of another, or lower max_lags."
+        )
+    return int(regression.criterion(criterion).argmin())
+
+
+def check_length(nobs: int, width: int, n_terms: int, demand: tuple[str, int]) -> None:
+    """Refuse a sample in which a canonical correlation would be 1 by construction, or nearly."""
+    name, lags = demand
+    fixed = 2 * width + max(n_terms, 1) + 3
+    if nobs < (needed := fixed + lags * (width + 1)):
+        most = (nobs - fixed) // (width + 1)
+        raise Infeasible(
+            f"too many series for the sample: {width:,} series with {name}={lags} need at "
+            f"least {needed:,} observations, and there are {nobs:,}",
+            f"Use {name}={most} or fewer series."
+            if most >= 0
+            else "Use fewer series or terms, or CommonTrends, which takes any number of series.",
+        )
+
+
+def _adds(column: Array, basis: Array) -> Array:
+    """The basis, longer by one if the column lies outside its span."""
+    return np.hstack([basis, span(column[:, None], basis)])
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class ErrorCorrection:
+    """The model that statsmodels' ``VECM`` has with the same arguments, on the sample's clock."""
+
+    sample: Sample
+    case: str
+    lags: int
+    exog: Array | None = None
+    exog_coint: Array | None = None
+    squared: bool = False  # whether a squared trend follows exog_coint inside the relations
+
+    @cached_property
+    def terms(self) -> VecmTerms:
+        """The deterministic terms and the user's regressors."""
+        sample, given = self.sample, (self.exog, self.exog_coint)
+        return VecmTerms(sample.terms, sample.clock, self.case, self.lags, *given, self.squared)
+
+    @property
+    def free(self) -> Array:
+        """The terms outside the relations; row ``t`` enters the equation of ``dx_t``."""
+        return self.terms.free
+
+    @property
+    def restricted(self) -> Array:
+        """The terms inside them, likewise: they are lagged once, with the levels."""
+        return self.terms.restricted
+
+    @property
+    def further_restricted(self) -> Array | None:
+        """The columns inside the relations that are not the case's own."""
+        count = self.squared + (0 if self.exog_coint is None else self.exog_coint.shape[1])
+        inside = self.terms.exog_coint
+        return inside[:, :count] if count and inside is not None else None
+
+    @property
+    def restricted_names(self) -> list[str]:
+        """Their names, as in the summary of a ``VECM``."""
+        given = 0 if self.further_restricted is None else self.further_restricted.shape[1]
+        names = [f"exog_coint{j + 1}" for j in range(given)]
+        if "li" in self.case:
+            names.insert(0 if "li" in self.terms.deterministic else given, "lin_trend")
+        return ["const"] * (self.case == "ci") + names
+
+    @property
+    def n_terms(self) -> int:
+        """The number of regressors that are no lags of the series."""
+        return self.free.shape[1] + self.restricted.shape[1]
+
+    @property
+    def assumes_drift(self) -> bool:
+        """Whether the free terms sum to a power of time that the model has no term for."""
+        if self.case not in ("co", "colo"):
+            return False
+        terms = span(np.hstack([self.free, self.restricted])[self.lags + 1 :])
+        power = self.sample.times[self.lags : -1, None] ** float(DET_ORDERS[self.case])
+        return bool(span(power, terms).size)
+
+    def _levels(self) -> Array:
+        """The series; for curves on a basis, their coefficients."""
+        self.sample.check_unchanged()
+        values, space = self.sample.values, self.sample.space
+        if not space.is_diagonal:
+            values = blocks.product(values, space.reader(None))
+        return np.asarray(blocks.load(values), dtype=float)
+
+    @cached_property
+    def origin(self) -> Array:
+        """A row that the constant absorbs. Taking it out keeps high levels from costing digits."""
+        return self._levels()[0] * (self.case != "n")
+
+    @cached_property
+    def levels(self) -> Array:
+        """The series less :attr:`origin`."""
+        return self._levels() - self.origin
+
+    def regress(self, levels: Array | None = None) -> ReducedRank:
+        """The regression of the sample, or of a batch of others on the same dates."""
+        levels = self.levels if levels is None else levels
+        return ReducedRank(levels, self.lags, self.restricted, self.free)
+
+    def vectors(self, regression: ReducedRank) -> tuple[Array, Array]:
+        """The eigenvectors' rows for the sample's own columns, and for the restricted terms."""
+        series, terms = np.vsplit(regression.eigenvectors.copy(), [regression.neqs])
+        if self.case == "ci":
+            terms[0] -= self.origin @ series
+        space = self.sample.space
+        return series if space.is_diagonal else space.reader(series), terms
+
+    def residuals(self) -> tuple[Array, Array]:
+        """``R0`` and ``R1``: what the lagged differences and the free terms leave of the rest."""
+        levels, first = self._levels(), self.lags + 1
+        steps = np.diff(levels, axis=0)
+        earlier = [steps[self.lags - lag : -lag] for lag in range(1, first)]
+        basis = span(np.hstack([self.free[first:], *earlier]))
+        pair = steps[self.lags :], np.hstack([levels[self.lags : -1], self.restricted[first:]])
+        r0, r1 = (part - basis @ (basis.T @ part) for part in pair)
+        return r0, r1
+
+    def pruned(self) -> tuple["ErrorCorrection", list[int]]:
+        """The model without the columns of ``exog`` that add nothing, and their positions.
+
+        A restricted term that adds nothing is refused: the relations would not be identified.
+        """
+        if self.case == "ci" and self.terms.lagged and self.terms.lagged.spans_constant:
+            raise Infeasible(
+                "the seasonal terms across the gaps leave no room for a constant in the relations",
+                "Use fewer lags or seasons, or supply the absent dates.",
+            )
+        if self.exog is None and self.exog_coint is None:
+            return self, []
+        own, first = replace(self, exog=None, exog_coint=None), self.lags + 1
+        exog = np.empty((self.sample.nobs, 0)) if self.exog is None else self.exog
+        basis, idle = span(own.free[first:]), []
+        for j, column in enumerate(exog[first:].T):
+            known, basis = basis.shape[1], _adds(column, basis)
+            idle += [j] * (basis.shape[1] == known)
+        for name, column in zip(self.restricted_names, self.restricted[first:].T, strict=True):
+            known, basis = basis.shape[1], _adds(column, basis)
+            if basis.shape[1] == known:
+                raise Infeasible(
+                    f"{name}, inside the relations, is a combination of the other terms of "
+                    f"deterministic={self.case!r}, exog and exog_coint",
+                    "Give each term once: inside the relations or outside them.",
+                )
+        kept = np.delete(exog, idle, axis=1)
+        return replace(self, exog=kept if kept.size else None) if idle else self, idle
+
+    def to_vecm(self, coint_rank: int) -> "VECM":
+        """The same model in statsmodels."""
+        sample = self.sample
+        if sample.neqs < 2:
+            raise ValueError(f"A VECM needs at least two series, and there is one. {FORECAST}")
+        if sample.dimension < sample.neqs:
+            raise ValueError(
+                f"A VECM takes no basis. Pass the curves' coefficients as the series. {FORECAST}"
+            )
+        sample.check_terms()
+        return build_vecm(sample, self.terms, coint_rank)

@@ -1,0 +1,1 @@
+"""The test of no cointegration among many series."""

@@ -1,0 +1,1 @@
+"""Tests of a number of trends: one null, a table of them, its cap and its power."""

@@ -1,0 +1,164 @@
+"""Run the combined test from one null downwards."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._checks import listing, plural
+from ..._progress import progress_bar
+from ...core.four_statistics import variance_ratios
+from ...core.kernels import PLAIN
+from ...core.regressions.short_run import LOWEST_THETA, Dynamics, choose_dynamics, lag_limit
+from ...distributions.bootstraps.combined import Outcome, combined_test
+from ..common.analysis import Analysis
+from ..common.settings import MIN_BOOT, TestSpec
+from .rows import Decision, Evidence, Row
+from .table import RankTable
+
+#: The most that one null may take, by :func:`expected_seconds`.
+MAX_SECONDS = 600
+
+
+def expected_seconds(nobs: int, sizes: Iterable[int], n_boot: int) -> float:
+    """Roughly what one core takes for nulls with these K, if each has up to two lags."""
+    total = 0.0
+    for size in sizes:
+        width = size * (2 + min(2, lag_limit(nobs, size)))
+        per_number = 5e-8 * max(1, np.log2(nobs) - 9) ** 0.7
+        total += 5e-6 + per_number * nobs * size + 6e-11 * width**2 * (nobs + 4 * width)
+    return total * n_boot
+
+
+def largest_size(analysis: Analysis) -> int:
+    """The largest K whose regression on its own past leaves degrees of freedom."""
+    return (analysis.residuals.max_rank - 3) // 2
+
+
+def highest_null(analysis: Analysis, spec: TestSpec) -> int:
+    """The most trends that the combined test can test."""
+    highest = analysis.highest_null(spec)
+    if spec.slack is None or analysis.size(spec, highest) <= largest_size(analysis):
+        return highest
+    return max(largest_size(analysis) - spec.slack, 1)
+
+
+def _check(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> None:
+    """Refuse, before any work, a first null that cannot be tested."""
+    nobs, size = analysis.sample.nobs, analysis.size(spec, null)
+    if size > (largest := largest_size(analysis)):
+        remedy = ""
+        if analysis.size(spec, 1) <= largest:
+            remedy = f"max_trends={highest_null(analysis, spec)}, "
+        elif largest >= 1:
+            remedy = f"slack=0 with max_trends={min(null, largest)}, "
+        raise ValueError(
+            f"Too few observations: the combined test of {plural(null, 'trend')} with K={size} "
+            f"needs at least {2 * size + 3 + nobs - analysis.residuals.max_rank}, and the data "
+            f"have {nobs}. Use {remedy}more observations or fewer deterministic terms."
+        )
+    fewest = max(MIN_BOOT, int(np.ceil(1 / signif - 1e-9)) - 1)
+    if spec.n_boot < fewest:
+        raise ValueError(
+            f"n_boot={spec.n_boot} cannot give a test at the level {signif:g}; "
+            f"use at least n_boot={fewest}, or a higher signif."
+        )
+    if (seconds := expected_seconds(nobs, [size], spec.n_boot)) > MAX_SECONDS:
+        enough = int(spec.n_boot * MAX_SECONDS / seconds)
+        fewer = f"n_boot={enough} or less, or " * (enough >= fewest)
+        raise ValueError(
+            f"The combined test of {plural(null, 'trend')} in {nobs:,} observations would take "
+            f"about {seconds / 60:,.0f} minutes with {spec.n_boot:,} draws, and each lower null "
+            f"nearly as long. Use {fewer}the default method, which needs no bootstrap."
+        )
+
+
+def _dynamics(analysis: Analysis, size: int) -> Dynamics:
+    scores = analysis.decomposition().extract(PLAIN, size).scores[:, :size]
+    dynamics = choose_dynamics(scores, analysis.sample.terms.regressors)
+    if dynamics is None:
+        raise ValueError(
+            "The combined test needs noise in every direction, but a combination of the series "
+            "follows exactly from the rows before and the deterministic terms "
+            f"({analysis.sample.terms.describe()}). Leave out any series that is a lag or a "
+            "running sum of another, or a function of time; or use fewer terms, or the default "
+            "method."
+        )
+    return dynamics
+
+
+def _notes(tested: dict[int, tuple[Dynamics, Outcome]]) -> tuple[str, ...]:
+    """The rules and the caps that bore on these nulls."""
+    found: dict[str, list[int]] = {}
+    for null, (dynamics, outcome) in tested.items():
+        remarks = {
+            f"a moving average with the coefficient {dynamics.theta:g} was filtered out of the "
+            "shocks, which makes stationary directions look persistent: the count may be too "
+            "high, and the detectable half-life too long": dynamics.theta,
+            f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "
+            "invent relations": dynamics.theta <= LOWEST_THETA + 0.02,
+            f"the lags are at their limit of {dynamics.most_lags} for this sample, and omitted "
+            "ones can invent relations": 0 < dynamics.lags == dynamics.most_lags,
+            "the sample has no room for a lag, which Johansen's statistics cannot do without, so "
+            "the variance ratio is used alone": not dynamics.most_lags,
+            "the fitted model was explosive, and was damped for the bootstrap: the data may be "
+            "explosive or I(2), and the p-value is rough": outcome.damped,
+            "some draws were degenerate, and count as more extreme than the data": (
+                outcome.n_degenerate
+            ),
+        }
+        for remark in filter(remarks.get, remarks):
+            found.setdefault(remark, []).append(null)
+    return tuple(
+        f"In the test of {listing(nulls, 10)} trend{'s' * (nulls != [1])}, {remark}."
+        for remark, nulls in found.items()
+    )
+
+
+def combined_table(
+    analysis: Analysis,
+    spec: TestSpec,
+    nulls: Sequence[int],
+    decision: Decision,
+    at_most: bool = True,
+) -> RankTable:
+    """The tests of the descending ``nulls``, up to the first that stands.
+
+    ``at_most`` says that there are known to be no more trends than the first null has. If not,
+    the K leading components may be the smoothest of many more trends, and predict each other's
+    steps. Johansen's statistics would take that for relations, so they sit out the first null.
+    """
+    _check(analysis, spec, nulls[0], decision.signif)
+    unsure = not at_most and analysis.size(spec, nulls[0]) < analysis.rank
+    rows: list[Row] = []
+    tested, dynamics = {}, None
+    with progress_bar("Bootstrap", total=spec.n_boot) as bar:
+        for null in nulls:
+            bar.set_description(f"Bootstrap of {plural(null, 'trend')}", refresh=False)
+            bar.total = spec.n_boot * (len(rows) + 1)
+            size = analysis.size(spec, null)
+            if dynamics is None or dynamics.series.shape[1] != size:
+                dynamics = _dynamics(analysis, size)
+            # Each null has its own stream, so that a row does not depend on max_trends.
+            rng = np.random.default_rng([spec.seed, null])
+            alone = (unsure and not rows) or not dynamics.most_lags
+            outcome = combined_test(dynamics, null, spec.n_boot, rng, bar.update, alone)
+            tested[null] = dynamics._replace(series=np.empty(0), regressors=np.empty(0)), outcome
+            rows.append(
+                Row(
+                    null,
+                    size,
+                    (outcome.statistic,) * 2,
+                    (outcome.distribution,) * 2,
+                    variance_ratios(dynamics.series, dynamics.regressors),
+                    evidence=Evidence(dynamics.lags, outcome.strongest),
+                )
+            )
+            if not rows[-1].rejects(decision):
+                break
+    notes = _notes(tested)
+    if unsure:
+        notes += (
+            f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there may be "
+            "more, and Johansen's statistics would then invent relations.",
+        )
+    return RankTable("combined", analysis, tuple(rows), decision, spec, notes)

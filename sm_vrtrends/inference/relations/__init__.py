@@ -1,0 +1,1 @@
+"""The cointegrating relations, by dynamic OLS."""

@@ -1,0 +1,142 @@
+"""Wald tests of linear restrictions on the cointegrating vectors, within and across relations."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..._checks import plural
+from ..._typing import Array
+from ...core import blocks
+from ...data.intake.names import NUMBER, equation_names
+from ..common.equations import UnreadableError, entry_names, names_in, read_equations
+from .record import Relations
+from .wald_bootstrap import Hypothesis
+
+_DEPENDENT = 1e-8
+_ROWS_PER_RELATION = 10
+
+
+def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
+    labels, parts = relations.sample.labels, (relations.named, relations.carriers)
+    rank, width = map(len, parts)
+    own, carriers = (names_in(text, labels, part) for part in parts)
+    full = entry_names(own, carriers, width)
+
+    def read(short: list[str]) -> tuple[Array, Array]:
+        names = full | {name: {*full.get(name, ()), *carriers[name]} for name in short}
+        return read_equations(text, names, rank * width)
+
+    # With one relation, a series' name alone will do. But a text that can be read without such
+    # bare names, as "10:1 = -1", means numbers by its numbers.
+    short = list(carriers) if rank == 1 else []
+    if numerals := {name for name in short if NUMBER.fullmatch(name.strip("+- "))}:
+        with suppress(UnreadableError):
+            read([name for name in short if name.startswith("y[")])
+            # A term on the left, as in "c:5 + 10 = -2", may still be a series.
+            left = "+".join(part.split("=")[0] for part in text.split(",") if "=" in part)
+            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", left)}
+            short = [name for name in short if name not in numerals - terms]
+    try:
+        matrix, values = read(short)
+    except UnreadableError as error:
+        first, second = (equation_names(labels, part[:9]) for part in parts)
+        entries = [f"{relation}:{carrier}" for relation in first for carrier in second][:8]
+        more = f" and {rank * width - 8:,} more" * (rank * width > 8)
+        raise ValueError(
+            f"Cannot read the restrictions {text!r}: {error}. Write linear equations, such as "
+            f"'{entries[0]} = -1', in the free entries of params: {', '.join(entries)}{more}."
+        ) from None
+    return matrix.reshape(len(matrix), rank, width), values
+
+
+def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
+    labels, rank = relations.sample.labels, len(relations.named)
+    height = labels.n_given if labels.is_field else relations.sample.neqs
+    try:
+        matrix, values = given if isinstance(given, tuple) else (given, 0.0)
+        matrix = np.asarray(matrix, dtype=float)
+        if matrix.ndim == 2 and matrix.shape not in ((height, rank), (len(matrix), height * rank)):
+            raise ValueError
+        matrix = matrix.reshape(-1, height, rank)
+        values = np.broadcast_to(np.ravel(values).astype(float), len(matrix))
+        if not (len(matrix) and np.isfinite(matrix).all() and np.isfinite(values).all()):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise ValueError(
+            "r_matrix must be equations as text, or (R, q) for R @ params.values.ravel() = q: "
+            f"finite numbers, with {height * rank:,} columns in R and a value in q for each row."
+        ) from None
+    if labels.is_field and labels.kept is not None:
+        matrix = matrix[:, labels.kept]
+    fixed = matrix[:, relations.named, np.arange(rank)].sum(axis=1)
+    return matrix[:, relations.carriers].swapaxes(1, 2), values - fixed
+
+
+def _read(given: Any, relations: Relations) -> tuple[Array, Array]:
+    """Restriction x relation x carrier weights on the entries of the vectors, and their sums."""
+    if not relations.regression.slopes.size:
+        reason = "there is no trend" if len(relations.named) else "the rank is 0"
+        raise ValueError(f"There is no estimated coefficient to test, since {reason}.")
+    if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
+        given = ", ".join(given)
+    return (_from_text if isinstance(given, str) else _from_arrays)(given, relations)
+
+
+def _independent(rows: Array) -> Array:
+    """An orthonormal basis of the rows' span, whatever their lengths."""
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    _, values, right = np.linalg.svd(rows / np.where(lengths > 0, lengths, 1), full_matrices=False)
+    return right[values > _DEPENDENT]
+
+
+def hypothesis(relations: Relations, given: Any) -> Hypothesis:
+    """The restrictions, in the units in which Wald's statistic is a sum of squares.
+
+    The slopes' covariance is the errors' long-run variance times that of the regressors. Only the
+    combinations of errors that the restrictions involve are modelled, so a test of one coefficient
+    is the square of its t-statistic, and hundreds of other relations cost no precision.
+    """
+    weights, values = _read(given, relations)
+    regression, labels = relations.regression, relations.sample.labels
+    regressors, dynamic = regression.regressors, regression.regressors.dynamic
+    misses = -(weights * regression.slopes).sum(axis=(1, 2)) - values
+    involved = np.flatnonzero(weights.any(axis=(0, 2)))
+    if len(exact := involved[regression.error_variance[involved] == 0]):
+        raise ValueError(
+            f"The relation of {labels.column_names(relations.named[exact])} holds exactly, so its "
+            "coefficients have no sampling error to test against. Read them from params."
+        )
+    scale = np.sqrt(regression.error_variance[involved])
+    weights = weights[:, involved] * scale[:, None]
+    whitened = weights @ np.linalg.cholesky(dynamic.unscaled_covariance)
+    if not len(involved) or len(_independent(whitened.reshape(len(weights), -1))) < len(weights):
+        raise ValueError(
+            "The restrictions are not independent: one follows from the others, contradicts them, "
+            "or concerns only entries that the normalisation fixes. Leave it out."
+        )
+    mixes = _independent(weights.swapaxes(1, 2).reshape(-1, len(involved)))
+    if len(mixes) > max(most := dynamic.nobs // _ROWS_PER_RELATION, 1):
+        raise ValueError(
+            f"Too few observations to test {len(mixes):,} relations jointly: {dynamic.nobs:,} "
+            f"rows allow {plural(max(most, 1), 'relation')}. Test fewer at a time."
+        )
+    spreads = blocks.load(relations.resid(involved)) / scale @ mixes.T
+    basis, sizes, turn = np.linalg.svd(dynamic.errors(spreads), full_matrices=False)
+    if sizes[-1] < _DEPENDENT * dynamic.nobs**0.5:
+        raise ValueError(
+            f"The spreads of {labels.column_names(relations.named[involved])} are exactly "
+            "collinear, so the restrictions cannot be tested jointly. Leave one relation out."
+        )
+    variance = regressors.long_run_variance(basis[None], dynamic.n_regressors)[0][0]
+    factor = np.linalg.cholesky(variance).T * sizes @ turn
+    loadings = factor @ mixes @ whitened
+    unit, upper = np.linalg.qr(loadings.reshape(len(misses), -1).T)
+    return Hypothesis(
+        regressors,
+        spreads @ np.linalg.inv(factor),
+        unit.T.reshape(loadings.shape),
+        np.linalg.solve(upper.T, -misses),
+        involved,
+    )

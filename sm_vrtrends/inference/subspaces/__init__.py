@@ -1,0 +1,1 @@
+"""Hypotheses on the stationary and nonstationary subspaces."""

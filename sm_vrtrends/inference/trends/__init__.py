@@ -1,0 +1,1 @@
+"""The trends and their loadings."""

@@ -1,0 +1,105 @@
+"""Open a file: the text of a text file, the cells of a workbook."""
+
+import codecs
+import io
+import os
+import re
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..._checks import require
+from ..notes import Notes
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def existing(path: FilePath) -> Path:
+    """``path``, if it names a file."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be the path of a file; got a {type(path).__name__}.")
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise ValueError(f"{file} is a folder; give the path of a file in it.")
+    if not file.exists():
+        raise FileNotFoundError(f"There is no file {file}; check the path.")
+    return file
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether these bytes are a workbook; exports often give text an Excel extension."""
+    return content.startswith(_WORKBOOKS)
+
+
+def is_netcdf(file: Path) -> bool:
+    """Whether a file is netCDF. A pipe is not, and must not lose its first bytes."""
+    if not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        return stream.read(4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def sheets(content: bytes, name: str) -> dict[str, list[list[Any]]]:
+    """The rows of each sheet, counted from cell A1."""
+    calamine = require("python_calamine", "excel", "Reading a workbook")
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return {
+            sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            for sheet in book.sheet_names
+        }
+    except calamine.CalamineError as error:
+        raise ValueError(
+            f"{name} cannot be opened as a workbook ({error}). If it is an archive, unpack it; "
+            "otherwise save it again as .xlsx or .csv."
+        ) from error
+
+
+def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:
+    """The text of a file, with line feeds for line ends."""
+    chosen = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(chosen or "utf-8")
+    except LookupError:
+        raise ValueError(
+            f"encoding={encoding!r} is unknown; use a name such as 'utf-8' or 'cp1252'."
+        ) from None
+    except UnicodeError as error:
+        if chosen:
+            raise ValueError(
+                f"{name} is not {chosen} text ({error}). Name its encoding with encoding=."
+            ) from None
+        # Windows code pages share their digits, so a wrong one can only garble names.
+        text = content.decode("cp1252", errors="replace")
+        notes.add(
+            "The file is not UTF-8 and was read as Windows-1252; "
+            "if names look garbled, set encoding=."
+        )
+    if _CONTROL.search(text):
+        raise ValueError(
+            f"{name} is neither text nor a workbook. Unpack it or save it as .csv; "
+            "if it is text, name its encoding with encoding=."
+        )
+    # MS-DOS programs end a file with Ctrl-Z.
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with each digit.
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if 4 * abs(even - odd) > min(len(content), 2000):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

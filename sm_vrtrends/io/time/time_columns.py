@@ -1,0 +1,318 @@
+"""Find the columns that tell the time, and set aside those that only repeat it."""
+
+import datetime as dt
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..._typing import Array
+from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
+from ..column import Column
+from ..notes import Notes
+from .dates import CLOCK, MONTHS, build, from_seasons, parse_dates, time_of_day, to_index
+from .stamps import as_numbers, calendar, parse_format, whole
+
+_RANGES = {
+    "year": (1000, 2200),
+    "quarter": (1, 4),
+    "month": (1, 12),
+    "day": (1, 31),
+    "hour": (0, 24),
+    "period": (1, 53),
+}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Reads the time from the columns of a table."""
+
+    kind: Classifier
+    notes: Notes
+    date_format: str | None = None
+    dayfirst: bool | None = None
+
+    def find(self, columns: list[Column], series: Collection[str]) -> list[Column]:
+        """The columns that make up the index; ``series`` are the names the user selected."""
+        dated = [column for column in columns if self._is_dated(column)]
+        clocks = [column for column in dated if CLOCK.fullmatch(next(filter(None, column.cells)))]
+        if dated := [column for column in dated if column not in clocks]:
+            # A vintage or a download date comes first in some files, and repeats.
+            most = max(len(set(column.cells)) for column in dated)
+            main = next(column for column in dated if 2 * len(set(column.cells)) > most)
+            return [main, *self._within_day(main, clocks, columns)]
+
+        free = [column for column in columns if column.name not in series and any(column.cells)]
+        stamps = [column for column in free if role(column.name) == "date" and column not in clocks]
+        parts = self._parts(free)
+        if parts and (len(parts) > 1 or not stamps):
+            return parts
+        if stamps:
+            return [stamps[0], *self._within_day(stamps[0], clocks, columns)]
+        for column in free:
+            if self._tells_time(column, column is columns[0]):
+                return [column]
+        if clocks:
+            raise ValueError(
+                f"{clocks[0].at(0)} is a time without a date. Set date=False to keep the order "
+                "of the rows."
+            )
+        return free[:1] if self.date_format else []
+
+    def read(self, columns: list[Column]) -> pd.Index:
+        """The index that these columns give together."""
+        main = columns[0]
+        for column in columns:
+            kinds = enumerate(map(self.kind, column.cells))
+            if rows := [row for row, kind in kinds if kind in (Kind.BLANK, Kind.MISSING)]:
+                raise ValueError(
+                    f"{column.at(rows[0])} leaves the row without a date. {column.remedy(rows)}"
+                )
+        if len(columns) == 1:
+            return self._read_one(main).rename(main.name if main.named else None)
+        names = " and ".join(repr(column.name) for column in columns)
+        self.notes.add(f"Built the dates from the columns {names}.")
+        cells = [" ".join(row) for row in zip(*(column.cells for column in columns), strict=True)]
+        joined = replace(main, name=" ".join(column.name for column in columns), cells=cells)
+        if self.date_format and "%" in self.date_format:
+            return parse_format(joined, self.date_format, self.notes).rename("date")
+
+        rest = columns[1:]
+        if whole(years := as_numbers(main), *_RANGES["year"]):
+            index = self._from_parts(joined, years.astype(int).tolist(), rest)
+            rest = rest[2:]
+        else:
+            index = self._read_one(main)
+        if len(rest) > 1 or not isinstance(index, pd.DatetimeIndex):
+            raise ValueError(
+                f"The columns {names} do not make a date. Set date= to a date and a time, or to "
+                "a year with its quarter, or with its month, day and hour."
+            )
+        if rest:
+            days, times = index.to_pydatetime(), rest[0].cells
+            index = to_index(build(rest[0], lambda i: days[i] + _elapsed(times[i])), self.notes)
+        return index.rename("date")
+
+    def repeats(self, column: Column, index: pd.Index | None, *, first: bool) -> bool:
+        """Whether a column is a further date, a part of one or a row number; if so, note it."""
+        left_out = f"Left out the column {column.name!r}, which"
+        if self._is_dated(column):
+            self.notes.add(f"{left_out} holds dates or times.")
+            return True
+        values = as_numbers(column)
+        if not np.isfinite(values).all():
+            return False
+        steps, part = np.diff(values), role(column.name)
+        keep = "To read it as a series, name it in columns=."
+        counts = len(values) > 2 and whole(values) and set(steps) in ({1}, {-1})
+        labels = first and column.blank_name and whole(values, 0)
+        if (counts and 0 <= values.min() <= 1) or (
+            labels and (index is not None or (steps > 0).all())
+        ):
+            if counts and (part or (first and not column.named)) and steps[0] > 0:
+                self.notes.add(f"{left_out} numbers the rows.")
+            else:
+                self.notes.warn(f"{left_out} seems to number the rows. {keep}")
+            return True
+        if index is None:
+            return False
+        if names_time(column.name) and part in _RANGES and whole(values, *_RANGES[part]):
+            self.notes.add(f"{left_out} is a part of a date.")
+            return True
+        follows = _follows(column, values, index)
+        if follows or (names_time(column.name) and whole(values)):
+            record = self.notes.add if follows and mentions_time(column.name) else self.notes.warn
+            record(f"{left_out} seems to tell the time. {keep}")
+            return True
+        return False
+
+    def _is_dated(self, column: Column) -> bool:
+        kinds = [self.kind(cell) for cell in column.cells]
+        return kinds.count(Kind.DATE) > kinds.count(Kind.NUMBER) + kinds.count(Kind.TEXT)
+
+    def _within_day(self, main: Column, clocks: list[Column], others: list[Column]) -> list[Column]:
+        """The column with the time of day, if the dates need one."""
+        if len(set(main.cells)) == len(main.cells) or re.search(r"\d:\d\d\b.", main.cells[0]):
+            return []
+        return [*clocks, *(column for column in others if _is_part(column, "hour"))][:1]
+
+    def _parts(self, columns: list[Column]) -> list[Column]:
+        """A year column, with those that divide the year."""
+
+        def first(part: str) -> list[Column]:
+            return [column for column in columns if _is_part(column, part)][:1]
+
+        years = [column for column in columns if role(column.name) == "year"][:1]
+        if not years or not whole(as_numbers(years[0]), *_RANGES["year"]):
+            return years
+        if len(set(years[0].cells)) == len(years[0].cells):
+            # Annual data need no further part, so only a full name marks one.
+            columns = [
+                c
+                for c in columns
+                if names_time(c.name) and not (role(c.name) == "period" and c.cells[0].isdecimal())
+            ]
+        if month := first("month"):
+            day = first("day")
+            return years + month + day + (first("hour") if day else [])
+        return years + (first("quarter") or first("period"))
+
+    def _tells_time(self, column: Column, first: bool) -> bool:
+        """Whether a column of numbers is the time; an error if it may or may not be."""
+        values = as_numbers(column)
+        known = np.isfinite(values)
+        if 2 * known.sum() <= len(values):
+            unread = all(map(has_digit, column.cells)) and not any(
+                self.kind(cell) is Kind.NUMBER for cell in column.cells
+            )
+            return unread and (first or names_time(column.name))
+        steps = np.diff(values[known])
+        even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+        if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
+            return True
+        share = _calendar_share(column.take(np.flatnonzero(known).tolist()), values[known])
+        stamps = _are_stamps(values[known])
+        if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
+            if column.named:
+                self.notes.warn(
+                    f"Took the column {column.name!r} for the dates, from its values. Confirm with "
+                    f"date={column.name!r}, or set date=False if it is a series."
+                )
+            return True
+        # Serial days and Unix seconds mostly move by one and the same step.
+        serial = stamps and len(steps) > 4 and 2 * np.sum(steps == np.median(steps)) > len(steps)
+        if (share > 0.5 and (first or len(values) > 9)) or (serial and values[known].min() > 1e4):
+            raise ValueError(
+                f"{column.at(0)} could be a date or a value. Set date={column.name!r} if the "
+                "column tells the time, or date=False if it is a series."
+            )
+        if first and even and not (whole(values) and abs(steps[0]) == 1 and values.min() <= 1):
+            if not column.blank_name:
+                self.notes.warn(
+                    f"Took the evenly spaced column {column.name!r} for the time. Confirm with "
+                    f"date={column.name!r}, or set date=False if it is a series."
+                )
+            return True
+        return False
+
+    def _read_one(self, column: Column) -> pd.Index:
+        if self.date_format:
+            return parse_format(column, self.date_format, self.notes)
+        values = as_numbers(column)
+        known = np.isfinite(values)
+        if 2 * known.sum() <= len(values):
+            return parse_dates(column, self.dayfirst, self.notes)
+        if not known.all():
+            raise ValueError(
+                f"{column.at(int(np.argmin(known)))} is not a date like the others. "
+                + column.remedy(np.flatnonzero(~known).tolist())
+            )
+        if (index := calendar(column, values, self.notes)) is not None:
+            return index
+        if values.min() > 10_000:
+            form, unit = ("excel", "serial days") if values.max() < 1e5 else ("unix", "seconds")
+            raise ValueError(
+                f"{column.at(0)} is a number that could stand for a date. Set date_format={form!r} "
+                f"for {unit}, or date_format='number' to keep the numbers. The option also takes "
+                "a pattern such as '%y%m%d'."
+            )
+        steps = np.diff(values)
+        # Sorting would scramble months without years, or two-digit years that pass 99.
+        cycles = whole(values) and len(set(values)) < len(values)
+        if not cycles and (steps > 0).any() and (steps < 0).any():
+            raise ValueError(
+                f"The column {column.name!r} is named like a time, but its values go up and down. "
+                "Set date=False if it is a series, or date_format='number' to sort the rows by it."
+            )
+        self.notes.add(f"The column {column.name!r} gives the time as plain numbers.")
+        return parse_format(column, "number", self.notes)
+
+    def _from_parts(self, joined: Column, years: list[int], rest: list[Column]) -> pd.Index:
+        numbers = _counts(rest[0]).tolist()
+        if min(numbers) < 0:
+            raise ValueError(
+                f"{rest[0].at(int(np.argmin(numbers)))} is not a month or a quarter. "
+                + rest[0].remedy([row for row, number in enumerate(numbers) if number < 0])
+            )
+        if len(rest) > 1:
+            days = _counts(rest[1]).tolist()
+            dates = build(joined, lambda i: dt.datetime(years[i], numbers[i], days[i]))
+            return to_index(dates, self.notes)
+        cell, season = rest[0].cells[0].lower(), role(rest[0].name)
+        if self.date_format in ("month", "quarter"):
+            season = self.date_format
+        elif rest[0].name.lower() in ("week", "woche"):
+            season = "week"
+        elif season not in ("month", "quarter"):
+            season = "quarter" if cell[0] == "q" else "month" if cell[0].isalpha() else "season"
+        return from_seasons(joined, years, numbers, season, self.notes)
+
+
+def _counts(column: Column) -> np.ndarray:
+    """The numbers in cells such as 3, Q3, M03 and March; -1 for other cells."""
+    found = [re.fullmatch(r"[qm]?(\d\d?)(\.0)?|(.*?)\.?", cell.lower()) for cell in column.cells]
+    return np.array([int(f[1]) if f[1] else MONTHS.get(f[3], -1) for f in found if f])
+
+
+def _is_part(column: Column, part: str) -> bool:
+    if role(column.name) != part:
+        return False
+    # One-letter names are as often series (m for money, q for output), so the values decide.
+    return names_time(column.name) or whole(_counts(column).astype(float), *_RANGES[part])
+
+
+def _elapsed(cell: str) -> dt.timedelta:
+    found = CLOCK.fullmatch(cell)
+    return time_of_day(found.groupdict() if found else {"hour": cell})
+
+
+def _are_stamps(values: Array) -> bool:
+    """Whether numbers are large, whole and in order, as years and serial days are."""
+    return whole(values, 1000) and len(set(np.sign(np.diff(values))) - {0}) == 1
+
+
+def _follows(column: Column, values: Array, index: pd.Index) -> bool:
+    """Whether numbers move with the index as only a further measure of time does."""
+    steps = np.diff(values)
+    if _calendar_share(column, values) == 1 or (len(steps) > 4 and set(steps) in ({1}, {-1})):
+        return True
+    if not isinstance(index, pd.DatetimeIndex) or len(set(values)) < 2:
+        return False
+    days = index.to_numpy().astype("datetime64[D]").astype(float)
+    parts = [index.year, index.quarter, index.month, index.day]
+    parts += [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
+    if any(np.array_equal(values, part) for part in parts):
+        return True
+    # A fiscal year, a year with its fraction or a key such as 202001 stays near the date.
+    dates = _calendar_or_none(column, values)
+    years = np.floor(values) if dates is None else dates.year
+    near = np.all(np.abs(years - index.year) <= 1)
+    return bool(near) and len(set(np.sign(steps[steps != 0]))) == 1
+
+
+def _calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
+    try:
+        return calendar(column, values, Notes())
+    except ValueError:
+        return None
+
+
+def _calendar_share(column: Column, values: Array) -> float:
+    """How much numbers step like a calendar: 1 if they do throughout, 0 if they are no dates."""
+    if len(set(values)) < 3 or 1000 <= values.min() < 1500:
+        return 0
+    if (index := _calendar_or_none(column, values)) is None:
+        return 0
+    steps = np.diff(np.asarray(12 * index.year + index.month))
+    if values.min() > 1e7:
+        # Eight-digit values are hardly ever all valid days by chance.
+        return 1 if len(set(values)) > 4 else 0.75
+    moves = steps[steps != 0]
+    sizes, counts = np.unique(moves, return_counts=True)
+    if abs(sizes[counts.argmax()]) > 120:
+        return 0
+    share = float(counts.max() / len(moves))
+    # Years that repeat may belong to quarters, but as well to a series that moves slowly.
+    return share if len(moves) == len(steps) else min(share, 0.9)

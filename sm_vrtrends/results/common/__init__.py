@@ -1,0 +1,1 @@
+"""What all results share: summaries, wording, storage and axes."""

@@ -1,0 +1,1 @@
+"""The result of a fit, the paper's table, and rolling fits."""

@@ -1,0 +1,130 @@
+"""The tables and sentences of a fit's summary."""
+
+import math
+from collections.abc import Iterator
+
+from ..._checks import plural
+from ...distributions.tables import MAX_SIZE
+from ...inference.count.methods.combined import DEFAULT_BOOT
+from ...inference.count.record import Count
+from ...inference.rank_tests.combined import MAX_SECONDS, expected_seconds
+from ...inference.rank_tests.table import RankTable
+from ..common import wording
+from ..common.wording import Block
+from ..rank_tests import layout
+
+
+def blocks(count: Count) -> list[Block]:
+    """The facts, each stage, and any criteria."""
+    title = "Common stochastic trends" + " in the first differences" * count.differenced
+    method = ("Method:", f"{count.settings.method}, up to {plural(count.max_trends, 'trend')}")
+    found, criteria = [wording.facts(title, count.analysis, method)], count.criteria
+    for name, stage in layout.stages(count).items():
+        found.append(layout.block(stage, stage=name, mark=criteria is None))
+    if criteria:
+        rows = [
+            (str(j), *(f"{value:.4f}" for value in values), "estimate" * (j == count.n_trends))
+            for j, values in enumerate(zip(*criteria.columns.values(), strict=True), criteria.first)
+        ]
+        shown = wording.around(rows, [count.n_trends - criteria.first])
+        found += [Block(criteria.title, ("j", *criteria.headings, ""), shown)] * bool(rows)
+    return found
+
+
+def _conclusion(count: Count) -> list[str]:
+    method, level = count.settings.method, wording.percent(count.decision.signif)
+    how = f"{method} estimator" if count.criteria else f"{method}, {level} level"
+    if method == "ipc":
+        found = "at least " * count.at_bound + plural(count.n_trends, "dominant trend")
+        return [f"Conclusion: {found} (IPC1)."]
+    if count.cannot_tell and (count.too_short or not count.differenced):
+        found = wording.only_a_cap(count.n_trends, how)
+        if count.bottom_up and not count.bottom_up.all_rejected:
+            most = plural(count.bottom_up.n_trends, "trend")
+            found += f" The bottom-up tests leave the null of at most {most} standing."
+        elif count.bottom_up and count.top_down:
+            found += f" The bottom-up tests find at least {count.bottom_up.n_trends}."
+        return [found]
+    if not count.differenced:
+        bound = "" if count.criteria else "at most" if count.top_down else "at least"
+        if count.at_bound:  # the evidence is then the bottom-up stage's, whatever the method
+            bound, how = "at least", f"bottom-up, {level} level"
+        return wording.conclusion(count.n_trends, count.analysis, how, bound)
+    if not count.n_trends:
+        return [f"Conclusion: the differences are stationary, so there is no sign of I(2) ({how})."]
+    return [
+        f"Conclusion: the tests leave {plural(count.n_trends, 'common stochastic trend')} standing "
+        f"in the differences ({how}). The levels may be I(2), and then the tests on the levels are "
+        "not valid."
+    ]
+
+
+def _combined_could_help(count: Count) -> bool:
+    if count.settings.method in ("combined", "ipc") or count.n_trends > MAX_SIZE:
+        return False
+    size = min(count.n_trends + 4, count.analysis.rank)
+    return expected_seconds(count.analysis.sample.nobs, [size], DEFAULT_BOOT) <= MAX_SECONDS
+
+
+def _limits(count: Count) -> Iterator[str]:
+    """What the sample cannot show, and which test might."""
+    if count.too_short:
+        yield (
+            "The sample is too short for this test: even white noise would often be taken for "
+            f"one of {plural(count.n_trends, 'trend')}."
+        )
+    elif math.isinf(count.half_life):
+        yield (
+            "At this length the test rejects in most samples even where there is no further "
+            "relation, so the count is not reliable. Use the default orders and bandwidths."
+        )
+    elif math.isfinite(count.half_life) and not count.at_bound:
+        what = "A relation" if wording.has_rank(count.analysis) else "A stationary direction"
+        what = "A stationary series" if count.analysis.sample.neqs == 1 else what
+        length = wording.duration(count.half_life, count.analysis)
+        yield f"{what} with a half-life above about {length} would often be missed."
+    if count.n_trends and not count.differenced and _combined_could_help(count):
+        yield (
+            'fit("combined") is better at telling slow reversion from a trend, and may find '
+            "fewer trends."
+        )
+
+
+def remarks(count: Count) -> list[str]:
+    """The notes on the fit and on its stages, as the summary words them."""
+    return [f"Note: {note}" for note in count.notes] + layout.remarks(
+        *layout.stages(count).values()
+    )
+
+
+def _disagree(count: Count, bottom_up: RankTable) -> bool:
+    """Whether both stages of an up-down or top-down fit gave estimates, and those differ."""
+    capped = bottom_up.all_rejected and bottom_up.n_trends < count.analysis.rank
+    tested = count.top_down is not None and count.top_down.test == "vr"
+    return tested and not capped and not count.at_bound and bottom_up.n_trends != count.n_trends
+
+
+def sentences(count: Count) -> list[str]:
+    """The conclusion, and all that qualifies it."""
+    found, decision, bottom_up = _conclusion(count), count.decision, count.bottom_up
+    if count.criteria and bottom_up:
+        rejected, pvalue = bottom_up.n_trends > 0, bottom_up.rows[0].pvalue(decision.position)
+        found.append(
+            "This estimator cannot return 0. The inverse test "
+            f"{'rejects' if rejected else 'does not reject'} zero trends at "
+            f"{wording.percent(decision.signif)} (p-value {wording.probability(pvalue)})"
+            + ("." if rejected else ", so the data may have no trend at all.")
+        )
+    found += _limits(count)
+    if bottom_up and _disagree(count, bottom_up):
+        found.append(
+            f"The stages disagree: bottom-up finds {bottom_up.n_trends} and top-down "
+            f"{count.n_trends}. Persistent stationary parts and short samples commonly cause "
+            f"this. {wording.CHOOSING}"
+        )
+    return (
+        found
+        + remarks(count)
+        + [f"Note: {note}" for note in count.estimates.notes]
+        + wording.sample_notes(count.analysis)
+    )

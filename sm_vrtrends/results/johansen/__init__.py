@@ -1,0 +1,1 @@
+"""Johansen's tests, and their comparison with the variance ratios."""

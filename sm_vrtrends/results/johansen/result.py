@@ -1,0 +1,237 @@
+"""The result of ``johansen``."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..._checks import integer, plural
+from ..._pickles import stored
+from ..._typing import Array
+from ...inference.johansen.error_correction import ErrorCorrection
+from ...inference.johansen.rank_test import JohansenTest, distortion, misleads
+from ...inference.rank_tests.table import RankTable
+from ..common import wording
+from ..common.base import frozen
+from ..common.wording import Block
+from ..rank_tests import layout
+from ..rank_tests.result import RankTestResults
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from statsmodels.tsa.vector_ar.vecm import VECM
+
+_CASES = {
+    "n": "no constant",
+    "ci": "a constant inside the relations",
+    "co": "a free constant",
+    "coli": "a free constant, a trend inside the relations",
+    "colo": "a free constant and a free trend",
+}
+_ASSUMED = {"co": ("drift", "ci"), "colo": ("have a quadratic drift", "coli")}
+
+
+def describe_terms(model: ErrorCorrection) -> str:
+    """The case and the further terms, in words."""
+    words = [f"{model.case!r}: {_CASES[model.case]}"]
+    if seasons := model.sample.terms.seasons:
+        words.append(f"{seasons} seasons")
+        if absent := model.sample.terms.absent:
+            words[-1] += f" ({len(absent)} absent)"
+    for name, columns in (("exog", model.exog), ("exog_coint", model.further_restricted)):
+        if columns is not None:
+            words.append(plural(columns.shape[1], f"{name} column"))
+    return ", ".join(words)
+
+
+def describe_lags(lags: int | None, criterion: str | None, cap: int | None) -> str:
+    """The number of lagged differences, and what chose it from which."""
+    chosen = f" by {criterion}" * bool(criterion) + f", max_lags={cap}" * (cap is not None)
+    return f"k_ar_diff={lags}{chosen}"
+
+
+def cap_notes(lags: int | None, criterion: str | None, cap: int | None) -> list[str]:
+    """A note where a criterion ran into its cap."""
+    note = (
+        f"Note: {criterion} chose the most lags that it was offered, max_lags={cap}, so the cap "
+        "may have decided. Raise max_lags to try more."
+    )
+    return [note] * (cap is not None and lags == cap)
+
+
+def short_notes(table: RankTable, lags: int, name: str) -> list[str]:
+    """A note where the sample is too short for the limit laws; it calls them ``name``."""
+    if (found := distortion(table, lags)) is None:
+        return []
+    often = "nearly all" if found.size > 0.95 else f"about {found.size:.0%} of"
+    return [
+        f"Note: The sample is short for {name}: with independent random walks, the trace test "
+        f"would find a relation in {often} samples. Scaled down to make up for that, the "
+        f"statistics give rank {table.neqs - found.n_trends}."
+    ]
+
+
+def model_notes(test: JohansenTest, name: str) -> list[str]:
+    """What qualifies the p-values of this model."""
+    table, model, notes = test.table, test.model, []
+    width = table.rows[0].size
+    if model.assumes_drift:
+        assumed, other = _ASSUMED[model.case]
+        notes.append(
+            f"The case {model.case!r} assumes that the trends {assumed}. If they do not, it "
+            f"rejects too often; use deterministic={other!r}."
+        )
+    if len(table.rows) < width:
+        notes.append("Each rank's null has to be simulated, so the table ends once one stands.")
+    advice = " The bootstrap, n_boot=499, holds the level better."
+    short = [note + advice for note in short_notes(table, model.lags, name)]
+    return short + [f"Note: {note}" for note in notes]
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class JohansenResults(RankTestResults):
+    """Johansen's tests, with the attributes of statsmodels' ``JohansenTestResult`` and p-values.
+
+    Row ``i`` tests that the rank is at most ``i``.
+
+    Examples
+    --------
+    >>> import sm_vrtrends as vrt
+    >>> res = vrt.johansen(vrt.simulation.cointegrated_var(1000, 3, rng=0).data)
+    >>> res
+    <JohansenResults: 'ci', k_ar_diff=1, rank=7 of 10 at 5%>
+    >>> res.evec.shape, res.det_coef_coint.shape
+    ((10, 10), (1, 10))
+    """
+
+    _record: JohansenTest
+
+    @property
+    def deterministic(self) -> str:
+        """The case: ``"n"``, ``"ci"``, ``"co"``, ``"coli"`` or ``"colo"``."""
+        return self._record.model.case
+
+    @property
+    def k_ar_diff(self) -> int:
+        """The number of lagged differences."""
+        return self._record.model.lags
+
+    @property
+    def max_lags(self) -> int | None:
+        """The most lags that the criterion was offered; None if the number was given."""
+        return self._record.max_lags
+
+    @cached_property
+    def eig(self) -> Array:
+        """The squared canonical correlations of :attr:`r0t` and :attr:`rkt`, descending."""
+        return frozen(self._table.rows[0].eigenvalues[::-1])
+
+    @cached_property
+    def evec(self) -> Array:
+        """Their eigenvectors as columns, with a row for each series; the relations come first.
+
+        With :attr:`det_coef_coint` below them, they satisfy ``v' S11 v = I``.
+        """
+        return frozen(self._record.vectors)
+
+    @cached_property
+    def det_coef_coint(self) -> Array:
+        """The eigenvectors' rows for the terms inside the relations, in the order of ``VECM``."""
+        return frozen(self._record.term_vectors)
+
+    @cached_property
+    def _residuals(self) -> tuple[Array, ...]:
+        return tuple(map(frozen, self._record.model.residuals()))
+
+    @property
+    def r0t(self) -> Array:
+        """The differences, less their fit on the lagged differences and the free terms."""
+        return self._residuals[0]
+
+    @property
+    def rkt(self) -> Array:
+        """The same for the lagged levels, and then for any terms inside the relations."""
+        return self._residuals[1]
+
+    def to_vecm(self, coint_rank: int | None = None) -> "VECM":
+        """The model that was tested, as a statsmodels ``VECM``.
+
+        Parameters
+        ----------
+        coint_rank : int, optional
+            By default, the rank that the tests found.
+
+        Returns
+        -------
+        statsmodels.tsa.vector_ar.vecm.VECM
+            Its ``beta`` spans the same space as the leading columns of :attr:`evec`.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.johansen(vrt.simulation.cointegrated_var(1000, 3, rng=0).data)
+        >>> res.to_vecm().fit().beta.shape
+        (10, 7)
+        """
+        rank = self.rank if coint_rank is None else integer(coint_rank, "coint_rank", 0, self.neqs)
+        return self._record.model.to_vecm(rank)
+
+    @property
+    def _lags(self) -> tuple[int, str | None, int | None]:
+        return self.k_ar_diff, self._record.criterion, self.max_lags
+
+    def _labelled(self) -> "dict[str, xr.DataArray]":
+        import xarray as xr
+
+        from ..common.storage import unused
+
+        arrays = super()._labelled()
+        if names := self._record.model.restricted_names:
+            evec = arrays["evec"]
+            term, vector = unused("term", {*evec.dims, *evec.coords}), evec.dims[-1]
+            coords = {term: names, vector: evec[vector]}
+            arrays["det_coef_coint"] = xr.DataArray(self.det_coef_coint, coords, (term, vector))
+        return arrays
+
+    def _dataset(self) -> "xr.Dataset":
+        dataset = super()._dataset()
+        del dataset.attrs["det_order"]
+        return dataset.assign_attrs(
+            deterministic=self.deterministic,
+            seasons=self._record.model.sample.terms.seasons,
+            k_ar_diff=self.k_ar_diff,
+            criterion=self._record.criterion,
+            max_lags=self.max_lags,
+        )
+
+    def _blocks(self) -> list[Block]:
+        lags = ("Lags:", describe_lags(*self._lags))
+        facts = wording.facts(
+            "Johansen's tests of the cointegration rank", self._table.analysis, lags
+        )
+        terms = describe_terms(self._record.model)
+        rows = [(name, terms if name == "Deterministic:" else text) for name, text in facts.rows]
+        tests = (layout.block(self._table, functional) for functional in ("trace", "maxeig"))
+        return [facts._replace(rows=rows), *tests]
+
+    def _sentences(self) -> list[str]:
+        how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
+        conclusion = wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
+        if misleads(self._table, self.k_ar_diff):
+            conclusion = [
+                f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
+                "too many series or lags for the sample. Pass n_boot, or use coint_large."
+            ]
+        return [
+            *conclusion,
+            *layout.remarks(self._table),
+            *cap_notes(*self._lags),
+            *model_notes(self._record, "the limit law"),
+            *wording.sample_notes(self._table.analysis),
+        ]
+
+    def __repr__(self) -> str:
+        return (
+            f"<JohansenResults: {self.deterministic!r}, k_ar_diff={self.k_ar_diff}, "
+            f"rank={self.rank} of {self.neqs} at {wording.percent(self.signif)}>"
+        )

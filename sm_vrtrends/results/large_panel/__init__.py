@@ -1,0 +1,1 @@
+"""The result of the test for many series."""

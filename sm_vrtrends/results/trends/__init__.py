@@ -1,0 +1,1 @@
+"""The labelled trends and loadings, and their pictures."""
