@@ -9,7 +9,7 @@ from .._checks import plural
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
 from ..exceptions import MaxTrendsWarning, collected
-from ..inference.count.methods.combined import DEFAULT_BOOT, FEW_SERIES
+from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
 from .data_flags import DATA
@@ -25,13 +25,20 @@ _NEEDS = {
 }
 
 
+def _is_quick(model: CommonTrends, up_down_count: int) -> bool:
+    sizes = default_sizes(model.nobs, model.neqs, up_down_count)  # the rank is at most neqs
+    return expected_seconds(model.nobs, sizes, DEFAULT_BOOT) <= 1
+
+
 def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
     """The combined count, if it is quick. That is judged by size, so the output never varies."""
-    nulls = range(model.neqs if model.neqs <= FEW_SERIES else fit.n_trends + 2, 0, -1)
-    sizes = [min(max(null + 2, FEW_SERIES), model.neqs) for null in nulls]
-    if expected_seconds(model.nobs, sizes, DEFAULT_BOOT) > 1:
+    if not _is_quick(model, 0):
         return ""
     try:
+        # The test starts from the default fit's count, whatever method or cap the user chose.
+        with collected():
+            if not _is_quick(model, model.fit(signif=fit.signif).n_trends):
+                return ""
         with collected() as log:
             other = model.fit("combined", fit.signif)
     except ValueError:  # the sample is too short for it, or its draws too few for the level

@@ -36,9 +36,10 @@ def test_second_opinion(run):
         assert "Second opinion" not in run(data, *flags)
 
 
-def test_no_second_opinion_where_it_would_be_slow(run):
+@pytest.mark.parametrize("flags", [[], ["--max-trends", "1"]])
+def test_no_second_opinion_where_it_would_be_slow(run, flags):
     walks = np.random.default_rng(0).standard_normal((600, 25)).cumsum(axis=0)
-    assert "Second opinion" not in run(pd.DataFrame(walks).add_prefix("s"))
+    assert "Second opinion" not in run(pd.DataFrame(walks).add_prefix("s"), *flags)
 
 
 def test_json_says_that_a_cap_is_no_estimate(run):

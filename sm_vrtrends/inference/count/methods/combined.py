@@ -42,6 +42,10 @@ def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
     return filled.spec(False, analysis.sample.nobs)
 
 
+def _first_null(rank: int, up_down_count: int) -> int:
+    return rank if rank <= FEW_SERIES else min(up_down_count + _MARGIN, rank)
+
+
 def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str, Count | None]:
     """The first null, why it is that unless it is the rank, and the up-down fit if it took one."""
     start, why, paper = analysis.rank, "", None
@@ -54,15 +58,15 @@ def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str
                 f"The up-down count is {paper.n_trends}, and the combined test starts at no more "
                 f"than {MAX_SIZE} trends. Use the default method, or fewer series."
             )
-        if paper.n_trends + _MARGIN < start:
-            start = paper.n_trends + _MARGIN
+        start = _first_null(analysis.rank, paper.n_trends)
+        if start < analysis.rank:
             why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
     if start > (highest := highest_null(analysis, spec)):
         start, why = highest, "the most that can be tested in this sample"
     return start, why and f"The first cap is max_trends={start}: {why}.", paper
 
 
-def _wider_slack(analysis: Analysis, count: int) -> int:
+def _wider_slack(nobs: int, rank: int, count: int) -> int:
     """The slack for about ``count`` trends, or 0 where the usual one will do.
 
     Some combination of many trends moves less than the noise. A narrow extractor drops it, and
@@ -70,8 +74,18 @@ def _wider_slack(analysis: Analysis, count: int) -> int:
     """
     if count < _MANY_TRENDS:
         return 0
-    largest = min(2 * count, analysis.sample.nobs // _ROWS_PER_SCORE, MAX_SIZE - _MARGIN)
-    return largest - count if min(largest, analysis.rank) > count + DEFAULT_SLACK else 0
+    largest = min(2 * count, nobs // _ROWS_PER_SCORE, MAX_SIZE - _MARGIN)
+    return largest - count if min(largest, rank) > count + DEFAULT_SLACK else 0
+
+
+def default_sizes(nobs: int, rank: int, up_down_count: int) -> list[int]:
+    """The K of each null of a default fit, from its first cap down, without running it.
+
+    A sample too short for these has smaller ones, and a cap that rises adds larger ones.
+    """
+    slack = _wider_slack(nobs, rank, up_down_count) or DEFAULT_SLACK
+    nulls = range(_first_null(rank, up_down_count), 0, -1)
+    return [rank if rank <= FEW_SERIES else min(null + slack, rank) for null in nulls]
 
 
 def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTable, list[str]]:
@@ -128,7 +142,8 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     else:
         start, note, paper = parse_max_trends(analysis, spec, settings.max_trends), "", None
     notes = [note] if note else []
-    if paper and settings.test.slack is None and (slack := _wider_slack(analysis, paper.n_trends)):
+    slack = _wider_slack(nobs, analysis.rank, paper.n_trends) if paper else 0
+    if slack and settings.test.slack is None:
         spec = spec._replace(slack=slack)
         notes.append(f"With so many trends, slack={slack} keeps the weakest of them in view.")
     at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
