@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._checks import hint
 from ..._typing import Indices
-from .labels import Labels
+from .labels import Labels, is_positions
 from .matching import locate
 from .names import as_labels
 
@@ -29,12 +29,32 @@ def _by_name(name: str, labels: Labels) -> Any:
     return np.ravel(along[name])
 
 
+def _as_series(groups: Any, labels: Labels) -> Any:
+    """A DataArray or DataFrame with its labels kept, which reading it as a list would lose."""
+    if isinstance(groups, pd.DataFrame):
+        rows = groups.iloc[:, 0] if groups.shape[1] == 1 else groups.apply(tuple, axis=1)
+        # Row numbers name no series, unless the series are numbered too.
+        listed = is_positions(rows.index) and not set(labels.given_columns) <= set(rows.index)
+        return rows.to_numpy() if listed else rows
+    if not (hasattr(groups, "to_series") and hasattr(groups, "dims")):
+        return groups
+    if set(groups.dims) == set(labels.dims):
+        groups = groups.transpose(*labels.dims)
+    elif groups.ndim > 1:
+        raise ValueError(
+            f"groups has the dimensions {groups.dims}, and the data's series have {labels.dims}. "
+            "Give it the data's."
+        )
+    return groups.to_series() if groups.indexes else np.ravel(groups)
+
+
 def _by_label(groups: Any, labels: Labels) -> Any:
     """A dict or Series. It may name series that the data do not have."""
     pairs, columns = list(groups.items()), labels.given_columns.to_flat_index()
     keys = as_labels((key for key, _ in pairs), columns, "groups")
-    if all(isinstance(value, list | set | np.ndarray | pd.Index) for _, value in pairs) or all(
-        isinstance(value, tuple) and key not in labels.given_columns
+    # A tuple beside a series' name is the name of its group.
+    if all(
+        pd.api.types.is_list_like(value) and not (isinstance(value, tuple) and key in columns)
         for key, (_, value) in zip(keys, pairs, strict=True)
     ):
         pairs = [(member, group) for group, members in pairs for member in members]
@@ -58,8 +78,7 @@ def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple
 
     The column ``exempt`` needs no group, and gets -1.
     """
-    if hasattr(groups, "to_series") and hasattr(groups, "dims"):
-        groups = groups.to_series() if groups.indexes else groups.values
+    groups = _as_series(groups, labels)
     if isinstance(groups, str):
         values = _by_name(groups, labels)
     elif isinstance(groups, Mapping | pd.Series):

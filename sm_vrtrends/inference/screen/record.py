@@ -257,7 +257,9 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
 
     count = len(ranking.statistics)
     vectors, roots, marks = np.empty((size, count)), np.empty(count), np.zeros(count, dtype=np.intp)
-    for start in progress_bar("Finding the spreads", range(0, count, BLOCK)):
+    for start in progress_bar(
+        "Finding the spreads", range(0, count, BLOCK), show=settings.progress
+    ):
         span = slice(start, start + BLOCK)
         members, mark = ranking.labels[:, span], marks[span]
         vectors[:, span], roots[span], shares = ratios.spreads(members)
