@@ -9,6 +9,7 @@ Brownian motions in ``F`` and takes its place.
 import numpy as np
 
 from .._typing import Array
+from ..core.regressions.dynamic_ols import without
 from .laws import CASES, Law
 from .operators import Design, Roles
 
@@ -45,7 +46,7 @@ def johansen_law(
     model = np.hstack([outside, inside])
     # A sum that the model misses by less than the regressor's own size does not drift. This
     # allows for a broken trend that starts a date or two before or after its step.
-    drifts = _span(_residual(outside.cumsum(axis=0), model), 1.0)
+    drifts = _span(without(outside.cumsum(axis=0), model), 1.0)
     roles = Roles(outside.shape[1], inside.shape[1], drifts.shape[1])
     return law._replace(design=Design.of(np.hstack([model, drifts]), roles))
 
@@ -53,10 +54,6 @@ def johansen_law(
 def extra_drifts(law: Law) -> int:
     """How many drifts a :func:`johansen_law` assumes beyond the one in ``"co"`` or ``"colo"``."""
     return max(law.roles.drifts - law._replace(design=None).roles.drifts, 0)
-
-
-def _residual(columns: Array, basis: Array) -> Array:
-    return columns - basis @ (basis.T @ columns)
 
 
 def _span(columns: Array, floor: float) -> Array:
@@ -68,4 +65,4 @@ def _beyond(basis: Array, powers: Array, given: Array | None) -> Array:
     """An orthonormal basis of what the powers of time and the given columns add to ``basis``."""
     columns = powers if given is None or not given.size else np.column_stack([powers, given])
     lengths = np.linalg.norm(columns, axis=0)
-    return _span(_residual(columns / np.where(lengths > 0, lengths, 1), basis), _DEPENDENT)
+    return _span(without(columns / np.where(lengths > 0, lengths, 1), basis), _DEPENDENT)

@@ -7,6 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ...core.regressions.autoregression import largest_order
 from ...core.variance import gram
+from .recursion import Recursion
 
 
 class Sieve(NamedTuple):
@@ -23,12 +24,11 @@ class Sieve(NamedTuple):
     def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draw x time x column: the spreads and the trends' levels, from resampled shocks."""
         (order, width), steps = self.start.shape, len(self.shocks)
-        paths = np.zeros((count, 1 + order + steps, width))
-        paths[:, 1 : 1 + order] = self.start
-        paths[:, 1 + order :] = self.shocks[rng.integers(steps, size=(count, steps))]
-        flat = paths.reshape(count, -1)
-        for t in range(1, 1 + steps):
-            paths[:, t + order] += flat[:, t * width : (t + order) * width] @ self.coefficients
+        paths = np.zeros((1 + order + steps, width, count))
+        paths[1 : 1 + order] = self.start[..., None]
+        paths[1 + order :] = self.shocks[rng.integers(steps, size=(count, steps)).T].swapaxes(1, 2)
+        paths[1:] = Recursion(self.coefficients.T, count).run(paths[1:])
+        paths = np.ascontiguousarray(paths.transpose(2, 0, 1))
         paths[:, 0, : self.n_spreads] = paths[:, 1, : self.n_spreads]
         return paths[..., : self.n_spreads], paths[..., self.n_spreads :].cumsum(axis=1)
 

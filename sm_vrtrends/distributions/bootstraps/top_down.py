@@ -10,6 +10,7 @@ from ..._typing import Array
 from ...core.eigenproblem import Eigenproblems, Orders, functionals, tested_eigenvalues
 from ...core.kernels import DEFINITE_KERNEL
 from ...core.tuning import Tuning
+from .recursion import Recursion
 
 _LARGEST_ROOT = 0.98
 _BATCH = 2_000_000  # numbers in one batch of samples
@@ -50,12 +51,10 @@ def _fit_var(series: Array) -> tuple[Array, Array]:
 def _resample(
     state: Array, slope: Array, residuals: Array, count: int, rng: np.random.Generator
 ) -> Array:
-    """``count`` paths of the VAR, one row longer than ``state``, from its observed values."""
+    """Time x series x draw: the VAR, one row longer than ``state``, from its observed values."""
     paths = residuals[rng.integers(len(residuals), size=(len(state) + 1, count))]
     paths[0] = state[rng.integers(len(state), size=count)] - state.mean(axis=0)
-    for row in range(1, len(paths)):
-        paths[row] += paths[row - 1] @ slope
-    return paths
+    return Recursion(slope.T, count).run(paths.swapaxes(1, 2))
 
 
 def batch_statistics(samples: Array, null_trends: int, orders: Orders, tuning: Tuning) -> Array:
@@ -94,12 +93,12 @@ def bootstrap(
     parts = []
     for done in range(0, n_boot, batch):
         paths = _resample(state, slope, residuals, min(batch, n_boot - done), rng)
-        paths[..., :null_trends] = paths[..., :null_trends].cumsum(axis=0)
+        paths[:, :null_trends] = paths[:, :null_trends].cumsum(axis=0)
         flat = paths.reshape(len(paths), -1)
         flat -= regressors @ (regressors.T @ flat)
         parts.append(
             batch_statistics(
-                np.ascontiguousarray(paths.swapaxes(0, 1)), null_trends, orders, tuning
+                np.ascontiguousarray(paths.transpose(2, 0, 1)), null_trends, orders, tuning
             )
         )
     return tuple(BootstrapDistribution(np.sort(draws)) for draws in np.hstack(parts))

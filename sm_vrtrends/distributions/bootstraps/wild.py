@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._typing import Array
 from ...core.regressions.reduced_rank import Vecm
+from .recursion import Recursion
 
 _BATCH = 100_000  # numbers in one batch's regressions; more would cost page faults
-_STRIDE = 300  # about so many numbers come from one product, for up to eight samples
 
 
 def largest_root(model: Vecm) -> float:
@@ -23,16 +23,6 @@ def largest_root(model: Vecm) -> float:
     relations = np.eye(rank, size) + model.beta[:neqs].T @ step
     companion = np.vstack([relations, step, np.eye(size)[rank:]])[:size]
     return float(abs(np.linalg.eigvals(companion)).max(initial=0)) if size else 0.0
-
-
-def _propagator(autoregression: Array, dates: int) -> Array:
-    """The matrix that maps the last levels and the next ``dates`` shocks to the next levels."""
-    neqs, memory = autoregression.shape
-    oldest_first = autoregression.reshape(neqs, -1, neqs)[:, ::-1].reshape(neqs, memory)
-    response = np.eye(memory + dates * neqs)
-    for row in range(memory, len(response), neqs):
-        response[row : row + neqs] += oldest_first @ response[row - memory : row]
-    return response[memory:]
 
 
 def wild_samples(
@@ -50,19 +40,14 @@ def wild_samples(
     shocks = model.residuals - model.residuals.mean(axis=0)
     first, length = memory // neqs, memory // neqs + len(shocks)
     batch = max(1, _BATCH // (length * (memory + neqs)))
-    propagator = _propagator(autoregression, max(1, _STRIDE // neqs // min(batch + 1, 8)))
-    stride = len(propagator)
+    oldest_first = autoregression.reshape(neqs, -1, neqs)[:, ::-1].reshape(neqs, memory)
+    recursion = Recursion(oldest_first, batch)
     for done in range(0, n_boot, batch):
         count = min(batch, n_boot - done)
         signs = np.copysign(1.0, rng.random((count, len(shocks))) - 0.5)
-        # With the draws along the last axis, each step is one product of contiguous matrices.
         paths = np.empty((length, neqs, count))
         paths[:first] = 0.0
         np.multiply(shocks[..., None], np.ascontiguousarray(signs.T)[:, None], out=paths[first:])
         if start is not None:
             paths += np.vstack([start[:first], model.drift])[..., None]
-        flat = paths.reshape(-1, count)
-        for at in range(memory, len(flat), stride):
-            known = flat[at - memory : at + stride]
-            known[memory:] = propagator[: len(known) - memory, : len(known)] @ known
-        yield np.ascontiguousarray(paths.T).swapaxes(1, 2)
+        yield np.ascontiguousarray(recursion.run(paths).T).swapaxes(1, 2)
