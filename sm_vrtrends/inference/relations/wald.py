@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._checks import plural
 from ..._typing import Array
@@ -34,9 +35,12 @@ def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
     if numerals := {name for name in short if NUMBER.fullmatch(name.strip("+- "))}:
         with suppress(UnreadableError):
             read([name for name in short if name.startswith("y[")])
-            # A term on the left, as in "c:5 + 10 = -2", may still be a series.
-            left = "+".join(part.split("=")[0] for part in text.split(",") if "=" in part)
-            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", left)}
+            # A term on the left, or beside an entry as in "-2 = c:5 + 10", may still be a series.
+            equations = [part.split("=") for part in text.split(",") if "=" in part]
+            sides = [
+                s for p in equations for i, s in enumerate(p) if not i or ":" in s or "y[" in s
+            ]
+            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", "+".join(sides))}
             short = [name for name in short if name not in numerals - terms]
     try:
         matrix, values = read(short)
@@ -51,13 +55,36 @@ def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
     return matrix.reshape(len(matrix), rank, width), values
 
 
+def _in_order(matrix: Any, columns: pd.Index) -> Any:
+    """Labelled weights, with an axis that lists the series put into the data's order."""
+
+    def lists_series(index: pd.Index) -> bool:
+        # Default labels are positions, even where the series' names are the same numbers.
+        if index.equals(pd.RangeIndex(len(index))) or not index.is_unique:
+            return False
+        return len(index) == len(columns) and set(index) == set(columns)
+
+    if isinstance(matrix, pd.Series | pd.DataFrame):
+        for axis, index in enumerate(matrix.axes):
+            if lists_series(index):
+                matrix = matrix.take(index.get_indexer(columns), axis=axis)
+    elif "series" in getattr(matrix, "indexes", ()) and lists_series(matrix.indexes["series"]):
+        matrix = matrix.isel(series=matrix.indexes["series"].get_indexer(columns))
+    return matrix
+
+
 def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
     labels, rank = relations.sample.labels, len(relations.named)
     height = labels.n_given if labels.is_field else relations.sample.neqs
     try:
         matrix, values = given if isinstance(given, tuple) else (given, 0.0)
-        matrix = np.asarray(matrix, dtype=float)
-        if matrix.ndim == 2 and matrix.shape not in ((height, rank), (len(matrix), height * rank)):
+        matrix = np.asarray(_in_order(matrix, labels.columns), dtype=float)
+        # Any other shape of the right size would be read with its entries misplaced.
+        flat = matrix.ndim in (1, 2) and matrix.shape[-1] == height * rank
+        shaped = matrix.shape == (height, rank) or (
+            matrix.ndim > 2 and rank in (1, matrix.shape[-1])
+        )
+        if not (flat or shaped):
             raise ValueError
         matrix = matrix.reshape(-1, height, rank)
         values = np.broadcast_to(np.ravel(values).astype(float), len(matrix))

@@ -1,0 +1,42 @@
+"""A Wald test's weights reach the entries that the user meant, or it says otherwise."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import sm_vrtrends as vrt
+
+RNG = np.random.default_rng(0)
+WALKS = RNG.standard_normal((400, 2)).cumsum(axis=0)
+Y = np.column_stack([WALKS.sum(axis=1) + RNG.standard_normal(400), WALKS])
+
+
+def relations(columns):
+    return vrt.CommonTrends(pd.DataFrame(Y, columns=columns)).fit().relations([columns[0]])
+
+
+@pytest.mark.parametrize(
+    "wrap", [lambda s: s, pd.Series.to_frame, lambda s: s.to_frame().T, xr.DataArray]
+)
+def test_labelled_weights_go_by_name(wrap):
+    rel = relations(["c", "a", "b"])
+    weights = pd.Series({"c": 0, "b": 1, "a": 0}).rename_axis("series")
+    expected = ((rel.params.values[2, 0] + 1) / rel.bse.values[2, 0]) ** 2
+    assert_allclose(rel.wald_test((wrap(weights), -1)).statistic, expected)
+
+
+@pytest.mark.parametrize("shape", [(12,), (1, 2, 3)])
+def test_weights_of_another_shape_are_refused(shape):
+    data = WALKS[:, :1] + np.random.default_rng(1).standard_normal((400, 3))
+    rel = vrt.CommonTrends(data).fit().relations()
+    with pytest.raises(ValueError, match="6 columns in R"):
+        rel.wald_test(np.arange(np.prod(shape)).reshape(shape))
+
+
+@pytest.mark.parametrize("text", ["-2 = c:5 + 10", "c:5 + 10 = -2"])
+def test_a_number_beside_an_entry_is_not_read_in_silence(text):
+    # Warnings are errors here, so either way of speaking up passes.
+    with pytest.raises((ValueError, UserWarning), match="more than one way"):
+        relations(["c", "5", "10"]).wald_test(text)
