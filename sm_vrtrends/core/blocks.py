@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import add
 from typing import Any
@@ -11,11 +12,13 @@ import numpy as np
 
 from .._pickles import stored
 from .._typing import Array, Indices, Matrix
+from .threads import ordered_map
 
 #: Matrices of at most this many numbers are copied and handled whole.
 SMALL = 2_000_000
 _BLOCK = 1_000_000  # numbers in a block of a NumPy array
 _LARGEST_PANEL = 16_000_000  # numbers in a Dask block that spans the short side
+_BLOCKS_PER_THREAD = 8  # each thread holds a few copies of one, which must stay a small share
 
 #: ``func(block, span)``: ``span`` gives the block's own rows or columns, after any halo.
 BlockFunction = Callable[[Array, slice], Any]
@@ -169,14 +172,34 @@ def _tasks(values: Matrix, axis: int, func: BlockFunction, halo: int) -> list[An
     return tasks
 
 
-def _results(values: Matrix, axis: int, func: BlockFunction, halo: int) -> Iterator[Any]:
-    for span in _spans(values, axis, halo):
+def _most_threads(values: Matrix, axis: int, spans: list[slice]) -> int:
+    # Wider blocks are nearly all products, which BLAS shares out with no further memory.
+    if axis == 1 or spans[0].stop * values.shape[1] > 2 * _BLOCK:
+        return 1
+    return len(spans) // _BLOCKS_PER_THREAD
+
+
+@contextmanager
+def _results(
+    values: Matrix, axis: int, func: BlockFunction, halo: int, parallel: bool
+) -> Iterator[Iterator[Any]]:
+    def work(span: slice) -> Any:
         rows = slice(max(span.start - halo, 0), span.stop)
-        yield _apply(func, span, values[rows, :] if axis == 0 else values[:, span])
+        return _apply(func, span, values[rows, :] if axis == 0 else values[:, span])
+
+    spans = list(_spans(values, axis, halo))
+    with ordered_map(_most_threads(values, axis, spans) if parallel else 1) as each:
+        yield each(work, spans)
 
 
-def block_sum(values: Matrix, axis: int, func: BlockFunction, halo: int = 0) -> Any:
-    """Add up ``func`` over blocks along ``axis``; blocks of rows begin ``halo`` rows early."""
+def block_sum(
+    values: Matrix, axis: int, func: BlockFunction, halo: int = 0, *, parallel: bool = False
+) -> Any:
+    """Add up ``func`` over blocks along ``axis``; blocks of rows begin ``halo`` rows early.
+
+    With ``parallel``, several threads may call ``func`` at once, so it must write to nothing
+    that they share. The blocks and the order of the sum are the same either way.
+    """
     if is_dask(values):
         import dask
 
@@ -185,20 +208,21 @@ def block_sum(values: Matrix, axis: int, func: BlockFunction, halo: int = 0) -> 
             pairs = [dask.delayed(add)(a, b) for a, b in zip(tasks[::2], tasks[1::2], strict=False)]
             tasks = pairs + tasks[2 * len(pairs) :]
         return tasks[0].compute()
-    results = _results(values, axis, func, halo)
-    total = next(results)
-    for result in results:
-        total += result
+    with _results(values, axis, func, halo, parallel) as results:
+        total = next(results)
+        for result in results:
+            total += result
     return total
 
 
-def block_stack(values: Matrix, axis: int, func: BlockFunction) -> Array:
+def block_stack(values: Matrix, axis: int, func: BlockFunction, *, parallel: bool = False) -> Array:
     """Concatenate ``func`` over blocks along ``axis``; it returns one row per row or column."""
     if is_dask(values):
         import dask
 
         return np.concatenate(dask.compute(*_tasks(values, axis, func, 0)))
-    return np.concatenate(list(_results(values, axis, func, 0)))
+    with _results(values, axis, func, 0, parallel) as results:
+        return np.concatenate(list(results))
 
 
 def long_axis(values: Matrix) -> int:

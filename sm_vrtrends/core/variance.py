@@ -6,6 +6,7 @@ Series have the shape (..., time, column); leading axes are a batch.
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._typing import Array, Indices
 from .kernels import PLAIN, Window
@@ -70,6 +71,21 @@ def _filtered(series: Array, band: Array, length: int) -> Array:
     return (band @ runs).reshape(*batch, -1, width)[..., :length, :]
 
 
+def _filtered_block(block: Array, band: Array) -> Array:
+    """The whole of the filtered matrix. Only its two ends are padded, which saves a copy."""
+    (nobs, width), rows = block.shape, len(band)
+    reach = band.shape[1] - rows
+    start, stop = -(-reach // rows) * rows, nobs // rows * rows
+    if start >= stop:
+        return _filtered(block, band, nobs + reach)
+    result = np.empty((nobs + reach, width))
+    runs = sliding_window_view(block, rows + reach, axis=0)[start - reach :: rows]
+    np.matmul(band, runs.swapaxes(1, 2), out=result[start:stop].reshape(-1, rows, width))
+    result[:start] = _filtered(block[:start], band, start)
+    result[stop:] = _filtered(block[stop - reach :], band, nobs - stop + 2 * reach)[reach:]
+    return result
+
+
 def lagged_sum(series: Array, lags: Window) -> Array:
     """``sum_{s >= 1} k(s / h) x_{t - s}``, with zeros before the first row."""
     if len(lags.weights) > _WIDEST_BAND:
@@ -92,7 +108,7 @@ def moments(block: Array, skip: int, lags: Window) -> Array:
         return np.array([variance, autocovariance_sum(block, lags, skip)])
     # The Gram matrix of a filtered series costs half of a product of two different series.
     band, centre = _root_band(lags)
-    weighted = gram(_filtered(block, band, len(block) + reach)[skip:])
+    weighted = gram(_filtered_block(block, band)[skip:])
     if skip:
         weighted -= gram(_filtered(block[:skip], band, skip + reach)[skip:])
     weighted -= centre * variance

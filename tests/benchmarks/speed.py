@@ -1,6 +1,7 @@
 """Speed and memory against baselines, as ratios within one run.
 
 Run `python tests/benchmarks/speed.py` on an idle machine. It needs 3 GB of memory.
+With the argument `long` it measures only 100,000 x 500. Set no limit on the threads of BLAS.
 """
 
 import os
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from statsmodels.tsa.vector_ar.vecm import select_coint_rank
+from threadpoolctl import threadpool_info
 
 import sm_vrtrends as vrt
 
@@ -85,9 +87,7 @@ def hqm_coefficients():
     return "HQM table", curves.to_numpy() * root @ np.linalg.qr(root[:, None] * design)[0]
 
 
-def main():
-    warnings.simplefilter("ignore")
-    print(f"{'work':<26}{'baseline':<20}{'ours':>10}{'baseline':>10}{'ratio':>8}{'target':>8}")
+def small_fits():
     for shape, most in (((500, 5), 1), ((2_000, 12), 1 / 1.5), ((100_000, 12), 1 / 2)):
         y = data(*shape)
         times = timed(lambda y=y: fit(y), lambda y=y: select_coint_rank(y, 0, 1))
@@ -97,17 +97,29 @@ def main():
     times = timed(lambda: our_table(y), lambda: literal_table(y))
     show(f"{name}, ms", "literal formulas", *1e3 * times, 1 / 3)
 
-    for shape, most in (((100_000, 500), 3.5), ((1_000, 100_000), 2.5)):
-        y, name, tall = data(*shape), "{:,} x {:,}".format(*shape), shape[0] > shape[1]
-        tenth = np.ascontiguousarray(y[:10_000] if tall else y[:, :10_000])
-        ours, product, small = timed(
-            lambda y=y: fit(y),
-            lambda y=y, tall=tall: y.T @ y if tall else y @ y.T,
-            lambda tenth=tenth: fit(tenth),
-        )
-        show(f"{name}, s", "y.T @ y" if tall else "y @ y.T", ours, product, most)
-        show(f"{name}, s", "a tenth as long", ours, small, 12)
-        show(f"{name}, MB", "the input's size", peak(lambda y=y: fit(y)) / 1e6, y.nbytes / 1e6, 0.5)
+
+def large_fit(shape, most):
+    y, name, tall = data(*shape), "{:,} x {:,}".format(*shape), shape[0] > shape[1]
+    tenth = np.ascontiguousarray(y[:10_000] if tall else y[:, :10_000])
+    ours, product, small = timed(
+        lambda: fit(y), lambda: y.T @ y if tall else y @ y.T, lambda: fit(tenth)
+    )
+    show(f"{name}, s", "y.T @ y" if tall else "y @ y.T", ours, product, most)
+    show(f"{name}, s", "a tenth as long", ours, small, 12)
+    show(f"{name}, MB", "the input's size", peak(lambda: fit(y)) / 1e6, y.nbytes / 1e6, 0.5)
+
+
+def main():
+    warnings.simplefilter("ignore")
+    threads = min((info["num_threads"] for info in threadpool_info()), default="unknown")
+    print(f"Threads of BLAS: {threads}")
+    print(f"{'work':<26}{'baseline':<20}{'ours':>10}{'baseline':>10}{'ratio':>8}{'target':>8}")
+    everything = sys.argv[1:] != ["long"]
+    if everything:
+        small_fits()
+    large_fit((100_000, 500), 3.5)
+    if everything:
+        large_fit((1_000, 100_000), 2.5)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,18 @@
 """Data that are handled in blocks give what data handled whole give."""
 
+import threading
 import tracemalloc
 
 import dask
 import dask.array as da
+import joblib
 import literal
 import numpy as np
 import pytest
 import xarray as xr
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from samples import factors, field
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import sm_vrtrends as vrt
 from sm_vrtrends.core import blocks
@@ -93,15 +96,92 @@ def test_dask(shape, name, chunks):
     assert_same(actual, numbers(y, vectors_width(shape, name), **options))
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("bandwidth", [2, 9, 46])
-def test_moments_of_many_columns_add_up_to_the_literal_long_run_variance(kernel, bandwidth):
-    x, lags = factors(900, 100), Window(kernel, bandwidth)
+def test_moments_of_many_columns_add_up_to_the_literal_long_run_variance(kernel, bandwidth, order):
+    x, lags = np.asarray(factors(900, 100), order=order), Window(kernel, bandwidth)
     # The last block is too short to be filtered, and takes the other way.
     parts = [(x[:400], 0), (x[400 - bandwidth : 890], bandwidth), (x[890 - bandwidth :], bandwidth)]
     ours = sum(moments(block, skip, lags) for block, skip in parts).sum(axis=0)
     expected = literal.lrv(x, bandwidth, kernel)
     assert_allclose(ours, expected, rtol=0, atol=1e-13 * expected.max())
+
+
+def blas_threads():
+    return {info["num_threads"] for info in threadpool_info() if info["user_api"] == "blas"}
+
+
+@pytest.fixture
+def two_threads(monkeypatch):
+    monkeypatch.setattr(blocks, "SMALL", 0)
+    monkeypatch.setattr(blocks, "_BLOCK", 400)
+    with threadpool_limits(2, "blas"):
+        if blas_threads() != {2}:
+            pytest.skip("this BLAS cannot be given two threads")
+        yield
+
+
+@pytest.mark.parametrize("name", variants((20, 9)))
+def test_threads_change_no_digit(name, two_threads):
+    y, options = variants(SHAPES["long"])[name]
+    ours = numbers(y, vectors_width("long", name), **options)
+    with threadpool_limits(1, "blas"):
+        expected = numbers(y, vectors_width("long", name), **options)
+    # The other parts pass through products that BLAS itself shares out.
+    assert_array_equal(ours[0], expected[0])
+    assert_same(ours, expected)
+
+
+def test_a_fit_takes_blocks_on_threads_with_one_blas_thread_each(two_threads, monkeypatch):
+    seen = {}
+
+    def watched(*args, **options):
+        if threading.get_ident() not in seen:
+            seen[threading.get_ident()] = blas_threads()
+        return moments(*args, **options)
+
+    monkeypatch.setattr("sm_vrtrends.core.decomposition.moments", watched)
+    vrt.CommonTrends(factors(600, 14)).fit()
+    assert set(map(frozenset, seen.values())) == {frozenset({1})}
+    assert threading.get_ident() not in seen
+    assert blas_threads() == {2}
+
+
+def test_blocks_are_added_in_order_whichever_ends_first(two_threads):
+    third_began = threading.Event()
+
+    def start(block, span):
+        if span.start == 0:
+            assert third_began.wait(30)
+        elif span.start == 200:
+            third_began.set()
+        return [span.start]
+
+    starts = blocks.block_sum(np.zeros((2000, 4)), 0, start, parallel=True)
+    assert starts == list(range(0, 2000, 100))
+
+
+def test_an_error_in_a_block_restores_blas_and_leaves_no_thread(two_threads):
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        blocks.block_sum(np.zeros((2000, 4)), 0, lambda _, s: 1 / (s.start - 500), parallel=True)
+    assert blas_threads() == {2}
+    assert set(threading.enumerate()) <= before
+
+
+def test_no_threads_are_started_under_a_limit_or_in_a_worker(two_threads):
+    def starts_threads(limit=2):
+        from sm_vrtrends.core.threads import ordered_map
+
+        with threadpool_limits(limit, "blas"), ordered_map(8) as each:
+            return set(each(lambda _: threading.get_ident(), range(4))) != {threading.get_ident()}
+
+    assert starts_threads()
+    assert not starts_threads(limit=1)
+    assert dask.delayed(starts_threads)().compute(scheduler="threads") is False
+    for backend in ("threading", "loky"):
+        assert joblib.Parallel(2, backend)([joblib.delayed(starts_threads)()]) == [False]
 
 
 @pytest.fixture(scope="module")

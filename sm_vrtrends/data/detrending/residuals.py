@@ -69,7 +69,10 @@ class Residuals:
         if recipe.coefficients is not None or not recipe.regressors.shape[1]:
             return recipe
         fit = blocks.block_sum(
-            self._aligned, 0, lambda x, span: recipe.regressors[span].T @ recipe.centred(x, _ALL)
+            self._aligned,
+            0,
+            lambda x, span: recipe.regressors[span].T @ recipe.centred(x, _ALL),
+            parallel=True,
         )
         return replace(recipe, coefficients=fit)
 
@@ -83,7 +86,7 @@ class Residuals:
             first = span.stop - len(block)
             return func(recipe(block, slice(first, span.stop), _ALL), span.start - first)
 
-        return blocks.block_sum(self._aligned, 0, apply, halo)
+        return blocks.block_sum(self._aligned, 0, apply, halo, parallel=True)
 
     def over_columns(self, func: Callable[[Array, Array], Any]) -> Any:
         """Sum ``func(block, its floor)`` over blocks of columns."""
@@ -104,7 +107,9 @@ class Residuals:
                 self._aligned, 1, lambda x, span: columns(x, _ALL, span) @ matrix[span]
             )
         rows = self._row_recipe
-        return blocks.block_stack(self._aligned, 0, lambda x, span: rows(x, span, _ALL) @ matrix)
+        return blocks.block_stack(
+            self._aligned, 0, lambda x, span: rows(x, span, _ALL) @ matrix, parallel=True
+        )
 
     def transposed_times(self, matrix: Array) -> Array:
         """``Z' @ matrix``."""
