@@ -15,6 +15,7 @@ _SWITCHES = {
 _BETWEEN_COMMAS = ("grid", "weights", "orders")
 # Advice in Python that is no keyword of a flag.
 _PHRASES = {
+    r"see \.notes, or the stored results": "see --json",
     r"pass data(\.set_index\(.*?\))?\.T\b": "pass --transpose",
     r"pass shape=([\d.]*\d)": r"pass nelson-siegel:\1 to --subspace",
 }

@@ -51,7 +51,7 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 def _fit_fields(fit: Any) -> dict[str, Any]:
     scalars = ("n_trends", "rank", "nobs", "neqs", "method", "signif", "functional", "max_trends")
     arrays = ("null_trends", "test_stats", "crit_vals", "pvalues")
-    notes, half_life = fit.summary().extra_txt.split("\n"), fit.detectable_half_life
+    notes, half_life = fit.summary().unabridged, fit.detectable_half_life
     stages = {name: getattr(fit, name) for name in ("bottom_up", "top_down")}
     return {
         **{name: getattr(fit, name) for name in scalars},
@@ -82,15 +82,23 @@ def _plain(value: Any) -> Any:
 def _json(results: Mapping[str, Any]) -> str:
     fields = _fit_fields(results["fit"])
     if relations := results.get("relations"):
-        notes = relations.summary().extra_txt.split("\n")
+        notes = relations.summary().unabridged
         fields["relations"] = {"coefficients": records(relations.to_frame()), "notes": notes}
     if comparison := results.get("johansen"):
         tables = {name: records(table.to_frame()) for name, table in comparison.tables.items()}
-        fields["johansen"] = {"estimates": records(comparison.to_frame()), "tables": tables}
+        fields["johansen"] = {
+            "estimates": records(comparison.to_frame()),
+            "tables": tables,
+            "notes": comparison.summary().unabridged,
+        }
     if test := results.get("subspace"):
-        fields["subspace"] = records(test.to_frame())[0] | {"dimension": test.dimension}
+        fields["subspace"] = records(test.to_frame())[0] | {
+            "dimension": test.dimension,
+            "notes": test.summary().unabridged,
+        }
     if report := results.get("report"):
         fields["report"] = records(report.to_frame().rename_axis(index="row"))
+        fields["report_notes"] = report.summary().unabridged
     if differences := results.get("i2_check"):
         fields["i2_check"] = _fit_fields(differences)
     return as_json(fields)

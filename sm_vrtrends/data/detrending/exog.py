@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._notes import Note, level_of
 from ..._typing import Array, Indices
 from ...core import blocks
 from ...exceptions import collected
@@ -105,5 +106,5 @@ def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "e
             f"{name} is missing or infinite in column {given.labels.column_name(column)} at "
             f"{panel.labels.row_name(row)}; fill it in."
         )
-    panel.notes.extend(f"In {name}: {note}" for note in notes)
+    panel.notes.extend(Note(f"In {name}: {note}", level_of(note)) for note in notes)
     return values

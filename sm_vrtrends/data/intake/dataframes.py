@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api import types
 
 from ..._checks import listing
+from ..._notes import detail
 from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
 from ...io.notes import Notes
@@ -126,14 +127,14 @@ def _split_time(
         return frame, time
     names = listing([repr(plain(frame.columns[position])) for position in found])
     if found and time is not None:
-        notes.append(f"Left out {names}: the index already gives the dates.")
+        notes.append(detail(f"Left out {names}: the index already gives the dates."))
     elif found:
         order = ["date", "year", "quarter", "month", "period", "day", "hour"]
         ranked = sorted(parts.values(), key=lambda part: order.index(role(part.name) or "date"))
         if len(ranked) > 1 and role(ranked[0].name) == "date":
             ranked = ranked[:1]
         time = next(iter(dated.values())) if dated else _read_clock(ranked, [])
-        notes.append(f"Took the dates from {names}, which is not analysed as a series.")
+        notes.append(detail(f"Took the dates from {names}, which is not analysed as a series."))
     return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time
 
 

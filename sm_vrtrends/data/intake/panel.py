@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from ..._notes import warned
 from ..._typing import Array, Indices, Matrix
 from ...core import blocks
-from ...exceptions import warn
 from .clock import Clock
 from .labels import Labels
 
@@ -30,8 +30,7 @@ class Panel:
 
     def warn(self, message: str, category: type[Warning]) -> None:
         """Give a warning, and keep it for the summary."""
-        self.notes.append(message)
-        warn(message, category)
+        self.notes.append(warned(message, category))
 
     def take_rows(self, rows: Indices) -> "Panel":
         """These rows, in this order."""

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..._checks import plural
+from ..._notes import warned
 from ...core import blocks
-from ...exceptions import FileReadWarning, warn
+from ...exceptions import FileReadWarning
 
 #: What a cell that was never written holds. By netCDF's conventions, bytes have no such mark.
 _FLOAT_FILL = 9.969209968386869e36
@@ -121,8 +122,7 @@ def _marks(array: Any) -> _Marks:
 
 
 def _tell(message: str, notes: list[str]) -> None:
-    notes.append(message)
-    warn(message, FileReadWarning)
+    notes.append(warned(message, FileReadWarning))
 
 
 def _as_stored(array: Any) -> Any:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._checks import listing, plural
+from ..._notes import detail
 from ..._typing import Array
 from ...core.decomposition import Decomposition
 from ...data.sample import Sample
@@ -43,7 +44,9 @@ def describe_rank(sample: Sample, decomposition: Decomposition) -> list[str]:
     if not count:
         return []
     if rank == sample.nobs - sample.terms.regressors.shape[1]:
-        return [f"There are more series than observations, so the numerical rank is {rank:,}."]
+        return [
+            detail(f"There are more series than observations, so the numerical rank is {rank:,}.")
+        ]
     sentence = (
         f"The data are collinear: the numerical rank is {rank:,}, with "
         f"{plural(count, 'exact relation')} up to the deterministic terms"

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import integer
+from ..._notes import warned
 from ..._typing import Array
 from ...core.kernels import PLAIN
 from ...data.sample import differenced
-from ...exceptions import MaxTrendsWarning, warn
+from ...exceptions import MaxTrendsWarning
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSettings, TestSpec, make_decision
 from ..rank_tests.combined import combined_table
@@ -51,8 +52,7 @@ def _cap_notes(count: Count, n_trends: int | None) -> tuple[str, ...]:
         f"The fit's count of {count.n_trends} {fault}, but this test takes it for the number of "
         f"trends. {remedy} n_trends."
     )
-    warn(message, MaxTrendsWarning)
-    return (message,)
+    return (warned(message, MaxTrendsWarning),)
 
 
 def subspace_test(

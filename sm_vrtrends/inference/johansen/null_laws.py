@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._notes import detail, doubt
 from ..._typing import Array
 from ...core.regressions.reduced_rank import ReducedRank, span
 from ...core.variance import gram
@@ -95,11 +96,15 @@ def limit_notes(
         if share > LARGEST_SHARE:
             raise NoLimitLaw(f"{found}. Above {LARGEST_SHARE:.0%}, the limit law is too far off.")
         notes.append(
-            f"The {found}. The limit law ignores them, which errs towards a lower rank. The "
-            f"bootstrap (n_boot) allows for them, and runs by itself above {LARGEST_SHARE:.0%}."
+            doubt(
+                f"The {found}. The limit law ignores them, which errs towards a lower rank. The "
+                f"bootstrap (n_boot) allows for them, and runs by itself above {LARGEST_SHARE:.0%}."
+            )
         )
     elif model.exog is not None and not slow.size:
-        notes.append("The columns of exog are impulses, which leave the limit law as it is.")
+        notes.append(
+            detail("The columns of exog are impulses, which leave the limit law as it is.")
+        )
     if law.design is not None:
         notes.append(
             f"The null distributions of the case {model.case!r} were simulated for its further "

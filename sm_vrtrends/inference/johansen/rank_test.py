@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..._checks import listing
+from ..._notes import doubt
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array
@@ -180,9 +181,9 @@ def _table(
     )
     table = RankTable("johansen", analysis, rows, decision, spec, notes)
     explosive = [r for r in range(len(table.read)) if largest_root(regression.fit(r)) >= 1]
-    note = (
+    note = doubt(
         f"The model fitted at rank {listing(explosive)} has an explosive root, so its bootstrap "
-        "p-values are not reliable. The series may be I(2), or have too many lags."
+        "p-values are not reliable. The series may be I(2), or have too many lags: try fewer."
     )
     return table.with_notes((note,) * bool(explosive))
 

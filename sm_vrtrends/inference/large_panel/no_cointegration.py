@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..._checks import plural
+from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array
 from ...core.kernels import PLAIN
@@ -50,14 +51,18 @@ class LargePanelTest:
         (neqs, steps, lags), notes = self.wachter, []
         if self.wachter.spare < _LEAST_SPARE:
             notes.append(
-                f"T/p is {steps / neqs:.2f}. With k_ar_diff={lags} the size holds from "
-                f"T/p = {lags + 1 + _LEAST_SPARE} on; below that, the test rejects a true null too "
-                "often. Use fewer series or more observations."
+                doubt(
+                    f"T/p is {steps / neqs:.2f}. With k_ar_diff={lags} the size holds from "
+                    f"T/p = {lags + 1 + _LEAST_SPARE} on; below that, the test rejects a true "
+                    "null too often. Use fewer series or more observations."
+                )
             )
         if self.n_eigenvalues > max(neqs // _PER_EIGENVALUE, 1):
             notes.append(
-                f"With fewer than {_PER_EIGENVALUE} series for each eigenvalue in the sum, the "
-                "test rejects a true null too often. Lower n_eigenvalues."
+                doubt(
+                    f"With fewer than {_PER_EIGENVALUE} series for each eigenvalue in the sum, the "
+                    "test rejects a true null too often. Lower n_eigenvalues."
+                )
             )
         return notes
 

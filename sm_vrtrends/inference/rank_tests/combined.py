@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..._checks import listing, plural
+from ..._notes import DECIDED, DETAIL, DOUBT, Note
 from ..._progress import progress_bar
 from ...core.four_statistics import variance_ratios
 from ...core.kernels import PLAIN
@@ -86,30 +87,42 @@ def _dynamics(analysis: Analysis, size: int) -> Dynamics:
     return dynamics
 
 
-def _notes(tested: dict[int, tuple[Dynamics, Outcome]]) -> tuple[str, ...]:
-    """The rules and the caps that bore on these nulls."""
+def _near(rows: Sequence[Row], decision: Decision) -> set[int]:
+    """The nulls on which the count rests: the last rejected, any nearly not, and the standing."""
+    rejected = [row.null_trends for row in rows if row.rejects(decision)]
+    narrow = [row.null_trends for row in rows if row.pvalue(0) > decision.signif / 2]
+    return {*rejected[-1:], *narrow}
+
+
+def _notes(tested: dict[int, tuple[Dynamics, Outcome]], near: set[int]) -> tuple[str, ...]:
+    """The rules and the caps that bore on these nulls; they matter only ``near`` the decision."""
     found: dict[str, list[int]] = {}
+    compare = "Compare with method='up-down'"
     for null, (dynamics, outcome) in tested.items():
         remarks = {
             f"a moving average with the coefficient {dynamics.theta:g} was filtered out of the "
             "shocks, which makes stationary directions look persistent: the count may be too "
-            "high, and the detectable half-life too long": dynamics.theta,
+            f"high, and the detectable half-life too long. {compare}": dynamics.theta,
             f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "
-            "invent relations": dynamics.theta <= LOWEST_THETA + 0.02,
+            f"invent relations. {compare}": dynamics.theta <= LOWEST_THETA + 0.02,
             f"the lags are at their limit of {dynamics.most_lags} for this sample, and omitted "
-            "ones can invent relations": 0 < dynamics.lags == dynamics.most_lags,
+            f"ones can invent relations. {compare}": 0 < dynamics.lags == dynamics.most_lags,
             "the sample has no room for a lag, which Johansen's statistics cannot do without, so "
-            "the variance ratio is used alone": not dynamics.most_lags,
-            "the fitted model was explosive, and was damped for the bootstrap: the data may be "
-            "explosive or I(2), and the p-value is rough": outcome.damped,
-            "some draws were degenerate, and count as more extreme than the data": (
-                outcome.n_degenerate
+            "the variance ratio is used alone. Use more observations, or fewer series": (
+                not dynamics.most_lags
             ),
+            "the fitted model was explosive, and was damped for the bootstrap: the data may be "
+            "explosive or I(2), and the p-value is rough. Run the I(2) check": outcome.damped,
+            "some draws were degenerate, and count as more extreme than the data. Use more "
+            "observations, or fewer series": outcome.n_degenerate,
         }
         for remark in filter(remarks.get, remarks):
             found.setdefault(remark, []).append(null)
     return tuple(
-        f"In the test of {listing(nulls, 10)} trend{'s' * (nulls != [1])}, {remark}."
+        Note(
+            f"In the test of {listing(nulls, 10)} trend{'s' * (nulls != [1])}, {remark}.",
+            DOUBT if near.intersection(nulls) else DETAIL,
+        )
         for remark, nulls in found.items()
     )
 
@@ -155,10 +168,14 @@ def combined_table(
             )
             if not rows[-1].rejects(decision):
                 break
-    notes = _notes(tested)
+    near = _near(rows, decision)
+    notes = _notes(tested, near)
     if unsure:
         notes += (
-            f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there may be "
-            "more, and Johansen's statistics would then invent relations.",
+            Note(
+                f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there "
+                "may be more, and Johansen's statistics would then invent relations.",
+                DECIDED if nulls[0] in near else DETAIL,
+            ),
         )
     return RankTable("combined", analysis, tuple(rows), decision, spec, notes)

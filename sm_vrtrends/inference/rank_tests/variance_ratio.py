@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from ..._checks import listing
+from ..._notes import warned
 from ..._progress import progress_bar
 from ...core.kernels import PLAIN
 from ...distributions.tables import MAX_SIZE, is_shipped
-from ...exceptions import ExtractorWarning, IndefiniteVarianceWarning, ScaleWarning, collected, warn
+from ...exceptions import ExtractorWarning, IndefiniteVarianceWarning, ScaleWarning, collected
 from ..common.analysis import Analysis
 from ..common.settings import TestSpec
 from .rows import Decision, Row
@@ -26,11 +27,13 @@ def _table(
     redone = [row.null_trends for row in rows if row.kernel != spec.tuning.kernel]
     if redone:
         notes.append(
-            f"The {spec.tuning.kernel} kernel gave an indefinite long-run variance in the "
-            f"{'inverse' if spec.inverse else 'top-down'} test of {listing(redone, 10)} trends, "
-            "which was redone with the Parzen kernel."
+            warned(
+                f"The {spec.tuning.kernel} kernel gave an indefinite long-run variance in the "
+                f"{'inverse' if spec.inverse else 'top-down'} test of {listing(redone, 10)} "
+                "trends, which was redone with the Parzen kernel.",
+                IndefiniteVarianceWarning,
+            )
         )
-        warn(notes[0], IndefiniteVarianceWarning)
     test = "inverse" if spec.inverse else "vr"
     return RankTable(test, analysis, tuple(rows), decision, spec, tuple(notes))
 
@@ -62,8 +65,7 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTable) -> Ran
         "directions of similar noise, the default extractor finds some that look like trends; "
         "prefer bw_extractor=0."
     )
-    warn(message, ExtractorWarning)
-    return tests.with_notes((message,))
+    return tests.with_notes((warned(message, ExtractorWarning),))
 
 
 def table(
@@ -105,5 +107,4 @@ def check_scale(analysis: Analysis, smallest_size: int) -> tuple[str, ...]:
     """Warn if the extractor chose among columns in very different units."""
     if smallest_size >= analysis.rank or (message := analysis.sample.scale_gap()) is None:
         return ()
-    warn(message, ScaleWarning)
-    return (message,)
+    return (warned(message, ScaleWarning),)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..._checks import choice, integer, plural
+from ..._notes import doubt
 from ..._pickles import stored
 from ...data.geometry.subspace import read_subspace
 from ..common.analysis import Analysis, Projection
@@ -105,13 +106,17 @@ def subspace_test(
     notes = check_scale(projected, test.smallest_size)
     if conflict:
         notes += (
-            f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
-            "p-value holds; if the null stands, either it or the fit's tests lack power.",
+            doubt(
+                f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
+                "p-value holds; if the null stands, either it or the fit's tests lack power."
+            ),
         )
     if estimated and null == "in-nonstationary":
         notes += (
-            f"The number of trends, {n_trends}, was estimated ({estimated}); "
-            "the p-value takes it as known.",
+            doubt(
+                f"The number of trends, {n_trends}, was estimated ({estimated}); "
+                "the p-value takes it as known. Try another n_trends."
+            ),
         )
     if null == "stationary" and projected.rank < size:
         notes += (f"{plural(size - projected.rank, 'direction')} of the subspace hold exactly.",)

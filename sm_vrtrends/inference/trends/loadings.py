@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import integer
+from ..._notes import doubt
 from ..._typing import Array, Matrix
 from ...core import blocks
 from ...core.decomposition import graded_svd
@@ -93,9 +94,11 @@ class Estimates:
         pvalue = self._components_pvalue
         if pvalue < _DOUBTFUL <= self._analysis.row(self._spec, self.n_trends).pvalue(0):
             return (
-                f"The loadings are the leading {_PRINCIPAL}, but one of those may be noise: "
-                f"VR(2,1) rejects that they are all trends (p-value {pvalue:.2g}), and does not "
-                "once it may use further components. Compare with loadings='vr'.",
+                doubt(
+                    f"The loadings are the leading {_PRINCIPAL}, but one of those may be noise: "
+                    f"VR(2,1) rejects that they are all trends (p-value {pvalue:.2g}), and does "
+                    "not once it may use further components. Compare with loadings='vr'."
+                ),
             )
         return ()
 

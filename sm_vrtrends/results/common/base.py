@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..._aliases import upgrade
-from .wording import Block
+from ..._checks import plural
+from ..._notes import DETAIL, by_seriousness, level_of
+from .wording import ALL_NOTES, Block
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,8 +32,30 @@ class Results(ABC):
         """The summary's tables."""
 
     @abstractmethod
-    def _sentences(self) -> list[str]:
-        """The summary's conclusion and notes."""
+    def _conclusion(self) -> list[str]:
+        """The sentences that give the answer."""
+
+    @abstractmethod
+    def _notes(self) -> list[str]:
+        """All that qualifies the answer, in any order."""
+
+    def _closing(self) -> list[str]:
+        """The sentences after the notes: how to read any result of this kind."""
+        return []
+
+    def _sentences(self, brief: bool = False) -> list[str]:
+        """The conclusion and the notes: all, or if ``brief`` those that could change it."""
+        notes = by_seriousness(self._notes())
+        shown = [note for note in notes if not brief or level_of(note) < DETAIL]
+        sentences = [*self._conclusion(), *(f"Note: {note}" for note in shown), *self._closing()]
+        if rest := len(notes) - len(shown):
+            sentences.append(f"Not shown: {plural(rest, 'minor note')}; see {ALL_NOTES}.")
+        return sentences
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Every note, most serious first: the warnings, and also what the summary leaves out."""
+        return tuple(map(str, by_seriousness(self._notes())))
 
     @abstractmethod
     def _dataset(self) -> "xr.Dataset":
@@ -46,7 +70,7 @@ class Results(ABC):
         """The main table as a DataFrame."""
 
     def summary(self) -> "Summary":
-        """The tables and the conclusion.
+        """The tables, the conclusion, and the :attr:`notes` that could change it.
 
         Returns
         -------
@@ -55,7 +79,7 @@ class Results(ABC):
         """
         from .summary import EscapedSummary
 
-        return EscapedSummary(self._blocks(), list(dict.fromkeys(self._sentences())))
+        return EscapedSummary(self._blocks(), self._sentences(brief=True), self._sentences())
 
     @cached_property
     def _stored(self) -> "xr.Dataset":

@@ -125,10 +125,13 @@ class EscapedTable(SimpleTable):
 
 
 class EscapedSummary(Summary):
-    """Tables followed by sentences."""
+    """Tables followed by sentences; ``unabridged`` has those with no note left out."""
 
-    def __init__(self, blocks: Sequence[Block], sentences: Sequence[str]) -> None:
+    def __init__(
+        self, blocks: Sequence[Block], sentences: Sequence[str], unabridged: Sequence[str] = ()
+    ) -> None:
         super().__init__()
+        self.unabridged = [_one_line(sentence) for sentence in unabridged or sentences]
         self.tables = [EscapedTable(block) for block in blocks]
         self.extra_txt = "\n".join(map(_one_line, sentences)) or None
 

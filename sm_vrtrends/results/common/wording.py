@@ -9,6 +9,7 @@ from ...inference.common.analysis import Analysis
 
 _MOST_ROWS = 20
 
+ALL_NOTES = ".notes, or the stored results"
 CHOOSING = "See 'Choosing a method' in the documentation (docs/choosing.md)."
 FUNCTIONAL_NAMES = {"trace": "trace", "maxeig": "max-eigenvalue"}
 
@@ -76,7 +77,7 @@ def sample_notes(analysis: Analysis) -> list[str]:
             "The null distributions were simulated for these exog columns, "
             "which must be deterministic."
         )
-    return [f"Note: {note}" for note in notes]
+    return notes
 
 
 def sample_attributes(analysis: Analysis) -> dict[str, Any]:

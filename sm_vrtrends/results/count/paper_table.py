@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..._notes import doubt
 from ..._pickles import stored
 from ...core.ratios import growth_estimate, lrs_estimate
 from ...distributions.quantiles import LEVELS
@@ -46,11 +47,6 @@ class Report(Results):
     def tests(self) -> tuple[RankTestResults, ...]:
         """The four tables."""
         return tuple(map(RankTestResults, self._record.tests))
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings on the data's units."""
-        return self._record.notes
 
     def _frame(self, rows: dict[str, pd.Series]) -> pd.DataFrame:
         columns = pd.RangeIndex(max(self.tests[1].null_trends) + 1, name="null_trends")
@@ -150,15 +146,20 @@ class Report(Results):
         names = [name for name in _RATIOS if counts[name] == top < tests[1].analysis.rank]
         names += [test.name for test in tests if test.at_bound]
         note = f"For {', '.join(names)} the count is where the table ends, and so no estimate."
-        return [note] * bool(names)
+        return [doubt(f"{note} Raise max_trends.")] * bool(names)
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         return [
             f"{_MARKS[1]}, * and ** mark rejection at 10%, 5% and 1%. The inverse test's "
             "alternative is more trends, the others' fewer. The tests' estimates are at "
             f"{wording.percent(self.tests[0].signif)}: bottom-up for the inverse test, "
             "top-down for the others. The ratios cannot give 0.",
-            *(f"Note: {note}" for note in (*self._cap_notes(), *self.notes)),
+        ]
+
+    def _notes(self) -> list[str]:
+        return [
+            *self._cap_notes(),
+            *self._record.notes,
             *layout.remarks(*self._record.tests),
             *wording.sample_notes(self._record.tests[0].analysis),
         ]

@@ -89,11 +89,6 @@ class CommonTrendsResults(FitEstimates):
         return wrap(self._count.bottom_up)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings of this fit."""
-        return self._count.notes
-
-    @property
     def differenced(self) -> bool:
         """Whether this is the fit of :meth:`i2_check`."""
         return self._count.differenced
@@ -212,8 +207,14 @@ class CommonTrendsResults(FitEstimates):
     def _blocks(self) -> list[Block]:
         return summary.blocks(self._count)
 
-    def _sentences(self) -> list[str]:
-        return summary.sentences(self._count)
+    def _conclusion(self) -> list[str]:
+        return summary.conclusion(self._count)
+
+    def _notes(self) -> list[str]:
+        return summary.notes(self._count)
+
+    def _closing(self) -> list[str]:
+        return summary.closing(self._count)
 
     @takes(TestSettings)
     def subspace_test(

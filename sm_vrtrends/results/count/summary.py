@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ..._checks import plural
+from ..._notes import doubt
 from ...distributions.tables import MAX_SIZE
+from ...inference.common.settings import DEFAULT_SLACK
 from ...inference.count.methods.combined import DEFAULT_BOOT
 from ...inference.count.record import Count
 from ...inference.rank_tests.combined import MAX_SECONDS, expected_seconds
@@ -17,7 +19,11 @@ from ..rank_tests import layout
 def blocks(count: Count) -> list[Block]:
     """The facts, each stage, and any criteria."""
     title = "Common stochastic trends" + " in the first differences" * count.differenced
-    method = ("Method:", f"{count.settings.method}, up to {plural(count.max_trends, 'trend')}")
+    how = f"{count.settings.method}, up to {plural(count.max_trends, 'trend')}"
+    automatic = count.settings.method == "combined" and count.settings.test.slack is None
+    if automatic and count.spec.slack not in (None, DEFAULT_SLACK):
+        how += f"; slack widened to {count.spec.slack} for so many"
+    method = ("Method:", how)
     found, criteria = [wording.facts(title, count.analysis, method)], count.criteria
     for name, stage in layout.stages(count).items():
         found.append(layout.block(stage, stage=name, mark=criteria is None))
@@ -31,7 +37,7 @@ def blocks(count: Count) -> list[Block]:
     return found
 
 
-def _conclusion(count: Count) -> list[str]:
+def _verdict(count: Count) -> list[str]:
     method, level = count.settings.method, wording.percent(count.decision.signif)
     how = f"{method} estimator" if count.criteria else f"{method}, {level} level"
     if method == "ipc":
@@ -66,35 +72,9 @@ def _combined_could_help(count: Count) -> bool:
     return expected_seconds(count.analysis.sample.nobs, [size], DEFAULT_BOOT) <= MAX_SECONDS
 
 
-def _limits(count: Count) -> Iterator[str]:
-    """What the sample cannot show, and which test might."""
-    if count.too_short:
-        yield (
-            "The sample is too short for this test: even white noise would often be taken for "
-            f"one of {plural(count.n_trends, 'trend')}."
-        )
-    elif math.isinf(count.half_life):
-        yield (
-            "At this length the test rejects in most samples even where there is no further "
-            "relation, so the count is not reliable. Use the default orders and bandwidths."
-        )
-    elif math.isfinite(count.half_life) and not count.at_bound:
-        what = "A relation" if wording.has_rank(count.analysis) else "A stationary direction"
-        what = "A stationary series" if count.analysis.sample.neqs == 1 else what
-        length = wording.duration(count.half_life, count.analysis)
-        yield f"{what} with a half-life above about {length} would often be missed."
-    if count.n_trends and not count.differenced and _combined_could_help(count):
-        yield (
-            'fit("combined") is better at telling slow reversion from a trend, and may find '
-            "fewer trends."
-        )
-
-
 def remarks(count: Count) -> list[str]:
-    """The notes on the fit and on its stages, as the summary words them."""
-    return [f"Note: {note}" for note in count.notes] + layout.remarks(
-        *layout.stages(count).values()
-    )
+    """The notes on the fit and on its stages."""
+    return [*count.notes, *layout.remarks(*layout.stages(count).values())]
 
 
 def _disagree(count: Count, bottom_up: RankTable) -> bool:
@@ -104,9 +84,9 @@ def _disagree(count: Count, bottom_up: RankTable) -> bool:
     return tested and not capped and not count.at_bound and bottom_up.n_trends != count.n_trends
 
 
-def sentences(count: Count) -> list[str]:
-    """The conclusion, and all that qualifies it."""
-    found, decision, bottom_up = _conclusion(count), count.decision, count.bottom_up
+def conclusion(count: Count) -> list[str]:
+    """The count, and what the tests could have found."""
+    found, decision, bottom_up = _verdict(count), count.decision, count.bottom_up
     if count.criteria and bottom_up:
         rejected, pvalue = bottom_up.n_trends > 0, bottom_up.rows[0].pvalue(decision.position)
         found.append(
@@ -115,16 +95,46 @@ def sentences(count: Count) -> list[str]:
             f"{wording.percent(decision.signif)} (p-value {wording.probability(pvalue)})"
             + ("." if rejected else ", so the data may have no trend at all.")
         )
-    found += _limits(count)
-    if bottom_up and _disagree(count, bottom_up):
-        found.append(
-            f"The stages disagree: bottom-up finds {bottom_up.n_trends} and top-down "
+    if not count.too_short and math.isfinite(count.half_life) and not count.at_bound:
+        what = "A relation" if wording.has_rank(count.analysis) else "A stationary direction"
+        what = "A stationary series" if count.analysis.sample.neqs == 1 else what
+        length = wording.duration(count.half_life, count.analysis)
+        found.append(f"{what} with a half-life above about {length} would often be missed.")
+    return found
+
+
+def _doubts(count: Count) -> Iterator[str]:
+    """What the sample cannot show."""
+    if count.too_short:
+        yield doubt(
+            "The sample is too short for this test: even white noise would often be taken for "
+            f"one of {plural(count.n_trends, 'trend')}. Use more observations, or fewer series."
+        )
+    elif math.isinf(count.half_life):
+        yield doubt(
+            "At this length the test rejects in most samples even where there is no further "
+            "relation, so the count is not reliable. Use the default orders and bandwidths."
+        )
+    if count.bottom_up and _disagree(count, count.bottom_up):
+        yield doubt(
+            f"The stages disagree: bottom-up finds {count.bottom_up.n_trends} and top-down "
             f"{count.n_trends}. Persistent stationary parts and short samples commonly cause "
             f"this. {wording.CHOOSING}"
         )
-    return (
-        found
-        + remarks(count)
-        + [f"Note: {note}" for note in count.estimates.notes]
-        + wording.sample_notes(count.analysis)
-    )
+
+
+def notes(count: Count) -> list[str]:
+    """All that qualifies the count and its loadings."""
+    stages = layout.remarks(*layout.stages(count).values(), too_short=count.too_short)
+    about_data = wording.sample_notes(count.analysis)
+    return [*_doubts(count), *count.notes, *stages, *count.estimates.notes, *about_data]
+
+
+def closing(count: Count) -> list[str]:
+    """Which test might show more."""
+    if not count.n_trends or count.differenced or not _combined_could_help(count):
+        return []
+    return [
+        'fit("combined") is better at telling slow reversion from a trend, and may find '
+        "fewer trends."
+    ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._notes import Note, detail, doubt, level_of
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.johansen.comparison import Comparison
@@ -329,22 +330,32 @@ class JohansenComparison(Results):
             notes += cap_notes(*self._lags(method))
         if vecm is not None and vecm.test is not None:
             own = layout.remarks(vecm.test.table)
-            notes += [note.replace("The Johansen", f"The {_VECM}") for note in own]
+            notes += [
+                Note(note.replace("The Johansen", f"The {_VECM}"), level_of(note)) for note in own
+            ]
             notes += model_notes(vecm.test, _VECM)
             case, det_order = vecm.test.model.case, sample.terms.det_order
             if DET_ORDERS[case] != det_order:
                 notes.append(
-                    f"Note: The case {case!r} goes with det_order={DET_ORDERS[case]}, but the "
-                    f"other rows have det_order={det_order}: they assume another model."
+                    doubt(
+                        f"The case {case!r} goes with det_order={DET_ORDERS[case]}, but the "
+                        f"other rows have det_order={det_order}: they assume another model. "
+                        f"Pass det_order={DET_ORDERS[case]}."
+                    )
                 )
         if self.johansen is not None:
             notes.append(
-                "Note: The row johansen removes the deterministic terms from the levels first, as "
-                "coint_johansen does. Its critical values are for data without a drift beyond "
-                "det_order; statsmodels' own, for det_order 0 and 1, assume such a drift."
+                detail(
+                    "The row johansen removes the deterministic terms from the levels first, as "
+                    "coint_johansen does. Its critical values are for data without a drift beyond "
+                    "det_order; statsmodels' own, for det_order 0 and 1, assume such a drift."
+                )
             )
             if self.johansen_vecm is None or self.johansen_vecm.n_boot:
-                notes += short_notes(self._tables["johansen"], self.k_ar_diff or 0, "johansen")
+                remedy = "Prefer the bootstrap of johansen(), n_boot=499."
+                notes += short_notes(
+                    self._tables["johansen"], self.k_ar_diff or 0, "johansen", remedy
+                )
         return notes
 
     def _projections(self) -> list[str]:
@@ -354,22 +365,28 @@ class JohansenComparison(Results):
             if run.table is not None and not _valid(name)
         ]
         note = (
-            "Note: Johansen's test on principal components is not valid: a projection of a VAR is "
+            "Johansen's test on principal components is not valid: a projection of a VAR is "
             f"not a VAR. As a warning only, {' and '.join(found)}."
         )
         return [note] * bool(found)
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         sentences, counts = [self._verdict()], (self._record.top_down, self._record.up_down)
         if capped := [count.settings.method for count in counts if count.at_bound]:
             sentences.append(f"The {' and '.join(capped)} count sits at a cap, so is no estimate.")
         for reason in dict.fromkeys(self.reasons.values()):
             if names := [n for n, own in self.reasons.items() if own == reason and _valid(n)]:
                 sentences.append(f"{' and '.join(names)} cannot run: {reason}.")
-        sentences += self._johansen_notes()
-        for count in counts[::-1]:
-            sentences += summary.remarks(count)
-        return sentences + wording.sample_notes(self._record.up_down.analysis) + self._projections()
+        return sentences
+
+    def _notes(self) -> list[str]:
+        return [
+            *self._johansen_notes(),
+            *summary.remarks(self._record.up_down),
+            *summary.remarks(self._record.top_down),
+            *wording.sample_notes(self._record.up_down.analysis),
+            *self._projections(),
+        ]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot each method's p-values by null; see :meth:`RankTestResults.plot`."""

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..._checks import integer, plural
+from ..._notes import detail, doubt
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.johansen.error_correction import ErrorCorrection
@@ -51,22 +52,24 @@ def describe_lags(lags: int | None, criterion: str | None, cap: int | None) -> s
 
 def cap_notes(lags: int | None, criterion: str | None, cap: int | None) -> list[str]:
     """A note where a criterion ran into its cap."""
-    note = (
-        f"Note: {criterion} chose the most lags that it was offered, max_lags={cap}, so the cap "
+    note = doubt(
+        f"{criterion} chose the most lags that it was offered, max_lags={cap}, so the cap "
         "may have decided. Raise max_lags to try more."
     )
     return [note] * (cap is not None and lags == cap)
 
 
-def short_notes(table: RankTable, lags: int, name: str) -> list[str]:
+def short_notes(table: RankTable, lags: int, name: str, remedy: str) -> list[str]:
     """A note where the sample is too short for the limit laws; it calls them ``name``."""
     if (found := distortion(table, lags)) is None:
         return []
     often = "nearly all" if found.size > 0.95 else f"about {found.size:.0%} of"
     return [
-        f"Note: The sample is short for {name}: with independent random walks, the trace test "
-        f"would find a relation in {often} samples. Scaled down to make up for that, the "
-        f"statistics give rank {table.neqs - found.n_trends}."
+        doubt(
+            f"The sample is short for {name}: with independent random walks, the trace test "
+            f"would find a relation in {often} samples. Scaled down to make up for that, the "
+            f"statistics give rank {table.neqs - found.n_trends}. {remedy}"
+        )
     ]
 
 
@@ -77,14 +80,17 @@ def model_notes(test: JohansenTest, name: str) -> list[str]:
     if model.assumes_drift:
         assumed, other = _ASSUMED[model.case]
         notes.append(
-            f"The case {model.case!r} assumes that the trends {assumed}. If they do not, it "
-            f"rejects too often; use deterministic={other!r}."
+            doubt(
+                f"The case {model.case!r} assumes that the trends {assumed}. If they do not, it "
+                f"rejects too often; use deterministic={other!r}."
+            )
         )
     if len(table.rows) < width:
-        notes.append("Each rank's null has to be simulated, so the table ends once one stands.")
-    advice = " The bootstrap, n_boot=499, holds the level better."
-    short = [note + advice for note in short_notes(table, model.lags, name)]
-    return short + [f"Note: {note}" for note in notes]
+        notes.append(
+            detail("Each rank's null has to be simulated, so the table ends once one stands.")
+        )
+    remedy = "The bootstrap, n_boot=499, holds the level better."
+    return short_notes(table, model.lags, name, remedy) + notes
 
 
 @stored
@@ -214,7 +220,7 @@ class JohansenResults(RankTestResults):
         tests = (layout.block(self._table, functional) for functional in ("trace", "maxeig"))
         return [facts._replace(rows=rows), *tests]
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
         conclusion = wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
         if misleads(self._table, self.k_ar_diff):
@@ -222,8 +228,10 @@ class JohansenResults(RankTestResults):
                 f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
                 "too many series or lags for the sample. Pass n_boot, or use coint_large."
             ]
+        return conclusion
+
+    def _notes(self) -> list[str]:
         return [
-            *conclusion,
             *layout.remarks(self._table),
             *cap_notes(*self._lags),
             *model_notes(self._record, "the limit law"),

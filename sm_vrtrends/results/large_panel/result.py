@@ -92,11 +92,6 @@ class LargePanelResults(Results):
         """The number of series in use."""
         return self._record.analysis.sample.neqs
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Why the test's size may not hold for this sample; empty where it does."""
-        return tuple(self._record.notes)
-
     def to_frame(self) -> pd.DataFrame:
         """One row: the statistic, its p-value and critical values, and the decision."""
         names = (f"cv_{100 - 100 * level:.0f}" for level in LEVELS)
@@ -152,7 +147,7 @@ class LargePanelResults(Results):
             Block("The test and its critical values; large values reject", header, [row]),
         ]
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         level = wording.percent(self.signif)
         if self.reject:
             conclusion = (
@@ -166,8 +161,10 @@ class LargePanelResults(Results):
                 f"Conclusion: no relation was found at {level}. That does not show that there is "
                 "none: among many series, only one that reverts quickly stands out."
             )
-        notes = [f"Note: {note}" for note in self.notes]
-        return [conclusion, *notes, *wording.sample_notes(self._record.analysis)]
+        return [conclusion]
+
+    def _notes(self) -> list[str]:
+        return [*self._record.notes, *wording.sample_notes(self._record.analysis)]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the eigenvalues against Wachter's density.

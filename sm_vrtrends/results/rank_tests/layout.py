@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import listing, plural
+from ..._notes import detail, doubt
 from ..._typing import Array
 from ...distributions.quantiles import LEVELS
 from ...inference.common.settings import BANDWIDTHS
@@ -126,45 +127,47 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
         title += f"; bandwidths: {', '.join(shared)}"
     if any(max(settings[name]) > 1 for name in BANDWIDTHS if name in settings):
         title += f"; kernel: {' or '.join(dict.fromkeys(settings['kernel']))}"
+    if table.spec and table.spec.n_boot:
+        title += f"; {table.spec.n_boot:,} bootstrap draws, rng={table.spec.seed}"
     cells = wording.around(list(zip(*columns.values(), strict=True)), [len(table.read) - 1])
     return Block(title, list(columns), cells)
 
 
 def _bootstrap_notes(table: RankTable, n_boot: int, seed: int) -> Iterator[str]:
     name = "combined test's" if table.test == "combined" else table.name
-    yield f"The {name} p-values are from {n_boot:,} bootstrap draws, with rng={seed}."
+    yield detail(f"The {name} p-values are from {n_boot:,} bootstrap draws, with rng={seed}.")
     signif, position = table.decision.signif, table.decision.position
     error = 2 * (signif * (1 - signif) / n_boot) ** 0.5
     if close := [r.null_trends for r in table.read if abs(r.pvalue(position) - signif) <= error]:
-        yield (
+        yield doubt(
             f"The decision on {listing(close)} {'trend' if close == [1] else 'trends'} is within "
             f"Monte Carlo error of the level (two standard errors, {error:.3f}): another seed "
             "could change the count. A higher n_boot narrows that."
         )
 
 
-def _notes(table: RankTable) -> Iterator[str]:
+def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
     yield from table.notes
     if table.spec and table.spec.n_boot:
         yield from _bootstrap_notes(table, table.spec.n_boot, table.spec.seed)
     elif isinstance(table.orders[0], float):
-        yield (
+        yield detail(
             "Fractional summation extends the paper. Its null distributions were simulated for "
             "this sample size."
         )
     elif table.spec and table.orders == (1, 0) and table.spec.tuning.left > 1:
-        yield (
+        yield doubt(
             "With a left bandwidth, VR(1,0) rejects true nulls too often on plain random walks, "
             "and nearly always where there are many trends. Pass n_boot=499, or bw_left=0."
         )
     elif table.test == "vr" and table.n_trends**3 > _CONSERVATIVE * table.analysis.sample.nobs**2:
-        yield (
+        yield (detail if too_short else doubt)(
             f"With {plural(table.n_trends, 'trend')} in {table.analysis.sample.nobs:,} "
             "observations the limit law is conservative: the test rejects less often than its "
-            "level says, so relations are easily missed."
+            "level says, so relations are easily missed. Use more observations, or fewer series."
         )
 
 
-def remarks(*tables: RankTable) -> list[str]:
-    """The notes on these tables, as the summary words them."""
-    return [f"Note: {note}" for table in tables for note in _notes(table)]
+def remarks(*tables: RankTable, too_short: bool = False) -> list[str]:
+    """The notes on these tables; ``too_short`` if the caller says that more strongly itself."""
+    return [note for table in tables for note in _notes(table, too_short)]

@@ -65,11 +65,6 @@ class RankTestResults(Results):
         return self._table.spec.seed if self._table.spec else 0
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """What the summary says beyond the conclusion."""
-        return self._table.notes
-
-    @property
     def signif(self) -> float:
         """The level at which :attr:`n_trends` is decided."""
         return self._table.decision.signif
@@ -197,7 +192,7 @@ class RankTestResults(Results):
         blocks = (layout.block(table, functional) for functional in functionals)
         return [wording.facts(title, table.analysis), *blocks]
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         table, inverse = self._table, self.test == "inverse"
         functional = wording.FUNCTIONAL_NAMES[self.functional]
         functional = "combined" if self.test == "combined" else functional
@@ -213,7 +208,10 @@ class RankTestResults(Results):
             if not inverse:
                 sentences = [wording.only_a_cap(self.n_trends, how)]
             sentences.append("The table ends there, at max_trends, so that is no estimate.")
-        return [*sentences, *layout.remarks(table), *wording.sample_notes(table.analysis)]
+        return sentences
+
+    def _notes(self) -> list[str]:
+        return [*layout.remarks(self._table), *wording.sample_notes(self._table.analysis)]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the deciding statistic against its critical values, by null.

@@ -299,8 +299,11 @@ class RelationsResults(Results):
     def _blocks(self, alpha: float = 0.05) -> list[Block]:
         return layout.blocks(self._record, alpha)
 
-    def _sentences(self) -> list[str]:
-        return layout.sentences(self._record, 0.05)
+    def _conclusion(self) -> list[str]:
+        return layout.conclusion(self._record)
+
+    def _notes(self) -> list[str]:
+        return layout.notes(self._record, 0.05)
 
     @property
     def _is_wide(self) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import listing, plural
+from ..._notes import WARNED, Note, detail, doubt
 from ..._typing import Array
 from ...core.half_life import half_life
 from ...data.intake.names import equation_names, series_names
@@ -156,7 +157,10 @@ def _on_terms(relations: Relations) -> list[str]:
         found.append(f"t counts {sample.period}s, and is 1 at {sample.labels.row_name(0)}.")
     if np.isnan(relations.term_bse).any():
         found.append(
-            "The coefficients of exog get no standard errors, nor do other terms that exog repeats."
+            detail(
+                "The coefficients of exog get no standard errors, nor do other terms that exog "
+                "repeats."
+            )
         )
     if sample.space.root is not None:
         found.append(
@@ -175,8 +179,11 @@ def _on_spreads(relations: Relations, alpha: float) -> list[str]:
         )
     if len(slow := named[np.isinf(relations.half_life_interval(alpha)[:, 1])]):
         found.append(
-            f"The half-life has no upper bound for {labels.column_names(slow)}: a unit root in the "
-            "spread cannot be ruled out. Standard errors are too small where reversion is so slow."
+            doubt(
+                f"The half-life has no upper bound for {labels.column_names(slow)}: a unit root "
+                "in the spread cannot be ruled out. Standard errors are too small where "
+                "reversion is so slow. Check the rank with method='combined'."
+            )
         )
     adjacent = adjacent_rows(relations.sample)
     if adjacent is None:
@@ -186,10 +193,9 @@ def _on_spreads(relations: Relations, alpha: float) -> list[str]:
     return found
 
 
-def sentences(relations: Relations, alpha: float) -> list[str]:
-    """What the tables are conditional on, and all that qualifies them."""
-    rank, notes = len(relations.named), []
-    if not rank:
+def conclusion(relations: Relations) -> list[str]:
+    """What the tables show, and what they are conditional on."""
+    if not len(relations.named):
         first = (
             "There is no relation to estimate: the cointegration rank is 0, so no combination of "
             "the series was found to be stationary."
@@ -201,13 +207,20 @@ def sentences(relations: Relations, alpha: float) -> list[str]:
             "The coefficients are those of the cointegrating vectors, so each is minus the slope "
             "of a regression. All inference takes the rank as known."
         )
+    return [first]
+
+
+def notes(relations: Relations, alpha: float) -> list[str]:
+    """All that qualifies the tables."""
+    rank, notes = len(relations.named), []
     if rank > _MOST_SHOWN:
         notes.append(
             f"These are the first {_MOST_SHOWN} of {rank:,} relations; to_frame() has all."
         )
     if rank:
-        notes += [*relations.notes, *relations.regression.regressors.notes]
-        notes += short_samples.notes(relations)
+        notes += [
+            Note(note, WARNED) for note in (*relations.notes, *short_samples.notes(relations))
+        ]
+        notes += relations.regression.regressors.notes
         notes += [*_on_spreads(relations, alpha), *_on_terms(relations)]
-    notes += [*relations.sample.notes, *relations.analysis.rank_notes()]
-    return [first, *(f"Note: {note}" for note in notes)]
+    return [*notes, *relations.sample.notes, *relations.analysis.rank_notes()]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import integer, plural
+from ..._notes import detail
 from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...data.intake.labels import Labels, plain
@@ -133,18 +134,19 @@ class ScreenResults(Results):
         }
         return pd.DataFrame(columns, self._labels.columns)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was done to the data and found in them, and how the p-values were made."""
+    def _notes(self) -> list[str]:
         record = self._record
         notes = [*record.analysis.sample.notes, *record.notes]
         if record.errors is not None:
             usual, far = (f"{error:.0%}" for error in record.errors)
             notes.append(
-                "The null distribution was simulated for this sample and its deterministic terms. "
-                f"A p-value's relative standard error is {usual} at 0.05 and {far} at 1e-6."
+                detail(
+                    "The null distribution was simulated for this sample and its deterministic "
+                    f"terms. A p-value's relative standard error is {usual} at 0.05 and {far} at "
+                    "1e-6."
+                )
             )
-        return tuple(notes)
+        return notes
 
     @property
     def _labels(self) -> Labels:
@@ -368,19 +370,22 @@ class ScreenResults(Results):
             sentences.append(f"Stationary by itself: {self._labels.column_names(stationary, 10)}.")
         return sentences
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         found = f"{self._discoveries()} (*)" if self.n_discoveries else "no discovery"
-        sentences = [
+        return [
             f"Conclusion: {found} among {self._tried()}, at a false discovery rate of "
             f"{wording.percent(self.signif)} (Benjamini and Hochberg's adjustment).",
             *self._on_marks(),
+        ]
+
+    def _closing(self) -> list[str]:
+        return [
             self._rules(),
             "A screen is in-sample: it picks the spreads that happened to revert best, so their "
             "half-lives are too short. Confirm them on later data. The p-values are those of "
             "Gaussian random walks; a lasting change of volatility can make them far too small "
             "(docs/screen.md).",
         ]
-        return sentences + [f"Note: {note}" for note in self.notes]
 
     def __repr__(self) -> str:
         return f"<ScreenResults: {self._discoveries()} among {self._tried()}>"

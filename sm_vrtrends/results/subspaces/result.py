@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..._checks import plural
+from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.subspaces.hypotheses import ResidualTrends, SubspaceTest
@@ -132,12 +133,16 @@ class SubspaceTestResults(Results):
         head = wording.facts(f"Subspace test: {self.null}", self._record.test.analysis, *more)
         return [head, layout.block(self._record.test, mark=False)]
 
-    def _sentences(self) -> list[str]:
+    def _conclusion(self) -> list[str]:
         verdict = "is rejected" if self.reject else "is not rejected"
         return [
             f"Conclusion: the null that {_HYPOTHESES[self.null][0].partition(':')[0]} {verdict} "
             f"at the {wording.percent(self.signif)} level "
             f"(p-value {wording.probability(self.pvalue)}).",
+        ]
+
+    def _notes(self) -> list[str]:
+        return [
             *layout.remarks(self._record.test),
             *wording.sample_notes(self._record.test.analysis),
         ]
@@ -230,27 +235,35 @@ class ResidualTrendsResults(Results):
             ),
         ]
 
-    def _sentences(self) -> list[str]:
-        sentences = [
+    def _conclusion(self) -> list[str]:
+        return [
             f"Conclusion: of {plural(self.total_trends, 'trend')}, the subspace leaves "
             f"{self.n_trends_top_down} unexplained by the top-down tests and "
             f"{self.n_trends_bottom_up} by the bottom-up tests "
             f"({wording.percent(self._record.decision.signif)} level)."
         ]
+
+    def _notes(self) -> list[str]:
+        notes = list(self._record.notes)
         fewest = max(self.total_trends - self.dimension, 0)
         if self.top_down and self.top_down.n_trends < fewest:
-            sentences.append(
-                f"Top-down rejects even {fewest}, the fewest possible, which casts doubt on the "
-                "number of trends in the data."
+            notes.append(
+                doubt(
+                    f"Top-down rejects even {fewest}, the fewest possible, which casts doubt on "
+                    "the number of trends in the data. "
+                    "Try another n_trends."
+                )
             )
         if self.bottom_up and self.bottom_up.n_trends > self.total_trends:
-            sentences.append(
-                f"Bottom-up rejects even {self.total_trends}, the most possible, which casts doubt "
-                "on the number of trends in the data."
+            notes.append(
+                doubt(
+                    f"Bottom-up rejects even {self.total_trends}, the most possible, which casts "
+                    "doubt on the number of trends in the data. "
+                    "Try another n_trends."
+                )
             )
-        sentences += [f"Note: {note}" for note in self._record.notes]
-        sentences += layout.remarks(*layout.stages(self._record).values())
-        return sentences + wording.sample_notes(self._record.analysis)
+        notes += layout.remarks(*layout.stages(self._record).values())
+        return notes + wording.sample_notes(self._record.analysis)
 
     def plot(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot both stages' statistics against their critical values, by null."""

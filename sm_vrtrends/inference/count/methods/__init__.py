@@ -10,7 +10,8 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-from ....exceptions import MaxTrendsWarning, warn
+from ...._notes import warned
+from ....exceptions import MaxTrendsWarning
 from ...common.analysis import Analysis
 from ...common.settings import FitSettings
 from ...rank_tests.variance_ratio import check_scale
@@ -43,8 +44,7 @@ def _bound_notes(count: Count, module: ModuleType) -> tuple[str, ...]:
     highest = getattr(module, "highest_null", Analysis.highest_null)(count.analysis, count.spec)
     remedy = _remedy(count, highest)
     message = f"The count of {count.n_trends} sits at {cap}, so it is no estimate. {remedy}"
-    warn(message, MaxTrendsWarning)
-    return (message,)
+    return (warned(message, MaxTrendsWarning),)
 
 
 def fit(analysis: Analysis, settings: FitSettings) -> Count:

@@ -1,10 +1,11 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
 from ...._checks import listing
+from ...._notes import detail, doubt, warned
 from ...._typing import Signif
 from ....core.four_statistics import ORDER
 from ....distributions.tables import MAX_SIZE
-from ....exceptions import MaxTrendsWarning, collected, warn
+from ....exceptions import MaxTrendsWarning, collected
 from ...common.analysis import Analysis
 from ...common.settings import (
     BANDWIDTHS,
@@ -101,8 +102,10 @@ def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTa
         size = analysis.size(spec, higher)
         if expected_seconds(analysis.sample.nobs, [size], spec.n_boot) > MAX_SECONDS:
             notes.append(
-                f"The cap stays at {cap}: a test of {higher} trends would take over "
-                f"{MAX_SECONDS // 60} minutes. Lower n_boot."
+                doubt(
+                    f"The cap stays at {cap}: a test of {higher} trends would take over "
+                    f"{MAX_SECONDS // 60} minutes. Lower n_boot."
+                )
             )
             break
         stood.append(cap)
@@ -121,8 +124,7 @@ def _doubt(count: int, first: int, up_down_count: int) -> str:
         "test loses power as the cap rises, most of all where a moving average is filtered out, "
         "which makes stationary series look persistent. Use more observations, or fewer series."
     )
-    warn(message, MaxTrendsWarning)
-    return message
+    return warned(message, MaxTrendsWarning)
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
@@ -141,18 +143,24 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         start, note, paper = _start(analysis, spec, settings.signif)
     else:
         start, note, paper = parse_max_trends(analysis, spec, settings.max_trends), "", None
-    notes = [note] if note else []
+    notes: list[str] = []
     slack = _wider_slack(nobs, analysis.rank, paper.n_trends) if paper else 0
     if slack and settings.test.slack is None:
         spec = spec._replace(slack=slack)
-        notes.append(f"With so many trends, slack={slack} keeps the weakest of them in view.")
+        notes.append(
+            detail(f"With so many trends, slack={slack} keeps the weakest of them in view.")
+        )
     at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
     tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
     carried = False
+    if note:  # the first cap matters only where the tests did not go below it
+        notes.insert(0, note if tests.n_trends == start else detail(note))
     if settings.max_trends is None:
         tests, rises = _risen(analysis, spec, tests)
         if paper and tests.n_trends > start and not tests.at_bound:  # a cap has its own warning
             carried = True
+            # The warning tells of the first cap and of its rise.
+            notes, rises = [*map(detail, notes)], [*map(detail, rises)]
             rises.append(_doubt(tests.n_trends, start, paper.n_trends))
         start, notes = tests.nulls[0], notes + rises
     # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.

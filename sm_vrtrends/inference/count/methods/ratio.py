@@ -1,8 +1,9 @@
 """The largest jump in the eigenvalues of the variance ratio."""
 
+from ...._notes import warned
 from ...._typing import Array
 from ....core.ratios import growth_estimate, growth_ratios
-from ....exceptions import IndefiniteVarianceWarning, warn
+from ....exceptions import IndefiniteVarianceWarning
 from ...common.analysis import Analysis
 from ...common.settings import FitSettings, TestSpec
 from ...rank_tests.caps import starting_bound, zero_trends_test
@@ -27,7 +28,11 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     ratios, kernel = eigenvalue_ratios(analysis, spec, bound)
     notes = []
     if kernel != spec.tuning.kernel:
-        notes.append("A long-run variance was indefinite; the ratios use the Parzen kernel.")
-        warn(notes[0], IndefiniteVarianceWarning)
+        notes.append(
+            warned(
+                "A long-run variance was indefinite; the ratios use the Parzen kernel.",
+                IndefiniteVarianceWarning,
+            )
+        )
     criteria, pick = Criteria.of_ratios("ratio", ratios.tolist()), growth_estimate(ratios)
     return Count(analysis, settings, spec, pick, bound, None, bottom_up, criteria, tuple(notes))

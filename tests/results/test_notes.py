@@ -1,0 +1,71 @@
+"""Summaries show what could change the conclusion; ``notes`` and stored results hold it all."""
+
+import json
+import pickle
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sm_vrtrends as vrt
+from sm_vrtrends._notes import detail, doubt
+from sm_vrtrends.cli.output import render
+
+
+def walks(nobs=120, neqs=3):
+    return np.random.default_rng(0).standard_normal((nobs, neqs)).cumsum(axis=0)
+
+
+def shown(result):
+    lines = result.summary().extra_txt.split("\n")
+    return [line.removeprefix("Note: ") for line in lines if line.startswith("Note: ")]
+
+
+def test_declared_levels_order_the_notes_and_survive_a_pickle():
+    fit = vrt.CommonTrends(walks()).fit("bottom-up")
+    notes = detail("Minor."), "Plain.", detail("Grave."), doubt("Grave.")
+    fit = replace(fit, _count=replace(fit._count, notes=notes))
+    for result in (fit, pickle.loads(pickle.dumps(fit))):
+        assert result.notes == ("Grave.", "Plain.", "Minor.")
+        assert {type(note) for note in result.notes} == {str}
+        assert shown(result) == ["Grave.", "Plain."]
+        assert "Not shown: 1 minor note;" in result.summary().extra_txt
+    assert "Note: Minor." in json.loads(render({"fit": fit}, ".json"))["notes"]
+    assert "see --json" in " ".join(render({"fit": fit}, ".txt").split())
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda y: vrt.CommonTrends(y).fit("combined", n_boot=99),
+        lambda y: vrt.CommonTrends(y).fit().top_down,
+        lambda y: vrt.CommonTrends(y).fit().report(),
+        lambda y: vrt.CommonTrends(y).fit().relations(),
+        lambda y: vrt.CommonTrends(y).fit().subspace_test([1, 0, 0], "stationary"),
+        lambda y: vrt.johansen(y, deterministic="n"),
+        vrt.compare_johansen,
+    ],
+)
+def test_warnings_and_trimmed_rows_are_shown_and_nothing_is_lost(run):
+    y = walks() + np.arange(120)[:, None] * [3, 0, 0]
+    y[0, 1] = np.nan
+    with warnings.catch_warnings(record=True) as log:
+        warnings.simplefilter("always")
+        result = run(y)
+    printed = shown(result)
+    assert log
+    assert {str(item.message) for item in log} <= set(printed)
+    assert "evident drift" in printed[0]
+    assert any(note.startswith("Trimmed 1") for note in printed)
+    assert list(result.notes[: len(printed)]) == printed
+    assert all(note in result.dataset.notes for note in result.notes)
+    assert ("Not shown" in result.summary().extra_txt) == (len(result.notes) > len(printed))
+
+
+def test_nulls_far_from_the_decision_stay_out_of_the_summary(shared):
+    data = vrt.io.read_table(shared / "data" / "curves" / "fertility_australia.csv")
+    fit = vrt.CommonTrends(data).fit("combined")
+    assert any(note.startswith("In the test of 8 trends") for note in fit.notes)
+    assert fit.n_trends == 3
+    assert shown(fit) == []
