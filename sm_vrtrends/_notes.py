@@ -31,18 +31,18 @@ def level_of(note: str) -> int:
     return note.level if isinstance(note, Note) else DECIDED
 
 
-def warned(text: str, category: type[Warning]) -> Note:
+def warned(text: str, category: type[Warning]) -> str:
     """Give a warning, and return it as a note."""
     warn(text, category)
     return Note(text, WARNED)
 
 
-def doubt(text: str) -> Note:
+def doubt(text: str) -> str:
     """A note on something that could change the conclusion. It should end in a remedy."""
     return Note(text, DOUBT)
 
 
-def detail(text: str) -> Note:
+def detail(text: str) -> str:
     """A note for the record, which the summary leaves out."""
     return Note(text, DETAIL)
 

@@ -148,7 +148,7 @@ def test_the_bootstrap_is_seeded_and_says_so():
     again = vrt.johansen(1e3 + y @ np.triu(np.ones((3, 3))), n_boot=99, rng=first.seed)
     assert_allclose(again.cvt, first.cvt, rtol=1e-6)
     assert first.trace_stat_pvalues[0] == 0.01
-    assert f"99 bootstrap draws, with rng={first.seed}" in words(first)
+    assert f"99 bootstrap draws, rng={first.seed}" in words(first)
 
 
 def test_an_explosive_fit_is_pointed_out():
@@ -178,7 +178,7 @@ def test_exog_never_gets_a_wrong_law_in_silence(exog, effect, bootstrapped, sent
     shocks = np.random.default_rng(0).standard_normal((240, 2))
     y = integrate(shocks + np.outer(exog, [0, effect]), 1)
     result = vrt.johansen(y, exog=exog)
-    assert sentence in words(result)
+    assert sentence in " ".join(result.notes)
     assert result.n_boot == 999 * bootstrapped
     assert np.array_equal(result.cvt, quiet(y).cvt) != bootstrapped
     assert_array_equal(result.cvt, vrt.johansen(y, exog=exog).cvt)

@@ -155,7 +155,7 @@ def test_wide_and_lazy_data():
     data = system(150, 2, 2) @ rng.standard_normal((2, 400)) + rng.standard_normal((150, 400))
     result = fit(data)
     assert result.n_trends == 2
-    assert "the up-down count of 2, plus 2" in str(result.summary()).replace("\n", " ")
+    assert "the up-down count of 2, plus 2" in " ".join(result.notes)
     same(fit(array.from_array(data, (50, 150))), result)
 
 

@@ -137,7 +137,8 @@ def test_up_down_goes_on_past_the_bottom_up_stage(neqs, n_trends):
     assert (result.n_trends, result.at_bound) == (n_trends, False)
     assert "disagree" not in said(result)
     assert len(str(result.summary()).splitlines()) < 70
-    assert ("conservative" in said(result)) == (n_trends >= 100)
+    assert ("conservative" in " ".join(result.notes)) == (n_trends >= 100)
+    assert ("conservative" in said(result) or "too short" in said(result)) == (n_trends >= 100)
 
 
 def test_a_decision_near_the_level_is_flagged():

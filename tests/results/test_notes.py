@@ -38,13 +38,13 @@ def test_declared_levels_order_the_notes_and_survive_a_pickle():
 @pytest.mark.parametrize(
     "run",
     [
-        lambda y: vrt.CommonTrends(y).fit("combined", n_boot=99),
-        lambda y: vrt.CommonTrends(y).fit().top_down,
-        lambda y: vrt.CommonTrends(y).fit().report(),
-        lambda y: vrt.CommonTrends(y).fit().relations(),
-        lambda y: vrt.CommonTrends(y).fit().subspace_test([1, 0, 0], "stationary"),
-        lambda y: vrt.johansen(y, deterministic="n"),
-        vrt.compare_johansen,
+        lambda y: vrt.CommonTrends(y, missing="trim").fit("combined", n_boot=99),
+        lambda y: vrt.CommonTrends(y, missing="trim").fit().top_down,
+        lambda y: vrt.CommonTrends(y, missing="trim").fit().report(),
+        lambda y: vrt.CommonTrends(y, missing="trim").fit().relations(),
+        lambda y: vrt.CommonTrends(y, missing="trim").fit().subspace_test([1, 0, 0], "stationary"),
+        lambda y: vrt.johansen(y, missing="trim", deterministic="n"),
+        lambda y: vrt.compare_johansen(y, missing="trim"),
     ],
 )
 def test_warnings_and_trimmed_rows_are_shown_and_nothing_is_lost(run):
@@ -56,7 +56,6 @@ def test_warnings_and_trimmed_rows_are_shown_and_nothing_is_lost(run):
     printed = shown(result)
     assert log
     assert {str(item.message) for item in log} <= set(printed)
-    assert "evident drift" in printed[0]
     assert any(note.startswith("Trimmed 1") for note in printed)
     assert list(result.notes[: len(printed)]) == printed
     assert all(note in result.dataset.notes for note in result.notes)
@@ -69,3 +68,11 @@ def test_nulls_far_from_the_decision_stay_out_of_the_summary(shared):
     assert any(note.startswith("In the test of 8 trends") for note in fit.notes)
     assert fit.n_trends == 3
     assert shown(fit) == []
+
+
+def test_a_warning_comes_before_what_was_done_earlier():
+    y = walks() + 3 * np.arange(120)[:, None]
+    y[0, 1] = np.nan
+    with pytest.warns(vrt.exceptions.DeterministicTermsWarning):
+        fit = vrt.CommonTrends(y, missing="trim").fit()
+    assert "evident drift" in shown(fit)[0]

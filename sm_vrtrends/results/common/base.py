@@ -43,9 +43,9 @@ class Results(ABC):
         """The sentences after the notes: how to read any result of this kind."""
         return []
 
-    def _sentences(self, brief: bool = False) -> list[str]:
+    def _sentences(self, notes: list[str] | None = None, brief: bool = False) -> list[str]:
         """The conclusion and the notes: all, or if ``brief`` those that could change it."""
-        notes = by_seriousness(self._notes())
+        notes = by_seriousness(self._notes() if notes is None else notes)
         shown = [note for note in notes if not brief or level_of(note) < DETAIL]
         sentences = [*self._conclusion(), *(f"Note: {note}" for note in shown), *self._closing()]
         if rest := len(notes) - len(shown):
@@ -77,9 +77,12 @@ class Results(ABC):
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
         """
+        return self._summary(self._blocks(), self._notes())
+
+    def _summary(self, blocks: list[Block], notes: list[str]) -> "Summary":
         from .summary import EscapedSummary
 
-        return EscapedSummary(self._blocks(), self._sentences(brief=True), self._sentences())
+        return EscapedSummary(blocks, self._sentences(notes, brief=True), self._sentences(notes))
 
     @cached_property
     def _stored(self) -> "xr.Dataset":

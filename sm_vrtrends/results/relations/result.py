@@ -292,9 +292,7 @@ class RelationsResults(Results):
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
         """
-        from ..common.summary import EscapedSummary
-
-        return EscapedSummary(self._blocks(alpha), layout.sentences(self._record, alpha))
+        return self._summary(self._blocks(alpha), layout.notes(self._record, alpha))
 
     def _blocks(self, alpha: float = 0.05) -> list[Block]:
         return layout.blocks(self._record, alpha)

@@ -234,10 +234,8 @@ class ScreenResults(Results):
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
         """
-        from ..common.summary import EscapedSummary
-
         count = None if rows is None else integer(rows, "rows", 1)
-        return EscapedSummary(self._blocks(count), self._sentences())
+        return self._summary(self._blocks(count), self._notes())
 
     def _dataset(self) -> "xr.Dataset":
         import xarray as xr
