@@ -70,7 +70,7 @@ def test_seasons_and_quadruples_get_their_own_law(few_draws):
     y = panel()[:40].reset_index(drop=True)
     res = vrt.screen(y, 4, orders=(2, 1), seasons=4)
     assert_rows_are_coint_vr(res, y, seasons=4)
-    assert "simulated for this sample" in res.summary().extra_txt
+    assert "simulated for this sample" in " ".join(res.notes)
     assert "simulated" not in vrt.screen(y).summary().extra_txt
 
 

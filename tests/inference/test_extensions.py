@@ -77,7 +77,7 @@ def test_fractional_order_finds_more_in_persistent_errors():
         right.append([fit.n_trends == 1 for fit in fits])
     usual, fractional = np.mean(right, axis=0)
     assert fractional > usual + 0.3
-    assert "Fractional summation extends the paper" in fits[1].summary().as_csv()
+    assert "Fractional summation extends the paper" in " ".join(fits[1].notes)
     assert_allclose(
         fits[1].top_down.cvt[-1], vrt.critical_values("vr", 1, orders=(1.3, 1), nobs=250)
     )
