@@ -20,7 +20,7 @@ from ..inference.johansen.error_correction import (
     Infeasible,
     LagRule,
 )
-from ..inference.johansen.rank_test import johansen_test, misleads
+from ..inference.johansen.likelihood_ratio import johansen_test, misleads
 from ..results.johansen.result import JohansenResults
 
 

@@ -19,7 +19,7 @@ from ..count.record import Count
 from ..rank_tests.rows import Decision
 from ..rank_tests.table import RankTable
 from .error_correction import ErrorCorrection, Infeasible, LagRule, best_lags, check_length
-from .rank_test import JohansenTest, check_collinearity, check_fit, johansen_test, limit_rows
+from .likelihood_ratio import JohansenTest, check_collinearity, check_fit, johansen_test, limit_rows
 from .vecm import MATCHING_CASES
 
 

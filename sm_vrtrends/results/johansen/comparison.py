@@ -15,7 +15,7 @@ from ...inference.johansen.comparison import (
     JohansenRun as JohansenRun,  # pickles of 0.1 look for it here
 )
 from ...inference.johansen.error_correction import DET_ORDERS
-from ...inference.johansen.rank_test import misleads
+from ...inference.johansen.likelihood_ratio import misleads
 from ...inference.johansen.vecm import FORECAST, to_vecm
 from ...inference.rank_tests.table import RankTable
 from ..common import wording

@@ -9,7 +9,7 @@ from ..._notes import detail, doubt
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.johansen.error_correction import ErrorCorrection
-from ...inference.johansen.rank_test import JohansenTest, distortion, misleads
+from ...inference.johansen.likelihood_ratio import JohansenTest, distortion, misleads
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.base import frozen
