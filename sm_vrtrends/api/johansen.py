@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._checks import choice
+from .._notes import warned
 from .._typing import Functional, Rng, Signif
 from ..data.detrending.exog import read_exog
 from ..data.sample import clean_panel, make_sample
@@ -45,8 +46,7 @@ def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> Err
         notes = [note for note in notes if note != message]
         # The user's own terms may be the mean or the drift that the case lacks.
         if category is not DeterministicTermsWarning or (exog is None and exog_coint is None):
-            notes.append(_in_cases(message))
-            warn(notes[-1], category)
+            notes.append(warned(_in_cases(message), category))
     exog, exog_coint = (x if x is not None and x.size else None for x in (exog, exog_coint))
     return ErrorCorrection(replace(sample, notes=tuple(notes)), case, 0, exog, exog_coint)
 

@@ -94,9 +94,13 @@ def _screen(args: argparse.Namespace) -> Any:
 
 def _render(result: Any, rows: int | None, suffix: str) -> str:
     from . import output
+    from .advice import as_flags
 
     if suffix not in (".csv", ".json"):
-        return str(getattr(result.summary(rows), output.SUMMARIES[suffix])())
+        summary = result.summary(rows)
+        if suffix == ".txt":  # advice is for the person at the terminal
+            summary.add_extra_txt([as_flags(item) for item in summary.extra_txt.split("\n")])
+        return str(getattr(summary, output.SUMMARIES[suffix])())
     frame = result.to_frame()
     text = [name for name in frame if name.startswith(("member", "group"))]
     frame[text] = frame[text].astype(str)
@@ -110,7 +114,7 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     return output.as_json(
         {name: getattr(result, name) for name in names}
         | {"subsets": output.records(frame.rename_axis("row"))}
-        | {"notes": result.summary().extra_txt.split("\n")}
+        | {"notes": result.summary().unabridged}
     )
 
 

@@ -6,10 +6,12 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import sm_vrtrends as vrt
 from sm_vrtrends._notes import detail, doubt
+from sm_vrtrends.cli import main
 from sm_vrtrends.cli.output import render
 
 
@@ -76,3 +78,35 @@ def test_a_warning_comes_before_what_was_done_earlier():
     with pytest.warns(vrt.exceptions.DeterministicTermsWarning):
         fit = vrt.CommonTrends(y, missing="trim").fit()
     assert "evident drift" in shown(fit)[0]
+
+
+def test_johansens_warning_comes_first_too():
+    y = walks() + 3 * np.arange(120)[:, None]
+    y[0, 1] = np.nan
+    with pytest.warns(vrt.exceptions.DeterministicTermsWarning) as log:
+        result = vrt.johansen(y, "n", missing="trim")
+    assert shown(result)[0] == str(log[0].message)
+
+
+def test_a_column_of_numbers_taken_for_dates_is_shown():
+    frame = pd.DataFrame(walks(), columns=list("abc"))
+    years = vrt.CommonTrends(frame.assign(year=np.arange(1900, 2020))).fit()
+    assert any("'year'" in note for note in shown(years))
+    dates = vrt.CommonTrends(frame.assign(day=pd.date_range("2000", periods=120))).fit()
+    assert any("'day'" in note for note in set(dates.notes) - set(shown(dates)))
+
+
+def test_a_large_panels_notes_are_empty_where_its_size_holds():
+    frame = pd.DataFrame(walks(200, 10)).assign(day=pd.date_range("2000", periods=200))
+    result = vrt.coint_large(frame)
+    assert result.notes == ()
+    assert any("'day'" in note for note in shown(result))
+
+
+def test_the_screen_command_points_to_json_which_has_the_minor_notes(tmp_path, capsys):
+    path = tmp_path / "walks.csv"
+    pd.DataFrame(walks(), columns=list("abc")).to_csv(path, index=False)
+    main(["screen", str(path), "--det-order", "2"])
+    assert "see --json" in " ".join(capsys.readouterr().out.split())
+    main(["screen", str(path), "--det-order", "2", "--json"])
+    assert "relative standard error" in " ".join(json.loads(capsys.readouterr().out)["notes"])

@@ -126,15 +126,17 @@ def _split_time(
     if not found and not counters:
         return frame, time
     names = listing([repr(plain(frame.columns[position])) for position in found])
+    # A column of numbers may have been meant as a series, and then the count lacks it.
+    note = str if any(frame.dtypes.iloc[at].kind in "fiu" for at in found) else detail
     if found and time is not None:
-        notes.append(detail(f"Left out {names}: the index already gives the dates."))
+        notes.append(note(f"Left out {names}: the index already gives the dates."))
     elif found:
         order = ["date", "year", "quarter", "month", "period", "day", "hour"]
         ranked = sorted(parts.values(), key=lambda part: order.index(role(part.name) or "date"))
         if len(ranked) > 1 and role(ranked[0].name) == "date":
             ranked = ranked[:1]
         time = next(iter(dated.values())) if dated else _read_clock(ranked, [])
-        notes.append(detail(f"Took the dates from {names}, which is not analysed as a series."))
+        notes.append(note(f"Took the dates from {names}, which is not analysed as a series."))
     return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time
 
 

@@ -174,7 +174,8 @@ def combined_table(
         notes += (
             Note(
                 f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there "
-                "may be more, and Johansen's statistics would then invent relations.",
+                "may be more, and Johansen's statistics would then invent relations. Raise "
+                "max_trends to check.",
                 DECIDED if nulls[0] in near else DETAIL,
             ),
         )

@@ -30,7 +30,8 @@ def _table(
             warned(
                 f"The {spec.tuning.kernel} kernel gave an indefinite long-run variance in the "
                 f"{'inverse' if spec.inverse else 'top-down'} test of {listing(redone, 10)} "
-                "trends, which was redone with the Parzen kernel.",
+                "trends, which was redone with the Parzen kernel. Pass kernel='parzen' to use "
+                "it throughout.",
                 IndefiniteVarianceWarning,
             )
         )

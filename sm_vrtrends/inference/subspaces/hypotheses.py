@@ -108,7 +108,8 @@ def subspace_test(
         notes += (
             doubt(
                 f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
-                "p-value holds; if the null stands, either it or the fit's tests lack power."
+                "p-value holds; if the null stands, either it or the fit's tests lack power. "
+                "Check the count with method='combined'."
             ),
         )
     if estimated and null == "in-nonstationary":

@@ -7,7 +7,7 @@ from ..._checks import plural
 from ..._notes import doubt
 from ...distributions.tables import MAX_SIZE
 from ...inference.common.settings import DEFAULT_SLACK
-from ...inference.count.methods.combined import DEFAULT_BOOT
+from ...inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ...inference.count.record import Count
 from ...inference.rank_tests.combined import MAX_SECONDS, expected_seconds
 from ...inference.rank_tests.table import RankTable
@@ -68,8 +68,9 @@ def _verdict(count: Count) -> list[str]:
 def _combined_could_help(count: Count) -> bool:
     if count.settings.method in ("combined", "ipc") or count.n_trends > MAX_SIZE:
         return False
-    size = min(count.n_trends + 4, count.analysis.rank)
-    return expected_seconds(count.analysis.sample.nobs, [size], DEFAULT_BOOT) <= MAX_SECONDS
+    nobs = count.analysis.sample.nobs
+    first = default_sizes(nobs, count.analysis.rank, count.n_trends)[:1]
+    return expected_seconds(nobs, first, DEFAULT_BOOT) <= MAX_SECONDS
 
 
 def remarks(count: Count) -> list[str]:

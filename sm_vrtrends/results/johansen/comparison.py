@@ -366,7 +366,7 @@ class JohansenComparison(Results):
         ]
         note = (
             "Johansen's test on principal components is not valid: a projection of a VAR is "
-            f"not a VAR. As a warning only, {' and '.join(found)}."
+            f"not a VAR. As a warning only, {' and '.join(found)}. Rely on the other rows."
         )
         return [note] * bool(found)
 

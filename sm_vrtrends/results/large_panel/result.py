@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._notes import DECIDED, Note, level_of
 from ..._pickles import stored
 from ..._typing import Array
 from ...distributions.quantiles import LEVELS
@@ -92,6 +93,11 @@ class LargePanelResults(Results):
         """The number of series in use."""
         return self._record.analysis.sample.neqs
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why the test's size may not hold for this sample; empty where it does."""
+        return tuple(map(str, self._record.notes))
+
     def to_frame(self) -> pd.DataFrame:
         """One row: the statistic, its p-value and critical values, and the decision."""
         names = (f"cv_{100 - 100 * level:.0f}" for level in LEVELS)
@@ -164,7 +170,10 @@ class LargePanelResults(Results):
         return [conclusion]
 
     def _notes(self) -> list[str]:
-        return [*self._record.notes, *wording.sample_notes(self._record.analysis)]
+        # Here ``notes`` is about the size alone, so the summary leaves out nothing on the data.
+        about_data = wording.sample_notes(self._record.analysis)
+        shown = (Note(note, min(level_of(note), DECIDED)) for note in about_data)
+        return [*self._record.notes, *shown]
 
     def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot the eigenvalues against Wachter's density.

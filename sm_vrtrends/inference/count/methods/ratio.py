@@ -30,7 +30,8 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     if kernel != spec.tuning.kernel:
         notes.append(
             warned(
-                "A long-run variance was indefinite; the ratios use the Parzen kernel.",
+                "A long-run variance was indefinite; the ratios use the Parzen kernel. Pass "
+                "kernel='parzen' to use it throughout.",
                 IndefiniteVarianceWarning,
             )
         )
