@@ -99,7 +99,7 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     if suffix not in (".csv", ".json"):
         summary = result.summary(rows)
         if suffix == ".txt":  # advice is for the person at the terminal
-            summary.add_extra_txt([as_flags(item) for item in summary.extra_txt.split("\n")])
+            summary.add_extra_txt(as_flags(summary.extra_txt, parser()).split("\n"))
         return str(getattr(summary, output.SUMMARIES[suffix])())
     frame = result.to_frame()
     text = [name for name in frame if name.startswith(("member", "group"))]
