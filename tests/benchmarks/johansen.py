@@ -17,7 +17,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import sm_vrtrends as vrt
-from sm_vrtrends.inference.johansen import rank_test
+from sm_vrtrends.inference.johansen import likelihood_ratio
 from sm_vrtrends.inference.johansen.error_correction import DET_ORDERS
 from sm_vrtrends.inference.johansen.null_laws import bootstrap
 
@@ -102,7 +102,7 @@ def many_series(reps=400):
     rng, rows = np.random.default_rng(3), {}
     for shape in [(50, 4, 1), (200, 3, 11), (200, 10, 1), (100, 8, 3), (500, 20, 1), (500, 40, 0)]:
         walks, lags = rng.standard_normal((reps, *shape[:2])).cumsum(axis=1), shape[2]
-        stated = rank_test.distortion(vrt.johansen(walks[0], "ci", lags)._table, lags).size
+        stated = likelihood_ratio.distortion(vrt.johansen(walks[0], "ci", lags)._table, lags).size
         rows["T={}, {} series, {} lags".format(*shape)] = (
             limit_size(walks, 0, "ci", lags)[0],
             stated,
@@ -140,7 +140,7 @@ def further_terms(reps=2000, nobs=200):
     for share in (0.1, 0.25, 0.75):
         effect = moved(noise * (share / (1 - share)) ** 0.5)
         designs[f"stationary, {share:.0%}"] = "ci", sample(effect), {"exog": noise}
-    rows, rank_test.DEFAULT_BOOT = {}, 199  # the size does not depend on it, and the time does
+    rows, likelihood_ratio.DEFAULT_BOOT = {}, 199  # it bears on the time, not on the size
     for name, (case, samples, options) in designs.items():
         plain, found = vrt.critical_values("johansen", 1, deterministic=case, signif=0.05), []
         for i, levels in enumerate(samples):

@@ -14,7 +14,7 @@ from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
 from sm_vrtrends.distributions.tables import distributions
 from sm_vrtrends.exceptions import collected
 from sm_vrtrends.inference.common import analysis
-from sm_vrtrends.inference.johansen import rank_test
+from sm_vrtrends.inference.johansen import likelihood_ratio
 
 
 def words(result):
@@ -48,7 +48,7 @@ def without_simulation(monkeypatch):
         own = law.det_order < 2 and law.design is None
         return distributions(law if own else law._replace(test=test, det_order=1, design=None))
 
-    for module in (analysis, rank_test):
+    for module in (analysis, likelihood_ratio):
         monkeypatch.setattr(module, "distributions", nearest)
 
 
