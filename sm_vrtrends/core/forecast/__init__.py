@@ -1,0 +1,1 @@
+"""Forecasts of principal scores, by an average of simple models."""
