@@ -371,8 +371,6 @@ class CommonTrendsResults(FitEstimates):
             return plot_criteria(self._criteria(), self.n_trends, ax, fig)
         return plot_tests(list(layout.stages(self._count).values())[::-1], ax, fig)
 
-    plot = plot_tests
-
     def plot_scree(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot the variance's eigenvalues, and both kinds of ratio; see :meth:`plot_tests`."""
         from ..rank_tests.plots import plot_scree

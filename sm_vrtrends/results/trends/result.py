@@ -196,6 +196,14 @@ class FitEstimates(Results):
         trends, labels = self._count.estimates.transform(new_data, start, exog)
         return labels.over_time(trends, "trend", "trends")
 
+    def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
+        """Plot the loadings beside the trends; see :meth:`plot_tests`."""
+        from ..common.canvas import panels
+
+        figure, axes = panels(ax, fig, 2, 2, (6, 4))
+        self.plot_trends(axes[-1])
+        return self.plot_loadings(axes[0]) if len(axes) > 1 else figure
+
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
         """Plot the trends, and the largest stationary scores, over time; see :meth:`plot_tests`."""
         from .plots_over_time import plot_trends
