@@ -15,6 +15,7 @@ _aliases.install()
 __all__ = [
     "CommonTrends",
     "CommonTrendsResults",
+    "ForecastResults",
     "JohansenComparison",
     "JohansenResults",
     "LargePanelResults",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from .results.count.paper_table import Report
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
+    from .results.forecast.result import ForecastResults
     from .results.johansen.comparison import JohansenComparison
     from .results.johansen.result import JohansenResults
     from .results.large_panel.result import LargePanelResults
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "CommonTrends": "api.model",
     "CommonTrendsResults": "results.count.result",
+    "ForecastResults": "results.forecast.result",
     "JohansenComparison": "results.johansen.comparison",
     "JohansenResults": "results.johansen.result",
     "LargePanelResults": "results.large_panel.result",

@@ -101,7 +101,7 @@ class Decomposition(ABC):
         """The long-run variance of ``U``, less the identity."""
 
     @abstractmethod
-    def _series(self, coordinates: Array) -> Array:
+    def series(self, coordinates: Array) -> Array:
         """``U @ coordinates``."""
 
     def eigenvalues(self, lags: Window) -> Array:
@@ -136,7 +136,7 @@ class Decomposition(ABC):
 
     def _extract(self, lags: Window, width: int) -> None:
         coordinates, upper = self._coordinates(lags, width)
-        self._extractions[lags] = Extraction(self._series(coordinates), upper, coordinates)
+        self._extractions[lags] = Extraction(self.series(coordinates), upper, coordinates)
 
 
 def _leading(variance: Array) -> tuple[Array, Array]:
@@ -207,7 +207,8 @@ class Tall(Decomposition):
         func = partial(_whitened_moments, lags=lags, whitener=self._whitener)
         return self._source.over_rows(func, lags.bandwidth)[1]
 
-    def _series(self, coordinates: Array) -> Array:
+    def series(self, coordinates: Array) -> Array:
+        """``U @ coordinates``."""
         return self._source.times(self._whitener @ coordinates)
 
     def _extract(self, lags: Window, width: int) -> None:
@@ -216,7 +217,7 @@ class Tall(Decomposition):
         # The top-down stage usually follows: get its scores in the same pass.
         wanted = {lags: width, PLAIN: min(width + 6, self.rank)}
         parts = {key: self._coordinates(key, count) for key, count in wanted.items()}
-        series = self._series(np.hstack([part[0] for part in parts.values()]))
+        series = self.series(np.hstack([part[0] for part in parts.values()]))
         for key, scores in zip(parts, np.hsplit(series, [width]), strict=True):
             self._extractions[key] = Extraction(scores, parts[key][1], parts[key][0])
 
@@ -272,12 +273,13 @@ class Wide(Decomposition):
 
     def patterns(self, coordinates: Array) -> Array:
         """``Z' U @ coordinates``: the regression of the data on those series."""
-        return self._source.transposed_times(self._series(coordinates))
+        return self._source.transposed_times(self.series(coordinates))
 
     def _autocovariances(self, lags: Window) -> Array:
         return autocovariance_sum(self._left, lags)
 
-    def _series(self, coordinates: Array) -> Array:
+    def series(self, coordinates: Array) -> Array:
+        """``U @ coordinates``."""
         return self._left @ coordinates
 
 

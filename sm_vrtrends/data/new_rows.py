@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import integer
+from .._checks import integer, listing, plural
+from .._notes import doubt
 from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
 from .detrending.exog import read_exog
+from .detrending.terms import Terms
 from .intake.calendar import decoded, is_dates, like_dates
+from .intake.clock import Clock
 from .intake.containers import to_panel
 from .intake.holes import find_gaps
 from .intake.labels import Labels, is_positions
 from .intake.matching import locate
 from .intake.ordering import order_time
 from .intake.panel import Panel
-from .sample import Sample
+from .sample import Sample, column_names
 
 _START = "Pass start=, the number of periods from the sample's first row to new_data's."
 
@@ -200,11 +203,29 @@ def _from_start(start: int, panel: Panel, sample: Sample) -> tuple[Array, Indice
     return clock.at_times(start + steps)
 
 
+def _read_exog(exog: Any, panel: Panel, sample: Sample) -> Array:
+    """Further rows of ``exog``, with the columns in the order that the model had."""
+    values = read_exog(exog, panel, sample.duplicates)
+    own, new = sample.exog_names, column_names(exog)
+    if own == new or min(len(own), len(new)) < 2:
+        return values
+    if set(own) != set(new) or len(new) != values.shape[1]:
+        raise ValueError(
+            f"exog must have the same columns as when the model was built, {listing(own)}; got "
+            f"{listing(new)}. Rename them, or match them by position: exog=exog.to_numpy()."
+        )
+    return values[:, [new.index(name) for name in own]]
+
+
+def _check_no_exog(exog: Any, terms: Terms) -> None:
+    if exog is not None and not terms.n_exog:
+        raise ValueError("exog does not apply: the model has no such regressors. Pass exog=None.")
+
+
 def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array:
     """The sample's deterministic regressors at the new rows' dates."""
     terms, clock, count = sample.terms, sample.clock, panel.values.shape[0]
-    if exog is not None and not terms.n_exog:
-        raise ValueError("exog does not apply: the model has no such regressors. Pass exog=None.")
+    _check_no_exog(exog, terms)
     if terms.is_constant:
         return np.broadcast_to(terms.regressors[:1], (count, terms.regressors.shape[1]))
     if start is not None:
@@ -216,8 +237,64 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
     if not terms.n_exog:
         return terms.at(times, phases, None)
     if exog is not None:
-        return terms.at(times, phases, read_exog(exog, panel, sample.duplicates))
+        return terms.at(times, phases, _read_exog(exog, panel, sample))
     rows = np.searchsorted(clock.times, times).clip(0, sample.nobs - 1)
     if not np.array_equal(clock.times[rows], times):
         raise ValueError("The model has exog, so pass exog= for the dates of new_data.")
     return terms.regressors[rows]
+
+
+def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list[str]]:
+    assert future.time is not None
+    steps = len(future.time)
+    span = f"{plural(steps, 'period')} from {future.row_name(0)}"
+    if exog is None:
+        raise ValueError(f"The model has exog, so pass exog= with its values in the {span}.")
+    if hasattr(exog, "out_of_sample"):  # a statsmodels DeterministicProcess
+        exog = exog.out_of_sample(steps).reset_index(drop=True)
+    panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
+    try:
+        return _read_exog(exog, panel, sample), panel.notes
+    except ValueError as error:
+        message = str(error).replace("the data have", "the forecast has")
+        message = message.replace("row of the data", "step")
+        raise ValueError(f"{message} The forecast is for the {span}.") from None
+
+
+def _ahead(sample: Sample, clock: Clock, future: Labels) -> Clock:
+    later = clock.ahead(len(future.time))
+    if not (clock.weekly and future.dated):
+        return later
+    # The seasons follow the weekday or the hour, also where the dates skip a known holiday.
+    own = decoded(sample.labels.time)
+    return replace(later, phases=sample.clock.at_dates(future.time, own, sample.terms.seasons)[1])
+
+
+def future_regressors(
+    sample: Sample, future: Labels, exog: Any, differenced: bool
+) -> tuple[Array, list[str]]:
+    """The deterministic regressors in the periods after the sample, and notes on them."""
+    terms, later = sample.terms, _ahead(sample, sample.clock, future)
+    sample.check_terms()
+    _check_no_exog(exog, terms)
+    if not terms.n_exog:
+        return terms.at(later.times, later.phases, None), []
+    if differenced and sample.of_levels is None:
+        raise ValueError(
+            "This fit to differences cannot continue its exog. Fit a model to the differences of "
+            "the data, with the differences of exog, and forecast that."
+        )
+    values, notes = _future_exog(exog, sample, future)
+    if sample.of_levels is not None:
+        levels, clock, rotation = sample.of_levels
+        ahead = _ahead(sample, clock, future)
+        rows = np.vstack([levels.regressors[-1:], levels.at(ahead.times, ahead.phases, values)])
+        values = np.diff(rows, axis=0) @ rotation
+    elif values.shape[1] > terms.n_exog:
+        notes.append(
+            doubt(
+                "In the sample, some exog columns are zero or follow from the other terms, so "
+                "their own effects are unknown. Leave them out, unless they stay so in the future."
+            )
+        )
+    return terms.at(later.times, later.phases, values), notes

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,15 @@ _SCALE_RATIO = 1_000
 
 
 @stored
+class LevelTerms(NamedTuple):
+    """The terms of the levels, whose differences times ``rotation`` are the differences' exog."""
+
+    terms: Terms
+    clock: Clock
+    rotation: Array
+
+
+@stored
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Complete numbers with their labels, inner product and deterministic terms."""
@@ -49,6 +58,8 @@ class Sample:
     notes: tuple[str, ...]
     timing: Clock | None = None  # read it as `clock`
     duplicates: str = "raise"  # the rule for repeated dates, which new rows follow too
+    exog_names: tuple[Any, ...] = ()  # if its columns had labels of their own
+    of_levels: "LevelTerms | None" = None  # if these are differences, and have exog
 
     @cached_property
     def clock(self) -> Clock:
@@ -129,6 +140,12 @@ class Sample:
         )
         return Residuals(values, recipe, floor)
 
+    def step_sizes(self) -> Array:
+        """What standardizing divides each column by: the spread of its detrended differences."""
+        scale, size = self.residuals(Space()).difference_scale(), self.probe.size
+        # A column that does not move has no scale; its size keeps its rounding error negligible.
+        return np.where(scale > 0, scale, np.where(size > 0, size, 1.0))
+
     def check_unchanged(self) -> None:
         """Refuse to go on if a large array, which was not copied, has been written to."""
         if blocks.is_small(self.values) or blocks.is_dask(self.values):
@@ -180,14 +197,15 @@ class Sample:
         )
 
 
-def _check_short_side(nobs: int, width: int) -> None:
+def check_short_side(nobs: int, width: int, why: str = "") -> None:
+    """Refuse data too large to decompose; ``why`` says why a basis is no way out."""
     side = min(nobs, width)
     if side > MAX_SHORT_SIDE:
         raise ValueError(
-            f"The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
+            f"{why}The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
             f"{side**2 * 8 / 1e9:,.1f} GB of memory, several times over. One side must be at most "
-            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, use fewer dates, or project curves on a "
-            "basis, such as basis='legendre'."
+            f"{MAX_SHORT_SIDE:,}. Coarsen the grid, use fewer dates"
+            + ("." if why else ", or project curves on a basis, such as basis='legendre'.")
         )
 
 
@@ -200,7 +218,7 @@ def clean_panel(
     """
     given = to_panel(endog, settings.time_dim)
     if settings.basis is None:
-        _check_short_side(window or given.values.shape[0], given.values.shape[1])
+        check_short_side(window or given.values.shape[0], given.values.shape[1])
     labels = given.labels
     undated = labels.indexes and labels.dims == ("series",) and not labels.dated
     if undated and (doubt := sideways(labels.columns)):
@@ -210,6 +228,14 @@ def clean_panel(
     panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)
     exog = settings.exog
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
+
+
+def column_names(exog: Any) -> tuple[Any, ...]:
+    """The labels that tell the columns of a DataFrame or the variables of a Dataset apart."""
+    if hasattr(exog, "in_sample"):  # a statsmodels DeterministicProcess
+        exog = exog.in_sample()
+    names = tuple(getattr(exog, "data_vars" if hasattr(exog, "coords") else "columns", ()))
+    return () if names == tuple(range(len(names))) or len(set(names)) < len(names) else names
 
 
 def _check_length(nobs: int, width: int, n_terms: int) -> None:
@@ -273,13 +299,11 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         tuple(panel.notes),
         panel.clock,
         settings.duplicates,
+        column_names(settings.exog),
     )
     if not settings.standardize:
         return sample
-    scale = sample.residuals(Space()).difference_scale()
-    # A column that does not move has no scale; its size keeps its rounding error negligible.
-    scale = np.where(scale > 0, scale, np.where(probe.size > 0, probe.size, 1.0))
-    return replace(sample, space=space.standardized(scale))
+    return replace(sample, space=space.standardized(sample.step_sizes()))
 
 
 def differenced(sample: Sample) -> Sample:
@@ -297,11 +321,16 @@ def differenced(sample: Sample) -> Sample:
     time, clock = sample.labels.time, sample.clock.take(rows + 1)
     labels = replace(sample.labels, time=None if time is None else time[rows + 1])
     exog = np.diff(terms.regressors, axis=0)[rows] if terms.n_exog else None
+    of_levels = None
     if exog is not None:
         # The difference of a constant is rounding error, which must not become a regressor.
-        basis, lengths, _ = np.linalg.svd(exog, full_matrices=False)
-        exog = basis[:, lengths > 1e-10]
+        basis, lengths, right = np.linalg.svd(exog, full_matrices=False)
+        exog = basis[:, (kept := lengths > 1e-10)]
+        if rows[-1] == sample.nobs - 2 and sample.of_levels is None:
+            of_levels = LevelTerms(terms, sample.clock, right[kept].T / lengths[kept])
     terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog)
     # Differences inherit the rounding error of the levels.
     probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
-    return Sample(values, labels, sample.space, terms, probe, None, notes, clock, sample.duplicates)
+    changes = Sample(values, labels, sample.space, terms, probe, None, notes, clock)
+    names = sample.exog_names
+    return replace(changes, duplicates=sample.duplicates, exog_names=names, of_levels=of_levels)

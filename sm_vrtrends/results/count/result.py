@@ -18,10 +18,10 @@ from ...inference.rank_tests.rows import Row
 from ..common import wording
 from ..common.base import frozen
 from ..common.wording import Block
+from ..forecast.of_fit import FitForecasts
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults, wrap
 from ..subspaces.result import ResidualTrendsResults, SubspaceTestResults
-from ..trends.result import FitEstimates
 from . import summary
 from .paper_table import Report
 
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class CommonTrendsResults(FitEstimates):
+class CommonTrendsResults(FitForecasts):
     """The estimated number of common trends, the tests behind it, and the trends.
 
     It has the attributes of statsmodels' ``CointRankResults``.

@@ -1,0 +1,146 @@
+"""A fit's forecast as arrays: the model of the scores, taken back to the user's columns."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._checks import integer, plural
+from ..._notes import doubt
+from ..._pickles import stored
+from ..._typing import Array
+from ...core.forecast.model import Prediction, fit_scores
+from ...data.intake.future import future_labels
+from ...data.intake.labels import Labels
+from ...data.new_rows import future_regressors
+from ..count.record import Count
+from .components import Components
+
+MAX_STEPS = 10_000
+#: The most numbers in one answer: 0.8 GB.
+MAX_NUMBERS = 100_000_000
+#: Beyond the deterministic terms. With fewer, a variance is little more than a guess.
+MIN_FREE_ROWS = 10
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Each column at each step is ``mean + scale * t``, for Student's t with ``df``."""
+
+    count: Count
+    labels: Labels  # of the future
+    mean: Array  # steps x p
+    scale: Array
+    df: float
+    components: Components
+    prediction: Prediction  # of the scores
+    description: str
+    notes: tuple[str, ...]
+
+    @property
+    def steps(self) -> int:
+        """The number of periods."""
+        return len(self.mean)
+
+    @property
+    def se(self) -> Array:
+        """The standard deviation of the forecast's error."""
+        return self.scale / np.sqrt(1 - 2 / self.df)
+
+    def score_errors(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of the scores less their mean: count x steps x n."""
+        return self.prediction.simulate(count, rng) - self.prediction.mean
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of the data: count x steps x p."""
+        count = integer(count, "n", 1)
+        _check_size(count, "path", self.steps * self.labels.n_given)
+        errors = self.score_errors(count, rng).reshape(count * self.steps, -1)
+        paths = self.components.to_columns(errors).reshape(count, *self.mean.shape)
+        paths += self.mean
+        return paths
+
+
+def _check_size(count: int, noun: str, each: int) -> None:
+    if count * each > MAX_NUMBERS:
+        more = " at a time, each batch with its own rng" * (noun == "path")
+        raise ValueError(
+            f"{plural(count, noun)} of {each:,} numbers each would take "
+            f"{8 * count * each / 1e9:,.1f} GB. Ask for at most "
+            f"{plural(MAX_NUMBERS // each, noun)}{more}."
+        )
+
+
+def _check_length(count: Count) -> None:
+    sample = count.analysis.sample
+    needed = MIN_FREE_ROWS + (n_terms := sample.terms.regressors.shape[1])
+    if sample.nobs < needed:
+        raise ValueError(
+            f"Too few observations to forecast: {sample.nobs} with "
+            f"{plural(n_terms, 'deterministic term')}, and a forecast needs at least {needed}. "
+            "Use a longer sample, or fewer terms."
+        )
+
+
+def _moments(components: Components, prediction: Prediction, terms: Array) -> tuple[Array, Array]:
+    """The columns' means and scales, in one pass over the data."""
+    lengths = components.lengths
+    mean, diagonal = prediction.mean / lengths, prediction.diagonal / lengths**2
+    # Often only the leading scores have common factors.
+    used = np.flatnonzero(prediction.factors.any(axis=(0, 2)))
+    factors = (prediction.factors[:, used] / lengths[used, None]).transpose(0, 2, 1).copy()
+
+    def of_block(origin: Array, coefficients: Array, projections: Array, _: slice) -> Array:
+        variance, shared = diagonal @ projections**2, projections[used]
+        for row, factor in zip(variance, factors, strict=True):
+            row += ((factor @ shared) ** 2).sum(axis=0)
+        return np.vstack([origin + terms @ coefficients + mean @ projections, np.sqrt(variance)]).T
+
+    means, scales = np.vsplit(components.map_columns(of_block).T, 2)
+    return means, scales
+
+
+def _notes(count: Count, steps: int) -> list[str]:
+    notes, nobs = [], count.analysis.sample.nobs
+    if count.at_bound:
+        notes.append(
+            doubt(
+                f"The count of {count.n_trends} is only a cap, not an estimate. If there are more "
+                "trends, the intervals far ahead may be too narrow. Check them with backtest()."
+            )
+        )
+    if steps > nobs / 2:
+        notes.append(
+            doubt(
+                f"{plural(steps, 'step')} reach further than half the sample's {nobs:,} rows, "
+                "which say little about such a horizon. Rely on the earlier steps."
+            )
+        )
+    if count.differenced:
+        notes.append("This is the fit of i2_check, so the forecasts are of first differences.")
+    return notes
+
+
+def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
+    """The next ``steps`` periods of the data that ``count`` was made on."""
+    sample, steps = count.analysis.sample, integer(steps, "steps", 1, MAX_STEPS)
+    _check_size(steps, "step", sample.labels.n_given)
+    _check_length(count)
+    future = future_labels(sample.labels, sample.clock, steps)
+    labels = replace(sample.labels, time=future.time, dated=future.dated)
+    terms, term_notes = future_regressors(sample, labels, exog, count.differenced)
+    components = Components.of(count.analysis)
+    model = fit_scores(
+        components.scores,
+        min(count.n_trends, len(components.lengths)),
+        terms=sample.terms.regressors,
+        drift=sample.terms.det_order >= 1,
+        times=sample.times,
+    )
+    prediction = model.predict(terms)
+    mean, scale = _moments(components, prediction, terms)
+    notes = (*_notes(count, steps), *model.notes, *components.notes, *term_notes, *future.notes)
+    return Forecast(
+        count, labels, mean, scale, prediction.df, components, prediction, model.description, notes
+    )

@@ -1,0 +1,57 @@
+"""The part of a fit's result that looks ahead."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ...inference.forecast.record import forecast
+from ..trends.result import FitEstimates
+from .result import ForecastResults
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitForecasts(FitEstimates):
+    """Forecasts that use the number of trends."""
+
+    def get_forecast(self, steps: int, exog: Any = None) -> ForecastResults:
+        """Forecast the data, with standard errors, intervals and simulated paths.
+
+        The deterministic terms are continued, and all principal scores of the rest are forecast
+        by a model that uses the count and needs no lag order. The summary describes it.
+
+        Parameters
+        ----------
+        steps : int
+            The number of periods after the last row that was used.
+        exog : array_like, optional
+            The regressors in those periods, if the model has any. Dated rows are matched by
+            date, and named columns by name.
+
+        Returns
+        -------
+        ForecastResults
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(200, 3, rng=0).data
+        >>> y = pd.DataFrame(y, pd.period_range("1975Q1", periods=200, freq="Q"))
+        >>> vrt.CommonTrends(y).fit().get_forecast(8)
+        <ForecastResults: 8 steps of 10 series, 2025Q1 to 2026Q4>
+        """
+        return ForecastResults(forecast(self._count, steps, exog))
+
+    def forecast(self, steps: int, exog: Any = None) -> "xr.DataArray":
+        """The ``predicted_mean`` of :meth:`get_forecast`: time, then the data's own dimensions.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(200, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().forecast(8).shape
+        (8, 10)
+        """
+        return self.get_forecast(steps, exog).predicted_mean
