@@ -1,0 +1,262 @@
+"""Forecasts from expanding windows, scored against what followed and against a random walk."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._checks import integer, plural
+from ..._notes import doubt, warned
+from ..._pickles import stored
+from ..._progress import progress_bar
+from ..._typing import Array, Indices, Mask
+from ...core import blocks
+from ...data.intake.panel import MIN_NOBS
+from ...data.sample import Sample
+from ...exceptions import collected
+from ..common.analysis import Analysis
+from ..count import methods
+from ..count.record import Count
+from .backtest_windows import first_rows, maybe_filled, own_exog, telling_columns
+from .intervals import intervals
+from .record import forecast
+
+DEFAULT_ORIGINS = 25
+_FIRST_WINDOW = 30
+
+
+class Prediction(NamedTuple):
+    """Steps by columns."""
+
+    mean: Array
+    lower: Array
+    upper: Array
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """The scores of the forecasts and, second on the first axis, of the random walk."""
+
+    count: Count
+    alpha: float
+    lengths: Indices  # of the windows
+    n_trends: Indices  # in each
+    weights: Array  # origin x step: of the values that were scored
+    sums: Array  # 2 x 3 x origin x step: weighted squared errors, interval scores and hits
+    squares: Array  # 2 x column: squared errors over all origins and steps
+    notes: tuple[str, ...]
+
+    @property
+    def means(self) -> Array:
+        """Root mean squared errors, mean interval scores and coverage: 2 x 3 x step."""
+        means = ratio(self.sums.sum(axis=2), self.weights.sum(axis=0))
+        means[:, 0] **= 0.5
+        return means
+
+    @property
+    def ratios(self) -> Array:
+        """The errors and the interval scores over the walk's: 2 x step."""
+        return ratio(*self.means[:, :2])
+
+    @property
+    def column_ratios(self) -> Array:
+        """Each column's root mean squared error over the walk's."""
+        return np.sqrt(ratio(*self.squares))
+
+    @property
+    def wins(self) -> int:
+        """The origins from which the squared errors were below the walk's."""
+        ours, walk = self.sums[:, 0].sum(axis=2)
+        return int((ours < walk).sum())
+
+    @property
+    def n_separate(self) -> int:
+        """The most origins whose forecasts share no period."""
+        found, free = 0, 0
+        for time in self.count.analysis.sample.times[self.lengths - 1]:
+            if time >= free:
+                found, free = found + 1, time + self.weights.shape[1]
+        return found
+
+
+def ratio(above: Array, below: Array) -> Array:
+    """``above / below``: NaN for 0 / 0, and infinite for any other division by zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return above / below
+
+
+def random_walk(sample: Sample, steps: int, alpha: float) -> Prediction:
+    """Each column's walk, with normal intervals; under a time trend it drifts by its mean step."""
+    values, gaps, span = sample.values, np.diff(sample.times)[:, None], sample.times[-1]
+    (first,), (last,) = blocks.load_together(values[:1, :], values[-1:, :])
+    drifts = sample.terms.det_order > 0
+    drift = (last - first) / span * drifts
+
+    def squares(block: Any, rows: slice) -> Any:
+        apart = gaps[max(rows.start - 1, 0) : rows.stop - 1]
+        return ((block[1:] - block[:-1] - apart * drift) ** 2 / apart).sum(axis=0)
+
+    if blocks.is_dask(values):
+        total = squares(values.astype(float), slice(0, sample.nobs)).compute()
+    else:
+        total = blocks.block_sum(values, 0, squares, 1)
+    ahead = np.arange(1.0, steps + 1)[:, None]
+    variance = total / (len(gaps) - drifts) * ahead * (1 + drifts * ahead / span)
+    mean, half = last + ahead * drift, -ndtri(alpha / 2) * np.sqrt(variance)
+    return Prediction(mean, mean - half, mean + half)
+
+
+def refit(count: Count, nobs: int, steps: int) -> tuple[Count, Array | None]:
+    """The count of the first ``nobs`` rows, and its regressors in the periods that follow."""
+    sample, settings = count.analysis.sample, count.settings
+    past = future = None
+    if (exog := own_exog(sample)) is not None and len(kept := telling_columns(sample, exog, nobs)):
+        # An absent period is not scored, so any row will do for it.
+        rows = np.searchsorted(sample.times, sample.times[nobs - 1] + np.arange(1, steps + 1))
+        past, future = exog[:nobs, kept], exog[np.ix_(rows, kept)]
+    if settings.test.n_boot:  # a seed that was drawn for the fit serves again
+        settings = replace(settings, test=replace(settings.test, rng=count.spec.seed))
+    return methods.fit(Analysis(first_rows(sample, nobs, past)), settings), future
+
+
+def predict(count: Count, steps: int, exog: Array | None, alpha: float) -> Prediction:
+    """The forecast that the fit itself gives."""
+    record = forecast(count, steps, exog)
+    bounds = intervals(record, alpha)[0]
+    return Prediction(record.mean, bounds[..., 0], bounds[..., 1])
+
+
+def _targets(sample: Sample, nobs: int, steps: int) -> tuple[Indices, Indices]:
+    """The rows within ``steps`` periods after a window, and their steps from 0."""
+    ahead = sample.times[nobs:] - sample.times[nobs - 1]
+    rows = np.flatnonzero(ahead <= steps)
+    return nobs + rows, ahead[rows] - 1
+
+
+def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Mask | None) -> Indices:
+    """Evenly spaced windows that all the steps follow, and that end in an observed row."""
+    times = sample.times
+    reach = min(steps, int(times[-1]) + 1)  # a larger number could overflow
+    usable = (np.arange(1, sample.nobs + 1) >= first) & (times[-1] - times >= reach)
+    usable[:-1] &= np.diff(times) <= reach
+    if not usable.any():
+        raise ValueError(
+            f"Too few observations to backtest {plural(steps, 'step')}: the first window takes "
+            f"{first:,} of the {sample.nobs:,}, and no window is followed by so many periods. "
+            "Use fewer steps, or a lower min_nobs."
+        )
+    if filled is not None:
+        usable &= ~filled.any(axis=1)
+    if not len(lengths := np.flatnonzero(usable) + 1):
+        raise ValueError(
+            "Every window would end in a value that may have been interpolated from later rows. "
+            "Fit again with missing='auto'."
+        )
+    # Counting down makes a single origin the latest.
+    picks = np.linspace(len(lengths) - 1, 0, min(count, len(lengths)))[::-1]
+    return lengths[np.rint(picks).astype(np.intp)]
+
+
+def _scores(prediction: Prediction, ahead: Indices, actual: Array, alpha: float) -> Array:
+    """Squared errors, Winkler's interval scores, and whether the intervals cover."""
+    mean, lower, upper = (part[ahead] for part in prediction)
+    outside = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    # A constant column has an interval of no width, which rounding must not make a miss.
+    covers = outside <= 1e-12 * abs(actual)
+    return np.stack([(actual - mean) ** 2, upper - lower + 2 / alpha * outside, covers])
+
+
+def _column_weights(sample: Sample) -> Array:
+    """The user's weights, such as cell areas; the points of a grid count alike."""
+    root = sample.space.root
+    own = root is not None and root.ndim == 1 and sample.space.grid is None
+    return root**2 if own and root is not None else np.ones(sample.neqs)
+
+
+def _notes(sample: Sample, lengths: Indices, walk_squares: Array, filled: bool) -> list[str]:
+    notes, terms, space = [], sample.terms, sample.space
+    if filled:
+        notes.append(
+            "Interpolation reads later rows, so no window ends in a value that may have been "
+            "filled, and none is scored. Those are the values on the line between their "
+            "neighbours, and the last."
+        )
+    if (exog := own_exog(sample)) is not None:
+        notes.append("exog is deterministic, so each forecast was given its later values.")
+        if short := sum(len(telling_columns(sample, exog, n)) < terms.n_exog for n in lengths):
+            notes.append(
+                f"In {plural(short, 'window')}, some of exog added nothing to the other terms "
+                "yet, as a later break does, and was left out."
+            )
+    if terms.seasons or terms.n_exog:
+        notes.append("The walk knows neither seasons nor exog, which makes it easier to beat.")
+    if space.scale is not None:
+        notes.append("Errors and scores are in units of the first window's standardizing scales.")
+    elif sample.neqs > 1 and space.grid is None:
+        share = ratio(walk_squares, walk_squares.sum())
+        if share.max() > 0.9:
+            notes.append(
+                doubt(
+                    f"Column {sample.labels.column_name(int(share.argmax()))} makes "
+                    f"{share.max():.0%} of the walk's squared errors, and so decides the "
+                    "comparison. Unless the columns share their units, pass standardize=True."
+                )
+            )
+    return notes
+
+
+def backtest(
+    count: Count, steps: int, n_origins: int, min_nobs: int | None, alpha: float, progress: Any
+) -> Backtest:
+    """Count, forecast and score anew at each origin."""
+    sample = count.analysis.sample
+    sample.check_unchanged()
+    first = max(sample.nobs // 2, _FIRST_WINDOW) if min_nobs is None else min_nobs
+    filled = maybe_filled(sample)
+    if filled is not None and count.differenced:
+        raise ValueError(
+            "Some of these differences were interpolated from later rows, and cannot be told "
+            "from the others. Fit a model to the differences of the data, and backtest that."
+        )
+    lengths = _lengths(sample, steps, n_origins, integer(first, "min_nobs", MIN_NOBS), filled)
+    sums, weights = np.zeros((2, 3, len(lengths), steps)), np.zeros((len(lengths), steps))
+    squares, n_trends = np.zeros((2, sample.neqs)), np.zeros(len(lengths), dtype=np.intp)
+    by_column, units = _column_weights(sample), None
+    causes: dict[type[Warning], dict[str, str]] = defaultdict(dict)
+    for i, nobs in enumerate(progress_bar("Origins", lengths.tolist(), show=progress)):
+        place = sample.labels.row_name(nobs - 1)
+        try:
+            with collected() as log:
+                fit, exog = refit(count, nobs, steps)
+                ours = predict(fit, steps, exog, alpha)
+        except ValueError as error:
+            raise ValueError(
+                f"In the window of {nobs:,} rows that ends at {place}: {error} "
+                "A higher min_nobs leaves out the short windows."
+            ) from None
+        for message, category in log:
+            causes[category].setdefault(place, message)
+        window, n_trends[i] = fit.analysis.sample, fit.n_trends
+        if units is None:
+            scale = np.ones(sample.neqs) if window.space.scale is None else window.space.scale
+            units = (scale ** np.array([[2], [1], [0]]))[:, None]
+        rows, ahead = _targets(sample, nobs, steps)
+        actual = blocks.load(blocks.take_rows(sample.values, rows))
+        scored = by_column * (np.ones(actual.shape, bool) if filled is None else ~filled[rows])
+        weights[i, ahead] = scored.sum(axis=1)
+        for j, prediction in enumerate((ours, random_walk(window, steps, alpha))):
+            scores = _scores(prediction, ahead, actual, alpha) * scored / units
+            sums[j, :, i][:, ahead] = scores.sum(axis=2)
+            squares[j] += scores[0].sum(axis=0)
+    if not weights.any():
+        raise ValueError("No observed value follows a window. Use a lower min_nobs.")
+
+    notes = _notes(sample, lengths, squares[1], filled is not None)
+    for category, found in causes.items():
+        place, message = next(iter(found.items()))
+        where = f"In {len(found):,} of {plural(len(lengths), 'window')}, first the one that ends at"
+        notes.append(warned(f"{where} {place}: {message}", category))
+    return Backtest(count, alpha, lengths, n_trends, weights, sums, squares, tuple(notes))
