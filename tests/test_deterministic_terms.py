@@ -356,6 +356,19 @@ def forecasts_past_an_absent_season(w):
     return {"forecasts": (w.fit.to_vecm(2).fit().predict(w.per_year) - w.added(periods))[known]}
 
 
+@covers("CommonTrendsResults.get_forecast", "CommonTrendsResults.forecast", models=WITH_EXOG)
+def get_forecast(w):
+    exog, added = w.step(w.future) if w.model.exog else None, w.added(w.future)
+    fc = w.fit.get_forecast(STEPS, exog)
+    assert fc.predicted_mean.indexes["time"].equals(w.rows(w.future).index)
+    return {
+        "mean": w.fit.forecast(STEPS, exog) - added,
+        "se": fc.se_mean,
+        "bounds": fc.conf_int() - added[..., None],
+        "paths": fc.simulate(2) - added[..., None],
+    }
+
+
 @covers("JohansenResults.to_vecm", models=CASES_WITH_EXOG)
 def johansen_forecasts(w):
     return forecasts(w, w.johansen.to_vecm(2))

@@ -15,7 +15,6 @@ from ..exceptions import DeterministicTermsWarning, warn
 from .detrending.exog import read_exog
 from .detrending.terms import Terms
 from .intake.calendar import decoded, is_dates, like_dates
-from .intake.clock import Clock
 from .intake.containers import to_panel
 from .intake.holes import find_gaps
 from .intake.labels import Labels, is_positions
@@ -261,40 +260,26 @@ def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list
         raise ValueError(f"{message} The forecast is for the {span}.") from None
 
 
-def _ahead(sample: Sample, clock: Clock, future: Labels) -> Clock:
-    later = clock.ahead(len(future.time))
-    if not (clock.weekly and future.dated):
-        return later
-    # The seasons follow the weekday or the hour, also where the dates skip a known holiday.
-    own = decoded(sample.labels.time)
-    return replace(later, phases=sample.clock.at_dates(future.time, own, sample.terms.seasons)[1])
-
-
 def future_regressors(
     sample: Sample, future: Labels, exog: Any, differenced: bool
 ) -> tuple[Array, list[str]]:
-    """The deterministic regressors in the periods after the sample, and notes on them."""
-    terms, later = sample.terms, _ahead(sample, sample.clock, future)
-    sample.check_terms()
+    """The deterministic regressors in the periods of ``future``, and notes on the user's own."""
+    assert future.time is not None
+    terms, steps, dates = sample.terms, len(future.time), future.time if future.dated else None
     _check_no_exog(exog, terms)
     if not terms.n_exog:
-        return terms.at(later.times, later.phases, None), []
+        return sample.regressors_ahead(steps, None, dates), []
     if differenced and sample.of_levels is None:
         raise ValueError(
             "This fit to differences cannot continue its exog. Fit a model to the differences of "
             "the data, with the differences of exog, and forecast that."
         )
     values, notes = _future_exog(exog, sample, future)
-    if sample.of_levels is not None:
-        levels, clock, rotation = sample.of_levels
-        ahead = _ahead(sample, clock, future)
-        rows = np.vstack([levels.regressors[-1:], levels.at(ahead.times, ahead.phases, values)])
-        values = np.diff(rows, axis=0) @ rotation
-    elif values.shape[1] > terms.n_exog:
+    if values.shape[1] > (sample.of_levels or sample).terms.n_exog:
         notes.append(
             doubt(
                 "In the sample, some exog columns are zero or follow from the other terms, so "
                 "their own effects are unknown. Leave them out, unless they stay so in the future."
             )
         )
-    return terms.at(later.times, later.phases, values), notes
+    return sample.regressors_ahead(steps, values, dates), notes

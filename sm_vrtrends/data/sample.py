@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._checks import plural
 from .._pickles import stored
@@ -17,7 +18,7 @@ from .detrending.exog import read_exog
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
-from .intake.calendar import period_name, read_calendar
+from .intake.calendar import decoded, period_name, read_calendar
 from .intake.clock import Clock, at_stride
 from .intake.containers import set_clock, to_panel
 from .intake.dataframes import sideways
@@ -99,14 +100,25 @@ class Sample:
         """The unit of a length counted in rows: :attr:`period`, if most are one period apart."""
         return self.period if (np.diff(self.times) == 1).mean() > 0.5 else "observation"
 
-    def regressors_ahead(self, steps: int, exog: Array | None = None) -> Array:
+    def regressors_ahead(
+        self, steps: int, exog: Array | None = None, dates: pd.Index | None = None
+    ) -> Array:
         """``terms.regressors`` in the next ``steps`` periods of the sample's own calendar.
 
-        ``exog`` holds the user's regressors in those periods, if ``terms.n_exog``.
+        ``exog`` holds the user's regressors in those periods, if ``terms.n_exog``. Their
+        ``dates`` keep seasons with the weekday or the hour, where they skip a known holiday.
         """
         self.check_terms()
-        later = self.clock.ahead(steps)
-        return self.terms.at(later.times, later.phases, exog)
+        terms, later = self.terms, self.clock.ahead(steps)
+        phases = later.phases
+        if later.weekly and dates is not None:
+            phases = self.clock.at_dates(dates, decoded(self.labels.time), terms.seasons)[1]
+        if self.of_levels is not None and exog is not None:
+            levels, clock, rotation = self.of_levels
+            # The two clocks count the seasons alike, but start at different rows.
+            rows = levels.at(clock.ahead(steps).times, phases, exog)
+            exog = np.diff(np.vstack([levels.regressors[-1:], rows]), axis=0) @ rotation
+        return terms.at(later.times, phases, exog)
 
     @property
     def nobs(self) -> int:

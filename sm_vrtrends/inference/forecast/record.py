@@ -22,6 +22,10 @@ MAX_NUMBERS = 100_000_000
 #: Beyond the deterministic terms. With fewer, a variance is little more than a guess.
 MIN_FREE_ROWS = 10
 
+_PER_SCORE = 100  # a bound on the numbers that the model holds for one score at one step
+_REACH_STEP = 32
+_BATCH = 1_000_000  # numbers at a time
+
 
 @stored
 @dataclass(frozen=True, eq=False)
@@ -83,22 +87,41 @@ def _check_length(count: Count) -> None:
         )
 
 
+def _by_reach(factors: Array) -> list[Array]:
+    """The factors as steps x q x scores, in groups that omit the later scores they never touch."""
+    touched = factors.any(axis=0)
+    reach = (touched * np.arange(1, len(touched) + 1)[:, None]).max(axis=0)
+    reach = -(-reach // _REACH_STEP) * _REACH_STEP
+    return [
+        np.ascontiguousarray(factors[:, :end, reach == end].transpose(0, 2, 1))
+        for end in np.unique(reach[reach > 0])
+    ]
+
+
 def _moments(components: Components, prediction: Prediction, terms: Array) -> tuple[Array, Array]:
     """The columns' means and scales, in one pass over the data."""
     lengths = components.lengths
     mean, diagonal = prediction.mean / lengths, prediction.diagonal / lengths**2
-    # Often only the leading scores have common factors.
-    used = np.flatnonzero(prediction.factors.any(axis=(0, 2)))
-    factors = (prediction.factors[:, used] / lengths[used, None]).transpose(0, 2, 1).copy()
+    groups = _by_reach(prediction.factors / lengths[:, None])
 
     def of_block(origin: Array, coefficients: Array, projections: Array, _: slice) -> Array:
-        variance, shared = diagonal @ projections**2, projections[used]
-        for row, factor in zip(variance, factors, strict=True):
-            row += ((factor @ shared) ** 2).sum(axis=0)
+        variance = diagonal @ projections**2
+        for group in groups:
+            _add_squares(variance, group, projections[: group.shape[2]])
         return np.vstack([origin + terms @ coefficients + mean @ projections, np.sqrt(variance)]).T
 
     means, scales = np.vsplit(components.map_columns(of_block).T, 2)
     return means, scales
+
+
+def _add_squares(variance: Array, factors: Array, projections: Array) -> None:
+    """Add the variance that the factors give each column, for several steps in one product."""
+    _, count, reach = factors.shape
+    batch = max(_BATCH // (count * projections.shape[1]), 1)
+    for start in range(0, len(factors), batch):
+        effects = factors[start : start + batch].reshape(-1, reach) @ projections
+        effects = effects.reshape(-1, count, projections.shape[1])
+        variance[start : start + batch] += np.einsum("hqp,hqp->hp", effects, effects)
 
 
 def _notes(count: Count, steps: int) -> list[str]:
@@ -125,7 +148,8 @@ def _notes(count: Count, steps: int) -> list[str]:
 def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
     """The next ``steps`` periods of the data that ``count`` was made on."""
     sample, steps = count.analysis.sample, integer(steps, "steps", 1, MAX_STEPS)
-    _check_size(steps, "step", sample.labels.n_given)
+    n_scores = min(sample.nobs, sample.neqs)
+    _check_size(steps, "step", max(sample.labels.n_given, _PER_SCORE * n_scores))
     _check_length(count)
     future = future_labels(sample.labels, sample.clock, steps)
     labels = replace(sample.labels, time=future.time, dated=future.dated)

@@ -137,11 +137,13 @@ class ForecastResults(Results):
         table |= dict(zip(BOUNDS, np.moveaxis(self._bounds, -1, 0), strict=True))
         return pd.DataFrame({name: values.ravel() for name, values in table.items()}, index)
 
-    def plot(self, ax: Any = None, fig: Any = None, *, alpha: float = 0.05) -> "Figure":
+    def plot(
+        self, ax: Any = None, fig: Any = None, *, columns: Any = None, alpha: float = 0.05
+    ) -> "Figure":
         """Plot the forecasts and their pointwise intervals, after the recent data.
 
-        Series get a panel each. Curves are drawn whole, and over time at three points. Fields
-        get maps of the last step.
+        Up to 12 series get a panel each. Curves are drawn whole, and over time at four points.
+        Fields get maps of the last step.
 
         Parameters
         ----------
@@ -149,6 +151,8 @@ class ForecastResults(Results):
             Where to draw. Given fewer axes than it has panels, a plot draws its first ones.
         fig : Figure, optional
             A figure to add the axes to.
+        columns : label or list of labels, optional
+            Draw only these series, points or cells, over time.
         alpha : float, default 0.05
             The intervals have the level ``1 - alpha``.
 
@@ -158,7 +162,7 @@ class ForecastResults(Results):
         """
         from .plots import plot_forecast
 
-        return plot_forecast(self._forecast, alpha, ax, fig)
+        return plot_forecast(self._forecast, columns, alpha, ax, fig)
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         arrays = self.predicted_mean, self.se_mean, self.conf_int()

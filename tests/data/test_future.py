@@ -1,0 +1,120 @@
+"""The dates after a sample are those that were cut from the end of a longer index."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import sm_vrtrends as vrt
+from sm_vrtrends.data.intake.future import future_labels
+from sm_vrtrends.data.sample import clean_panel, make_sample
+from sm_vrtrends.data.settings import DataSettings
+
+pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+
+COUNT, STEPS = 130, 30
+
+
+def dates(start, freq, **options):
+    """Without the `freq` attribute, as when they are read from a file."""
+    return pd.DatetimeIndex(pd.date_range(start, periods=COUNT, freq=freq, **options), freq=None)
+
+
+def trading_hours():
+    hours = pd.date_range("2021-02-22", periods=900, freq="h", tz="America/New_York")
+    return hours[(hours.day_of_week < 5) & (hours.hour >= 10) & (hours.hour <= 16)][:COUNT]
+
+
+INDEXES = {
+    **{
+        freq: dates("2001-01-01", freq) for freq in ("MS", "BMS", "QS", "YS", "D", "B", "2B", "10D")
+    },
+    **{freq: dates("2001-01-01", freq) for freq in ("W-FRI", "2W", "WOM-3FRI", "15min", "100ms")},
+    **{f"period {f}": pd.period_range("1890", periods=COUNT, freq=f) for f in "YQMWDh"},
+    "month ends": dates("2001-01-31", pd.offsets.MonthEnd()),
+    "business month ends": dates("2001-01-31", pd.offsets.BMonthEnd()),
+    "quarter ends": dates("2001-03-31", pd.offsets.QuarterEnd()),
+    "mid-month": dates("2001-01-01", "MS") + pd.Timedelta(days=14, hours=12),
+    "in seconds": dates("2001-01-01", "MS").as_unit("s"),
+    "Sunday to Thursday": dates("2001-01-01", pd.offsets.CDay(weekmask="Sun Mon Tue Wed Thu")),
+    "own holidays": pd.bdate_range("2001-01-01", periods=COUNT, freq="C", holidays=["2001-05-28"]),
+    "hours into summer time": dates("2021-03-23 12:00", "h", tz="Europe/Berlin"),
+    "hours into winter time": dates("2021-10-26 12:00", "h", tz="Europe/Berlin"),
+    "days into summer time": dates("2020-12-10", "D", tz="Europe/Berlin"),
+    "days of UTC": dates("2021-01-01", "D", tz="UTC").tz_convert("Europe/Berlin"),
+    "trading hours": trading_hours(),
+    "every third month": pd.period_range("1980-01", periods=3 * COUNT, freq="M")[::3],
+    "years": pd.Index(np.arange(1900, 1900 + COUNT)),
+    "every other year": pd.Index(np.arange(1800, 1800 + 2 * COUNT, 2)),
+    "positions": pd.RangeIndex(COUNT),
+    "row numbers": pd.RangeIndex(5, 5 + 3 * COUNT, 3),
+}
+
+
+def walks(count):
+    return np.random.default_rng(0).standard_normal((count, 2)).cumsum(axis=0)
+
+
+def future(data, steps=STEPS, **options):
+    settings = DataSettings(**options)
+    sample = make_sample(*clean_panel(data, settings), settings)
+    return future_labels(sample.labels, sample.clock, steps)
+
+
+@pytest.mark.parametrize("absent", [[], [7, 40, 98]], ids=["whole", "gaps"])
+@pytest.mark.parametrize("name", INDEXES)
+def test_the_index_is_continued(name, absent):
+    index = INDEXES[name]
+    if absent and name in ("own holidays", "positions", "row numbers"):
+        index = index[3:]  # their gaps would say nothing of the future
+    elif absent:
+        index = index.delete(absent)
+    found = future(pd.DataFrame(walks(len(index) - STEPS), index[:-STEPS])).time
+    assert list(found) == list(index[-STEPS:])
+    assert found.dtype == index.dtype
+
+
+@pytest.mark.parametrize("calendar", ["360_day", "noleap"])
+@pytest.mark.parametrize("freq", ["MS", "D", "6h", "YS"])
+def test_calendars_of_climate_models(calendar, freq):
+    pytest.importorskip("cftime")
+    index = xr.date_range(
+        "0001-01-01", periods=COUNT, freq=freq, calendar=calendar, use_cftime=True
+    )
+    data = xr.DataArray(walks(COUNT - STEPS), {"time": index[:-STEPS]}, ("time", "x"))
+    assert list(future(data).time) == list(index[-STEPS:])
+
+
+@pytest.mark.parametrize("name", ["MS", "month ends", "period M", "D", "years", "positions"])
+def test_rows_coarser_than_their_table(name):
+    index = INDEXES[name]
+    data = pd.DataFrame(walks(100), index[:100])
+    data[np.arange(100) % 3 > 0] = np.nan
+    assert list(future(data, 10, missing="drop").time) == list(index[102::3])
+
+
+def test_a_holiday_at_the_end_does_not_move_later_weeks():
+    fridays = INDEXES["W-FRI"]
+    index = fridays[:99].append(fridays[99:100] - pd.Timedelta(days=1))
+    assert list(future(pd.DataFrame(walks(100), index)).time) == list(fridays[100:])
+
+
+def test_numbers_that_spell_months_are_continued_as_months():
+    months = pd.period_range("1990-01", periods=COUNT, freq="M")
+    found = future(pd.DataFrame(walks(100), (100 * months.year + months.month)[:100])).time
+    assert list(found.strftime("%Y-%m")) == list(months[100:].strftime("%Y-%m"))
+
+
+def test_labels_without_a_rule_give_row_numbers_and_say_so():
+    days = np.random.default_rng(0).integers(5, 90, 50).cumsum()
+    irregular = pd.Timestamp("2000") + pd.to_timedelta(days, unit="D")
+    for index in (irregular, [f"case {i}" for i in range(50)]):
+        found = future(pd.DataFrame(walks(50), index), 2)
+        assert list(found.time) == [50, 51]
+        assert "numbered from 50" in found.notes[0]
+
+
+def test_dates_beyond_the_index():
+    data = pd.DataFrame(walks(COUNT), INDEXES["YS"].as_unit("ns"))
+    with pytest.raises(ValueError, match="pass the last date"):
+        vrt.CommonTrends(data).fit().forecast(500)
