@@ -1,70 +1,179 @@
-"""An average of simple models of the principal scores, and its predictive distribution."""
+"""An average of simple models of the principal scores. docs/forecast-method.md gives the reasons.
+
+The members are exponential smoothing, a random walk, and two error-correction models.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ..._typing import Array, Indices
+from .error_correction import ErrorCorrection, fit_error_correction
+from .prediction import Prediction, square_root
+from .smoothing import STATIONARY, WALK, Smoothers, prior
+from .volatility import Volatility, fit_volatility
 
+__all__ = ["Prediction", "ScoreModel", "fit_scores"]
 
-@dataclass(frozen=True)
-class Prediction:
-    """At step h the scores are Student t about ``mean[h]``, with `df` degrees of freedom.
-
-    The scale matrix is ``diag(diagonal[h]) + factors[h] @ factors[h].T``.
-    """
-
-    mean: Array
-    diagonal: Array
-    factors: Array
-    df: float
-
-    def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        """Paths: count by steps by scores."""
-        steps, n, q = self.factors.shape
-        root = np.sqrt(np.arange(1, steps + 1))[:, None]
-        own = rng.standard_normal((count, steps, n)).cumsum(axis=1) / root
-        common = rng.standard_normal((count, steps, q)).cumsum(axis=1) / root
-        errors = own * np.sqrt(self.diagonal) + np.einsum("hnq,chq->chn", self.factors, common)
-        return self.mean + errors * np.sqrt(self.df / rng.chisquare(self.df, (count, 1, 1)))
+_RELATIONS = 4  # stationary scores in the error-correction models
+_JOINT = 64  # scores whose shocks are correlated
+# A random walk's mean squared step is rarely more than this many times its variance over T.
+_ROUGHEST_WALK = 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ScoreModel:
-    """The fitted members."""
+    """The fitted members, on scores of unit length with the trends first."""
 
-    level: Array
-    gain: Array
-    slope: Array
-    variance: Array
-    nobs: int
+    order: Indices
+    lengths: Array
+    smoothers: Smoothers  # the first two members
+    systems: tuple[ErrorCorrection, ...]
+    weights: Array
+    errors: Array  # of the average, one step ahead
+    volatility: Volatility
     description: str
     notes: tuple[str, ...]
 
     def predict(self, future_terms: Array) -> Prediction:
-        """The distribution of the scores at the dates of `future_terms` (steps by terms)."""
-        h = np.arange(1, len(future_terms) + 1)[:, None]
-        mean = self.level + h * self.slope
-        diagonal = self.variance * (1 + (h - 1) * self.gain**2) * (1 + h / self.nobs)
-        factors = 0.1 * (h * self.slope)[:, :, None]
-        return Prediction(mean, diagonal, factors, self.nobs - 1.0)
+        """The distribution of the scores in the periods of ``future_terms`` (steps by terms)."""
+        (rows, n), weights = self.errors.shape, self.weights
+        steps, joint = len(future_terms), min(n, _JOINT)
+        smooth, walk = self.smoothers.paths(future_terms)
+        # The systems leave the later scores, and the error of the terms, to the smoothers.
+        response = smooth.response + weights[1] * (walk.response - smooth.response)
+        estimation = smooth.estimation + weights[1] * (walk.estimation - smooth.estimation)
+        joint_response = response[:, :joint, None] * np.eye(joint)
+        members = np.stack([smooth.mean, walk.mean] + [smooth.mean] * len(self.systems), axis=2)
+        for k, system in enumerate(self.systems, 2):
+            size = system.errors.shape[1]
+            members[:, :size, k], responses = system.path(future_terms)
+            replaced = smooth.response[:, :size, None] * np.eye(size)
+            joint_response[:, :size, :size] += weights[k] * (responses - replaced)
+        mean = members @ weights
+
+        ahead = np.arange(1, steps + 1)[:, None]
+        # One step ahead the fitted errors already hold the members' disagreement, unless there
+        # are so many scores that they were fitted to the sample's own accidents.
+        unseen = 1 - max(1 - n / rows, 0) / ahead
+        between = (members - mean[..., None]) * np.sqrt(unseen * weights)[:, None]
+        # A trend may move in future as it never did in a short sample.
+        wandering = 1 - self.smoothers.share(STATIONARY)
+        inflation = self.volatility.ratios(steps) * (1 + wandering * ahead / rows)
+
+        sd = _root_mean_square(self.errors)
+        standard = self.errors[:, :joint] / sd[:joint]
+        back = np.argsort(self.order)
+        return Prediction(
+            mean=(mean * self.lengths)[:, back],
+            size=(np.sqrt(inflation) * sd * self.lengths)[:, back],
+            response=response[:, back],
+            estimation=(np.sqrt(estimation) / sd)[:, back],
+            between=(between * self.lengths[:, None])[:, back],
+            joint=self.order[:joint],
+            joint_response=joint_response * sd[:joint] / sd[:joint, None],
+            mixing=square_root(standard.T @ standard / rows),
+            df=float(rows + 1 - future_terms.shape[1]),
+        )
+
+
+def _root_mean_square(errors: Array) -> Array:
+    """By score; never zero, as the scores have unit length and are rounded."""
+    return np.maximum(np.sqrt((errors**2).mean(axis=0)), np.finfo(float).eps)
+
+
+def _trends_first(scores: Array, n_trends: int) -> Indices:
+    """An order that starts with the largest scores that are as smooth as a random walk.
+
+    If they are too few, the next smoothest follow. A noisy series in large units comes first in
+    the principal order, and is no trend.
+    """
+    roughness = (np.diff(scores, axis=0) ** 2).sum(axis=0)
+    trends = np.argsort(np.maximum(roughness, _ROUGHEST_WALK / len(scores)), kind="stable")
+    return np.argsort(np.argsort(trends) >= n_trends, kind="stable")
+
+
+def _systems(
+    scores: Array, n_trends: int, terms: Array, times: Indices
+) -> tuple[dict[int, ErrorCorrection], list[str]]:
+    """The usable error-correction models by their lagged differences, and notes on the others."""
+    size = min(n_trends + _RELATIONS, scores.shape[1])
+    if size > _JOINT:
+        return {}, [f"The forecast has no error-correction model: {n_trends} trends are too many."]
+    systems, left_out = {}, dict[str, list[int]]()
+    for lags in (0, 1):
+        system = fit_error_correction(scores[:, :size], size - n_trends, lags, terms, times)
+        if system is None:
+            left_out.setdefault("too few consecutive rows", []).append(lags)
+        elif system.explosive:
+            left_out.setdefault("an explosive root", []).append(lags)
+        else:
+            systems[lags] = system
+    return systems, [
+        f"The forecast leaves out the {_name(lags)}, because of {reason}."
+        for reason, lags in left_out.items()
+    ]
+
+
+def _name(lags: list[int]) -> str:
+    if len(lags) == 2:
+        return "error-correction models with 0 and 1 lagged differences"
+    return f"error-correction model with {('no', 'one')[lags[0]]} lagged difference"
+
+
+def _describe(n: int, n_trends: int, drift: bool, lags: list[int], weights: Array) -> str:
+    members = [f"exponential smoothing ({weights[0] + weights[1] * (not n_trends):.0%})"]
+    if n_trends:
+        members.append(f"a random walk{' with drift' * drift} ({weights[1]:.0%})")
+    if lags:
+        size = min(n_trends + _RELATIONS, n)
+        members.append(
+            f"the {_name(lags)}, of rank {size - n_trends} in {size} "
+            f"score{'s' * (size > 1)} ({weights[2:].sum():.0%})"
+        )
+    *others, last = members
+    model = f"an average of {', '.join(others)} and {last}" if others else "exponential smoothing"
+    scores = f"{n:,} principal scores are" if n > 1 else "one principal score is"
+    return f"The {scores} forecast by {model}; the intervals follow recent volatility."
 
 
 def fit_scores(
-    scores: Array, n_trends: int, *, terms: Array, drift: bool, times: NDArray[np.int64]
+    scores: Array, n_trends: int, *, terms: Array, drift: bool, times: Indices
 ) -> ScoreModel:
-    """Smooth each score exponentially."""
-    gains = np.linspace(0.1, 1.3, 13)[:, None]
-    slope = (scores[-1] - scores[0]) / (times[-1] - times[0]) * drift
-    slope[n_trends:] = 0
-    level = np.tile(scores[0], (len(gains), 1))
-    loss = np.zeros_like(level)
-    for row in scores[1:]:
-        error = row - level - slope
-        loss += error**2
-        level += slope + gains * error
-    best, each = loss.argmin(axis=0), np.arange(scores.shape[1])
-    variance = loss[best, each] / (len(scores) - 1)
-    text = "Each principal score is smoothed exponentially."
-    return ScoreModel(level[best, each], gains[best, 0], slope, variance, len(scores), text, ())
+    """Fit the members to all principal scores (rows by scores, the largest first).
+
+    ``terms`` are the orthonormal regressors that were removed, ``drift`` says whether they hold a
+    trend, and ``times`` are the rows' periods, which may have gaps.
+    """
+    nobs, n = scores.shape
+    lengths = np.linalg.norm(scores, axis=0)
+    order = _trends_first(scores / lengths, n_trends)
+    scores, lengths = scores[:, order] / lengths[order], lengths[order]
+
+    is_trend = np.arange(n) < n_trends
+    smoothing = np.where(is_trend, prior(stationary=0.1)[:, None], prior(stationary=1)[:, None])
+    walk = np.broadcast_to(WALK[:, None], smoothing.shape) if n_trends else smoothing
+    smoothers = Smoothers(scores, terms, times, np.stack([smoothing, walk]))
+    systems, notes = _systems(scores, n_trends, terms, times)
+    # With nearly as many scores as rows, principal components sort noise into smooth and rough
+    # scores, which look predictable. Only the walk, alike in every basis, is not misled.
+    weights = np.array([0.4, 0.1 + 0.2 * n / nobs] + [0.15] * len(systems))
+    weights /= weights.sum()
+
+    smooth_errors, walk_errors = smoothers.errors
+    errors = smooth_errors + weights[1] * (walk_errors - smooth_errors)
+    for weight, system in zip(weights[2:], systems.values(), strict=True):
+        fitted = system.rows, slice(system.errors.shape[1])
+        errors[fitted] += weight * (system.errors - smooth_errors[fitted])
+    errors = errors[1:]  # nothing predicts the first row
+    return ScoreModel(
+        order,
+        lengths,
+        smoothers,
+        tuple(systems.values()),
+        weights,
+        errors,
+        fit_volatility((errors / _root_mean_square(errors)) ** 2),
+        _describe(n, n_trends, drift, list(systems), weights),
+        tuple(notes),
+    )
