@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from ..._pickles import stored
 from ..._typing import Array, Indices
@@ -64,6 +63,8 @@ class Prediction:
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Paths: ``count`` by steps by scores."""
+        from scipy import fft
+
         (steps, n), joint = self.mean.shape, self.joint
         length = fft.next_fast_len(2 * steps - 1, real=True)
         own = fft.rfft(self.response, length, axis=0)[:, None]

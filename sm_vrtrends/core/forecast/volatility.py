@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ..._typing import Array
 
@@ -27,11 +26,12 @@ class Volatility(NamedTuple):
 
 def fit_volatility(squares: Array) -> Volatility:
     """``squares`` are squared errors, rows by scores, with a mean of one in each column."""
-    fit, excess = np.empty((2, len(_MODELS), squares.shape[1]))
-    for k, (reaction, persistence) in enumerate(_MODELS):
-        after = lfilter([reaction], [1, reaction - persistence], squares - 1, axis=0)
-        variance = 1 + after[:-1]
-        fit[k] = -0.5 * (np.log(variance) + squares[1:] / variance).sum(axis=0)
-        excess[k] = after[-1]
+    reaction, persistence = _MODELS.T[:, :, None]
+    memory = persistence - reaction
+    fit, excess = np.zeros((2, len(_MODELS), squares.shape[1]))
+    for square in squares:
+        variance = 1 + excess
+        fit -= 0.5 * (np.log(variance) + square / variance)
+        excess = memory * excess + reaction * (square - 1)
     weights = _PRIOR[:, None] * np.exp(fit - fit.max(axis=0))
     return Volatility(weights / weights.sum(axis=0), excess)
