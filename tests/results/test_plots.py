@@ -1,12 +1,18 @@
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 from samples import factors, field, monthly
 
 import sm_vrtrends as vrt
+from sm_vrtrends.data.sample import clean_panel, make_sample
+from sm_vrtrends.data.settings import DataSettings
+from sm_vrtrends.results.trends.plots_over_columns import plot_data
 
-PLOTS = ["plot_tests", "plot_scree", "plot_trends", "plot_loadings", "plot_data"]
+PLOTS = ["plot", "plot_tests", "plot_scree", "plot_trends", "plot_loadings", "plot_data"]
 CASES = {
     "series": (monthly().set_axis(["$a^$", "_b", "c", "d"], axis=1).to_period("M"), {}),
     "curves": (factors(neqs=20), {"grid": np.arange(20.0)}),
@@ -41,7 +47,7 @@ def test_plots_show_the_results_numbers():
     lines = {line.get_label(): line for line in result.plot_tests().axes[0].lines}
     assert_allclose(lines["5% critical value"].get_ydata(), result.top_down.cvt[:, 1])
     assert_allclose(lines["statistic, rejected"].get_ydata(), result.top_down.lr1[:2])
-    assert_allclose(result.plot_trends().axes[0].lines[1].get_ydata(), result.trends[:, 1])
+    assert_allclose(result.plot_trends().axes[1].lines[0].get_ydata(), result.trends[:, 1])
     bars = result.plot_loadings().axes[1].patches
     assert_allclose([bar.get_width() for bar in bars], result.loadings[:, 1])
 
@@ -64,3 +70,60 @@ def test_other_results():
     assert sum("not valid" in label for label in labels) == 2
     rolling = vrt.rolling_trends(y, 150, step=10)
     assert_allclose(vrt.plot_rolling(rolling).axes[0].lines[0].get_ydata(), rolling["n_trends"])
+
+
+def by_title(figure):
+    return {axis.get_title().split(":")[0]: axis for axis in figure.axes}
+
+
+@pytest.mark.parametrize("det_order", [1, 2])
+def test_overview_shows_the_mean_the_drift_and_each_trend(det_order):
+    y = monthly().rename_axis(index="month", columns="age")
+    y = (y + np.outer(np.arange(len(y)), [1, 2, 3, 4])).drop(y.index[20:30])
+    result = vrt.CommonTrends(y, grid=[1, 2, 5, 10], det_order=det_order).fit()
+    axes = by_title(result.plot())
+    assert_allclose(axes["Mean"].lines[0].get_ydata(), y.mean())
+    fitted = result.deterministic.values
+    drift = axes["Drift per month" if det_order == 1 else "Average drift per month"]
+    assert_allclose(drift.lines[0].get_ydata(), (fitted[-1] - fitted[0]) / (len(y) + 9))
+    assert_allclose(
+        axes["Loading 2"].lines[0].get_xydata().T, [[1, 2, 5, 10], result.loadings[:, 1]]
+    )
+    assert_allclose(axes["Trend 2"].lines[0].get_ydata(), result.trends[:, 1])
+    assert f"{result.variance_shares.values[0]:.1%}" in axes["Trend 1"].get_title()
+    last = result.n_trends
+    assert axes[f"Loading {last}"].get_xlabel() == "age"
+    assert axes[f"Trend {last}"].get_xlabel() == "month"
+    bars = by_title(result.plot(max_trends=1))["Detrended variance"].patches
+    assert_allclose(sum(bar.get_width() for bar in bars), 100)
+
+
+def test_too_few_axes_get_the_trends():
+    result = vrt.CommonTrends(monthly()).fit()
+    assert list(by_title(result.plot(plt.subplots()[1]))) == ["Trend 1"]
+    assert list(by_title(result.plot(plt.subplots(2)[1]))) == ["Loading 1", "Trend 1"]
+    lines = result.plot_trends(plt.subplots()[1]).axes[0].get_legend_handles_labels()[0]
+    assert_allclose([line.get_ydata().std() for line in lines], [1, 1])
+
+
+def test_rainbow():
+    y, grid = factors(nobs=400, neqs=5), np.array([3.0, 1, 2, 5, 4])
+    lines = vrt.CommonTrends(y, grid=grid).fit().plot_rainbow().axes[0].collections[0]
+    rows = np.asarray(lines.get_array(), dtype=int)
+    assert (len(rows), rows[0], rows[-1]) == (300, 0, 399)
+    assert_allclose(np.array(lines.get_segments())[..., 1], y[rows][:, np.argsort(grid)])
+    figure = vrt.CommonTrends(monthly()).fit().plot_rainbow()
+    figure.canvas.draw()
+    assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == list(monthly())
+    with pytest.raises(ValueError, match="a field"):
+        vrt.CommonTrends(field()).fit().plot_rainbow()
+
+
+def test_axes_take_names_and_units():
+    data = xr.DataArray(factors(neqs=5), {"tenor": np.arange(1, 6)}, ("time", "tenor"), "yield")
+    data.attrs["units"], data["tenor"].attrs["units"] = "%", "years"
+    settings = DataSettings(grid="labels")
+    sample = make_sample(*clean_panel(data, settings), settings)
+    sample = replace(sample, labels=sample.labels.described_by(data.to_dataset()))
+    labels = [axis.get_ylabel() for axis in plot_data(sample, "heatmap", None, None).axes]
+    assert labels == ["tenor (years)", "yield (%)"]

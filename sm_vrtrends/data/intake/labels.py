@@ -1,7 +1,7 @@
 """The user's labels: names in messages, and coordinates of results."""
 
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -43,6 +43,15 @@ def is_positions(index: pd.Index) -> bool:
     return index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
 
 
+def _described(data: Any) -> str:
+    """A labelled object's name and units, by the attributes of netCDF's conventions."""
+    name = data.attrs.get("long_name", data.name if hasattr(type(data), "name") else None)
+    units = str(data.attrs.get("units", "")).replace("_", " ")
+    if name is None:
+        return units
+    return f"{name} ({units})" if units not in ("", "1") else str(name)
+
+
 def _for_xarray(index: pd.Index, version: str) -> pd.Index:
     """The same labels, in a type that this version of xarray holds without a warning."""
     if isinstance(index, pd.DatetimeIndex) and tuple(map(int, version.split(".")[:2])) < (2025, 2):
@@ -68,6 +77,19 @@ class Labels:
     kept: Indices | None = None
     is_field: bool = False  # results of a field keep its shape, with NaN where set aside
     numbered: bool = False  # the user's columns were 0, 1, 2..., and took their grid as labels
+    quantity: str = ""  # what the values are, with any units
+    captions: tuple[tuple[str, str], ...] = ()  # the same for the dims that say so
+
+    def described_by(self, data: Any) -> "Labels":
+        """These labels, with the name, ``long_name`` and ``units`` that ``data`` carry."""
+        # On the instance, a DataFrame would answer with a column of that name.
+        if not hasattr(type(data), "attrs"):
+            return self
+        coords = data.coords if hasattr(type(data), "coords") else {}
+        if hasattr(type(data), "data_vars") and len(data.data_vars) == 1:
+            (data,) = data.data_vars.values()
+        captions = tuple((dim, _described(coords[dim])) for dim in self.dims if dim in coords)
+        return replace(self, quantity=_described(data), captions=captions)
 
     @property
     def n_given(self) -> int:
@@ -117,6 +139,10 @@ class Labels:
     def over_columns(self, values: Matrix, dim: str, name: str) -> "xr.DataArray":
         """Label a p x k matrix whose columns are numbered from 1."""
         return self._wrap(self._unstack(values, 0), name, columns=True, last=dim)
+
+    def numbered_from_one(self, values: Matrix, dim: str, name: str) -> "xr.DataArray":
+        """Label k numbers, one for each column of :meth:`over_time`."""
+        return self._wrap(values, name, last=dim)
 
     def like_data(self, values: Matrix, name: str) -> "xr.DataArray":
         """Label a T x p matrix."""

@@ -17,6 +17,7 @@ from ...data.new_rows import read_new_rows, regressors_for
 from ..common.analysis import Analysis, fix_signs
 from ..common.settings import DEFAULT_SLACK, TestSpec
 from ..relations.normalisation import named_columns, refusal
+from .sizes import Sizes, deterministic_squares, unprojected_squares
 
 #: All cointegrating vectors make a p x (p - d) matrix; this is 0.8 GB of it.
 MAX_VECTORS_WIDTH = 10_000
@@ -106,19 +107,46 @@ class Estimates:
     def _size(self) -> int:
         return min(self._analysis.size(self._spec, self.n_trends), self._analysis.largest_size)
 
+    @property
+    def _series(self) -> Array:
+        """The series on which the data are regressed, as coordinates in the decomposition."""
+        if self.is_principal:
+            return np.eye(self._analysis.rank, self.n_trends)
+        return self._analysis.persistent_first(self._spec, self._size)[:, : self.n_trends]
+
     @cached_property
     def basis(self) -> Array:
         """Orthonormal coordinates of the subspace, in descending order of variance."""
-        analysis = self._analysis
         if not self.n_trends:
             return np.empty((self._sample.dimension, 0))
         self._sample.check_unchanged()
-        series: Array
+        return self._signed(graded_svd(self._analysis.decomposition().patterns(self._series))[0])
+
+    @cached_property
+    def _squares(self) -> tuple[Array, float]:
+        """The sums of squares of each trend, and of the stationary part."""
+        values = self._analysis.decomposition().singular_values
         if self.is_principal:
-            series = np.eye(analysis.rank, self.n_trends)
+            trends, rest = values[: self.n_trends] ** 2, (values[self.n_trends :] ** 2).sum()
         else:
-            series = analysis.persistent_first(self._spec, self._size)[:, : self.n_trends]
-        return self._signed(graded_svd(analysis.decomposition().patterns(series))[0])
+            # This is `basis` in the principal axes, where it takes no pass over the data.
+            axes = graded_svd(values[:, None] * self._series)[0]
+            trends = values**2 @ axes**2
+            rest = values**2 @ np.maximum(1 - (axes**2).sum(axis=1), 0)
+        if self._sample.dimension < self._sample.neqs:
+            rest = max(unprojected_squares(self._sample) - trends.sum(), rest)
+        return trends, float(rest)
+
+    @property
+    def shares(self) -> Array:
+        """Each trend's share of the detrended data's sum of squares."""
+        trends, rest = self._squares
+        return trends / (trends.sum() + rest)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        """The sizes of the three parts of the data."""
+        return Sizes(deterministic_squares(self._sample), *self._squares)
 
     def leading(self, count: int) -> Array:
         """``count`` orthonormal coordinates: :attr:`basis`, then the largest stationary ones."""

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import require
+from ..._typing import Array
 from ...data.intake.calendar import elapsed_days, is_cftime
-from ...data.intake.labels import plain
+from ...data.intake.labels import Labels, plain
+from ...data.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,6 +53,65 @@ def literal(label: Any) -> str:
     label = plain(label)
     text = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
     return text.replace("$", r"\$")
+
+
+def caption(labels: Labels, dim: str) -> str:
+    """The data's own name for a dimension; empty if they give none."""
+    name = dict(labels.captions).get(dim) or labels.index(dim).name or dim
+    return "" if name == "series" else literal(name)
+
+
+def time_caption(labels: Labels) -> str:
+    """The data's own name for time. Dates without one speak for themselves."""
+    if labels.time is not None and labels.time.name is not None:
+        return literal(labels.time.name)
+    if labels.time_dim != "time":
+        return literal(labels.time_dim)
+    return "" if labels.dated else "observation"
+
+
+def value_caption(labels: Labels) -> str:
+    """The data's own name for their values; empty if they give none."""
+    return literal(labels.quantity)
+
+
+def _own_positions(sample: Sample) -> Array | None:
+    if sample.space.grid is not None or sample.labels.is_field:
+        return sample.space.grid
+    columns = sample.labels.columns
+    if columns.nlevels > 1 or columns.dtype.kind in "Mm":
+        return None
+    numbers = np.asarray(pd.to_numeric(columns.astype(object), errors="coerce"), dtype=float)
+    return numbers if (np.diff(numbers) > 0).all() and np.isfinite(numbers).all() else None
+
+
+def column_positions(sample: Sample) -> Array:
+    """Where the columns lie: on the grid, at labels that are rising numbers, or 0, 1, 2..."""
+    own = _own_positions(sample)
+    return np.arange(sample.neqs, dtype=float) if own is None else own
+
+
+def column_caption(sample: Sample) -> str:
+    """The data's own name for :func:`column_positions`, or else what those are."""
+    labels = sample.labels
+    if labels.is_field and sample.space.grid is None:
+        return "cell of " + " x ".join(map(literal, labels.dims))
+    return caption(labels, labels.dims[0]) or (
+        "column" if sample.space.grid is None else "position"
+    )
+
+
+def zero_line(axis: Any) -> None:
+    """Mark zero, behind the data."""
+    axis.axhline(0, color="0.7", lw=0.5, zorder=0)
+
+
+def date_ticks(axis: Any) -> None:
+    """Write dates briefly enough for a narrow panel."""
+    from matplotlib import dates
+
+    axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
 def whole_ticks(axis: Any) -> None:

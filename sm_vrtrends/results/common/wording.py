@@ -40,6 +40,16 @@ def percent(level: float) -> str:
     return f"{100 * level:.3g}%"
 
 
+def share(part: float) -> str:
+    """A share, such as "93.1%", that is rounded neither to nothing nor to all."""
+    if 0 < part < 1e-5:
+        return "under 0.001%"
+    if 1 - 1e-5 < part < 1:
+        return "over 99.999%"
+    edge = min(part, 1 - part)
+    return f"{100 * part:.{1 if edge >= 1e-3 else 2 if edge >= 1e-4 else 3 if edge > 0 else 0}f}%"
+
+
 def _series(analysis: Analysis) -> str:
     labels, neqs = analysis.sample.labels, analysis.sample.neqs
     if len(labels.dims) > 1:

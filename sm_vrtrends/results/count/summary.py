@@ -14,6 +14,7 @@ from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.wording import Block
 from ..rank_tests import layout
+from ..trends.sizes import size_sentences
 
 
 def blocks(count: Count) -> list[Block]:
@@ -86,7 +87,7 @@ def _disagree(count: Count, bottom_up: RankTable) -> bool:
 
 
 def conclusion(count: Count) -> list[str]:
-    """The count, and what the tests could have found."""
+    """The count, what the tests could have found, and how large the trends are."""
     found, decision, bottom_up = _verdict(count), count.decision, count.bottom_up
     if count.criteria and bottom_up:
         rejected, pvalue = bottom_up.n_trends > 0, bottom_up.rows[0].pvalue(decision.position)
@@ -101,6 +102,8 @@ def conclusion(count: Count) -> list[str]:
         what = "A stationary series" if count.analysis.sample.neqs == 1 else what
         length = wording.duration(count.half_life, count.analysis)
         found.append(f"{what} with a half-life above about {length} would often be missed.")
+    if not count.differenced:
+        found += size_sentences(count.estimates, count.analysis.sample)
     return found
 
 

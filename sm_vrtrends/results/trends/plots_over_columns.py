@@ -5,38 +5,41 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._checks import require
+from ..._typing import Array, Indices
 from ...core import blocks
 from ...data.sample import Sample
-from ..common.canvas import literal, panels, time_axis
+from ..common.canvas import (
+    column_caption,
+    column_positions,
+    date_ticks,
+    literal,
+    panels,
+    time_axis,
+    time_caption,
+    value_caption,
+    zero_line,
+)
 from ..common.wording import percent
+from .patterns import draw_curve, draw_map, form, name_bars
 
 if TYPE_CHECKING:
-    import xarray as xr
     from matplotlib.figure import Figure
 
 _MOST_BARS = 60
 _MOST_PANELS = 12
 _MOST_CELLS = {"heatmap": 1000, "surface": 120}  # along each axis; larger data are thinned
 _MOST_NAMES = 40
-_MOST_MARKS = 50  # along each axis of a map
+_MOST_CURVES = 300
 
 
 def _curves(axis: Any, values: Any, bands: Any, sample: Sample) -> None:
-    grid = np.arange(len(values)) if sample.space.grid is None else sample.space.grid
-    order = np.argsort(grid)
-    for j, column in enumerate(values.T, 1):
-        (line,) = axis.plot(grid[order], column[order], label=f"trend {j}")
-        if bands is not None:
-            lower, upper = bands[order, j - 1].T
-            axis.fill_between(grid[order], lower, upper, color=line.get_color(), alpha=0.25, lw=0)
-    axis.axhline(0, color="0.7", lw=0.5, zorder=0)
-    axis.set(title="Loadings", xlabel=_column_axis(sample))
+    for j, column in enumerate(values.T):
+        bounds = None if bands is None else bands[:, j]
+        dashes = ("-", "--", ":")[j // 10 % 3]  # the colours repeat after ten
+        draw_curve(axis, column, sample, bounds, label=f"trend {j + 1}", ls=dashes)
+    zero_line(axis)
+    axis.set_title("Loadings")
     axis.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
-
-
-def _column_axis(sample: Sample) -> str:
-    name = sample.labels.columns.name
-    return literal(name) if name else "column" if sample.space.grid is None else "grid"
 
 
 def _bars(axes: list[Any], values: Any, bands: Any, sample: Sample) -> None:
@@ -51,53 +54,18 @@ def _bars(axes: list[Any], values: Any, bands: Any, sample: Sample) -> None:
             )
             if bands is not None:
                 axis.hlines(rows + offset, *bands[:, j].T, color="k", lw=1.2)
-        names = [literal(label) for label in sample.labels.columns]
-        axis.set_yticks(
-            rows,
-            names
-            if axis.get_subplotspec() is None or axis.get_subplotspec().is_first_col()
-            else [""] * len(rows),
-            fontsize="small",
-        )
-        axis.axvline(0, color="0.5", lw=0.5)
-        axis.set(
-            ylim=(len(rows) - 0.5, -0.5),
-            title=f"Loadings of trend {i + 1}" if count == 1 else "Loadings",
-        )
+        place = axis.get_subplotspec()
+        name_bars(axis, sample, place is None or place.is_first_col())
+        axis.set_title(f"Loadings of trend {i + 1}" if count == 1 else "Loadings")
         if count > 1:
             axis.legend(fontsize="small")
 
 
-def _maps(fig: "Figure", axes: list[Any], loadings: "xr.DataArray", bands: Any) -> None:
-    rows, columns, trend = loadings.dims
-    if str(rows).lower().startswith(("lon", "x")):
-        rows, columns = columns, rows
-    unsure = False if bands is None else (bands.values[..., 0] <= 0) & (bands.values[..., 1] >= 0)
-    both = loadings, loadings.copy(data=np.broadcast_to(unsure, loadings.shape))
-    loadings, marked = (array.transpose(rows, columns, trend) for array in both)
-    numeric = all(loadings[dim].dtype.kind in "fiu" for dim in (rows, columns))
-    if numeric:
-        loadings, marked = loadings.sortby([rows, columns]), marked.sortby([rows, columns])
-    x, y = (
-        loadings[d].values if numeric else np.arange(loadings.sizes[d]) for d in (columns, rows)
-    )
+def _maps(axes: list[Any], values: Any, bands: Any, sample: Sample) -> None:
     for j, axis in enumerate(axes):
-        values = loadings.values[..., j]
-        limit = np.nanmax(abs(values))
-        mesh = axis.pcolormesh(
-            x, y, values, cmap="RdBu_r", vmin=-limit, vmax=limit, shading="nearest", rasterized=True
-        )
-        if bands is not None:
-            down, across = (-(-size // _MOST_MARKS) for size in values.shape)
-            row, column = np.nonzero(marked.values[::down, ::across, j])
-            axis.plot(x[column * across], y[row * down], "x", color="0.25", ms=2.5, mew=0.6)
-        axis.set(
-            title=f"Loadings of trend {j + 1}",
-            xlabel=literal(columns),
-            ylabel=literal(rows),
-            facecolor="0.75",
-        )
-        fig.colorbar(mesh, ax=axis)
+        unsure = None if bands is None else (bands[:, j, 0] <= 0) & (bands[:, j, 1] >= 0)
+        draw_map(axis, values[:, j], sample, unsure)
+        axis.set_title(f"Loadings of trend {j + 1}")
 
 
 def blank(text: str, ax: Any, fig: Any) -> "Figure":
@@ -109,55 +77,111 @@ def blank(text: str, ax: Any, fig: Any) -> "Figure":
 
 
 def plot_loadings(
-    loadings: "xr.DataArray", bands: "xr.DataArray | None", sample: Sample, ax: Any, fig: Any
+    values: Array, bounds: Array | None, alpha: float | None, sample: Sample, ax: Any, fig: Any
 ) -> "Figure":
-    """Curves on a grid, maps for two dimensions, bars for a few series; with any ``bands``."""
-    count = loadings.shape[-1]
+    """Curves on a grid, maps for two dimensions, bars for a few series; with any ``bounds``."""
+    count = values.shape[1]
     if not count:
         return blank("No common trend, so no loadings", ax, fig)
-    shown, values = min(count, _MOST_PANELS), loadings.values.reshape(-1, count)
-    bounds = None if bands is None else bands.values.reshape(-1, count, 2)
-    caption = "{} pointwise intervals"
-    if loadings.ndim == 3:
+    shown, how, caption = (
+        min(count, _MOST_PANELS),
+        form(sample, _MOST_BARS),
+        "{} pointwise intervals",
+    )
+    if how == "map":
         fig, axes = panels(ax, fig, shown, 3, (5, 3.2))
-        _maps(fig, axes, loadings, bands)
+        _maps(axes, values, bounds, sample)
         caption = "crosses: {} interval holds 0"
-    elif sample.space.grid is not None or len(values) > _MOST_BARS or sample.labels.is_field:
+    elif how == "curve":
         fig, axes = panels(ax, fig, 1, 1, (8, 4))
         _curves(axes[0], values, bounds, sample)
     else:
         size = 3.2 if shown > 1 else 5, 1.2 + 0.16 * len(values)
         fig, axes = panels(ax, fig, shown, 5, size)
         _bars(axes, values, bounds, sample)
-    if bands is not None:
-        caption = caption.format(percent(1 - bands.attrs["alpha"]))
+    if alpha is not None:
+        caption = caption.format(percent(1 - alpha))
         for axis in axes:
             axis.set_title(f"{axis.get_title()}\n({caption})", fontsize="medium")
     return fig
 
 
+def _thinned(sample: Sample, most_rows: int, most_columns: int) -> tuple[Indices, Indices, Array]:
+    """Evenly spread rows and columns, the latter in the order of the grid, and their values."""
+    rows, columns = (
+        np.linspace(0, size - 1, min(size, most)).round().astype(np.intp)
+        for size, most in zip(sample.values.shape, (most_rows, most_columns), strict=True)
+    )
+    columns = np.argsort(column_positions(sample))[columns]
+    return rows, columns, blocks.load(blocks.take_columns(sample.values, columns)[rows, :])
+
+
+def _comparable(values: Array, sample: Sample) -> tuple[Array, str]:
+    """Curves and fields as they are; other series, whose units may differ, as z-scores."""
+    if sample.space.grid is not None or sample.labels.is_field:
+        return values, value_caption(sample.labels)
+    spread = values.std(axis=0)
+    return (values - values.mean(axis=0)) / np.where(spread > 0, spread, 1), "z-score"
+
+
+def plot_rainbow(sample: Sample, ax: Any, fig: Any) -> "Figure":
+    """One line for each date, coloured from the first to the last."""
+    labels = sample.labels
+    if len(labels.dims) > 1 or sample.neqs == 1:
+        got = "a single series" if sample.neqs == 1 else f"a field over {labels.dims}"
+        raise ValueError(
+            f"A rainbow plot draws each date as a curve, but the data are {got}. "
+            "Use plot() or plot_data()."
+        )
+    fig, (axis,) = panels(ax, fig, 1, 1, (7.5, 4.5))
+    from matplotlib import collections, dates
+
+    rows, columns, values = _thinned(sample, _MOST_CURVES, _MOST_CELLS["heatmap"])
+    across, unit = column_positions(sample)[columns], value_caption(labels)
+    if form(sample, _MOST_NAMES) == "bars":
+        across, (values, unit) = columns.astype(float), _comparable(values, sample)
+        names = [literal(label) for label in labels.columns]
+        axis.set_xticks(across, names, fontsize="small", rotation=90 * (sample.neqs > 6))
+    else:
+        axis.set_xlabel(column_caption(sample))
+    time = time_axis(labels.time, sample.nobs)[rows]
+    dated = time.dtype.kind == "M"
+    lines = collections.LineCollection(
+        [np.column_stack([across, row]) for row in values],
+        array=dates.date2num(time) if dated else time,
+        cmap="turbo",
+        linewidths=0.9 if len(rows) <= 100 else 0.6,
+    )
+    axis.add_collection(lines)
+    axis.margins(x=0)
+    axis.autoscale_view()
+    axis.set_ylabel(unit)
+    if len(rows) < sample.nobs:
+        axis.set_title(f"{len(rows)} of {sample.nobs:,} rows, evenly spread", fontsize="medium")
+    bar = axis.figure.colorbar(lines, ax=axis, label=time_caption(labels))
+    if dated:
+        date_ticks(bar.ax.yaxis)
+    return fig
+
+
 def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
-    """Curves as they are; other series, whose units may differ, as z-scores."""
+    """The data over time and columns."""
     require("matplotlib", "plot", "Plotting")
     from matplotlib import dates
 
     grid, labels = sample.space.grid, sample.labels
-    rows, columns = (np.arange(0, n, -(-n // _MOST_CELLS[kind])) for n in sample.values.shape)
-    if grid is not None:
-        columns = columns[np.argsort(grid[columns])]
-    values = blocks.load(blocks.take_columns(sample.values, columns)[rows, :])
-    unit = "value"
-    if grid is None and not labels.is_field:
-        spread = values.std(axis=0)
-        values, unit = (values - values.mean(axis=0)) / np.where(spread > 0, spread, 1), "z-score"
-    time = time_axis(labels.time, sample.nobs)[rows]
-    across = columns if grid is None else grid[columns]
+    rows, columns, values = _thinned(sample, _MOST_CELLS[kind], _MOST_CELLS[kind])
+    values, unit = _comparable(values, sample)
+    time, across = time_axis(labels.time, sample.nobs)[rows], column_positions(sample)[columns]
     named = grid is None and len(labels.dims) == 1 and sample.neqs <= _MOST_NAMES
+    across = columns.astype(float) if named else across
 
     if kind == "heatmap":
         fig, (axis,) = panels(ax, fig, 1, 1, (9, max(4, 0.17 * sample.neqs * named)))
         mesh = axis.pcolormesh(time, across, values.T, shading="nearest", rasterized=True)
         fig.colorbar(mesh, ax=axis, label=unit)
+        if time.dtype.kind == "M":
+            date_ticks(axis.xaxis)
     else:
         fig, (axis,) = panels(ax, fig, 1, 1, (8, 6), projection="3d")
         if axis.name != "3d":
@@ -175,6 +199,6 @@ def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
         axis.set_yticks(columns, [literal(label) for label in labels.columns], fontsize="small")
         axis.invert_yaxis()
     else:
-        axis.set_ylabel(_column_axis(sample))
-    axis.set_title("Data")
+        axis.set_ylabel(column_caption(sample))
+    axis.set(title="Data", xlabel=time_caption(labels))
     return fig

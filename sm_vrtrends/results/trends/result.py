@@ -1,10 +1,10 @@
 """The part of a fit's result that says which trends there are, not how many."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ..._checks import choice
+from ..._checks import choice, integer
 from ...data.intake.labels import Labels
 from ...inference.common.signatures import takes
 from ...inference.count.record import Count
@@ -87,6 +87,31 @@ class FitEstimates(Results):
     def trends(self) -> "xr.DataArray":
         """The common trends: the detrended data's coordinates on :attr:`loadings`."""
         return self._labels.over_time(self._count.estimates.trends, "trend", "trends")
+
+    @property
+    def variance_shares(self) -> "xr.DataArray":
+        """Each trend's share of the detrended data's variance, in the data's inner product.
+
+        Whatever the estimator of the loadings, the shares add up to that of
+        :attr:`nonstationary`, and :attr:`stationary` has the rest. A share measures size, not
+        evidence: the tests find a small trend as well as a large one.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
+        >>> res.variance_shares.dims, bool(0.9 < res.variance_shares.sum() < 1)
+        (('trend',), True)
+        """
+        shares = self._count.estimates.shares
+        return self._labels.numbered_from_one(shares, "trend", "variance_shares")
+
+    @cached_property
+    def _stored(self) -> "xr.Dataset":
+        from ..common.storage import storable
+
+        shares = {"variance_shares": self.variance_shares} if self._count.n_trends else {}
+        return storable(self._dataset(), self._labelled() | shares)
 
     @property
     def nonstationary(self) -> "xr.DataArray":
@@ -196,20 +221,67 @@ class FitEstimates(Results):
         trends, labels = self._count.estimates.transform(new_data, start, exog)
         return labels.over_time(trends, "trend", "trends")
 
-    def plot(self, ax: Any = None, fig: Any = None) -> "Figure":
-        """Plot the loadings beside the trends; see :meth:`plot_tests`."""
-        from ..common.canvas import panels
+    def plot(self, ax: Any = None, fig: Any = None, *, max_trends: int = 4) -> "Figure":
+        """Plot the mean, any drift and the shares, then each leading trend beside its loading.
 
-        figure, axes = panels(ax, fig, 2, 2, (6, 4))
-        self.plot_trends(axes[-1])
-        return self.plot_loadings(axes[0]) if len(axes) > 1 else figure
+        Patterns are curves, bars or maps, as suits the data. Without a trend, the largest
+        stationary component takes its place.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+            Where to draw, in reading order. If they are too few, the leading trends' panels are
+            drawn first: one axes gets the first trend's path.
+        fig : Figure, optional
+            A figure to add the axes to.
+        max_trends : int, default 4
+            The most trends to draw. The panel of shares adds up the others.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
+        >>> [axis.get_title() for axis in res.plot().axes[:3]]
+        ['Mean', 'Detrended variance', 'Loading 1']
+        """
+        from .overview import plot_overview
+
+        count, most = self._count, integer(max_trends, "max_trends", 1)
+        return plot_overview(count.estimates, count.analysis.sample, most, ax, fig)
+
+    def plot_rainbow(self, ax: Any = None, fig: Any = None) -> "Figure":
+        """Plot each date's curve, coloured by date; see :meth:`plot_tests`.
+
+        Of over 300 dates, 300 are drawn, the first and the last among them. Up to 40 series
+        without a grid are drawn as z-scores. A field is refused.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(200, 3, rng=0).data
+        >>> figure = vrt.CommonTrends(y, grid=range(10)).fit().plot_rainbow()
+        >>> len(figure.axes[0].collections[0].get_segments())
+        200
+        """
+        from .plots_over_columns import plot_rainbow
+
+        return plot_rainbow(self._count.analysis.sample, ax, fig)
 
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
-        """Plot the trends, and the largest stationary scores, over time; see :meth:`plot_tests`."""
+        """Plot up to 12 trends, a panel each, and the largest stationary scores over time.
+
+        Given too few axes, all trends share the first, scaled to unit variance. See
+        :meth:`plot_tests`.
+        """
         from .plots_over_time import plot_trends
 
-        scores = self._count.estimates.stationary_scores(n_stationary)
-        return plot_trends(self._count.estimates.trends, scores, self._labels, ax, fig)
+        estimates = self._count.estimates
+        scores = estimates.stationary_scores(n_stationary)
+        return plot_trends(estimates.trends, estimates.shares, scores, self._labels, ax, fig)
 
     def plot_loadings(
         self, ax: Any = None, fig: Any = None, *, alpha: float | None = None
@@ -221,8 +293,10 @@ class FitEstimates(Results):
         """
         from .plots_over_columns import plot_loadings
 
-        bands = None if alpha is None else self.loadings_conf_int(alpha)
-        return plot_loadings(self.loadings, bands, self._count.analysis.sample, ax, fig)
+        estimates, sample, bounds = self._count.estimates, self._count.analysis.sample, None
+        if alpha is not None:
+            bounds = loading_bands(sample, estimates, alpha, RegressionSettings())[0]
+        return plot_loadings(estimates.loadings, bounds, alpha, sample, ax, fig)
 
     def plot_data(self, ax: Any = None, fig: Any = None, *, kind: str = "heatmap") -> "Figure":
         """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""
