@@ -80,7 +80,8 @@ def by_title(figure):
 def test_overview_shows_the_mean_the_drift_and_each_trend(det_order):
     y = monthly().rename_axis(index="month", columns="age")
     y = (y + np.outer(np.arange(len(y)), [1, 2, 3, 4])).drop(y.index[20:30])
-    result = vrt.CommonTrends(y, grid=[1, 2, 5, 10], det_order=det_order).fit()
+    with pytest.warns(vrt.exceptions.CalendarGapWarning):
+        result = vrt.CommonTrends(y, grid=[1, 2, 5, 10], det_order=det_order).fit()
     axes = by_title(result.plot())
     assert_allclose(axes["Mean"].lines[0].get_ydata(), y.mean())
     fitted = result.deterministic.values

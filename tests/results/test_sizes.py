@@ -52,13 +52,14 @@ def test_shares_are_those_of_the_parts(case, loadings):
 def test_few_trends_carry_nearly_all():
     rng = np.random.default_rng(0)
     walks = rng.standard_normal((2000, 4)).cumsum(axis=0) * [1, 1, 1e-3, 1e-3]
-    result = vrt.CommonTrends(walks).fit()
+    with pytest.warns(vrt.exceptions.ScaleWarning):
+        result = vrt.CommonTrends(walks).fit()
     assert sentence(result, "The first").startswith("The first 2 trends carry over 99.999%")
 
 
 def test_standardized_shares_do_not_depend_on_units():
     one, other = (
-        vrt.CommonTrends(y, standardize=True).fit() for y in (Y, Y * 10 ** GRID.clip(0, 4))
+        vrt.CommonTrends(y, 1, standardize=True).fit() for y in (Y, Y * 10 ** GRID.clip(0, 4))
     )
     assert_allclose(one.variance_shares, other.variance_shares)
     assert "standard deviations" in sentence(one, "The first")

@@ -77,7 +77,7 @@ def _panels(estimates: Estimates, sample: Sample, most: int) -> list[_Panel]:
     for j, (left, right, colour) in enumerate(rows):
         draw = partial(pattern, values=loadings[:, j], colour=colour, unit="")
         found.append(_Panel(j + 1, slice(0, 1), left, draw))
-        right += f": {share(min(paths[:, j] @ paths[:, j] / sizes.detrended, 1))}"
+        right += f": {share(min(float(paths[:, j] @ paths[:, j]) / sizes.detrended, 1.0))}"
         right += " of the detrended variance" * (j == 0)
         draw = partial(draw_path, values=paths[:, j], labels=sample.labels, color=colour)
         found.append(_Panel(j + 1, slice(1, 3), right, draw))
