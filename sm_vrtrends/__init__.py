@@ -13,6 +13,7 @@ __version__ = "0.2.0"
 _aliases.install()
 
 __all__ = [
+    "BacktestResults",
     "CommonTrends",
     "CommonTrendsResults",
     "ForecastResults",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from .results.count.paper_table import Report
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
+    from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
     from .results.johansen.comparison import JohansenComparison
     from .results.johansen.result import JohansenResults
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
 
 # Names are imported on first use, so that `vrtrends --help` does not wait for pandas.
 _MODULES = {
+    "BacktestResults": "results.forecast.backtest",
     "CommonTrends": "api.model",
     "CommonTrendsResults": "results.count.result",
     "ForecastResults": "results.forecast.result",

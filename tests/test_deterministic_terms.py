@@ -369,6 +369,13 @@ def get_forecast(w):
     }
 
 
+@covers("CommonTrendsResults.backtest", models=WITH_EXOG)
+def backtest(w):
+    # The walk knows no seasons, so only the forecast's own scores stay.
+    table = w.fit.backtest(STEPS, n_origins=2, min_nobs=120).to_frame()
+    return {name: table[name] for name in ("rmse", "interval_score", "coverage")}
+
+
 @covers("JohansenResults.to_vecm", models=CASES_WITH_EXOG)
 def johansen_forecasts(w):
     return forecasts(w, w.johansen.to_vecm(2))

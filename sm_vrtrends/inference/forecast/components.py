@@ -1,7 +1,8 @@
 """The detrended data as principal scores, and the way back from scores to the user's columns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,14 +11,11 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core import blocks
 from ...core.decomposition import Decomposition, decompose
-from ...data.detrending.residuals import Recipe
 from ...data.sample import Sample, check_short_side
 from ..common.analysis import Analysis
 
 #: Rescaling more plain series than this would cost a second decomposition of large data.
 MOST_RESCALED = 2_000
-
-_ALL = slice(None)
 
 
 def _decomposition(analysis: Analysis) -> tuple[Decomposition, list[str]]:
@@ -46,9 +44,9 @@ def _decomposition(analysis: Analysis) -> tuple[Decomposition, list[str]]:
 @stored
 @dataclass(frozen=True, eq=False)
 class Components:
-    """The detrended data are ``(series * lengths) @ loadings'``, in the user's units.
+    """The detrended data are ``(series * lengths) @ loadings``, in the user's units.
 
-    The loadings are as large as wide data, so they exist only for a block of columns at a time.
+    The loadings are as large as wide data, so they are not kept.
     """
 
     sample: Sample
@@ -71,41 +69,63 @@ class Components:
         """T x n."""
         return self.series * self.lengths
 
-    def map_columns(self, func: Callable[[Array, Array, Array, slice], Array]) -> Array:
-        """Stack ``func(origin, coefficients, projections, span)`` over blocks of columns.
+    @cached_property
+    def _reader(self) -> Array:
+        """The series, less the trace of the terms that rounding leaves in the smallest."""
+        regressors = self.sample.terms.regressors
+        return self.series - regressors @ (regressors.T @ self.series)
 
-        A block is ``origin + regressors @ coefficients + series @ projections``, and ``func``
-        returns one row for each of its columns.
-        """
-        sample, series = self.sample, self.series
-        sample.check_unchanged()
-        values, regressors = sample.values, sample.terms.regressors
-        origin = sample.probe.first * (sample.terms.det_order >= 0)
-        recipe = Recipe(regressors, origin)
-        # Rounding leaves a trace of the terms in the smallest components.
-        both = np.hstack([regressors, series - regressors @ (regressors.T @ series)])
+    @cached_property
+    def _origin(self) -> Array:
+        """A row to subtract first, so that constants stay exact and levels cost no digits."""
+        return self.sample.probe.first * (self.sample.terms.det_order >= 0)
 
-        def finish(products: Array, span: slice) -> Array:
-            coefficients, projections = np.vsplit(products, [regressors.shape[1]])
-            return func(origin[span], coefficients, projections, span)
+    def _over(self, axis: int, func: Callable[[Array, slice], Array]) -> Array:
+        """Sum ``func`` over centred blocks of rows, or stack it over those of columns."""
+        self.sample.check_unchanged()
+        values, origin = blocks.aligned(self.sample.values, axis), self._origin
+        if axis == 1:
+            return blocks.block_stack(values, 1, lambda x, span: func(x - origin[span], span))
+        return blocks.block_sum(values, 0, lambda x, span: func(x - origin, span))
 
-        if blocks.long_axis(values) == 1:
-            return blocks.block_stack(
-                blocks.aligned(values, 1),
-                1,
-                lambda block, span: finish(both.T @ recipe.centred(block, span), span),
-            )
-        products = blocks.block_sum(
-            blocks.aligned(values, 0),
-            0,
-            lambda block, span: both[span].T @ recipe.centred(block, _ALL),
-        )
-        return finish(products, _ALL)
+    def _products(self, series: Array) -> Array:
+        """``series' @ (data - origin)``."""
+        if blocks.long_axis(self.sample.values) == 1:
+            return self._over(1, lambda block, _: block.T @ series).T
+        return self._over(0, lambda block, span: series[span].T @ block)
+
+    def loadings(self) -> Array:
+        """The columns that go with a unit of each score: n x p."""
+        return self._products(self._reader / self.lengths)
 
     def to_columns(self, scores: Array) -> Array:
         """The changes in the p columns that go with each row of changes in the scores."""
-        weights = scores / self.lengths
-        if len(weights) < len(self.lengths):  # cheaper than forming the loadings
-            narrow = replace(self, series=self.series @ weights.T)
-            return narrow.map_columns(lambda _, __, changes, ___: changes.T).T
-        return self.map_columns(lambda _, __, projections, ___: (weights @ projections).T).T
+        if len(scores) < len(self.lengths):  # cheaper than forming the loadings
+            return self._products(self._reader @ (scores / self.lengths).T)
+        return scores @ self.loadings()
+
+    def moments(
+        self, terms: Array, scores: Array, variances: Callable[[Array], Array]
+    ) -> tuple[Array, Array]:
+        """The columns at these terms and scores, and ``variances(loadings)``, in one pass."""
+        sample, steps = self.sample, len(scores)
+        regressors, reader = sample.terms.regressors, self._reader / self.lengths
+        ahead = regressors @ terms.T + reader @ scores.T
+        if sample.neqs <= sample.nobs or sample.nobs * sample.neqs <= blocks.SMALL:
+            means, loadings = np.vsplit(self._products(np.hstack([ahead, reader])), [steps])
+            return self._origin + means, variances(loadings)
+        # The loadings take twice a fit's arithmetic. Single precision halves the time, and leaves
+        # the variances about six digits. The means keep all of theirs.
+        single, lengths = self._reader.T.astype(np.float32), self.lengths[:, None]
+        units = np.where(sample.probe.size > 0, sample.probe.size, 1.0)
+        varying = None if sample.terms.is_constant else regressors
+
+        def of_block(block: Array, span: slice) -> Array:
+            means = ahead.T @ block
+            if varying is not None:
+                block -= varying @ (varying.T @ block)
+            scaled = np.divide(block, units[span], out=np.empty_like(block, dtype=np.float32))
+            return np.vstack([means, variances(single @ scaled / lengths) * units[span] ** 2]).T
+
+        means, spreads = np.vsplit(self._over(1, of_block).T, [steps])
+        return self._origin + means, spreads

@@ -25,20 +25,38 @@ def _two_sided(alpha: float, df: float) -> float:
     return -float(special.ndtri(alpha / 2) if np.isinf(df) else special.stdtrit(df, alpha / 2))
 
 
-def _largest_errors(forecast: Forecast, draws: int) -> Array:
-    """The largest ``|error| / scale`` over the columns: draws x steps."""
-    components, scale = forecast.components, forecast.scale
-    # Each column is in units of its own scale, so single precision is safe and ample.
-    unit = np.where(scale[0] > 0, scale[0], np.inf)
-    loadings = components.map_columns(lambda _, __, x, span: (x / unit[span]).T).astype(np.float32)
-    growth = (scale[0] / np.where(scale > 0, scale, np.inf)).astype(np.float32)
-    rng, batch = np.random.default_rng(0), max(_BATCH // scale.size, 1)
+def _batches(draws: int, each: int) -> list[int]:
+    size = max(_BATCH // each, 1)
+    return [min(size, draws - start) for start in range(0, draws, size)]
+
+
+def _largest_by_step(forecast: Forecast, draws: int, alpha: float) -> Array:
+    """At each step, the quantile of the largest ``|error| / scale`` over the columns."""
+    law, loadings = forecast.prediction, forecast.components.loadings()
+    rng, own = np.random.default_rng(0), law.diagonal.any(axis=0)
+    # The same draws serve every step, so that the band widens smoothly.
+    shocks = rng.standard_normal((draws, own.sum() + law.factors.shape[2]), np.float32)
+    stretch = 1.0 if np.isinf(law.df) else np.sqrt(law.df / rng.chisquare(law.df, draws))
+    parts = np.split(shocks, np.cumsum(_batches(draws, loadings.shape[1]))[:-1])
+    quantiles = []
+    for diagonal, factors, scale in zip(law.diagonal, law.factors, forecast.scale, strict=True):
+        root = np.vstack([np.sqrt(diagonal[own, None]) * loadings[own], factors.T @ loadings])
+        # Each column is in units of its own scale, so single precision is safe and ample.
+        root = (root / np.where(scale > 0, scale, np.inf)).astype(np.float32)
+        largest = np.concatenate([abs(part @ root).max(axis=1) for part in parts])
+        quantiles.append(np.quantile(largest * stretch, 1 - alpha))
+    return np.array(quantiles, dtype=float)
+
+
+def _largest_of_paths(forecast: Forecast, draws: int, alpha: float) -> Array:
+    """The quantile of the largest ``|error| / scale`` over the columns and the steps."""
+    loadings, rng = forecast.components.loadings(), np.random.default_rng(0)
+    scale = np.where(forecast.scale > 0, forecast.scale, np.inf).ravel()
     largest = []
-    for start in range(0, draws, batch):
-        errors = forecast.score_errors(min(batch, draws - start), rng) / components.lengths
-        ratios = errors.reshape(-1, errors.shape[2]).astype(np.float32) @ loadings.T
-        largest.append((abs(ratios.reshape(-1, *scale.shape)) * growth).max(axis=2))
-    return np.vstack(largest).astype(float)
+    for count in _batches(draws, scale.size):
+        errors = forecast.score_errors(count, rng).reshape(-1, len(loadings)) @ loadings
+        largest.append((abs(errors.reshape(count, -1)) / scale).max(axis=1))
+    return np.full(forecast.steps, np.quantile(np.concatenate(largest), 1 - alpha))
 
 
 def multiples(forecast: Forecast, alpha: float, simultaneous: Any) -> tuple[Array, str]:
@@ -56,9 +74,8 @@ def multiples(forecast: Forecast, alpha: float, simultaneous: Any) -> tuple[Arra
     if draws > _MOST_DRAWS or not is_simulated(forecast):
         each = -np.expm1(np.log1p(-alpha) / covered)
         return np.full(forecast.steps, _two_sided(each, forecast.df)), "Sidak's bound"
-    largest = _largest_errors(forecast, draws)
-    quantiles = np.quantile(largest.max(axis=1) if whole else largest, 1 - alpha, axis=0)
-    return np.maximum(quantiles, pointwise), f"{draws:,} simulated paths"
+    quantiles = (_largest_of_paths if whole else _largest_by_step)(forecast, draws, alpha)
+    return np.maximum(quantiles, pointwise), f"{draws:,} draws"
 
 
 def intervals(forecast: Forecast, alpha: float, simultaneous: Any = False) -> tuple[Array, str]:

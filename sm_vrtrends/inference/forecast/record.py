@@ -99,28 +99,26 @@ def _by_reach(factors: Array) -> list[Array]:
 
 
 def _moments(components: Components, prediction: Prediction, terms: Array) -> tuple[Array, Array]:
-    """The columns' means and scales, in one pass over the data."""
-    lengths = components.lengths
-    mean, diagonal = prediction.mean / lengths, prediction.diagonal / lengths**2
-    groups = _by_reach(prediction.factors / lengths[:, None])
+    """The columns' means and scales."""
+    diagonal, groups = prediction.diagonal, _by_reach(prediction.factors)
 
-    def of_block(origin: Array, coefficients: Array, projections: Array, _: slice) -> Array:
-        variance = diagonal @ projections**2
+    def variances(loadings: Array) -> Array:
+        total = diagonal @ loadings**2
         for group in groups:
-            _add_squares(variance, group, projections[: group.shape[2]])
-        return np.vstack([origin + terms @ coefficients + mean @ projections, np.sqrt(variance)]).T
+            _add_squares(total, group, loadings[: group.shape[2]])
+        return total
 
-    means, scales = np.vsplit(components.map_columns(of_block).T, 2)
-    return means, scales
+    means, squares = components.moments(terms, prediction.mean, variances)
+    return means, np.sqrt(squares)
 
 
-def _add_squares(variance: Array, factors: Array, projections: Array) -> None:
+def _add_squares(variance: Array, factors: Array, loadings: Array) -> None:
     """Add the variance that the factors give each column, for several steps in one product."""
     _, count, reach = factors.shape
-    batch = max(_BATCH // (count * projections.shape[1]), 1)
+    batch = max(_BATCH // (count * loadings.shape[1]), 1)
     for start in range(0, len(factors), batch):
-        effects = factors[start : start + batch].reshape(-1, reach) @ projections
-        effects = effects.reshape(-1, count, projections.shape[1])
+        effects = factors[start : start + batch].reshape(-1, reach) @ loadings
+        effects = effects.reshape(-1, count, loadings.shape[1])
         variance[start : start + batch] += np.einsum("hqp,hqp->hp", effects, effects)
 
 

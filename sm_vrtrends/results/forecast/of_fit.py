@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from ...inference.forecast.backtest import DEFAULT_ORIGINS
 from ...inference.forecast.record import forecast
 from ..trends.result import FitEstimates
+from .backtest import BacktestResults, backtest
 from .result import ForecastResults
 
 if TYPE_CHECKING:
@@ -55,3 +57,50 @@ class FitForecasts(FitEstimates):
         (8, 10)
         """
         return self.get_forecast(steps, exog).predicted_mean
+
+    def backtest(
+        self,
+        steps: int,
+        *,
+        n_origins: int = DEFAULT_ORIGINS,
+        min_nobs: int | None = None,
+        alpha: float = 0.05,
+        progress: bool | None = None,
+    ) -> BacktestResults:
+        """Score forecasts from expanding windows, beside a random walk's.
+
+        In each window the terms, the scales and the count are estimated anew, by this fit's
+        method and options, with nothing from later rows but the values of `exog`.
+
+        Parameters
+        ----------
+        steps : int
+            The periods to forecast from each origin. Absent periods count, and are not scored.
+        n_origins : int, default 25
+            The most windows; their ends are evenly spaced. Each costs a fit and a forecast.
+        min_nobs : int, optional
+            The rows of the first window: by default half of the sample, and at least 30.
+        alpha : float, default 0.05
+            Score the pointwise intervals of level ``1 - alpha``.
+        progress : bool, optional
+            Show a progress bar. By default slow work has one on a terminal or in a notebook.
+
+        Returns
+        -------
+        BacktestResults
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(200, 3, rng=0).data).fit()
+        >>> res.backtest(4, n_origins=5).to_frame().shape
+        (4, 9)
+        """
+        return backtest(
+            self._count,
+            steps,
+            n_origins=n_origins,
+            min_nobs=min_nobs,
+            alpha=alpha,
+            progress=progress,
+        )
