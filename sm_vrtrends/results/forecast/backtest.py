@@ -30,6 +30,10 @@ def _average(values: Array) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
+def _cell(value: float, spec: str) -> str:
+    return "-" if np.isnan(value) else format(value, spec).removesuffix(".")
+
+
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class BacktestResults(Results):
@@ -115,13 +119,9 @@ class BacktestResults(Results):
             ("Trends:", f"{found}, counted in each window ({count.settings.method})"),
             ("Baseline:", f"a random walk{drift} for each series, with normal intervals"),
         )
-        size, share = "{:.4g}".format, "{:.2f}".format
-        formats = (str, size, size, share, share, share, share)
+        formats = ("d", "#.4g", "#.4g", ".2f", ".2f", ".2f", ".2f")
         table = self.to_frame().drop(columns=["interval_score", "interval_score_walk"])
-        rows = [
-            [str(step), *("-" if np.isnan(x) else f(x) for f, x in zip(formats, row, strict=True))]
-            for step, *row in table.itertuples()
-        ]
+        rows = [[str(step), *map(_cell, row, formats)] for step, *row in table.itertuples()]
         header = ("Step", "Origins", "RMSE", "Walk's", "Ratio", "Score ratio", "Covers", "Walk's")
         title = (
             f"Errors and {wording.percent(1 - self.alpha)} intervals, by {sample.period}s ahead; "
@@ -152,13 +152,13 @@ class BacktestResults(Results):
                 doubt(
                     f"This shows little: only {separate} of the forecasts can be chosen so that "
                     "they share no period, so one episode can decide the ratios and the coverage. "
-                    "Use fewer steps, a higher n_origins or a longer sample."
+                    "Use fewer steps, more origins or a longer sample."
                 )
             )
         return notes
 
     def _closing(self) -> list[str]:
-        return ["This is no test: over so few origins, a gap of some percent can be chance."]
+        return ["A backtest is no test: a gap of a few percent can be chance."]
 
     def _dataset(self) -> "xr.Dataset":
         count = self._record.count
