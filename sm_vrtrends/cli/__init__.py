@@ -15,7 +15,8 @@ from .values import UsageError
 def _analyse(args: Namespace) -> str:
     from . import analyses, output
 
-    output.check_paths(args.output, args.plot, args.file)
+    for source in (args.file, args.future_exog):
+        output.check_paths(args.output, args.plot, source)
     results, opinion = analyses.run(args)
     text = output.render(results, args.format or ".txt", opinion)
     output.write(results, opinion, args)

@@ -12,8 +12,9 @@ from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
+from . import forecast
 from .data_flags import DATA
-from .flags import FIT, TEST
+from .flags import FIT, OWN_PLOTS, TEST
 from .selection import columns, given, load, vector
 from .values import UsageError
 
@@ -21,7 +22,9 @@ _JOHANSEN = ("k_ar_diff", "max_lags", "deterministic")
 _NEEDS = {
     **dict.fromkeys(_JOHANSEN, "johansen"),
     **dict.fromkeys(("null", "n_trends"), "subspace"),
+    **dict.fromkeys(("n_origins", "min_nobs"), "backtest"),
     "plot_kind": "plot",
+    "future_exog": "exog",
 }
 
 
@@ -61,8 +64,9 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and not getattr(args, needed):
             raise UsageError(f"--{name.replace('_', '-')} applies only with --{needed}.")
-    if args.plot_kind == "relations" and args.relations is None:
-        raise UsageError("--plot-kind relations applies only with --relations.")
+    if args.plot_kind in OWN_PLOTS and getattr(args, args.plot_kind) is None:
+        raise UsageError(f"--plot-kind {args.plot_kind} applies only with --{args.plot_kind}.")
+    forecast.check(args)
     frame, exog = load(args)
     data, test, choices = given(args, DATA), given(args, TEST), given(args, FIT)
     if exog is not None:
@@ -97,6 +101,7 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
         results["report"] = fit.report(args.max_trends)
     if args.i2_check:
         results["i2_check"] = fit.i2_check()
+    results |= forecast.run(fit, exog, args)
     wanted = args.format is None and not args.no_second_opinion
     other = wanted and fit.method not in ("combined", "ipc")
     return results, _second_opinion(model, fit) if other else ""

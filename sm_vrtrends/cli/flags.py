@@ -9,6 +9,9 @@ from .values import UsageError, numbers, value
 
 TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_boot", "rng")
 FIT = ("method", "signif", "functional", "max_trends", "buffer", "loadings")
+_FIT_PLOTS = ("overview", "tests", "scree", "trends", "loadings", "data", "rainbow")
+#: The kinds of plot that need the flag of the same name.
+OWN_PLOTS = ("relations", "forecast", "backtest")
 
 
 class Parser(argparse.ArgumentParser):
@@ -68,6 +71,25 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--i2-check", action="store_true", help="add the tests on the first differences")
 
 
+def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("forecasts").add_argument
+    add(
+        "--forecast",
+        type=value,
+        metavar="N",
+        help="forecast N periods, with 95%% intervals; -o x.csv then holds the forecast's table",
+    )
+    add("--future-exog", metavar="PATH", help="a table of the --exog columns in those periods")
+    add(
+        "--backtest",
+        action="store_const",
+        const=True,
+        help="score such forecasts from expanding windows, beside a random walk's",
+    )
+    add("--n-origins", type=value, metavar="N", help="the most windows (default 25)")
+    add("--min-nobs", type=value, metavar="N", help="the first one's rows (default: half, or 30)")
+
+
 def add_output_flags(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """The formats and the files to write."""
     group = parser.add_argument_group("output")
@@ -105,11 +127,12 @@ def analysis_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     add_data_flags(parser)
     _add_test_flags(parser)
+    _add_forecast_flags(parser)
     add = add_output_flags(parser).add_argument
     add(
         "--plot-kind",
-        choices=("tests", "scree", "trends", "loadings", "data", "relations"),
-        help="default: tests, or those of --relations or --johansen",
+        choices=(*_FIT_PLOTS, *OWN_PLOTS),
+        help="default: that of --backtest, --forecast, --johansen or --relations, or else overview",
     )
     add("--no-second-opinion", action="store_true", help="leave the combined count out of the text")
     add_file_flags(parser)

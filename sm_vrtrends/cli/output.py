@@ -24,6 +24,7 @@ SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": 
 _FORMATS = (*SUMMARIES, ".json", ".nc")
 _COMBINED = 'fit("combined")'
 _CALL = re.compile(r"(CommonTrends\(\.\.\.\)\.)?" + re.escape(_COMBINED))
+_DEFAULT_PLOTS = ("backtest", "forecast", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -46,6 +47,24 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows for JSON, which has no NaN and no infinity."""
     frame = frame.reset_index().replace([math.inf, -math.inf], math.nan).astype(object)
     return list(frame.where(frame.notna(), None).to_dict("records"))
+
+
+def _as_text(labels: pd.Series, convert: Callable[[str], str]) -> pd.Series:
+    """Labels as text, each converted once. Dates are written alike, with a time if any has one."""
+    if labels.dtype.kind in "fiub":
+        return labels
+    codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+    names = distinct.astype(str) if distinct.dtype.kind == "M" else map(str, distinct)
+    return pd.Series([convert(name) for name in names]).take(codes).set_axis(labels.index)
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """A table without its index, with no text that a spreadsheet would take for a formula."""
+    from ..results.common.summary import guard_formula
+
+    guarded = frame.apply(_as_text, convert=guard_formula) if len(frame) else frame
+    header = [guard_formula(str(name)) for name in frame]
+    return str(guarded.to_csv(index=False, header=header, lineterminator="\n").rstrip("\n"))
 
 
 def _fit_fields(fit: Any) -> dict[str, Any]:
@@ -101,6 +120,21 @@ def _json(results: Mapping[str, Any]) -> str:
         fields["report_notes"] = report.summary().unabridged
     if differences := results.get("i2_check"):
         fields["i2_check"] = _fit_fields(differences)
+    if forecast := results.get("forecast"):
+        table = forecast.to_frame().reset_index().apply(_as_text, convert=str)
+        fields["forecast"] = {
+            "table": records(table.set_index(table.columns[0])),
+            "notes": forecast.summary().unabridged,
+        }
+    if test := results.get("backtest"):
+        names = ("rmse_ratio", "interval_score_ratio", "coverage")
+        overall = pd.DataFrame([{name: getattr(test, name) for name in names}])
+        fields["backtest"] = records(overall.set_index(names[0]))[0] | {
+            "table": records(test.to_frame()),
+            "window_nobs": test.window_nobs.tolist(),
+            "n_trends": test.n_trends.tolist(),
+            "notes": test.summary().unabridged,
+        }
     return as_json(fields)
 
 
@@ -108,6 +142,8 @@ def render(results: Mapping[str, Any], suffix: str, opinion: str = "") -> str:
     """All results in one text format; a second ``opinion`` follows the fit's conclusion."""
     if suffix == ".json":
         return _json(results)
+    if suffix == ".csv" and "forecast" in results:
+        return as_csv(results["forecast"].to_frame().reset_index())
     summaries = [result.summary() for result in results.values()]
     for summary in summaries:
         sentences = (summary.extra_txt or "").split("\n")
@@ -138,8 +174,9 @@ def save_figure(figure: Any, path: Path) -> None:
 
 
 def _write_plot(results: Mapping[str, Any], kind: str | None, path: Path) -> None:
-    kind = kind or next((name for name in ("johansen", "relations") if name in results), "tests")
-    draw = results[kind].plot if kind in results else getattr(results["fit"], f"plot_{kind}")
+    plotted = {**results, "overview": results["fit"]}
+    kind = kind or next(name for name in _DEFAULT_PLOTS if name in plotted)
+    draw = plotted[kind].plot if kind in plotted else getattr(results["fit"], f"plot_{kind}")
     save_figure(draw(), path)
 
 

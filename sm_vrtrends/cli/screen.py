@@ -105,11 +105,7 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     text = [name for name in frame if name.startswith(("member", "group"))]
     frame[text] = frame[text].astype(str)
     if suffix == ".csv":
-        from ..results.common.summary import guard_formula
-
-        for name in text:
-            frame[name] = frame[name].map({x: guard_formula(x) for x in frame[name].unique()})
-        return str(frame.to_csv(index=False, lineterminator="\n").rstrip("\n"))
+        return output.as_csv(frame)
     names = ("nobs", "neqs", "size", "det_order", "orders", "signif", "n_subsets", "n_discoveries")
     return output.as_json(
         {name: getattr(result, name) for name in names}

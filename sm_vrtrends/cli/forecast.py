@@ -1,0 +1,49 @@
+"""The forecast and its backtest, as the flags ask for them."""
+
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from .. import io
+from .._checks import integer
+from .selection import given
+from .values import UsageError
+
+# How FILE writes its dates and numbers; its layout and its selection are its own.
+_SPELLING = ("date_format", "dayfirst", "decimal", "thousands", "encoding")
+
+
+def check(args: Namespace) -> None:
+    """Refuse, before the fit, a forecast that could not be made."""
+    if args.forecast is None:
+        if args.backtest or args.future_exog is not None:
+            flag = "--backtest" if args.backtest else "--future-exog"
+            raise UsageError(f"{flag} needs a number of steps; add --forecast N.")
+        return
+    integer(args.forecast, "--forecast", 1)
+    if args.exog and args.future_exog is None:
+        raise UsageError(
+            "A forecast needs the later values of --exog. Put them in a table with the same "
+            "column names and a row for each step, and name it with --future-exog PATH."
+        )
+
+
+def _future_exog(args: Namespace, exog: pd.DataFrame) -> pd.DataFrame:
+    try:
+        names = [str(name) for name in exog]
+        future = io.read_table(args.future_exog, columns=names, **given(args, _SPELLING))
+    except ValueError as error:
+        raise ValueError(f"In --future-exog: {error}") from None
+    return future.rename(columns=str)[names].set_axis(exog.columns, axis=1)
+
+
+def run(fit: Any, exog: pd.DataFrame | None, args: Namespace) -> dict[str, Any]:
+    """The results by name."""
+    if args.forecast is None:
+        return {}
+    future = None if exog is None else _future_exog(args, exog)
+    results = {"forecast": fit.get_forecast(args.forecast, exog=future)}
+    if args.backtest:
+        results["backtest"] = fit.backtest(args.forecast, **given(args, ("n_origins", "min_nobs")))
+    return results
