@@ -12,7 +12,6 @@ from scipy.stats import norm
 import sm_vrtrends as vrt
 from sm_vrtrends.core import blocks
 from sm_vrtrends.inference.forecast.backtest_windows import maybe_filled
-from sm_vrtrends.results.forecast.backtest import backtest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
 
@@ -41,7 +40,7 @@ def fit(data, options):
 
 
 def run(data, options, steps=3, **own):
-    return backtest(fit(data, options)._count, steps, **own)
+    return fit(data, options).backtest(steps, **own)
 
 
 def literal(data, options, lengths, steps, alpha):
@@ -54,6 +53,8 @@ def literal(data, options, lengths, steps, alpha):
         if options.get("standardize") and not scores:
             scale = data[:nobs].diff().std().to_numpy()
         y, mean = data.reindex(dates).to_numpy(), forecast.predicted_mean.values
+        if exog is not None:
+            y = y + 0 * y.cumsum(axis=0)  # nothing is scored past a gap
         low, high = (forecast.conf_int(alpha).sel(bound=b).values for b in ("lower", "upper"))
         score = high - low + 2 / alpha * ((low - y) * (y < low) + (y - high) * (y > high))
         scores.append([((y - mean) / scale) ** 2, score / scale, (low <= y) * (y <= high) + 0 * y])
@@ -65,7 +66,7 @@ def test_equals_fits_of_the_truncated_data_with_gaps(name):
     data = panel().drop(DATES[[10, 41, 78]])
     test = run(data, CASES[name], n_origins=3, min_nobs=39, alpha=0.2)
     table = test.to_frame()
-    assert table["n_origins"].tolist() == [3, 1, 3]
+    assert table["n_origins"].tolist() == [3, 1, 1 if "exog" in name else 3]
     expected = literal(data, CASES[name], test.window_nobs, 3, 0.2)
     assert_allclose(table[["rmse", "interval_score", "coverage"]], expected, rtol=1e-5)
 
@@ -124,7 +125,7 @@ def test_the_walk(det_order):
 def test_the_count_is_made_by_the_fits_method():
     data, options = panel(), {"method": "ratio", "max_trends": 1}
     assert vrt.CommonTrends(data[:77]).fit().n_trends > 1
-    test = backtest(vrt.CommonTrends(data).fit(**options)._count, 3, n_origins=2)
+    test = vrt.CommonTrends(data).fit(**options).backtest(3, n_origins=2)
     assert_array_equal(test.n_trends, [1, 1])
 
 

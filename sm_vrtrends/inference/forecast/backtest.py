@@ -114,7 +114,7 @@ def refit(count: Count, nobs: int, steps: int) -> tuple[Count, Array | None]:
     sample, settings = count.analysis.sample, count.settings
     past = future = None
     if (exog := own_exog(sample)) is not None and len(kept := telling_columns(sample, exog, nobs)):
-        # An absent period is not scored, so any row will do for it.
+        # Nothing from an absent period on is scored, so any row will do for it.
         rows = np.searchsorted(sample.times, sample.times[nobs - 1] + np.arange(1, steps + 1))
         past, future = exog[:nobs, kept], exog[np.ix_(rows, kept)]
     if settings.test.n_boot:  # a seed that was drawn for the fit serves again
@@ -133,6 +133,8 @@ def _targets(sample: Sample, nobs: int, steps: int) -> tuple[Indices, Indices]:
     """The rows within ``steps`` periods after a window, and their steps from 0."""
     ahead = sample.times[nobs:] - sample.times[nobs - 1]
     rows = np.flatnonzero(ahead <= steps)
+    if sample.terms.n_exog:  # a step depends on exog in all before it, which a gap lacks
+        rows = rows[ahead[rows] == rows + 1]
     return nobs + rows, ahead[rows] - 1
 
 
@@ -141,7 +143,7 @@ def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Mask | 
     times = sample.times
     reach = min(steps, int(times[-1]) + 1)  # a larger number could overflow
     usable = (np.arange(1, sample.nobs + 1) >= first) & (times[-1] - times >= reach)
-    usable[:-1] &= np.diff(times) <= reach
+    usable[:-1] &= np.diff(times) <= (1 if sample.terms.n_exog else reach)
     if not usable.any():
         raise ValueError(
             f"Too few observations to backtest {plural(steps, 'step')}: the first window takes "
@@ -186,6 +188,10 @@ def _notes(sample: Sample, lengths: Indices, walk_squares: Array, filled: bool) 
         )
     if (exog := own_exog(sample)) is not None:
         notes.append("exog is deterministic, so each forecast was given its later values.")
+        if (np.diff(sample.times[lengths[0] - 1 :]) > 1).any():
+            notes.append(
+                "The sample has no exog for absent periods, so no step past one is scored."
+            )
         if short := sum(len(telling_columns(sample, exog, n)) < terms.n_exog for n in lengths):
             notes.append(
                 f"In {plural(short, 'window')}, some of exog added nothing to the other terms "
