@@ -132,6 +132,14 @@ def test_rules_for_large_data_are_stated(monkeypatch):
     assert "in their own units" in text
 
 
+def test_single_precision_keeps_five_digits_in_any_units(monkeypatch):
+    values = (1e4 + draw(30, 50).to_numpy()) * np.geomspace(1e-30, 1e30, 50)
+    res = fit(values + np.outer(np.arange(30), values[0]), det_order=1, standardize=True)
+    exact = res.get_forecast(3)
+    monkeypatch.setattr(blocks, "SMALL", 10)
+    np.testing.assert_allclose(res.get_forecast(3).se_mean, exact.se_mean, rtol=1e-5)
+
+
 def test_a_cap_is_called_one():
     walks = np.random.default_rng(0).standard_normal((200, 6)).cumsum(axis=0)
     res = vrt.CommonTrends(walks).fit(max_trends=2)

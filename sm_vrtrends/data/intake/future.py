@@ -47,10 +47,8 @@ def _monthly(wall: pd.DatetimeIndex, step: int, ahead: Indices) -> pd.DatetimeIn
     """Later months, on the day that the recent dates keep to: the last, the third Friday..."""
     recent = wall[-_RECENT:]
     days, months = (recent.values.astype(f"datetime64[{unit}]") for unit in "DM")
-    usual, weekday = (
-        np.sort(recent.day)[len(recent) // 2] - 1,
-        np.bincount(recent.day_of_week).argmax(),
-    )
+    usual = int(np.sort(recent.day)[len(recent) // 2]) - 1
+    weekday = int(np.bincount(recent.day_of_week).argmax())
     rules = [("day", 30, -1), ("day", usual, -1), ("last", 0, -1), ("first", 0, -1)]
     rules += [("last", 0, weekday), *(("first", week, weekday) for week in range(4))]
     shares = [(_days_of(months, rule) == days).mean() for rule in rules]

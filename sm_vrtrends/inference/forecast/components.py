@@ -107,16 +107,19 @@ class Components:
     def moments(
         self, terms: Array, scores: Array, variances: Callable[[Array], Array]
     ) -> tuple[Array, Array]:
-        """The columns at these terms and scores, and ``variances(loadings)``, in one pass."""
+        """The columns at these terms and scores, and their variances, in one pass.
+
+        ``variances`` takes some columns' coefficients on ``series``, and may overwrite them.
+        """
         sample, steps = self.sample, len(scores)
-        regressors, reader = sample.terms.regressors, self._reader / self.lengths
-        ahead = regressors @ terms.T + reader @ scores.T
+        regressors, reader = sample.terms.regressors, self._reader
+        ahead = regressors @ terms.T + reader @ (scores / self.lengths).T
         if sample.neqs <= sample.nobs or sample.nobs * sample.neqs <= blocks.SMALL:
             means, loadings = np.vsplit(self._products(np.hstack([ahead, reader])), [steps])
             return self._origin + means, variances(loadings)
         # The loadings take twice a fit's arithmetic. Single precision halves the time, and leaves
-        # the variances about six digits. The means keep all of theirs.
-        single, lengths = self._reader.T.astype(np.float32), self.lengths[:, None]
+        # the variances five or six digits. The means keep all of theirs.
+        single = np.ascontiguousarray(reader.T, dtype=np.float32)
         units = np.where(sample.probe.size > 0, sample.probe.size, 1.0)
         varying = None if sample.terms.is_constant else regressors
 
@@ -125,7 +128,7 @@ class Components:
             if varying is not None:
                 block -= varying @ (varying.T @ block)
             scaled = np.divide(block, units[span], out=np.empty_like(block, dtype=np.float32))
-            return np.vstack([means, variances(single @ scaled / lengths) * units[span] ** 2]).T
+            return np.vstack([means, variances(single @ scaled) * units[span] ** 2]).T
 
         means, spreads = np.vsplit(self._over(1, of_block).T, [steps])
         return self._origin + means, spreads

@@ -90,7 +90,7 @@ def _check_length(count: Count) -> None:
 def _by_reach(factors: Array) -> list[Array]:
     """The factors as steps x q x scores, in groups that omit the later scores they never touch."""
     touched = factors.any(axis=0)
-    reach = (touched * np.arange(1, len(touched) + 1)[:, None]).max(axis=0)
+    reach = (touched * np.arange(1, factors.shape[1] + 1)[:, None]).max(axis=0)
     reach = -(-reach // _REACH_STEP) * _REACH_STEP
     return [
         np.ascontiguousarray(factors[:, :end, reach == end].transpose(0, 2, 1))
@@ -100,13 +100,17 @@ def _by_reach(factors: Array) -> list[Array]:
 
 def _moments(components: Components, prediction: Prediction, terms: Array) -> tuple[Array, Array]:
     """The columns' means and scales."""
-    diagonal, groups = prediction.diagonal, _by_reach(prediction.factors)
+    lengths = components.lengths
+    diagonal = prediction.diagonal / lengths**2
+    groups = _by_reach(prediction.factors / lengths[:, None])
 
     def variances(loadings: Array) -> Array:
-        total = diagonal @ loadings**2
+        total = np.zeros((len(diagonal), loadings.shape[1]))
         for group in groups:
-            _add_squares(total, group, loadings[: group.shape[2]])
-        return total
+            _add_squares(
+                total, group.astype(loadings.dtype, copy=False), loadings[: group.shape[2]]
+            )
+        return total + diagonal.astype(loadings.dtype) @ np.square(loadings, out=loadings)
 
     means, squares = components.moments(terms, prediction.mean, variances)
     return means, np.sqrt(squares)

@@ -99,7 +99,8 @@ def _maps(fig: "Figure", axes: list[Any], forecast: Forecast, bounds: Array, lev
     maps = (maps.sortby([down, across]) if numeric else maps).transpose(..., down, across)
     x, y = (maps[d].values if numeric else np.arange(maps.sizes[d]) for d in (across, down))
     limit = np.nanmax(abs(maps.values[1]))
-    styles = {}, {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}, {"cmap": "magma_r"}
+    centred = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
+    styles: list[dict[str, Any]] = [{}, centred, {"cmap": "magma_r"}]
     for axis, title, values, style in zip(axes, layers, maps.values, styles, strict=False):
         mesh = axis.pcolormesh(x, y, values, shading="nearest", rasterized=True, **style)
         axis.set(title=literal(title), xlabel=literal(across), ylabel=literal(down))

@@ -84,9 +84,8 @@ class ForecastResults(Results):
         """
         bounds, method = intervals(self._forecast, alpha, simultaneous)
         labels = self._forecast.labels
-        holds = {False: "each number", True: "all columns at each step"}.get(
-            simultaneous, "all columns at all steps"
-        )
+        when = "all steps" if simultaneous == "path" else "each step"
+        holds = f"all columns at {when}" if simultaneous else "each number"
         label = partial(labels.like_data, name="conf_int")
         return stacked(label, bounds, "bound", BOUNDS, labels).assign_attrs(
             alpha=float(alpha), holds=holds, method=method
