@@ -202,18 +202,21 @@ def _from_start(start: int, panel: Panel, sample: Sample) -> tuple[Array, Indice
     return clock.at_times(start + steps)
 
 
-def _read_exog(exog: Any, panel: Panel, sample: Sample) -> Array:
-    """Further rows of ``exog``, with the columns in the order that the model had."""
+def _read_exog(exog: Any, panel: Panel, sample: Sample, *, strict: bool = False) -> Array:
+    """Further rows of ``exog``, with the columns in the order that the model had.
+
+    Columns with other names than the model's go by position, unless ``strict``.
+    """
     values = read_exog(exog, panel, sample.duplicates)
-    own, new = sample.exog_names, column_names(exog)
-    if own == new or min(len(own), len(new)) < 2:
-        return values
-    if set(own) != set(new) or len(new) != values.shape[1]:
+    own, new = sample.exog_names, column_names(exog, values.shape[1])
+    if own and set(own) == set(new):
+        return values[:, [new.index(name) for name in own]]
+    if own and new and strict:
         raise ValueError(
             f"exog must have the same columns as when the model was built, {listing(own)}; got "
             f"{listing(new)}. Rename them, or match them by position: exog=exog.to_numpy()."
         )
-    return values[:, [new.index(name) for name in own]]
+    return values
 
 
 def _check_no_exog(exog: Any, terms: Terms) -> None:
@@ -253,7 +256,7 @@ def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list
         exog = exog.out_of_sample(steps).reset_index(drop=True)
     panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
     try:
-        return _read_exog(exog, panel, sample), panel.notes
+        return _read_exog(exog, panel, sample, strict=True), panel.notes
     except ValueError as error:
         message = str(error).replace("the data have", "the forecast has")
         message = message.replace("row of the data", "step")

@@ -1,5 +1,6 @@
 """Everything that the tests need to know about a user's data."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from .._checks import plural
 from .._pickles import stored
 from .._typing import Array, Indices, Matrix
 from ..core import blocks
-from ..exceptions import DeterministicTermsWarning, TransposedWarning, warn
+from ..exceptions import DeterministicTermsWarning, TransposedWarning, collected, warn
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
 from .detrending.exog import read_exog
@@ -22,7 +23,7 @@ from .intake.calendar import decoded, period_name, read_calendar
 from .intake.clock import Clock, at_stride
 from .intake.containers import set_clock, to_panel
 from .intake.dataframes import sideways
-from .intake.labels import Labels
+from .intake.labels import Labels, is_positions
 from .intake.missing import handle_missing
 from .intake.ordering import order_time
 from .intake.panel import MIN_NOBS, Panel
@@ -242,12 +243,17 @@ def clean_panel(
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
 
 
-def column_names(exog: Any) -> tuple[Any, ...]:
-    """The labels that tell the columns of a DataFrame or the variables of a Dataset apart."""
+def column_names(exog: Any, count: int) -> tuple[Any, ...]:
+    """The labels that tell the ``count`` regressors in a table or a Dataset apart, if any do."""
     if hasattr(exog, "in_sample"):  # a statsmodels DeterministicProcess
         exog = exog.in_sample()
-    names = tuple(getattr(exog, "data_vars" if hasattr(exog, "coords") else "columns", ()))
-    return () if names == tuple(range(len(names))) or len(set(names)) < len(names) else names
+    if count > 1 and (hasattr(exog, "columns") or hasattr(exog, "data_vars")):
+        for numbers_tell_time in (False, True):  # a column of years is a regressor, or the dates
+            with suppress(ValueError), collected():
+                names = to_panel(exog, None, numbers_tell_time=numbers_tell_time).labels.columns
+                if len(names) == count and names.is_unique and not is_positions(names):
+                    return tuple(names)
+    return ()
 
 
 def _check_length(nobs: int, width: int, n_terms: int) -> None:
@@ -311,7 +317,7 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         tuple(panel.notes),
         panel.clock,
         settings.duplicates,
-        column_names(settings.exog),
+        column_names(settings.exog, 0 if exog is None else exog.shape[1]),
     )
     if not settings.standardize:
         return sample

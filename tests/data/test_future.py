@@ -46,6 +46,7 @@ INDEXES = {
     "every third month": pd.period_range("1980-01", periods=3 * COUNT, freq="M")[::3],
     "years": pd.Index(np.arange(1900, 1900 + COUNT)),
     "every other year": pd.Index(np.arange(1800, 1800 + 2 * COUNT, 2)),
+    "durations": pd.to_timedelta(np.arange(COUNT), unit="h"),
     "positions": pd.RangeIndex(COUNT),
     "row numbers": pd.RangeIndex(5, 5 + 3 * COUNT, 3),
 }
@@ -65,7 +66,7 @@ def future(data, steps=STEPS, **options):
 @pytest.mark.parametrize("name", INDEXES)
 def test_the_index_is_continued(name, absent):
     index = INDEXES[name]
-    if absent and name in ("own holidays", "positions", "row numbers"):
+    if absent and name in ("own holidays", "durations", "positions", "row numbers"):
         index = index[3:]  # their gaps would say nothing of the future
     elif absent:
         index = index.delete(absent)

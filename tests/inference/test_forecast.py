@@ -157,6 +157,8 @@ def test_exog_is_matched_by_date_and_name(regressors):
     res = fit(draw(), exog=regressors)
     expected = res.forecast(6, regressors.to_numpy()[80:86])
     xr.testing.assert_allclose(res.forecast(6, regressors[["v", "u"]]), expected)
+    with_dates = regressors[["v", "u"]].to_timestamp().rename_axis("date").reset_index()
+    xr.testing.assert_allclose(res.forecast(6, with_dates), expected)
     for exog, message in [
         (None, "pass exog= with its values in the 6 periods from 2006-09"),
         (regressors[:83], "no row for 2006-12"),

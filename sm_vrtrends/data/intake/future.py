@@ -1,5 +1,6 @@
 """The labels of the periods after a sample, on its own calendar."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -137,6 +138,10 @@ def _undated(labels: Labels, clock: Clock, ahead: Indices) -> Future:
         steps = np.diff(time.to_numpy(dtype=float)) / np.diff(times)
         if steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0):
             return Future(_numbers(time, times, ahead).rename(time.name), False)
+    if isinstance(time, pd.TimedeltaIndex) and not time.hasnans:
+        ticks = _undated(replace(labels, time=pd.Index(time.asi8)), clock, ahead)
+        if not ticks.notes:
+            return ticks._replace(time=pd.Index(ticks.time.to_numpy(time.dtype), name=time.name))
     rows = pd.RangeIndex(len(times), len(times) + len(ahead))
     if time is None:
         return Future(rows, False)

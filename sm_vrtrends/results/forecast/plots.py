@@ -30,7 +30,9 @@ def _times(forecast: Forecast, rows: Indices) -> tuple[Any, Any]:
     assert later is not None
     if own is None or (isinstance(later, pd.RangeIndex) and not future.dated):
         return rows, np.asarray(later)
-    both = time_axis((decoded(own) if future.dated else own)[rows].append(later), 0)
+    both = time_axis(
+        (decoded(own) if future.dated else own)[rows].append(later), len(rows) + len(later)
+    )
     return both[: len(rows)], both[len(rows) :]
 
 
