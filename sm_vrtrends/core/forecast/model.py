@@ -45,9 +45,11 @@ class ScoreModel:
         estimation = smooth.estimation + weights[1] * (walk.estimation - smooth.estimation)
         joint_response = response[:, :joint, None] * np.eye(joint)
         members = np.stack([smooth.mean, walk.mean] + [smooth.mean] * len(self.systems), axis=2)
+        every_response = []
         for k, system in enumerate(self.systems, 2):
             size = system.errors.shape[1]
             members[:, :size, k], responses = system.path(future_terms)
+            every_response.append(responses)
             replaced = smooth.response[:, :size, None] * np.eye(size)
             joint_response[:, :size, :size] += weights[k] * (responses - replaced)
         mean = members @ weights
@@ -60,6 +62,18 @@ class ScoreModel:
         # A trend may move in future as it never did in a short sample.
         wandering = 1 - self.smoothers.share(STATIONARY)
         inflation = self.volatility.ratios(steps) * (1 + wandering * ahead / rows)
+
+        if self.systems:
+            # The average's small errors, through its muted responses, understate the far steps.
+            # There its variance is raised towards the mean of the members' own.
+            first = weights[:2] / weights[:2].sum()
+            alone = np.tensordot(first, self.smoothers.errors[:, 1:, :size], 1)
+            reply = (first[0] * smooth.response + first[1] * walk.response)[:, :size]
+            own = weights[:2].sum() * np.cumsum(reply**2, axis=0) * (alone**2).mean(axis=0)
+            for weight, system, each in zip(weights[2:], self.systems, every_response, strict=True):
+                own += weight * _variances(each, system.errors)
+            ratio = own / _variances(joint_response[:, :size, :size], self.errors[:, :size])
+            inflation[:, :size] *= 1 + np.maximum(ratio - 1, 0) * (1 - 1 / ahead)
 
         sd = _root_mean_square(self.errors)
         standard = self.errors[:, :joint] / sd[:joint]
@@ -80,6 +94,12 @@ class ScoreModel:
 def _root_mean_square(errors: Array) -> Array:
     """By score; never zero, as the scores have unit length and are rounded."""
     return np.maximum(np.sqrt((errors**2).mean(axis=0)), np.finfo(float).eps)
+
+
+def _variances(responses: Array, errors: Array) -> Array:
+    """Steps by scores: the variance that shocks like ``errors`` build up through ``responses``."""
+    added = ((responses @ (errors.T @ errors / len(errors))) * responses).sum(axis=2)
+    return np.maximum(added.cumsum(axis=0), np.finfo(float).eps ** 2)
 
 
 def _trends_first(scores: Array, n_trends: int) -> Indices:
@@ -157,7 +177,7 @@ def fit_scores(
     systems, notes = _systems(scores, n_trends, terms, times)
     # With nearly as many scores as rows, principal components sort noise into smooth and rough
     # scores, which look predictable. Only the walk, alike in every basis, is not misled.
-    weights = np.array([0.4, 0.1 + 0.2 * n / nobs] + [0.15] * len(systems))
+    weights = np.array([0.4, 0.1 + 0.2 * n / nobs] + [0.14] * len(systems))
     weights /= weights.sum()
 
     smooth_errors, walk_errors = smoothers.errors
