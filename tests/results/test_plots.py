@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -8,9 +6,6 @@ from numpy.testing import assert_allclose
 from samples import factors, field, monthly
 
 import sm_vrtrends as vrt
-from sm_vrtrends.data.sample import clean_panel, make_sample
-from sm_vrtrends.data.settings import DataSettings
-from sm_vrtrends.results.trends.plots_over_columns import plot_data
 
 PLOTS = ["plot", "plot_tests", "plot_scree", "plot_trends", "plot_loadings", "plot_data"]
 CASES = {
@@ -99,12 +94,23 @@ def test_overview_shows_the_mean_the_drift_and_each_trend(det_order):
     assert_allclose(sum(bar.get_width() for bar in bars), 100)
 
 
-def test_too_few_axes_get_the_trends():
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_users_axes_get_the_tests_and_all_trends(count):
     result = vrt.CommonTrends(monthly()).fit()
-    assert list(by_title(result.plot(plt.subplots()[1]))) == ["Trend 1"]
-    assert list(by_title(result.plot(plt.subplots(2)[1]))) == ["Loading 1", "Trend 1"]
-    lines = result.plot_trends(plt.subplots()[1]).axes[0].get_legend_handles_labels()[0]
+    drawn, tests = (plot(plt.subplots(count)[1]).axes for plot in (result.plot, result.plot_tests))
+    assert [axis.get_title() for axis in drawn] == [axis.get_title() for axis in tests]
+    assert_allclose(drawn[0].lines[0].get_xydata(), tests[0].lines[0].get_xydata())
+    with pytest.raises(ValueError, match="Pass fig"):
+        result.plot(drawn, max_trends=2)
+    first, *rest = result.plot_trends(plt.subplots(count)[1]).axes
+    lines = first.get_legend_handles_labels()[0]
     assert_allclose([line.get_ydata().std() for line in lines], [1, 1])
+    assert [axis.get_title() for axis in rest] == ["Largest stationary scores"] * (count - 1)
+
+
+def test_overview_in_a_subfigure():
+    part = plt.figure().subfigures(2)[0]
+    assert "Trend 2" in by_title(vrt.CommonTrends(monthly()).fit().plot(part))
 
 
 def test_rainbow():
@@ -123,8 +129,8 @@ def test_rainbow():
 def test_axes_take_names_and_units():
     data = xr.DataArray(factors(neqs=5), {"tenor": np.arange(1, 6)}, ("time", "tenor"), "yield")
     data.attrs["units"], data["tenor"].attrs["units"] = "%", "years"
-    settings = DataSettings(grid="labels")
-    sample = make_sample(*clean_panel(data, settings), settings)
-    sample = replace(sample, labels=sample.labels.described_by(data.to_dataset()))
-    labels = [axis.get_ylabel() for axis in plot_data(sample, "heatmap", None, None).axes]
-    assert labels == ["tenor (years)", "yield (%)"]
+    for given in data, data.to_dataset():
+        axes = vrt.CommonTrends(given, grid="labels").fit().plot_data().axes
+        assert [axis.get_ylabel() for axis in axes] == ["tenor (years)", "yield (%)"]
+    in_months = vrt.CommonTrends(data, grid=12 * np.arange(1, 6)).fit()
+    assert in_months.plot_loadings().axes[0].get_xlabel() == "position"

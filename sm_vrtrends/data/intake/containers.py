@@ -196,7 +196,10 @@ def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True)
         raise ValueError(f"endog is empty: it has {nobs:,} observations of {width:,} series.")
     if panel.values.dtype.kind not in "fiub":
         raise ValueError(f"endog must hold real numbers; got the type {panel.values.dtype}.")
-    return replace(panel, from_array=panel.labels.time is None, n_given_rows=len(panel.values))
+    labels = panel.labels.described_by(data)
+    return replace(
+        panel, labels=labels, from_array=labels.time is None, n_given_rows=len(panel.values)
+    )
 
 
 def _is_unbroken(time: pd.Index) -> bool:

@@ -46,7 +46,8 @@ def is_positions(index: pd.Index) -> bool:
 def _described(data: Any) -> str:
     """A labelled object's name and units, by the attributes of netCDF's conventions."""
     name = data.attrs.get("long_name", data.name if hasattr(type(data), "name") else None)
-    units = str(data.attrs.get("units", "")).replace("_", " ")
+    units = data.attrs.get("units")  # a table's may be a mapping by column
+    units = units.replace("_", " ") if isinstance(units, str) else ""
     if name is None:
         return units
     return f"{name} ({units})" if units not in ("", "1") else str(name)

@@ -75,14 +75,20 @@ def value_caption(labels: Labels) -> str:
     return literal(labels.quantity)
 
 
-def _own_positions(sample: Sample) -> Array | None:
-    if sample.space.grid is not None or sample.labels.is_field:
-        return sample.space.grid
-    columns = sample.labels.columns
+def _label_numbers(labels: Labels) -> Array | None:
+    """The columns' labels as numbers, if they all are."""
+    columns = labels.columns
     if columns.nlevels > 1 or columns.dtype.kind in "Mm":
         return None
     numbers = np.asarray(pd.to_numeric(columns.astype(object), errors="coerce"), dtype=float)
-    return numbers if (np.diff(numbers) > 0).all() and np.isfinite(numbers).all() else None
+    return numbers if np.isfinite(numbers).all() else None
+
+
+def _own_positions(sample: Sample) -> Array | None:
+    if sample.space.grid is not None or sample.labels.is_field:
+        return sample.space.grid
+    numbers = _label_numbers(sample.labels)
+    return numbers if numbers is not None and (np.diff(numbers) > 0).all() else None
 
 
 def column_positions(sample: Sample) -> Array:
@@ -96,9 +102,11 @@ def column_caption(sample: Sample) -> str:
     labels = sample.labels
     if labels.is_field and sample.space.grid is None:
         return "cell of " + " x ".join(map(literal, labels.dims))
-    return caption(labels, labels.dims[0]) or (
-        "column" if sample.space.grid is None else "position"
-    )
+    name, numbers = caption(labels, labels.dims[0]), _label_numbers(labels)
+    # Labels in months must not lend their name and units to a grid in years, or to 0, 1, 2...
+    if numbers is not None and not np.allclose(numbers, column_positions(sample), atol=0):
+        name = ""
+    return name or ("column" if sample.space.grid is None else "position")
 
 
 def zero_line(axis: Any) -> None:

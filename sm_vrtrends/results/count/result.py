@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
+from ..._checks import integer
 from ..._pickles import stored
 from ..._typing import Array, Null, Signif
 from ...inference.common.settings import TestOptions, TestSettings
@@ -185,7 +186,8 @@ class CommonTrendsResults(FitForecasts):
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         # The classic netCDF format has no empty dimensions.
-        return {"loadings": self.loadings, "trends": self.trends} if self.n_trends else {}
+        names = ("loadings", "trends", "variance_shares") if self.n_trends else ()
+        return {name: getattr(self, name) for name in names}
 
     def _dataset(self) -> "xr.Dataset":
         dataset, half_life = layout.merge(layout.stages(self._count)), self.detectable_half_life
@@ -349,6 +351,44 @@ class CommonTrendsResults(FitForecasts):
         ['eigenvalue', 'gap', 'relative_gap', 'scaled_gap', 'close']
         """
         return further_tests.eigenvalue_gaps(self._count)
+
+    def plot(self, ax: Any = None, fig: Any = None, *, max_trends: int | None = None) -> Any:
+        """Plot the mean, any drift and the shares, then each leading trend beside its loading.
+
+        Patterns are curves, bars or maps, as suits the data. Without a trend, the largest
+        stationary component takes its place.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+            Draw :meth:`plot_tests` there instead: the overview needs a whole figure.
+        fig : Figure, optional
+            A figure or subfigure to draw the overview in.
+        max_trends : int, default 4
+            The most trends to draw. The panel of shares adds up the others.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
+        >>> [axis.get_title() for axis in res.plot().axes[:3]]
+        ['Mean', 'Detrended variance', 'Loading 1']
+        """
+        from ..trends.overview import plot_overview
+
+        if ax is not None and not hasattr(ax, "add_gridspec"):
+            if max_trends is not None:
+                raise ValueError(
+                    "max_trends applies to the overview, but with ax the tests are drawn. "
+                    "Pass fig instead of ax."
+                )
+            return self.plot_tests(ax, fig)
+        count, most = self._count, integer(4 if max_trends is None else max_trends, "max_trends", 1)
+        return plot_overview(count.estimates, count.analysis.sample, most, ax or fig)
 
     def plot_tests(self, ax: Any = None, fig: Any = None) -> Any:
         """Plot each stage's statistics against their critical values, by null.

@@ -10,7 +10,7 @@ from ..._checks import require
 from ...data.sample import Sample
 from ...inference.trends.loadings import Estimates
 from ...inference.trends.sizes import Sizes, mean_and_drift
-from ..common.canvas import literal, panels, value_caption
+from ..common.canvas import literal, value_caption
 from ..common.wording import share
 from .patterns import draw_pattern, form
 from .plots_over_time import draw_path
@@ -84,34 +84,21 @@ def _panels(estimates: Estimates, sample: Sample, most: int) -> list[_Panel]:
     return found
 
 
-def _most_telling(found: list[_Panel], count: int) -> list[_Panel]:
-    """So many panels, in reading order: the trends come first, and a path before its loading."""
-    ranked = sorted(found, key=lambda p: (p.row == 0, p.row, -p.columns.start * (p.row > 0)))
-    return sorted(ranked[:count], key=lambda p: (p.row, p.columns.start))
-
-
-def plot_overview(estimates: Estimates, sample: Sample, most: int, ax: Any, fig: Any) -> "Figure":
+def plot_overview(estimates: Estimates, sample: Sample, most: int, fig: Any) -> "Figure":
     """The figure, with at most ``most`` trends."""
     pyplot = require("matplotlib.pyplot", "plot", "Plotting")
     found = _panels(estimates, sample, most)
-    if isinstance(ax, pyplot.Figure):
-        ax, fig = None, ax
-    own = ax is None
-    if own:
-        rows, how = found[-1].row + 1, form(sample, _MOST_BARS)
+    rows, how = found[-1].row + 1, form(sample, _MOST_BARS)
+    if fig is None:
         height = max(1.9, 0.8 + 0.15 * sample.neqs) if how == "bars" else 2.0
-        if fig is None:
-            size = 11 if how == "map" else 9, height * rows + 0.3
-            fig = pyplot.figure(figsize=size, layout="constrained")
-        grid = fig.add_gridspec(rows, 3)
-        axes = [fig.add_subplot(grid[panel.row, panel.columns]) for panel in found]
-    else:
-        fig, axes = panels(ax, fig, len(found), 1, (0, 0))
-        found = _most_telling(found, len(axes))
-    for axis, panel in zip(axes, found, strict=True):
+        size = 11 if how == "map" else 9, height * rows + 0.3
+        fig = pyplot.figure(figsize=size, layout="constrained")
+    grid = fig.add_gridspec(rows, 3)
+    for panel in found:
+        axis = fig.add_subplot(grid[panel.row, panel.columns])
         panel.draw(axis)
         axis.set_title(panel.title, fontsize="medium")
         axis.spines[["top", "right"]].set_visible(False)
-        if own and 0 < panel.row < found[-1].row:
+        if 0 < panel.row < rows - 1:
             axis.set_xlabel("")
     return fig

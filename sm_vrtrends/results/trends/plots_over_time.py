@@ -43,7 +43,7 @@ def plot_trends(
     wanted = max(shown + bool(stationary.shape[1]), 1)
     columns = 1 if wanted <= 5 else 2
     fig, axes = panels(ax, fig, wanted, columns, (9 if columns == 1 else 5.5, 1.9))
-    if shown > 1 and len(axes) < wanted and len(axes) != shown:
+    if shown > 1 and len(axes) < wanted and len(axes) < max(shown, 3):
         # In their own units, all but the first would look flat.
         scaled = trends / np.sqrt((trends**2).mean(axis=0))
         _together(axes[0], scaled, labels, "Common trends, each scaled to unit variance")

@@ -1,10 +1,10 @@
 """The part of a fit's result that says which trends there are, not how many."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ..._checks import choice, integer
+from ..._checks import choice
 from ...data.intake.labels import Labels
 from ...inference.common.signatures import takes
 from ...inference.count.record import Count
@@ -105,13 +105,6 @@ class FitEstimates(Results):
         """
         shares = self._count.estimates.shares
         return self._labels.numbered_from_one(shares, "trend", "variance_shares")
-
-    @cached_property
-    def _stored(self) -> "xr.Dataset":
-        from ..common.storage import storable
-
-        shares = {"variance_shares": self.variance_shares} if self._count.n_trends else {}
-        return storable(self._dataset(), self._labelled() | shares)
 
     @property
     def nonstationary(self) -> "xr.DataArray":
@@ -221,38 +214,6 @@ class FitEstimates(Results):
         trends, labels = self._count.estimates.transform(new_data, start, exog)
         return labels.over_time(trends, "trend", "trends")
 
-    def plot(self, ax: Any = None, fig: Any = None, *, max_trends: int = 4) -> "Figure":
-        """Plot the mean, any drift and the shares, then each leading trend beside its loading.
-
-        Patterns are curves, bars or maps, as suits the data. Without a trend, the largest
-        stationary component takes its place.
-
-        Parameters
-        ----------
-        ax : Axes or sequence of Axes, optional
-            Where to draw, in reading order. If they are too few, the leading trends' panels are
-            drawn first: one axes gets the first trend's path.
-        fig : Figure, optional
-            A figure to add the axes to.
-        max_trends : int, default 4
-            The most trends to draw. The panel of shares adds up the others.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import sm_vrtrends as vrt
-        >>> res = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data).fit()
-        >>> [axis.get_title() for axis in res.plot().axes[:3]]
-        ['Mean', 'Detrended variance', 'Loading 1']
-        """
-        from .overview import plot_overview
-
-        count, most = self._count, integer(max_trends, "max_trends", 1)
-        return plot_overview(count.estimates, count.analysis.sample, most, ax, fig)
-
     def plot_rainbow(self, ax: Any = None, fig: Any = None) -> "Figure":
         """Plot each date's curve, coloured by date; see :meth:`plot_tests`.
 
@@ -274,8 +235,8 @@ class FitEstimates(Results):
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
         """Plot up to 12 trends, a panel each, and the largest stationary scores over time.
 
-        Given too few axes, all trends share the first, scaled to unit variance. See
-        :meth:`plot_tests`.
+        Given one or two axes, or too few for a trend each, all trends share the first, scaled
+        to unit variance, and the stationary scores take the second. See :meth:`plot_tests`.
         """
         from .plots_over_time import plot_trends
 
