@@ -84,7 +84,7 @@ def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
         "--backtest",
         action="store_const",
         const=True,
-        help="score such forecasts from expanding windows, beside a random walk's",
+        help="score past forecasts beside a random walk's: of --forecast N periods, or else of one",
     )
     add("--n-origins", type=value, metavar="N", help="the most windows (default 25)")
     add("--min-nobs", type=value, metavar="N", help="the first one's rows (default: half, or 30)")

@@ -17,9 +17,8 @@ _SPELLING = ("date_format", "dayfirst", "decimal", "thousands", "encoding")
 def check(args: Namespace) -> None:
     """Refuse, before the fit, a forecast that could not be made."""
     if args.forecast is None:
-        if args.backtest or args.future_exog is not None:
-            flag = "--backtest" if args.backtest else "--future-exog"
-            raise UsageError(f"{flag} needs a number of steps; add --forecast N.")
+        if args.future_exog is not None:
+            raise UsageError("--future-exog needs a number of steps; add --forecast N.")
         return
     integer(args.forecast, "--forecast", 1)
     if args.exog and args.future_exog is None:
@@ -40,10 +39,11 @@ def _future_exog(args: Namespace, exog: pd.DataFrame) -> pd.DataFrame:
 
 def run(fit: Any, exog: pd.DataFrame | None, args: Namespace) -> dict[str, Any]:
     """The results by name."""
-    if args.forecast is None:
-        return {}
-    future = None if exog is None else _future_exog(args, exog)
-    results = {"forecast": fit.get_forecast(args.forecast, exog=future)}
+    results = {}
+    if args.forecast is not None:
+        future = None if exog is None else _future_exog(args, exog)
+        results["forecast"] = fit.get_forecast(args.forecast, exog=future)
     if args.backtest:
-        results["backtest"] = fit.backtest(args.forecast, **given(args, ("n_origins", "min_nobs")))
+        options = given(args, ("n_origins", "min_nobs"))
+        results["backtest"] = fit.backtest(args.forecast or 1, **options)
     return results

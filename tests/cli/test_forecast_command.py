@@ -40,6 +40,16 @@ def test_every_format_holds_the_librarys_numbers(data, capsys):
         assert_allclose(stored["backtest_rmse"], test.to_frame()["rmse"])
 
 
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.MaxTrendsWarning")
+def test_a_backtest_alone_scores_one_step_and_needs_no_future_exog(data, capsys):
+    flags = ["--exog", "x", "--method", "ipc", "--backtest", "--n-origins", "2", "--json"]
+    assert main(["data.csv", *flags]) == 0
+    fields = json.loads(capsys.readouterr().out)
+    fit = vrt.CommonTrends(data.drop(columns="x"), exog=data[["x"]]).fit("ipc")
+    assert "forecast" not in fields
+    assert_allclose(fields["backtest"]["rmse_ratio"], fit.backtest(1, n_origins=2).rmse_ratio)
+
+
 @pytest.mark.parametrize("dated", [True, False])
 def test_future_exog(data, dated):
     dates = pd.date_range("2005-01-01", periods=2, freq="MS", name="date")
@@ -54,7 +64,7 @@ def test_future_exog(data, dated):
 @pytest.mark.parametrize(
     ("flags", "status", "message"),
     [
-        ("--backtest", 2, "add --forecast N"),
+        ("--exog x --backtest --future-exog data.csv", 2, "add --forecast N"),
         ("--forecast 0", 1, "--forecast must be an integer"),
         ("--forecast 2 --n-origins 3", 2, "only with --backtest"),
         ("--forecast 2 --exog x", 2, "--future-exog PATH"),
