@@ -26,7 +26,7 @@ from .intake.dataframes import sideways
 from .intake.labels import Labels, is_positions
 from .intake.missing import handle_missing
 from .intake.ordering import order_time
-from .intake.panel import MIN_NOBS, Panel
+from .intake.panel import MIN_NOBS, Panel, take_cells
 from .settings import DataSettings
 
 #: The largest Gram matrix: 3.2 GB, of which the eigensolver holds about five.
@@ -62,6 +62,7 @@ class Sample:
     duplicates: str = "raise"  # the rule for repeated dates, which new rows follow too
     exog_names: tuple[Any, ...] = ()  # if its columns had labels of their own
     of_levels: "LevelTerms | None" = None  # if these are differences, and have exog
+    filled: Indices | None = None  # as in `Panel`; pickles of 0.1 and 0.2 have only a note
 
     @cached_property
     def clock(self) -> Clock:
@@ -318,6 +319,7 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         panel.clock,
         settings.duplicates,
         column_names(settings.exog, 0 if exog is None else exog.shape[1]),
+        filled=panel.filled,
     )
     if not settings.standardize:
         return sample
@@ -349,6 +351,9 @@ def differenced(sample: Sample) -> Sample:
     terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog)
     # Differences inherit the rounding error of the levels.
     probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
-    changes = Sample(values, labels, sample.space, terms, probe, None, notes, clock)
+    filled = sample.filled
+    if filled is not None:  # a filled level enters the differences on both sides of it
+        filled = take_cells(np.unique(np.vstack([filled - [1, 0], filled]), axis=0), rows, 0)
+    changes = Sample(values, labels, sample.space, terms, probe, None, notes, clock, filled=filled)
     names = sample.exog_names
     return replace(changes, duplicates=sample.duplicates, exog_names=names, of_levels=of_levels)

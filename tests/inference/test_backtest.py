@@ -11,7 +11,7 @@ from scipy.stats import norm
 
 import sm_vrtrends as vrt
 from sm_vrtrends.core import blocks
-from sm_vrtrends.inference.forecast.backtest_windows import maybe_filled
+from sm_vrtrends.data.sample import Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
 
@@ -86,16 +86,50 @@ def test_later_rows_change_nothing(name):
 
 
 @pytest.mark.parametrize("freq", ["MS", "B", None])
-def test_every_filled_value_is_found(freq):
-    rng = np.random.default_rng(1)
+def test_the_record_of_filled_values_follows_sorting_trimming_and_dropped_columns(freq):
     data = panel().set_axis(pd.date_range("2000", periods=80, freq=freq) if freq else range(80))
-    data = (data + 1e4).drop(data.index[[7, *range(30, 45)]])
-    holes = rng.random(data.shape) < 0.2
-    holes[[0, -1]] = False
-    sample = vrt.CommonTrends(data.mask(holes), missing="interpolate")._analysis.sample
-    found = maybe_filled(sample)
-    assert found[holes].all()
-    assert (found & ~holes).any(axis=1).sum() <= 3  # the last row, and two beside the closure
+    data = data.drop(data.index[[7, *range(30, 45)]])
+    holes = np.random.default_rng(1).random(data.shape) < 0.2
+    holes[[2, -1]], holes[:2, 3], holes[:, 0] = False, True, True
+    given = data.mask(holes)[:: -1 if freq else 1]
+    model = vrt.CommonTrends(given, missing="interpolate", weights=[1, 1, 0, 1, 1, 1])
+    stored = pickle.loads(pickle.dumps(model.fit("ipc").backtest(1, n_origins=1)))
+    found = stored._record.count.analysis.sample.filled
+    assert_array_equal(found, np.argwhere(holes[2:, [1, 3, 4, 5]]))
+
+
+def test_filled_values_alone_are_left_unscored():
+    data = panel()
+    data.iloc[70:, 0] = 1.0  # observed, though on a line
+    data.iloc[[76, 78], 1] = np.nan
+    test = run(data, {"missing": "interpolate"}, n_origins=1)
+    assert test.window_nobs.tolist() == [76]
+    errors = data[76:79] - fit(data[:76], {}).forecast(3).values
+    assert_allclose(test.to_frame()["rmse"], (errors**2).mean(axis=1) ** 0.5)
+    data.iloc[39:77, 2] = np.nan
+    with pytest.raises(ValueError, match="Every window would end in a row with a filled value"):
+        run(data, {"missing": "interpolate"})
+
+
+def test_differences_of_filled_values_count_as_filled():
+    data = panel().drop(DATES[20])
+    data.loc[DATES[[19, 40, 41, 76]], 1] = np.nan
+    test = fit(data, {"missing": "interpolate"}).i2_check().backtest(3, n_origins=1)
+    changes = data.diff().drop(DATES[[0, 21]])
+    assert_array_equal(test._record.count.analysis.sample.filled, np.argwhere(changes.isna()))
+    assert changes.index[test.window_nobs[0] - 1] == DATES[75]
+    assert any("errors are of first differences" in note for note in test.notes)
+
+
+def test_an_interpolated_fit_stored_without_the_record_is_refused(monkeypatch):
+    data = panel()
+    data.iloc[50, 1] = np.nan
+    result = fit(data, {"missing": "interpolate"})
+    with monkeypatch.context() as patch:
+        patch.delitem(Sample.__dataclass_fields__, "filled")
+        old = pickle.dumps(result)
+    with pytest.raises(ValueError, match="did not record which values it interpolated"):
+        pickle.loads(old).backtest(3)
 
 
 @pytest.mark.parametrize("before", [0.0, 1.0])

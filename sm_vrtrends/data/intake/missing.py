@@ -117,6 +117,7 @@ def _interpolate(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
     columns = np.flatnonzero(absent.any(axis=0))
     if not len(columns):
         return panel
+    panel = replace(panel, filled=np.argwhere(absent))
     runs = {column: longest_run(absent[:, column]) for column in columns.tolist()}
     worst = max(runs, key=lambda column: runs[column][1])
     sentence = (

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from ..._notes import warned
@@ -11,6 +12,16 @@ from .clock import Clock
 from .labels import Labels
 
 MIN_NOBS = 10
+
+
+def take_cells(cells: Indices | None, positions: Indices, axis: int) -> Indices | None:
+    """The (row, column) pairs that lie at these distinct positions of an axis, numbered anew."""
+    if cells is None:
+        return None
+    kept = cells[np.isin(cells[:, axis], positions)]
+    order = np.argsort(positions)
+    kept[:, axis] = order[np.searchsorted(positions, kept[:, axis], sorter=order)]
+    return kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,7 @@ class Panel:
     gram: Array | None = None  # the inner product, if the columns are basis coefficients
     from_array: bool = False  # whether the user's rows had no labels
     n_given_rows: int = 0  # how many they were
+    filled: Indices | None = None  # n x 2: the row and column of each value that fills a hole
 
     def warn(self, message: str, category: type[Warning]) -> None:
         """Give a warning, and keep it for the summary."""
@@ -41,10 +53,12 @@ class Panel:
             labels=replace(self.labels, time=pd.Index(rows) if time is None else time[rows]),
             rows=rows if self.rows is None else self.rows[rows],
             clock=Clock.of_rows(rows) if self.clock is None else self.clock.take(rows),
+            filled=take_cells(self.filled, rows, 0),
         )
 
     def take_columns(self, columns: Indices) -> "Panel":
         """These columns."""
         kept = columns if self.labels.kept is None else self.labels.kept[columns]
         values = blocks.take_columns(self.values, columns)
-        return replace(self, values=values, labels=replace(self.labels, kept=kept))
+        filled = take_cells(self.filled, columns, 1)
+        return replace(self, values=values, labels=replace(self.labels, kept=kept), filled=filled)

@@ -11,15 +11,15 @@ from ..._checks import integer, plural
 from ..._notes import doubt, warned
 from ..._pickles import stored
 from ..._progress import progress_bar
-from ..._typing import Array, Indices, Mask
+from ..._typing import Array, Indices
 from ...core import blocks
-from ...data.intake.panel import MIN_NOBS
+from ...data.intake.panel import MIN_NOBS, take_cells
 from ...data.sample import Sample
 from ...exceptions import collected
 from ..common.analysis import Analysis
 from ..count import methods
 from ..count.record import Count
-from .backtest_windows import first_rows, maybe_filled, own_exog, telling_columns
+from .backtest_windows import filled_cells, first_rows, own_exog, telling_columns
 from .intervals import intervals
 from .record import forecast
 
@@ -138,7 +138,7 @@ def _targets(sample: Sample, nobs: int, steps: int) -> tuple[Indices, Indices]:
     return nobs + rows, ahead[rows] - 1
 
 
-def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Mask | None) -> Indices:
+def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Indices) -> Indices:
     """Evenly spaced windows that all the steps follow, and that end in an observed row."""
     times = sample.times
     reach = min(steps, int(times[-1]) + 1)  # a larger number could overflow
@@ -150,12 +150,11 @@ def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Mask | 
             f"{first:,} of the {sample.nobs:,}, and no window is followed by so many periods. "
             "Use fewer steps, or a lower min_nobs."
         )
-    if filled is not None:
-        usable &= ~filled.any(axis=1)
+    usable[filled[:, 0]] = False
     if not len(lengths := np.flatnonzero(usable) + 1):
         raise ValueError(
-            "Every window would end in a value that may have been interpolated from later rows. "
-            "Fit again with missing='auto'."
+            "Every window would end in a row with a filled value, which comes from later rows. "
+            "Use a lower min_nobs, or fit again with missing='auto'."
         )
     # Counting down makes a single origin the latest.
     picks = np.linspace(len(lengths) - 1, 0, min(count, len(lengths)))[::-1]
@@ -178,13 +177,15 @@ def _column_weights(sample: Sample) -> Array:
     return root**2 if own and root is not None else np.ones(sample.neqs)
 
 
-def _notes(sample: Sample, lengths: Indices, walk_squares: Array, filled: bool) -> list[str]:
+def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices) -> list[str]:
+    sample = count.analysis.sample
     notes, terms, space = [], sample.terms, sample.space
-    if filled:
+    if count.differenced:
+        notes.append("This is the fit of i2_check, so the errors are of first differences.")
+    if len(filled):
         notes.append(
-            "Interpolation reads later rows, so no window ends in a value that may have been "
-            "filled, and none is scored. Those are the values on the line between their "
-            "neighbours, and the last."
+            "Filled values come from later rows, so none is scored, and no window ends in a row "
+            f"that has one ({plural(len(np.unique(filled[:, 0])), 'row')})."
         )
     if (exog := own_exog(sample)) is not None:
         notes.append("exog is deterministic, so each forecast was given its later values.")
@@ -221,12 +222,7 @@ def backtest(
     sample = count.analysis.sample
     sample.check_unchanged()
     first = max(sample.nobs // 2, _FIRST_WINDOW) if min_nobs is None else min_nobs
-    filled = maybe_filled(sample)
-    if filled is not None and count.differenced:
-        raise ValueError(
-            "Some of these differences were interpolated from later rows, and cannot be told "
-            "from the others. Fit a model to the differences of the data, and backtest that."
-        )
+    filled = filled_cells(sample)
     lengths = _lengths(sample, steps, n_origins, integer(first, "min_nobs", MIN_NOBS), filled)
     sums, weights = np.zeros((2, 3, len(lengths), steps)), np.zeros((len(lengths), steps))
     squares, n_trends = np.zeros((2, sample.neqs)), np.zeros(len(lengths), dtype=np.intp)
@@ -251,7 +247,9 @@ def backtest(
             units = (scale ** np.array([[2], [1], [0]]))[:, None]
         rows, ahead = _targets(sample, nobs, steps)
         actual = blocks.load(blocks.take_rows(sample.values, rows))
-        scored = by_column * (np.ones(actual.shape, bool) if filled is None else ~filled[rows])
+        scored, unseen = np.tile(by_column, (len(rows), 1)), take_cells(filled, rows, 0)
+        assert unseen is not None
+        scored[unseen[:, 0], unseen[:, 1]] = 0
         weights[i, ahead] = scored.sum(axis=1)
         for j, prediction in enumerate((ours, random_walk(window, steps, alpha))):
             scores = _scores(prediction, ahead, actual, alpha) * scored / units
@@ -260,7 +258,7 @@ def backtest(
     if not weights.any():
         raise ValueError("No observed value follows a window. Use a lower min_nobs.")
 
-    notes = _notes(sample, lengths, squares[1], filled is not None)
+    notes = _notes(count, lengths, squares[1], filled)
     for category, found in causes.items():
         place, message = next(iter(found.items()))
         where = f"In {len(found):,} of {plural(len(lengths), 'window')}, first the one that ends at"

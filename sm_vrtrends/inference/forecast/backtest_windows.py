@@ -4,38 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._typing import Array, Indices, Mask
-from ...core import blocks
+from ..._typing import Array, Indices
 from ...data.detrending.terms import make_terms
 from ...data.intake.panel import Panel
 from ...data.sample import Sample, make_sample
 from ...data.settings import DataSettings
 
-_ROUNDING = 16 * np.finfo(float).eps
 _NEGLIGIBLE = 1e-8  # of a regressor's length: what recovering it can leave behind
 
 
-def maybe_filled(sample: Sample) -> Mask | None:
-    """The values that interpolation may have made from later ones; None if it made none.
-
-    A sample keeps only a note of them, so they are told by lying on the line between their
-    neighbours. That finds all, and some observed values too. The last row has no such test.
-    """
-    notes = [note for note in sample.notes if "by linear interpolation in" in note]
-    if not notes:
-        return None
-    values, gaps = blocks.load(sample.values), np.diff(sample.times)[:, None]
-    before, here, after = values[:-2], values[1:-1], values[2:]
-    share = gaps[:-1] / (gaps[:-1] + gaps[1:])
-    filled = np.ones(values.shape, dtype=bool)
-    line = before + share * (after - before)
-    filled[1:-1] = abs(here - line) <= _ROUNDING * abs(values).max(axis=0)
-    if sample.clock.calendar.unit == "sessions":  # the length of a closure is only estimated
-        filled[1:-1] |= gaps[:-1] + gaps[1:] > 2
-    filled[0] = False  # no window ends there
-    if " more; " not in notes[0]:  # the note names every column that had a hole
-        filled &= [sample.labels.column_name(j) in notes[0] for j in range(sample.neqs)]
-    return filled
+def filled_cells(sample: Sample) -> Indices:
+    """The row and column of each value that fills a hole, and so may come from later rows."""
+    if sample.filled is not None:
+        return sample.filled
+    # The words are those that 0.1 and 0.2 stored.
+    if any(note.startswith("Filled ") and "linear interpolation" in note for note in sample.notes):
+        raise ValueError(
+            "This result was stored by a version that did not record which values it "
+            "interpolated, so a backtest could see later rows. Fit the model again."
+        )
+    return np.empty((0, 2), dtype=np.intp)
 
 
 def own_exog(sample: Sample) -> Array | None:
@@ -70,7 +58,8 @@ def telling_columns(sample: Sample, exog: Array, nobs: int) -> Indices:
 def first_rows(sample: Sample, nobs: int, exog: Array | None) -> Sample:
     """The model of ``sample`` on its first rows, with the terms and the scales made anew."""
     terms, space = sample.terms, sample.space
-    panel = Panel(sample.values, sample.labels, clock=sample.clock).take_rows(np.arange(nobs))
+    whole = Panel(sample.values, sample.labels, clock=sample.clock, filled=sample.filled)
+    panel = whole.take_rows(np.arange(nobs))
     settings = DataSettings(terms.det_order, terms.seasons, standardize=space.scale is not None)
     window = make_sample(panel, exog, settings)
     if window.times[-1] != sample.times[nobs - 1]:
