@@ -156,6 +156,15 @@ def test_the_walk(det_order):
     assert_allclose(table["coverage_walk"], (abs(errors) <= half).mean(axis=1))
 
 
+def test_standardized_errors_ignore_the_units_and_level_of_a_column_that_moves_late():
+    data = panel()
+    data.iloc[:45, 0] = 0.0
+    other = data.copy()
+    other[0] = 1000 * other[0] + 0.01
+    one, two = (run(x, {"standardize": True}, n_origins=2).to_frame() for x in (data, other))
+    assert_allclose(one, two, rtol=1e-5)
+
+
 def test_the_count_is_made_by_the_fits_method():
     data, options = panel(), {"method": "ratio", "max_trends": 1}
     assert vrt.CommonTrends(data[:77]).fit().n_trends > 1

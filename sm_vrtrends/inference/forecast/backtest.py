@@ -13,6 +13,7 @@ from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array, Indices
 from ...core import blocks
+from ...data.geometry.space import Space
 from ...data.intake.panel import MIN_NOBS, take_cells
 from ...data.sample import Sample
 from ...exceptions import collected
@@ -146,8 +147,8 @@ def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Indices
     usable[:-1] &= np.diff(times) <= (1 if sample.terms.n_exog else reach)
     if not usable.any():
         raise ValueError(
-            f"Too few observations to backtest {plural(steps, 'step')}: the first window takes "
-            f"{first:,} of the {sample.nobs:,}, and no window is followed by so many periods. "
+            f"Too few observations to backtest {plural(steps, 'step')}: no window of at least "
+            f"{first:,} rows is followed by so many periods, in a sample of {sample.nobs:,}. "
             "Use fewer steps, or a lower min_nobs."
         )
     usable[filled[:, 0]] = False
@@ -177,6 +178,14 @@ def _column_weights(sample: Sample) -> Array:
     return root**2 if own and root is not None else np.ones(sample.neqs)
 
 
+def _scales(sample: Sample, window: Sample) -> Array:
+    """The window's standardizing scales; a column that has not moved yet has only the sample's."""
+    if window.space.scale is None or sample.space.scale is None:
+        return np.ones(sample.neqs)
+    moves = window.residuals(Space()).difference_scale() > 0
+    return np.where(moves, window.space.scale, sample.space.scale)
+
+
 def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices) -> list[str]:
     sample = count.analysis.sample
     notes, terms, space = [], sample.terms, sample.space
@@ -201,7 +210,10 @@ def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices)
     if terms.seasons or terms.n_exog:
         notes.append("The walk knows neither seasons nor exog, which makes it easier to beat.")
     if space.scale is not None:
-        notes.append("Errors and scores are in units of the first window's standardizing scales.")
+        notes.append(
+            "Errors and scores are in units of the first window's standardizing scales, or the "
+            "whole sample's for a column that had not moved by then."
+        )
     elif sample.neqs > 1 and space.grid is None:
         share = ratio(walk_squares, walk_squares.sum())
         if share.max() > 0.9:
@@ -243,8 +255,7 @@ def backtest(
             causes[category].setdefault(place, message)
         window, n_trends[i] = fit.analysis.sample, fit.n_trends
         if units is None:
-            scale = np.ones(sample.neqs) if window.space.scale is None else window.space.scale
-            units = (scale ** np.array([[2], [1], [0]]))[:, None]
+            units = (_scales(sample, window) ** np.array([[2], [1], [0]]))[:, None]
         rows, ahead = _targets(sample, nobs, steps)
         actual = blocks.load(blocks.take_rows(sample.values, rows))
         scored, unseen = np.tile(by_column, (len(rows), 1)), take_cells(filled, rows, 0)
