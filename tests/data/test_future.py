@@ -35,6 +35,11 @@ INDEXES = {
     "business month ends": dates("2001-01-31", pd.offsets.BMonthEnd()),
     "quarter ends": dates("2001-03-31", pd.offsets.QuarterEnd()),
     "mid-month": dates("2001-01-01", "MS") + pd.Timedelta(days=14, hours=12),
+    **{freq: dates("2001-01-01", freq) for freq in ("SMS", "3B", "13W", "52W", "365D")},
+    "the 15th and the last": dates("2001-01-15", pd.offsets.SemiMonthEnd()),
+    "thirds of months": dates("2001-01-01", "MS").repeat(3)[:COUNT]
+    + pd.to_timedelta(np.arange(COUNT) % 3 * 10, unit="D"),
+    "months as periods of a day": dates("2001-01-01", "MS").to_period("D"),
     "in seconds": dates("2001-01-01", "MS").as_unit("s"),
     "Sunday to Thursday": dates("2001-01-01", pd.offsets.CDay(weekmask="Sun Mon Tue Wed Thu")),
     "own holidays": pd.bdate_range("2001-01-01", periods=COUNT, freq="C", holidays=["2001-05-28"]),

@@ -14,6 +14,7 @@ from .clock import Clock
 from .labels import Labels
 
 _RECENT = 24  # the dates that tell on which day of a period the rows fall
+_MOST_IN_MONTH = 6  # fixed days of the month, as five-day means have
 _USUAL = 0.7  # the share of them that must follow a rule; holidays move the others
 
 
@@ -32,7 +33,7 @@ def _numbers(time: pd.Index, times: Indices, ahead: Indices) -> pd.Index:
     return pd.Index(float(time[-1]) + step * ahead)
 
 
-def _days_of(months: Any, rule: tuple[str, int, int]) -> Any:
+def _days_of(months: Any, rule: tuple[str, Any, int]) -> Any:
     """The day that a rule picks in each month."""
     kind, number, weekday = rule
     first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
@@ -55,6 +56,28 @@ def _monthly(wall: pd.DatetimeIndex, step: int, ahead: Indices) -> pd.DatetimeIn
     shares = [(_days_of(months, rule) == days).mean() for rule in rules]
     rule = rules[int(np.argmax(shares)) if max(shares) >= _USUAL else 1]
     later = _days_of(months[-1] + step * ahead, rule)
+    return pd.DatetimeIndex(later) + (wall[-1] - wall[-1].normalize())
+
+
+def _within_months(wall: pd.DatetimeIndex, ahead: Indices) -> pd.DatetimeIndex | None:
+    """Later dates, if the rows fall on the same few days of each month: the 1st and the 15th."""
+    recent = wall[-_RECENT:]
+    days = np.where(recent.is_month_end, 31, recent.day) - 1
+    marks, counts = np.unique(days, return_counts=True)
+    if not 2 <= len(marks) <= _MOST_IN_MONTH or counts.min() < 3:
+        return None
+    months, slots = np.divmod(np.searchsorted(marks, days[-1]) + ahead, len(marks))
+    later = _days_of(recent.values[-1].astype("datetime64[M]") + months, ("day", marks[slots], -1))
+    return pd.DatetimeIndex(later) + (wall[-1] - wall[-1].normalize())
+
+
+def _by_weekdays(wall: pd.DatetimeIndex, times: Indices, ahead: Indices) -> pd.DatetimeIndex | None:
+    """Later dates, if the rows are a fixed number of weekdays apart."""
+    days = wall.values.astype("datetime64[D]")
+    strides = np.busday_count(days[:-1], days[1:]) / np.diff(times)
+    if not (np.is_busday(days).all() and strides[0] >= 1 and (strides == round(strides[0])).all()):
+        return None
+    later = np.busday_offset(days[-1], round(strides[0]) * ahead)
     return pd.DatetimeIndex(later) + (wall[-1] - wall[-1].normalize())
 
 
@@ -89,14 +112,20 @@ def _evenly(stamps: pd.DatetimeIndex, times: Indices, ahead: Indices) -> tuple[A
     return dates.round("D") if stamps.is_normalized else dates, exact
 
 
+def _is_fixed(wall: pd.DatetimeIndex, times: Indices) -> bool:
+    """Whether periods that pass for months have one length, such as 13 weeks or 365 days."""
+    lengths = np.diff(wall.asi8) / np.diff(times)
+    return bool((lengths == lengths[0]).all() and wall.day.nunique() > 1)
+
+
 def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.DatetimeIndex:
     calendar, wall = clock.calendar, time.tz_localize(None)
     if time.freq is not None and time.freq.n > 0 and (np.diff(clock.times) == 1).all():
         return pd.date_range(time[-1], periods=len(ahead) + 1, freq=time.freq)[1:]
-    if calendar.unit == "months":
-        later = _monthly(wall, round(calendar.step), ahead)
-    elif calendar.unit == "sessions":
+    if calendar.unit == "sessions":
         later = _sessions(wall, calendar, ahead)
+    elif calendar.unit == "months" and not _is_fixed(wall, clock.times):
+        later = _monthly(wall, round(calendar.step), ahead)
     else:
         later, exact = _evenly(wall, clock.times, ahead)
         if time.tz is not None:
@@ -104,6 +133,9 @@ def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.Date
             universal, share = _evenly(time.tz_convert(None), clock.times, ahead)
             if share > exact or (share == exact and calendar.step < 0.9):
                 return universal.tz_localize("UTC").tz_convert(time.tz)
+        if exact < 1 and calendar.step > 1:
+            ruled = _within_months(wall, ahead), _by_weekdays(wall, clock.times, ahead), later
+            later = next(dates for dates in ruled if dates is not None)
     return later.tz_localize(time.tz, ambiguous=True, nonexistent="shift_forward")
 
 
@@ -126,8 +158,10 @@ def _dates(time: pd.Index, clock: Clock, ahead: Indices) -> pd.Index:
         return _model_dates(time, clock, ahead)
     if not isinstance(time, pd.PeriodIndex):
         return _timestamps(time, clock, ahead).as_unit(time.unit)
-    if clock.calendar.unit == "sessions":
-        return _sessions(time.to_timestamp(), clock.calendar, ahead).to_period(time.freq)
+    uneven = np.ptp(np.diff(time.asi8) / np.diff(clock.times)) > 0  # days that stand for months
+    if uneven or clock.calendar.unit == "sessions":
+        stamps = pd.DatetimeIndex(time.to_timestamp(), freq=None)
+        return _timestamps(stamps, clock, ahead).to_period(time.freq)
     ordinals = _numbers(pd.Index(time.asi8), clock.times, ahead).to_numpy()
     return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=time.dtype))
 
