@@ -172,10 +172,24 @@ def test_exog_is_matched_by_date_and_name(regressors):
         fit(draw()).forecast(6, regressors)
 
 
-def test_differences_take_the_exog_of_the_levels(regressors):
-    effect = regressors.to_numpy() @ [[30.0] * 4, [-20.0] * 4]
+def test_all_terms_together_are_continued_across_gaps(regressors):
+    rows = np.delete(np.arange(80), [9, 50, 77])
+    terms = np.column_stack([np.arange(200), np.eye(12)[MONTHS.month - 1], regressors])
+    effect = terms @ np.random.default_rng(1).standard_normal((15, 9))
+    options = {"det_order": 1, "seasons": 12, "exog": regressors, "standardize": True}
+    options |= {"basis": "legendre", "n_basis": 4, "weights": np.arange(1.0, 10)}
     plain, moved = (
-        fit(draw() + size * effect[:80], exog=regressors).i2_check().forecast(6, regressors)
+        fit((draw(80, 9) + size * effect[:80]).iloc[rows], **options).get_forecast(6, regressors)
+        for size in (0, 1)
+    )
+    np.testing.assert_allclose(moved.predicted_mean - plain.predicted_mean, effect[80:86])
+    np.testing.assert_allclose(moved.se_mean, plain.se_mean)
+
+
+def test_differences_take_the_exog_of_the_levels(regressors):
+    effect = regressors.to_numpy() @ [[30.0, 5.0], [-20.0, 8.0]]
+    plain, moved = (
+        fit(draw(80, 2) + size * effect[:80], exog=regressors).i2_check().forecast(6, regressors)
         for size in (0, 1)
     )
     np.testing.assert_allclose(moved - plain, np.diff(effect[79:86], axis=0), atol=1e-6)
@@ -240,6 +254,17 @@ def test_a_fan_ends_at_the_forecast():
     (axis,) = fc.plot(columns=3.0).axes
     np.testing.assert_allclose(axis.lines[1].get_ydata()[1:], fc.predicted_mean.sel(series=3.0))
     assert axis.lines[1].get_xdata()[-1] == np.datetime64("2006-11-01")
+
+
+def test_date_ticks_suit_a_span_just_short_of_three_years():
+    (axis,) = fit(draw()).get_forecast(3).plot(columns=3.0).axes
+    assert 3 <= len(axis.get_xticks()) <= 8  # matplotlib warns if it finds no interval
+
+
+def test_a_fan_over_row_numbers_is_not_captioned_as_dates():
+    days = pd.to_timedelta(np.random.default_rng(0).integers(5, 90, 80).cumsum(), unit="D")
+    data = draw().set_axis((pd.Timestamp("2000") + days).rename("date"))
+    assert fit(data).get_forecast(3).plot(columns=3.0).axes[0].get_xlabel() == "observation"
 
 
 def test_a_pickle_names_no_module_that_could_move():

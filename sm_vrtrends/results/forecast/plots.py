@@ -12,7 +12,16 @@ from ...data.intake.calendar import decoded
 from ...data.sample import Sample
 from ...inference.forecast.intervals import intervals
 from ...inference.forecast.record import Forecast
-from ..common.canvas import literal, panels, time_axis, whole_ticks
+from ..common.canvas import (
+    column_caption,
+    date_ticks,
+    literal,
+    panels,
+    time_axis,
+    time_caption,
+    value_caption,
+    whole_ticks,
+)
 from ..common.wording import percent
 from .summary import spread_out
 
@@ -23,12 +32,17 @@ _MOST_PANELS = 12
 _PAST_PER_STEP, _LEAST_PAST = 4, 30  # how much of the data leads up to the forecast
 
 
+def _by_rows(forecast: Forecast) -> bool:
+    """Whether the steps have row numbers, because the data's labels could not be continued."""
+    return isinstance(forecast.labels.time, pd.RangeIndex) and not forecast.labels.dated
+
+
 def _times(forecast: Forecast, rows: Indices) -> tuple[Any, Any]:
     """Positions on one axis for these rows of the data and for the steps."""
     sample, future = forecast.components.sample, forecast.labels
     own, later = sample.labels.time, future.time
     assert later is not None
-    if own is None or (isinstance(later, pd.RangeIndex) and not future.dated):
+    if own is None or _by_rows(forecast):
         return rows, np.asarray(later)
     both = time_axis(
         (decoded(own) if future.dated else own)[rows].append(later), len(rows) + len(later)
@@ -37,13 +51,12 @@ def _times(forecast: Forecast, rows: Indices) -> tuple[Any, Any]:
 
 
 def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, level: str) -> None:
-    from matplotlib import dates
-
     sample = forecast.components.sample
     labels, columns = sample.labels, columns[: len(axes)]
     rows = np.arange(sample.nobs)[-max(_PAST_PER_STEP * forecast.steps, _LEAST_PAST) :]
     known = blocks.load(blocks.take_columns(blocks.take_rows(sample.values, rows), columns))
     past, later = _times(forecast, rows)
+    caption = "observation" if _by_rows(forecast) else time_caption(labels)
     later = np.append(past[-1:], later)  # the fan opens at the last observation
     for axis, column, values in zip(axes, columns, known.T, strict=False):
         mean, lower, upper = (
@@ -56,10 +69,9 @@ def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, 
             name = labels.column_name(int(column))
         else:
             name = f"{labels.columns.name or ''} {literal(labels.columns[column])}".strip()
-        axis.set(title=name, xlabel=literal(labels.time_dim))
+        axis.set(title=name, xlabel=caption, ylabel=value_caption(labels))
         if past.dtype.kind == "M":
-            axis.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=6))
-            axis.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+            date_ticks(axis.xaxis)
         elif not (later % 1).any():
             whole_ticks(axis.xaxis)
             axis.locator_params(axis="x", nbins=5)
@@ -76,7 +88,6 @@ def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, lev
     sample, order = forecast.components.sample, np.argsort(grid)
     last, date = _last_row(sample), literal(sample.labels.row_name(sample.nobs - 1))
     titles = f"Forecasts with {level}s", f"Change from {date}"
-    name = sample.labels.columns.name or sample.labels.dims[0]
     for axis, origin, title in zip(axes, (0 * last, last), titles, strict=False):
         axis.plot(grid[order], (last - origin)[order], color="k", lw=1, label=date)
         for step, color in zip(spread_out(forecast.steps, 2), ("C1", "C0"), strict=False):
@@ -84,7 +95,7 @@ def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, lev
             lower, upper = (bounds[step] - origin[:, None])[order].T
             axis.plot(grid[order], (forecast.mean[step] - origin)[order], color=color, label=label)
             axis.fill_between(grid[order], lower, upper, color=color, alpha=0.2, lw=0)
-        axis.set(title=title, xlabel="grid" if name == "series" else literal(name))
+        axis.set(title=title, xlabel=column_caption(sample), ylabel=value_caption(sample.labels))
     axes[0].legend(fontsize="small")
 
 

@@ -193,7 +193,7 @@ def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
         )
         axis.set_zlabel(unit)
         if dated:
-            axis.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=6))
+            axis.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
             axis.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
     if named and (kind == "heatmap" or sample.neqs <= 12):
         axis.set_yticks(columns, [literal(label) for label in labels.columns], fontsize="small")
