@@ -116,3 +116,13 @@ def test_edges_give_finite_intervals(nobs, width, n_trends, spacing):
     law = forecast(series(nobs, [1] * width), n_trends, 1, times=spacing * np.arange(nobs))[1]
     assert np.isfinite(law.mean).all()
     assert ((scale(law) > 0.3) & (scale(law) < 20)).all()
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_a_series_beside_its_lag_keeps_a_walks_intervals(noise):
+    for seed in range(12):
+        walk = series(101, [1], seed)[:, 0]
+        values = np.column_stack([walk[1:], walk[:-1]]) + noise * series(100, [0, 0], seed + 50)
+        axes = np.linalg.svd(values - values.mean(axis=0))[2]
+        law = forecast(values @ axes.T, 1, steps=12)[1]
+        assert np.linalg.norm(axes[:, 0] @ law.factors[-1]) < 1.5 * np.sqrt(12)

@@ -13,12 +13,13 @@ from .prediction import Prediction, square_root
 from .smoothing import STATIONARY, WALK, Smoothers, prior
 from .volatility import Volatility, fit_volatility
 
-__all__ = ["Prediction", "ScoreModel", "fit_scores"]
+__all__ = ["Prediction", "ScoreModel", "fit_scores", "numbers_per_step"]
 
 _RELATIONS = 4  # stationary scores in the error-correction models
 _JOINT = 64  # scores whose shocks are correlated
 # A random walk's mean squared step is rarely more than this many times its variance over T.
 _ROUGHEST_WALK = 40
+_MOST_MAGNIFIED, _MAGNIFIED_STEPS = 10, 12  # see _magnifies
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,15 @@ class ScoreModel:
         )
 
 
+def numbers_per_step(n: int) -> int:
+    """About the most numbers that forecasting ``n`` scores holds at once, for each step.
+
+    The dense factors are held twice, and the joint responses about five times.
+    """
+    joint = min(n, _JOINT)
+    return n * (2 * joint + 40) + 5 * joint**2
+
+
 def _root_mean_square(errors: Array) -> Array:
     """By score; never zero, as the scores have unit length and are rounded."""
     return np.maximum(np.sqrt((errors**2).mean(axis=0)), np.finfo(float).eps)
@@ -113,8 +123,20 @@ def _trends_first(scores: Array, n_trends: int) -> Indices:
     return np.argsort(np.argsort(trends) >= n_trends, kind="stable")
 
 
+def _magnifies(system: ErrorCorrection, others: Array) -> bool:
+    """Whether another member's errors, ``others``, grow far more in the system than its own do.
+
+    Where a combination is fitted almost exactly, as when one series is another's lag, the response
+    to a shock in it is arbitrary. The average's errors do hold such shocks.
+    """
+    others = others[:, : system.errors.shape[1]]
+    responses = system.path(np.tile(system.last_terms, (_MAGNIFIED_STEPS, 1)))[1]
+    usual = np.maximum(_variances(responses, system.errors), (others**2).mean(axis=0))
+    return bool((_variances(responses, others) > _MOST_MAGNIFIED * usual).any())
+
+
 def _systems(
-    scores: Array, n_trends: int, terms: Array, times: Indices
+    scores: Array, n_trends: int, terms: Array, times: Indices, smooth_errors: Array
 ) -> tuple[dict[int, ErrorCorrection], list[str]]:
     """The usable error-correction models by their lagged differences, and notes on the others."""
     size = min(n_trends + _RELATIONS, scores.shape[1])
@@ -127,6 +149,8 @@ def _systems(
             left_out.setdefault("too few consecutive rows", []).append(lags)
         elif system.explosive:
             left_out.setdefault("an explosive root", []).append(lags)
+        elif _magnifies(system, smooth_errors):
+            left_out.setdefault("an almost exact fit that magnifies errors", []).append(lags)
         else:
             systems[lags] = system
     return systems, [
@@ -174,7 +198,7 @@ def fit_scores(
     smoothing = np.where(is_trend, prior(stationary=0.1)[:, None], prior(stationary=1)[:, None])
     walk = np.broadcast_to(WALK[:, None], smoothing.shape) if n_trends else smoothing
     smoothers = Smoothers(scores, terms, times, np.stack([smoothing, walk]))
-    systems, notes = _systems(scores, n_trends, terms, times)
+    systems, notes = _systems(scores, n_trends, terms, times, smoothers.errors[0, 1:])
     # With nearly as many scores as rows, principal components sort noise into smooth and rough
     # scores, which look predictable. Only the walk, alike in every basis, is not misled.
     weights = np.array([0.4, 0.1 + 0.2 * n / nobs] + [0.14] * len(systems))

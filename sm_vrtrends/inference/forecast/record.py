@@ -9,7 +9,7 @@ from ..._checks import integer, plural
 from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array
-from ...core.forecast.model import Prediction, fit_scores
+from ...core.forecast.model import Prediction, fit_scores, numbers_per_step
 from ...data.intake.future import future_labels
 from ...data.intake.labels import Labels
 from ...data.new_rows import future_regressors
@@ -22,7 +22,6 @@ MAX_NUMBERS = 100_000_000
 #: Beyond the deterministic terms. With fewer, a variance is little more than a guess.
 MIN_FREE_ROWS = 10
 
-_PER_SCORE = 100  # a bound on the numbers that the model holds for one score at one step
 _REACH_STEP = 32
 _BATCH = 1_000_000  # numbers at a time
 
@@ -151,7 +150,7 @@ def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
     """The next ``steps`` periods of the data that ``count`` was made on."""
     sample, steps = count.analysis.sample, integer(steps, "steps", 1, MAX_STEPS)
     n_scores = min(sample.nobs, sample.neqs)
-    _check_size(steps, "step", max(sample.labels.n_given, _PER_SCORE * n_scores))
+    _check_size(steps, "step", max(sample.labels.n_given, numbers_per_step(n_scores)))
     _check_length(count)
     future = future_labels(sample.labels, sample.clock, steps)
     labels = replace(sample.labels, time=future.time, dated=future.dated)
