@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ..._notes import warned
 from ..._typing import Array
+from ...exceptions import ShortSampleWarning
 from .record import Forecast
 
 #: Bands are simulated while the columns times the components are at most this many.
 MOST_SIMULATED = 10_000_000
 _DRAWS, _MOST_DRAWS = 4_000, 100_000
+_MANY_SERIES, _ROWS_EACH = 20, 6  # docs/forecast-method.md has the coverage
 _IN_TAIL = 100  # draws beyond the quantile, at least
 _BATCH = 4_000_000  # numbers at a time
 
@@ -19,6 +22,28 @@ _BATCH = 4_000_000  # numbers at a time
 def is_simulated(forecast: Forecast) -> bool:
     """Whether the data are small enough for their simultaneous bands to be simulated."""
     return forecast.mean.shape[1] * len(forecast.components.lengths) <= MOST_SIMULATED
+
+
+def band_note(forecast: Forecast) -> str:
+    """Why a band may cover less than it states; a warning too if it has many series for its rows.
+
+    Points of a curve or field count as the independent series whose steps would be as varied.
+    """
+    sample = forecast.components.sample
+    separate = float(np.count_nonzero(forecast.scale[0]))
+    if separate and (sample.space.grid is not None or sample.labels.is_field):
+        steps = np.diff(forecast.components.scores, axis=0)
+        steps /= abs(steps).max()
+        gram = steps.T @ steps
+        separate = np.trace(gram) ** 2 / (gram**2).sum()
+    if separate < _MANY_SERIES or sample.nobs >= _ROWS_EACH * separate:
+        return "A band allows for no jumps, so on real data it tends to cover less than it states."
+    return warned(
+        f"This band may cover far less than it states: {sample.nobs:,} rows are under "
+        f"{_ROWS_EACH} for each of {separate:,.0f} separate series. In such samples 95% bands "
+        "covered as little as 54%. Use pointwise intervals, fewer series or a longer sample.",
+        ShortSampleWarning,
+    )
 
 
 def _two_sided(alpha: float, df: float) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._pickles import stored
 from ...data.intake.labels import unused
-from ...inference.forecast.intervals import intervals
+from ...inference.forecast.intervals import band_note, intervals
 from ...inference.forecast.record import Forecast
 from ..common import wording
 from ..common.base import Results
@@ -74,6 +74,12 @@ class ForecastResults(Results):
             Shaped as :attr:`predicted_mean`, with a last dimension ``bound``: lower and upper.
             ``attrs["method"]`` says whether a band was simulated, with a fixed seed, or is
             Sidak's wider bound, as it is for large data and for `alpha` below 0.001.
+            A band's ``attrs["note"]`` says why it may cover less than it states.
+
+        Warns
+        -----
+        ShortSampleWarning
+            For a band over 20 or more separate series, with under 6 rows for each.
 
         Examples
         --------
@@ -86,9 +92,10 @@ class ForecastResults(Results):
         labels = self._forecast.labels
         when = "all steps" if simultaneous == "path" else "each step"
         holds = f"all columns at {when}" if simultaneous else "each number"
+        caution = {"note": str(band_note(self._forecast))} if simultaneous else {}
         label = partial(labels.like_data, name="conf_int")
         return stacked(label, bounds, "bound", BOUNDS, labels).assign_attrs(
-            alpha=float(alpha), holds=holds, method=method
+            alpha=float(alpha), holds=holds, method=method, **caution
         )
 
     def simulate(self, n: int, *, rng: Any = 0) -> "xr.DataArray":
