@@ -81,7 +81,7 @@ class ScaleWarning(VRTrendsWarning):
 
 
 class ShortSampleWarning(VRTrendsWarning):
-    """The sample is so short that a limit law's error decides the count, or spoils a p-value."""
+    """The sample is so short that it decides the count, or spoils a p-value or an interval."""
 
 
 class TimeOrderWarning(VRTrendsWarning):
