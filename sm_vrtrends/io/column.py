@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -28,6 +30,11 @@ class Column:
     def remedy(self, rows: Sequence[int]) -> str:
         """The end of a message about faulty rows."""
         return skipping(self.unit, [self.lines[row] for row in rows])
+
+    def distinct(self) -> tuple[np.ndarray, list[str]]:
+        """Each row's position in a list of the different cells, and that list, in file order."""
+        seen: dict[str, int] = {}
+        return np.array([seen.setdefault(cell, len(seen)) for cell in self.cells], int), list(seen)
 
     def take(self, rows: Sequence[int]) -> "Column":
         """The column with these rows only."""
