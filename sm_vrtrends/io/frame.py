@@ -18,7 +18,8 @@ from .formats.value_labels import as_name, as_series
 from .names import select
 from .notes import Notes
 from .numbers import NumberReader
-from .rows import MERGE, between, check_repeats, how_to_pivot, merge
+from .rows import between, check_repeats, merge, one_of_values, repeat_advice
+from .selection import by_frequency, by_name, by_value
 from .time.time_columns import Clock
 
 
@@ -38,6 +39,8 @@ class Request:
     values: list[str] | None = None
     decimal: str | None = None
     thousands: str | None = None
+    select: dict[str, list[str]] | None = None
+    frequency: str | None = None
 
 
 def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd.DataFrame:
@@ -48,7 +51,15 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
         notes.add(f"Left out {plural(len(headers), 'repetition')} of the header.")
         rows = [row for row in rows if row.cells != names]
     table = _columns(body, rows, names)
+    if request.select:
+        kept = by_value(table, request.select, notes)
+        rows, table = [rows[i] for i in kept], [column.take(kept) for column in table]
+    return _build(body, rows, table, request, notes)
 
+
+def _build(
+    body: Body, rows: list[Row], table: list[Column], request: Request, notes: Notes
+) -> pd.DataFrame:
     keys = list(_pick(table, request.pivot, "pivot="))
     wanted, option = (request.values, "values=") if keys else (request.columns, "columns=")
     picked = _pick(table, wanted, option)
@@ -64,12 +75,20 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
             f"The column {clash[0].name!r} tells the time and becomes the index; "
             f"leave it out of {'pivot=' if clash[0] in keys else option}."
         )
+    chooses = keys and not request.frequency and (request.columns or request.exclude)
+    among, labels = by_name(keys, request.columns, request.exclude) if chooses else (None, [])
+    if kept := by_frequency(when, request.frequency, among, notes):
+        request = replace(request, date=[when[0].name], frequency=None)
+        if labels:
+            request = replace(request, columns=labels, exclude=None)
+        return _build(body, [rows[i] for i in kept], [c.take(kept) for c in table], request, notes)
     index = clock.read(when) if when else None
     if keys and index is None:
         raise ValueError("pivot= needs a column of dates; name it with date=.")
 
     others = [column for column in table if column not in when and column not in keys]
     unwanted = {*when, *keys, *_pick(table, None if keys else request.exclude, "exclude=")}
+    unwanted |= {*_pick(table, list(request.select or ()), "select=")} - {*named}
     dated = bool(when) or request.date == []
     series = [
         column
@@ -212,11 +231,7 @@ def _pivot(
     reader: NumberReader,
     request: Request,
 ) -> pd.DataFrame:
-    if len(series) > 1:
-        names = listing([repr(column.name) for column in series])
-        raise ValueError(
-            f"The columns {names} hold numbers. Choose one, as with values={series[-1].name!r}."
-        )
+    source = one_of_values(series)
     cells = zip(*(key.cells for key in keys), strict=True)
     key = replace(keys[0], cells=[" ".join(filter(None, map(as_name, parts))) for parts in cells])
     if "" in key.cells:
@@ -225,26 +240,21 @@ def _pivot(
     groups: dict[str, list[int]] = {label: [] for label in key.cells}
     for row in taken:
         groups[key.cells[row]].append(row)
-    labels = list(groups)
-    excluded = select(request.exclude or [], labels, "exclude=")
-    chosen = select(request.columns or [], labels, "columns=") or range(len(labels))
-    labels = [labels[position] for position in chosen if position not in excluded]
-    if not labels:
-        raise ValueError("exclude= leaves no series.")
+    labels = by_name(keys, request.columns, request.exclude)[1]
 
     parts = {}
     for label in labels:
         rows = groups[label]
         dates = index[rows]
         if not dates.is_unique and request.duplicates == "raise":
-            pivot = how_to_pivot(index, [*keys, *reader.table], reader.kind)
+            advice = repeat_advice(index, reader.table, reader.kind, keys)
             raise ValueError(
                 f"{key.at(rows[int(np.argmax(dates.duplicated()))])} has a second value for one "
-                f"date. {pivot or f'Keep one with {MERGE}.'}"
+                f"date. {advice}"
             )
-        values = reader.read(replace(series[0].take(rows), name=label))
+        values = reader.read(replace(source.take(rows), name=label))
         parts[label] = merge(pd.DataFrame(values, dates), request.duplicates, reader.notes)[0]
-    reader.notes.add(f"Pivoted {series[0].name!r} into one series for each {key.name!r}.")
+    reader.notes.add(f"Pivoted {source.name!r} into one series for each {key.name!r}.")
     if not all(part.index.is_monotonic_increasing for part in parts.values()):
         reader.notes.warn("The rows were not in order of time, and were sorted.", TimeOrderWarning)
     dates = index[[row for label in labels for row in groups[label]]].unique().sort_values()

@@ -1,6 +1,6 @@
 """Read a table with one row per date and one column per series."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
@@ -16,6 +16,7 @@ from .frame import Request, to_frame
 from .header import find_layout
 from .notes import Notes
 from .rows import DUPLICATES
+from .selection import FREQUENCIES
 from .time.stamps import FORMATS
 from .wide import check_upright, find_periods, turn
 
@@ -29,6 +30,8 @@ def read_table(
     exclude: Names | None = None,
     start: Any = None,
     end: Any = None,
+    select: Mapping[str, Names] | None = None,
+    frequency: Literal["A", "S", "Q", "M", "W", "D"] | None = None,
     duplicates: Literal["raise", "first", "last", "mean"] = "raise",
     date: Names | Literal[False] | None = None,
     date_format: str | None = None,
@@ -57,7 +60,8 @@ def read_table(
     ----------
     path : str or path-like
         The content decides the format, not the extension. Workbooks need the ``excel`` extra,
-        and Parquet files the ``parquet`` extra.
+        and Parquet files the ``parquet`` extra. A file packed with gzip, bzip2 or xz, or alone
+        in a zip archive, is unpacked, up to 500 MB.
     columns, exclude : str or list of str, optional
         The series to read, in this order, and those to leave out; with ``pivot``, names of the
         pivoted series. Each is a name, a range such as ``"1Y:10Y"``, or a pattern with ``*`` and
@@ -66,6 +70,12 @@ def read_table(
     start, end : str, number or date, optional
         The first and the last period to read, with the year first: ``"1990"``, ``"1990Q2"`` or
         ``"1990-06-30"``. Values and repeated dates outside them do no harm.
+    select : dict, optional
+        Keep only the rows in which each of these columns holds the value, or one of a list of
+        values, as in ``{"FREQ": "M", "AREA": ["DE", "FR"]}``. The other rows' dates are not read.
+    frequency : {"A", "S", "Q", "M", "W", "D"}, optional
+        Keep only the rows whose dates are written as years, half-years, quarters, months, weeks
+        or days. Needed if the file mixes them. Nothing is converted.
     duplicates : {"raise", "first", "last", "mean"}, default "raise"
         What to do about rows with the same date: refuse them, keep the first or the last in the
         file, or average them.
@@ -175,7 +185,11 @@ def read_table(
         raise ValueError("values= needs pivot=, the column that names the series.")
     if header_rows is not None:
         header_rows = integer(header_rows, "header_rows=", 0)
+    if select is not None and not isinstance(select, Mapping):
+        raise ValueError(f"select= must be a dict such as {{'FREQ': 'M'}}; got {select!r}.")
     request = Request(
+        select={str(name): _texts(value) for name, value in (select or {}).items()},
+        frequency=None if frequency is None else choice(frequency, "frequency=", FREQUENCIES),
         columns=_names(columns, "columns="),
         exclude=_names(exclude, "exclude="),
         start=start,
@@ -208,10 +222,10 @@ def read_table(
     )
     found = transpose and header_rows is None and date is not False
     if found and values is None and (across := find_periods(grid, kind)):
-        names, rows = turn(grid, across, request.pivot, kind, notes)
+        names, rows = turn(grid, across, request.pivot, request.select, kind, notes)
         names.insert(0, request.date[0] if request.date else "date")
         body = Body.whole(Grid(rows, "field", grid.sep), kind)
-        request = replace(request, date=names[:1], pivot=None)
+        request = replace(request, date=names[:1], pivot=None, select=None)
     else:
         if not transpose and date is None and header_rows != 0:
             check_upright(grid, kind, notes)

@@ -1,12 +1,13 @@
 """Choose the rows between two dates, and leave one row for each date."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import plural
+from .._checks import listing, plural
 from .._typing import Mask
 from .cells import Classifier, Kind
 from .column import Column
@@ -14,6 +15,9 @@ from .notes import Notes
 
 DUPLICATES = ("raise", "first", "last", "mean")
 MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
+# Names of columns that hold a long table's values, the likeliest first, and of those that do not.
+_VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
+_NO_VALUES = r"vol(ume)?\b|mult|decimals|interest$|status|flag|code|(\b|_)id$|^unnamed|^column\d"
 
 
 class BoundError(ValueError):
@@ -71,44 +75,83 @@ def check_repeats(
     row = int(np.argmax(index.duplicated()))
     first = int(np.argmax(index == index[row]))
     start = f"{when.at(row)} repeats the date of {when.unit} {when.lines[first]}."
-    pivot = how_to_pivot(index, others, kind)
+    advice = repeat_advice(index, others, kind)
     if mode == "raise":
-        raise ValueError(f"{start} {pivot or f'Keep one row for each date with {MERGE}.'}")
-    if pivot:
-        notes.warn(f"{start} {pivot}")
+        raise ValueError(f"{start} {advice}")
+    if "long table" in advice:
+        notes.warn(f"{start} {advice}")
 
 
-def how_to_pivot(index: pd.Index, others: list[Column], kind: Classifier) -> str | None:
-    """Advice on the columns that tell the rows of one date apart, if some do."""
+def repeat_advice(
+    index: pd.Index, others: list[Column], kind: Classifier, given: Sequence[Column] = ()
+) -> str:
+    """What to do about repeated dates; first, which columns besides ``given`` tell rows apart."""
+    dates, size = pd.factorize(index)[0], len(index)
+    codes, counts, numeric, keys = {key: key.distinct()[0] for key in given}, {}, [], []
+    for column in others:
+        codes[column], cells = column.distinct()
+        counts[column] = len(cells)
+        if Kind.NUMBER in map(kind, cells[:100]):
+            numeric.append(column)
+        if 1 < len(cells) <= size / 2 and "" not in cells:
+            keys.append(column)
 
-    def tell_apart(keys: list[Column]) -> bool:
-        return len(set(zip(index, *(key.cells for key in keys), strict=True))) == len(index)
+    def groups(columns: list[Column], start: Any = dates) -> int:
+        for column in (*given, *columns):
+            start = pd.factorize(start * size + codes[column])[0]
+        return int(start.max()) + 1
 
     # A numeric column is a key only if most dates repeat: a slow series has few values too.
-    mostly = 2 * index.duplicated(keep=False).sum() > len(index)
-    numeric = [c for c in others if Kind.NUMBER in map(kind, c.cells)]
-    keys = [
-        column
-        for column in others
-        if 2 * len(set(column.cells)) <= len(index)
-        and all(column.cells)
-        and (column not in numeric or (mostly and column is not numeric[-1]))
-    ]
-    if not tell_apart(keys):
-        return None
-    for column in sorted(keys, key=lambda key: key not in numeric):
-        if tell_apart(rest := [key for key in keys if key is not column]):
+    mostly = 2 * index.duplicated(keep=False).sum() > size
+    value = _likeliest(sorted(numeric, key=lambda column: -counts[column]))[:1]
+    keys = [key for key in keys if key not in numeric or (mostly and key not in value)]
+    words = [key for key in keys if key not in numeric]
+    # Numbers also tell apart a few rows that really repeat, with revised values.
+    if groups(keys) > groups(words) >= max(0.9 * size, groups([]) + 1) and groups(keys) < size:
+        keys = words
+    most = groups(keys)
+    # Of equal keys the shortest is left, so a code goes before a title.
+    for column in sorted(keys, key=lambda key: (key not in numeric, -len(key.cells[0]))):
+        if groups(rest := [key for key in keys if key is not column]) == most:
             keys = rest
-    if 2 * len(set(zip(*(key.cells for key in keys), strict=True))) > len(index):
-        return None  # most of these series would have one date
-    names = [key.name for key in keys]
-    values = [column.name for column in numeric if column not in keys]
+    series = groups(keys, 0 * dates)
+    values = [column.name for column in _likeliest(numeric) if column not in keys]
+    # Were most of the series to have one date, these would be no keys.
+    if not keys or 2 * series > size or (most < size and 2 * most < 3 * groups([])):
+        return f"Keep one row for each date with {MERGE}."
+    if len(keys) == 1 and keys[0] in numeric and values and 2 * most < series * groups([]):
+        return (
+            f"If this is a long table of curves, each seen at its own values of {keys[0].name!r}, "
+            f"put them on one grid with vrt.to_grid(points, time={index.name!r}, "
+            f"position={keys[0].name!r}, value={values[0]!r})."
+        )
+    names = [key.name for key in (*given, *keys)]
     return (
-        "If this is a long table, pivot it with "
-        f"pivot={names if names[1:] else names[0]!r}"
-        + (f" and values={values[-1]!r}" if values else "")
-        + (", or another column of values." if values[1:] else ".")
+        f"If this is a long table, pivot it with pivot={names if names[1:] else names[0]!r}"
+        + (f" and {_choice(values)}" if values and not given else "")
+        + (f". Some rows repeat even then: add {MERGE}." if most < size else ".")
     )
+
+
+def _likeliest(columns: list[Column]) -> list[Column]:
+    def rank(column: Column) -> tuple[bool, int]:
+        found = [bool(re.search(name, column.name, re.I)) for name in _VALUES]
+        return bool(re.search(_NO_VALUES, column.name, re.I)), [*found, True].index(True)
+
+    return sorted(columns, key=rank)
+
+
+def _choice(names: list[str]) -> str:
+    others = f" (or another column of numbers: {listing(list(map(repr, names[1:])), 8)})"
+    return f"values={names[0]!r}{others if names[1:] else ''}"
+
+
+def one_of_values(series: list[Column]) -> Column:
+    """The column with a long table's values, which the user must name if several could be."""
+    if series[1:]:
+        names = [column.name for column in _likeliest(series)]
+        raise ValueError(f"Several columns hold numbers. Choose one, as with {_choice(names)}.")
+    return series[0]
 
 
 def merge(frame: pd.DataFrame, mode: str, notes: Notes) -> pd.DataFrame:

@@ -6,11 +6,12 @@ from itertools import filterfalse
 
 from .._checks import listing, plural
 from .cells import Classifier, Kind, has_digit, role
-from .column import shorten, skipping
+from .column import Column, shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
 from .formats.value_labels import as_name
 from .names import select
 from .notes import Notes
+from .selection import by_value
 from .time.dates import looks_like_date
 
 _STAMP = re.compile(r"(1[6-9]|2[01])\d\d(\d\d|\d{4}|\.\d+)?")
@@ -117,7 +118,12 @@ def check_upright(grid: Grid, kind: Classifier, notes: Notes) -> None:
 
 
 def turn(
-    grid: Grid, across: Across, keys: list[str] | None, kind: Classifier, notes: Notes
+    grid: Grid,
+    across: Across,
+    keys: list[str] | None,
+    wanted: dict[str, list[str]] | None,
+    kind: Classifier,
+    notes: Notes,
 ) -> tuple[list[str], list[Row]]:
     """The names of the series, and a row for each period that starts with the period."""
     header, first, last = across.header, min(across.periods), max(across.periods)
@@ -129,7 +135,7 @@ def turn(
         # R writes no name above its row names.
         periods = {i + 1: period for i, period in across.periods.items()}
         moved = replace(across, header=Row(header.line, ["", *header.cells]), periods=periods)
-        return turn(grid, moved, keys, kind, notes)
+        return turn(grid, moved, keys, wanted, kind, notes)
     short = width if grid.sep == WHITESPACE else 0
     if ragged := [row for row in rows if any(row.cells[width:]) or len(row.cells) < short]:
         raise ValueError(
@@ -142,6 +148,11 @@ def turn(
             text = shorten(" ".join(group[0].cells), 50)
             notes.add(f"Left out {grid.unit} {group[0].line} ({text!r}){more} {place}.")
 
+    places = range(first) or range(last + 1, width)
+    if wanted:
+        lines = [row.line for row in rows]
+        table = [Column(header.get(i), [r.get(i) for r in rows], lines, "") for i in range(width)]
+        rows = [rows[i] for i in by_value(table, wanted, notes)]
     if tagged := [i for i, period in across.periods.items() if period != header.cells[i]]:
         notes.add(f"Read {header.cells[tagged[0]]!r} in the header as {across.periods[tagged[0]]}.")
     turned = []
@@ -154,7 +165,6 @@ def turn(
             notes.warn(f"Left out the column {name!r}, which is not named like the other periods.")
         elif numbers and i > last:
             notes.add(f"Left out the column {name!r}, which follows the periods.")
-    places = range(first) or range(last + 1, width)
     labels = [Row(row.line, [as_name(row.get(i)) for i in places]) for row in (header, *rows)]
     return _series_names(labels[0].cells, labels[1:], keys, kind, notes), turned
 

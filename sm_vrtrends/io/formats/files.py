@@ -1,9 +1,14 @@
 """Open a file: the text of a text file, the cells of a workbook."""
 
+import bz2
 import codecs
+import gzip
 import io
+import lzma
 import os
 import re
+import zipfile
+import zlib
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -21,6 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
+#: A small archive can unpack to more than memory holds.
+MAX_UNPACKED = 500_000_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -34,6 +42,30 @@ def existing(path: FilePath) -> Path:
     if not file.exists():
         raise FileNotFoundError(f"There is no file {file}; check the path.")
     return file
+
+
+def unpacked(file: Path) -> bytes:
+    """The bytes of a file, or of the one file that is packed in it."""
+    content = file.read_bytes()
+    opener: Any = next((use for mark, use in _PACKED.items() if re.match(mark, content)), None)
+    source: Any = io.BytesIO(content)
+    try:
+        if not opener and content.startswith(_WORKBOOKS[0]) and zipfile.is_zipfile(source):
+            archive = zipfile.ZipFile(source)
+            names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/", n)]
+            if len(names) == 1:  # a workbook has several
+                opener, source = archive.open, names[0]
+        if not opener:
+            return content
+        with opener(source) as stream:
+            content = stream.read(MAX_UNPACKED + 1)
+    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as e:
+        raise ValueError(f"{file.name} cannot be unpacked ({e}). Download it again.") from e
+    if len(content) > MAX_UNPACKED:
+        raise ValueError(
+            f"{file.name} unpacks to more than {MAX_UNPACKED / 1e6:g} MB. Unpack it yourself."
+        )
+    return content
 
 
 def is_workbook(content: bytes) -> bool:

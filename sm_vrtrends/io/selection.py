@@ -1,0 +1,112 @@
+"""Keep the rows with given values, or of one frequency, before their dates are read."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .._checks import hint, listing
+from .._typing import Mask
+from .column import Column
+from .formats.value_labels import as_name
+from .names import select
+from .notes import Notes
+
+_PERIODS = {
+    "A": ("years", r"[12]\d{3}"),
+    "S": ("half-years", r"\d{4}\W?[hs]\d"),
+    "Q": ("quarters", r"\d{4}[\W_]?q ?\d\d?|q\d\W?\d{4}|\dq\W?\d+|\d{4}\W(iv|i+)"),
+    "M": ("months", r"\d{4}([-/]\d\d|[\W_]?m ?\d\d?|\W?[a-z]{3,}\.?)|([a-z]{3,}\W*|\d\d?/)\d{4}"),
+    "W": ("weeks", r"\d{4}\W?w\d\d?"),
+    "D": ("days", r"\d{4}-\d\d-\d\d"),
+}
+FREQUENCIES = tuple(_PERIODS)
+_PERIOD = re.compile("|".join(f"(?P<{key}>{form})" for key, (_, form) in _PERIODS.items()), re.I)
+
+
+def _names(column: Column) -> tuple[np.ndarray, list[str]]:
+    codes, cells = column.distinct()
+    if all(as_name(cell) == cell for cell in cells):
+        return codes, cells
+    # Stata's value labels can be equal for two codes.
+    return replace(column, cells=list(map(as_name, column.cells))).distinct()
+
+
+def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes) -> list[int]:
+    """The rows in which each of the named columns holds one of its values."""
+    keep = np.ones(len(table[0].lines), dtype=bool)
+    for name, values in wanted.items():
+        column, *more = (table[i] for i in select([name], [c.name for c in table], "select="))
+        if more:
+            raise ValueError(f"Each key of select= must name one column; got {name!r}.")
+        codes, labels = _names(column)
+        found = np.zeros(len(labels), dtype=bool)
+        for value in values:
+            same = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
+            if not any(same):
+                raise ValueError(
+                    f"select= asks for {value!r}, but the column {column.name!r} holds "
+                    f"{listing(list(map(repr, labels)), 8)}.{hint(value, labels)}"
+                )
+            found |= same
+        keep &= found[codes]
+    rule = " and ".join(f"{name} is {' or '.join(map(repr, v))}" for name, v in wanted.items())
+    if not keep.any():
+        raise ValueError(f"There is no row in which {rule}. Change select=.")
+    notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows in which {rule}.")
+    return np.flatnonzero(keep).tolist()
+
+
+def by_frequency(
+    when: list[Column], frequency: str | None, among: Mask | None, notes: Notes
+) -> list[int] | None:
+    """The rows of one frequency, or None for all; by default, that of the rows ``among``."""
+    if len(when) != 1:
+        if frequency:
+            raise ValueError("frequency= needs one column of dates; keep rows with select=.")
+        return None
+    codes, cells = when[0].distinct()
+    forms = np.array([(found and found.lastgroup) or "" for found in map(_PERIOD.fullmatch, cells)])
+    # A lone period of another form is rather a faulty date, and is refused as such.
+    present = [key for key in _PERIODS if np.sum(forms == key) > 1]
+    if frequency is None:
+        if len(present) < 2:
+            return None
+        used = set(forms if among is None else forms[np.unique(codes[among])])
+        if len(present := [key for key in present if key in used] or present) > 1:
+            raise ValueError(
+                f"The column {when[0].name!r} mixes {listing([_PERIODS[k][0] for k in present])}. "
+                f"Choose with {' or '.join(f'frequency={key!r}' for key in reversed(present))}."
+            )
+        frequency = present[0]
+    periods = _PERIODS[frequency][0]
+    if frequency not in forms:
+        raise ValueError(
+            f"No date in {when[0].name!r} is written as {periods} are; the first is {cells[0]!r}. "
+            "frequency= picks rows and converts none: change it, or leave it out."
+        )
+    keep = np.isin(forms, [frequency, ""])[codes]
+    if keep.all():
+        return None
+    notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows that are {periods}.")
+    return np.flatnonzero(keep).tolist()
+
+
+def by_name(
+    keys: list[Column], columns: list[str] | None, exclude: list[str] | None
+) -> tuple[Mask, list[str]]:
+    """The rows of a long table that belong to the chosen series, and the names of those."""
+    parts = [_names(key) for key in keys]
+    codes = np.zeros(len(keys[0].lines), dtype=np.int64)
+    for part, cells in parts:
+        _, first, codes = np.unique(
+            codes * len(cells) + part, return_index=True, return_inverse=True
+        )
+    names = [" ".join(filter(None, (c[p[row]] for p, c in parts))) for row in first]
+    labels = list(dict.fromkeys(names[i] for i in np.argsort(first)))
+    excluded = select(exclude or [], labels, "exclude=")
+    chosen = select(columns or [], labels, "columns=") or range(len(labels))
+    if not (labels := [labels[position] for position in chosen if position not in excluded]):
+        raise ValueError("exclude= leaves no series.")
+    return np.isin(names, labels)[codes], labels
