@@ -41,6 +41,7 @@ __all__ = [
     "screen",
     "simulation",
     "subspace_test",
+    "to_grid",
 ]
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from .api.model import CommonTrends
     from .api.rolling import rolling_trends
     from .api.screen import screen
+    from .api.to_grid import to_grid
     from .api.variance_ratio import coint_inverse_vr, coint_vr, subspace_test
     from .data.geometry.nelson_siegel import nelson_siegel
     from .results.count.paper_table import Report
@@ -94,6 +96,7 @@ _MODULES = {
     "rolling_trends": "api.rolling",
     "screen": "api.screen",
     "subspace_test": "api.variance_ratio",
+    "to_grid": "api.to_grid",
 }
 
 

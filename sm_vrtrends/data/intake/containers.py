@@ -157,7 +157,12 @@ def _from_fdatabasis(data: Any) -> Panel:
     return Panel(values, Labels(values.shape[1:]), gram=np.asarray(data.basis.gram_matrix()))
 
 
-def _as_frame(data: Any) -> pd.DataFrame | None:
+def is_irregular(data: Any) -> bool:
+    """Whether ``data`` are scikit-fda's ``FDataIrregular``."""
+    return hasattr(data, "start_indices") and hasattr(data, "points") and as_frame(data) is None
+
+
+def as_frame(data: Any) -> pd.DataFrame | None:
     """``data`` as a pandas table, if it is a table with named columns."""
     if isinstance(data, pd.DataFrame):
         return data
@@ -182,9 +187,14 @@ def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True)
         )
     elif isinstance(data, np.ndarray):
         panel = _from_array(data)
-    elif (frame := _as_frame(data)) is not None:
+    elif (frame := as_frame(data)) is not None:
         table = "data.to_pandas()" if hasattr(data, "to_pandas") else _AS_FRAME
         panel = from_frame(frame, numbers_tell_time, "data" if frame is data else table)
+    elif is_irregular(data):
+        raise ValueError(
+            "These curves are not seen at the same points on every date. Put them on one grid "
+            "first: pass sm_vrtrends.to_grid(data)."
+        )
     elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
         panel = _from_fdatagrid(data)
     elif hasattr(data, "coefficients") and hasattr(data, "basis"):

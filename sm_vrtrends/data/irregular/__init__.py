@@ -1,0 +1,1 @@
+"""Curves that are not seen at the same positions on every date."""
