@@ -1,4 +1,5 @@
-"""Following an error's advice, on the input that raised it, gives a result.
+"""Following an error's advice, on the input that raised it, gives a result: for a table in
+another layout, the result of the same numbers in the usual one.
 
 Advice that is code is cut from the message and run, each alternative by itself. Advice in
 words has its words checked, and is followed by hand.
@@ -87,6 +88,30 @@ def named(*labels):
     return Y.set_axis(labels, axis=1)
 
 
+MELTED = DATED.melt("date")
+STOCKS = MELTED.rename(columns={"value": "Close"}).assign(Volume=np.arange(240) ** 2 % 97)
+LONG = {
+    "a long table": MELTED,
+    "a long table on its dates": Y.melt(ignore_index=False),
+    "a long Series": Y.stack(),
+    "numbers for names": named(1, 5, 9, 20).reset_index().melt("date").infer_objects(),
+    "a long polars table": pl.from_pandas(MELTED),
+    "volumes last": STOCKS,
+    "volumes first": STOCKS[["date", "Volume", "variable", "Close"]],
+    "a row id": MELTED.rename_axis("id").reset_index(),
+    "a saved index": MELTED.rename_axis("Unnamed: 0").reset_index(),
+    "one series twice": pd.concat([MELTED, MELTED[:60]]),
+    "a row twice, on its dates": pd.concat([MELTED, MELTED[:1]]).set_index("date"),
+    "a number's row twice": named(1, 5, 9, 20).stack().iloc[[0, *range(240)]],
+    "flags and units": MELTED.assign(flag=["A", "A", "E"] * 80, unit="USD", UNIT_MULT=0),
+    "dates for names": named(*pd.date_range("2030", periods=4)).stack().reset_index(),
+    "years and months": MELTED.assign(
+        year=MELTED["date"].dt.year, month=MELTED["date"].dt.month
+    ).drop(columns="date"),
+}
+#: Those whose advice must lead back to ``Y``.
+SAME_NUMBERS = {*LONG, "dates across", "text", "text in a dict", "a repeated date"}
+
 IN_CODE = {
     "a list of Series": ([Y["a"], Y["b"]], {}),
     "ragged rows": ([*Y.values.tolist(), [1.0]], {}),
@@ -100,14 +125,7 @@ IN_CODE = {
     "too short": (factors(60, 4).T, {}),
     "too many terms": (Y, {"seasons": 58}),
     "too large": (pd.DataFrame(factors(60, 60)), {}),
-    "a long table": (DATED.melt("date"), {}),
-    "a long table on its dates": (Y.melt(ignore_index=False), {}),
-    "a long Series": (Y.stack(), {}),
-    "a long table with numbers for names": (
-        named(1, 5, 9, 20).reset_index().melt("date").infer_objects(),
-        {},
-    ),
-    "a long polars table": (pl.from_pandas(DATED.melt("date")), {}),
+    **{name: (table, {}) for name, table in LONG.items()},
     "text": (Y.assign(unit="USD"), {}),
     "numbers as text": (Y.astype({"b": str, "c": str}), {}),
     "a word among numbers": (Y.assign(b=["n/a", *Y["b"][1:]]), {}),
@@ -115,7 +133,7 @@ IN_CODE = {
     "a repeated date": (pd.concat([Y, Y[-1:]]), {}),
     "a constant without one": (Y.assign(k=1.0), {"det_order": -1}),
     "labels that are no grid": (
-        pd.DataFrame(factors(60, 9), columns=list("abcdefghi")),
+        pd.DataFrame(factors(60, 9), columns=list("qwertyuio")),
         {"grid": "labels"},
     ),
     "labels in two units": (named("3M", "10", "20", "30"), {"grid": "labels"}),
@@ -141,8 +159,28 @@ def test_advice_in_code(name, monkeypatch):
         run(data, **options)
     calls = alternatives(str(error.value), data, options)
     assert calls, error.value
+    if name in LONG:  # what follows "If not" is for other tables
+        calls = alternatives(str(error.value).partition(" If not")[0], data, options)
     for call in calls:
-        assert np.isfinite(run(**call)).all()
+        assert np.isfinite(found := run(**call)).all()
+        if name in SAME_NUMBERS:
+            assert found == pytest.approx(run(Y))
+
+
+def test_advice_lists_the_columns_of_values():
+    with pytest.raises(ValueError, match="could hold the values are 'Close', 'Volume'"):
+        run(LONG["volumes first"])
+
+
+@pytest.mark.parametrize("position", ["years_to_maturity", "x"])
+def test_curves_at_moving_points_are_sent_to_a_grid(position):
+    at = np.tile(np.arange(1.0, 5), 60) - np.repeat(np.arange(60), 4) / 61
+    points = pd.DataFrame({"date": Y.index.repeat(4), "y": Y.values.ravel(), position: at})
+    advice = re.escape(f"vrt.to_grid(data, time='date', position={position!r}, value='y')")
+    with pytest.raises(ValueError, match=advice):
+        run(points)
+    merged = vrt.coint_vr(points, duplicates="mean")
+    assert re.search(advice, " ".join(merged.notes))
 
 
 def test_advice_to_read_a_file(tmp_path):

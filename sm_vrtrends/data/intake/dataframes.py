@@ -16,6 +16,7 @@ from ...io.time.dates import looks_like_date
 from ...io.time.time_columns import Clock
 from .calendar import as_column, decoded, is_dates, is_years, read_calendar
 from .labels import Labels, format_date, plain
+from .long_tables import judge_long
 from .ordering import describe_repeats
 from .panel import Panel
 
@@ -104,8 +105,8 @@ def _tells_time(column: pd.Index) -> bool:
 
 def _split_time(
     frame: pd.DataFrame, notes: list[str], numbers_tell_time: bool
-) -> tuple[pd.DataFrame, pd.Index | None]:
-    """The table without its columns of dates, and the dates if there are any."""
+) -> tuple[pd.DataFrame, pd.Index | None, list[Any]]:
+    """The table without its columns of dates, any dates, and the columns that gave them."""
     time, series = as_dates(frame.index, notes), frame.attrs.get("series", ())
     dated, counters = {}, []
     parts: dict[int, pd.Index] = {}
@@ -124,7 +125,8 @@ def _split_time(
             counters.append(position)
     found = sorted(dated | parts)
     if not found and not counters:
-        return frame, time
+        return frame, time, []
+    when = []
     names = listing([repr(plain(frame.columns[position])) for position in found])
     # A column of numbers may have been meant as a series, and then the count lacks it.
     note = str if any(frame.dtypes.iloc[at].kind in "fiu" for at in found) else detail
@@ -136,8 +138,9 @@ def _split_time(
         if len(ranked) > 1 and role(ranked[0].name) == "date":
             ranked = ranked[:1]
         time = next(iter(dated.values())) if dated else _read_clock(ranked, [])
+        when = [frame.columns[min(dated)]] if dated else [part.name for part in ranked]
         notes.append(note(f"Took the dates from {names}, which is not analysed as a series."))
-    return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time
+    return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time, when
 
 
 def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
@@ -176,26 +179,6 @@ def sideways(columns: pd.Index, table: str = "data") -> str | None:
         f"The columns {plain(periods[0])!r} to {plain(periods[-1])!r} look like dates and the rows "
         f"do not, but time must run down the rows. To transpose the table, pass {remedy}."
     )
-
-
-def _refuse_long(given: pd.DataFrame, frame: pd.DataFrame, time: pd.Index, table: str) -> None:
-    """Refuse a table in which a column says which series each row of a date belongs to."""
-    text, dates = _text_columns(frame), time.nunique()
-    if not text and 2 * dates > len(time):
-        return
-    for position in text or range(min(frame.shape[1] - 1, 5)):
-        key = frame.iloc[:, position]
-        pairs = pd.MultiIndex.from_arrays([time, key])
-        if text or (pairs.is_unique and key.nunique() * dates <= 2 * len(time)):
-            when = [label for label in given.columns if label not in frame.columns]
-            keys = [frame.columns[i] for i in text or [position]]
-            values = [label for label in frame.columns if label not in keys]
-            parts = {"index": when, "columns": keys, "values": values}
-            call = ", ".join(f"{k}={v[0] if len(v) == 1 else v!r}" for k, v in parts.items() if v)
-            raise ValueError(
-                f"{describe_repeats(time)} This looks like a long table; pivot it so that each "
-                f"series is a column: {table}.pivot({call})."
-            )
 
 
 def _text_columns(frame: pd.DataFrame) -> list[int]:
@@ -249,13 +232,16 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str =
         raise ValueError(
             "The dates label the columns, but time must run down the rows: pass data.T."
         )
-    frame, time = _split_time(given, notes, numbers_tell_time)
+    frame, time, when = _split_time(given, notes, numbers_tell_time)
     index = frame.index
     if time is None and types.is_numeric_dtype(index.dtype):
         time = _index_time(index, notes)
     text = _text_columns(frame)
+    if_long = ""
     if time is not None and not time.is_unique:
-        _refuse_long(given, frame, time, table)
+        if_long, is_sure = judge_long(given, time, when, list(frame.columns[text]), table)
+        if is_sure:
+            raise ValueError(f"{describe_repeats(time)} {if_long}")
     labels = Labels(
         frame.shape[1:],
         indexes={"series": frame.columns},
@@ -264,4 +250,5 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str =
     )
     if text:
         _refuse_text(frame, text, labels, table)
-    return Panel(_numbers(frame) if frame.shape[1] else np.empty(frame.shape), labels, notes)
+    values = _numbers(frame) if frame.shape[1] else np.empty(frame.shape)
+    return Panel(values, labels, notes, if_long=if_long)

@@ -30,6 +30,8 @@ _CLOCK = re.compile(rf"{_TIME}(?:{_TO}{_TIME})?")
 _BAND = re.compile(rf"(\d+(?:\.\d+)?){_TO}(\d+(?:\.\d+)?)")
 _BELOW = re.compile(r"(?:<=?|(?<![a-z])(?:under|less than|lt)) ?\d+")
 _ABOVE = re.compile(r"(?:>=?|(?<![a-z])(?:over|ge)) ?(?=\d)|\+(?= [a-z])| (?:and|or) [a-z]+$")
+_TERM = re.compile(r"(\d+(?:\.\d+)?)([ymwd])")
+_TENOR = re.compile(r"(?<![^\W_])((?:\d+(?:\.\d+)?[ymwd])+)(?![^\W_])")
 _HOURS = "o'clock"
 
 
@@ -95,6 +97,35 @@ def _parse(label: Any) -> _Label | None:
     return _parse_text(str(label).strip().lower()) if isinstance(label, str | dt.time) else None
 
 
+def _tenors_in_keys(names: list[Any]) -> list[_Label] | None:
+    """The maturities in keys such as ``SR_1Y6M``, if nothing else tells the keys apart."""
+    pieces = [_TENOR.split(str(name).strip().lower()) for name in names]
+    if any(len(piece) != 3 or piece[::2] != pieces[0][::2] for piece in pieces):
+        return None
+    parsed = []
+    for _, tenor, _ in pieces:
+        digits, letters = zip(*_TERM.findall(tenor), strict=True)
+        units = np.array([_YEARS[letter] for letter in letters])
+        if (np.diff(units) >= 0).any():  # 1Y1Y and 3M5Y are forward rates
+            return None
+        number = np.array(digits, dtype=float) @ units / units[0]
+        parsed.append(_Label(float(number), letters[0], float(units[0]), digits[0]))
+    return parsed
+
+
+def _ask_for_positions(names: list[Any]) -> str:
+    """An even grid is offered only where the columns' order may mean something."""
+    texts = [str(name) for name in names]
+    alphabetical = texts in (sorted(texts), sorted(texts, key=str.lower))
+    if alphabetical and any(isinstance(name, str | tuple) for name in names):
+        return (
+            "Pass the positions as numbers, each column's own: the columns are in alphabetical "
+            "order, which need not be the curve's."
+        )
+    even = grid_option(range(1, len(names) + 1))
+    return f"Pass the positions as numbers; if they are evenly spaced, {even}."
+
+
 def _check_years(parsed: list[_Label], names: list[Any], positions: Array) -> None:
     """Refuse years that may have lost a decimal point, as in ``ZC025YR``."""
     years = [i for i, label in enumerate(parsed) if label.years == 1]
@@ -142,10 +173,11 @@ def positions_from_labels(columns: pd.Index, notes: list[str] | None = None) -> 
         columns = columns.get_level_values(varying[0]) if len(varying) == 1 else columns
     names = [plain(label) for label in columns]
     parsed: list[_Label] = []
-    even = grid_option(range(1, len(names) + 1))
-    remedy = f"Pass the positions as numbers; if they are evenly spaced, {even}."
-    for name in names:
-        if (label := _parse(name)) is None:
+    remedy, labels = _ask_for_positions(names), [_parse(name) for name in names]
+    for name, label in zip(
+        names, (None in labels and _tenors_in_keys(names)) or labels, strict=True
+    ):
+        if label is None:
             raise UnreadableLabelError(
                 f"Cannot read the column label {name!r} as a position. {remedy}"
             )
@@ -180,9 +212,11 @@ def trapezoid_weights(grid: Array) -> Array:
     if len(grid) < 2:
         raise ValueError("A curve needs at least 2 grid points; for one series, pass grid=None.")
     if not halves.all():
+        in_order = (np.diff(grid) >= 0).all() or (np.diff(grid) <= 0).all()
+        even = f"; if they are evenly spaced, {grid_option(range(1, len(grid) + 1))}"
         raise ValueError(
             f"grid has the position {grid[order][np.argmin(halves)]:g} more than once. Each column "
-            f"needs its own; if they are evenly spaced, {grid_option(range(1, len(grid) + 1))}."
+            f"needs its own{even * bool(in_order)}."
         )
     weights = np.empty(len(grid))
     weights[order] = np.append(halves, 0) + np.append(0, halves)

@@ -71,7 +71,12 @@ def order_time(panel: Panel, duplicates: str = "raise", remedy: str = _KEEP_ONE)
         )
     if not time.is_unique:
         if duplicates == "raise":
-            raise ValueError(f"{describe_repeats(time)} {remedy}")
+            otherwise = f"If not, {remedy[0].lower()}{remedy[1:]}"
+            advice = f"{panel.if_long} {otherwise}" if panel.if_long else remedy
+            raise ValueError(f"{describe_repeats(time)} {advice}")
+        if panel.if_long:
+            merged = f"duplicates={duplicates!r} merges the rows of each date."
+            panel.warn(f"{merged} {panel.if_long}", TimeOrderWarning)
         return order_time(replace(_merge_repeats(panel, time, duplicates), clock=None))
     if time.is_monotonic_increasing:
         return panel

@@ -39,6 +39,7 @@ class Panel:
     from_array: bool = False  # whether the user's rows had no labels
     n_given_rows: int = 0  # how many they were
     filled: Indices | None = None  # n x 2: the row and column of each value that fills a hole
+    if_long: str = ""  # advice, if repeated dates suggest a long table but do not prove it
 
     def warn(self, message: str, category: type[Warning]) -> None:
         """Give a warning, and keep it for the summary."""
