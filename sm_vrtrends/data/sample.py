@@ -1,5 +1,6 @@
 """Everything that the tests need to know about a user's data."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,7 +25,7 @@ from .intake.clock import Clock, at_stride
 from .intake.containers import set_clock, to_panel
 from .intake.dataframes import sideways
 from .intake.labels import Labels, is_positions
-from .intake.missing import handle_missing
+from .intake.missing import check_named, handle_missing
 from .intake.ordering import order_time
 from .intake.panel import MIN_NOBS, Panel, take_cells
 from .settings import DataSettings
@@ -223,6 +224,15 @@ def check_short_side(nobs: int, width: int, why: str = "") -> None:
         )
 
 
+def _named(endog: Any, weights: Any) -> list[Any]:
+    """The series that the user spelt out, to the file reader or in the weights."""
+    named = endog.attrs.get("named") if isinstance(endog, pd.DataFrame) else None
+    named = list(named) if isinstance(named, list | tuple) else []
+    if isinstance(weights, Mapping | pd.Series):
+        named += [name for name, weight in weights.items() if np.any(weight)]
+    return named
+
+
 def clean_panel(
     endog: Any, settings: DataSettings, window: int | None = None
 ) -> tuple[Panel, Array | None]:
@@ -239,6 +249,7 @@ def clean_panel(
         given.warn(doubt, TransposedWarning)
     ordered = order_time(given, settings.duplicates)
     complete = handle_missing(ordered, settings.missing)
+    check_named(ordered, complete, settings.missing, _named(endog, settings.weights))
     panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)
     exog = settings.exog
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)

@@ -35,10 +35,11 @@ class DataSettings:
     exog : array_like, DataFrame or DeterministicProcess, optional
         More *deterministic* regressors, such as breaks or Fourier terms. The null
         distributions are simulated for them.
-    missing : {"raise", "auto", "trim", "drop", "drop-columns", "interpolate"}, default "raise"
-        What to do about NaN: refuse; set aside short columns and then drop incomplete
-        rows, which suits most daily files; trim incomplete rows at both ends; drop all
-        incomplete rows; drop incomplete columns; or fill interior gaps linearly.
+    missing : {"raise", "auto", "patch", "trim", "drop", "drop-columns", "interpolate"}
+        What to do about NaN: refuse, the default; set aside short columns and then drop
+        incomplete rows, which suits most daily files; fill short holes and set aside series
+        with long ones, which suits large panels; trim incomplete rows at both ends; drop
+        all incomplete rows; drop incomplete columns; or fill interior gaps linearly.
     duplicates : {"raise", "first", "last", "mean"}, default "raise"
         What to do about rows with the same date: refuse, keep the first or the last
         in the order given, or average them.

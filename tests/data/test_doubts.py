@@ -87,7 +87,8 @@ def test_auto_on_the_usual_daily_file(monkeypatch):
             assert words in notes
     # Where most columns are short, the rows give way instead.
     data.iloc[:400, :3] = np.nan
-    assert cleaned(data, missing="auto")[0].shape == (98, 5)
+    with pytest.warns(vrt.exceptions.MissingDataWarning, match="dropped most of the data"):
+        assert cleaned(data, missing="auto")[0].shape == (98, 5)
 
 
 def test_auto_warns_of_holes_that_are_no_holidays():

@@ -1,12 +1,12 @@
 """Deal with missing values as the user asked."""
 
 from dataclasses import replace
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from ..._checks import plural
-from ..._typing import Indices, Mask
+from ..._typing import Array, Indices, Mask
 from ...core import blocks
 from ...exceptions import MissingDataWarning
 from .calendar import long_breaks, read_calendar
@@ -21,13 +21,22 @@ from .holes import (
 )
 from .panel import MIN_NOBS, Panel
 
-Missing: TypeAlias = Literal["raise", "auto", "trim", "drop", "drop-columns", "interpolate"]
+Missing: TypeAlias = Literal[
+    "raise", "auto", "patch", "trim", "drop", "drop-columns", "interpolate"
+]
 MODES = get_args(Missing)
 
 #: "auto" keeps at least this share of the number of values that the median column has.
 _AUTO_SHARE = 0.8
 # Interpolation warns of a longer hole, in rows or as a share of them, and of a larger share filled.
 _LONG_ROWS, _LONG_SHARE, _FILLED_SHARE = 10, 0.05, 0.2
+# "patch" fills holes of up to so many rows, and up to this share of a series.
+_PATCH_ROWS, _PATCH_SHARE = 5, 0.1
+
+_STAGGERED = (
+    "The series take turns, as futures contracts do: analyse them as curves by maturity, which "
+    "vrt.to_grid makes from a long table of dates, maturities and values."
+)
 
 
 def _fullest(panel: Panel, by_column: Indices) -> tuple[Mask, Mask, int]:
@@ -40,6 +49,31 @@ def _fullest(panel: Panel, by_column: Indices) -> tuple[Mask, Mask, int]:
     complete = nobs - np.bincount(first, minlength=width).cumsum()[: len(levels)]
     last = max(int((complete >= _AUTO_SHARE * typical).sum()) - 1, 0)
     return ranks <= last, first <= last, typical
+
+
+def _longest_patch(nobs: int) -> int:
+    return min(_PATCH_ROWS, max(int(_LONG_SHARE * nobs), 2))
+
+
+def _patchable(panel: Panel, by_row: Indices) -> tuple[Mask, Mask]:
+    """The rows and the columns that "patch" keeps."""
+    rows = 2 * by_row <= panel.values.shape[1]
+    if blocks.is_dask(panel.values) or rows.sum() < min(MIN_NOBS, len(rows)):
+        return rows, np.zeros(panel.values.shape[1], dtype=bool)
+    absent = np.isnan(panel.values[:, :])[rows]
+    windows = np.lib.stride_tricks.sliding_window_view(
+        absent, min(_longest_patch(len(absent)) + 1, len(absent)), axis=0
+    )
+    return rows, ~windows.all(axis=2).any(axis=0) & (absent.mean(axis=0) <= _PATCH_SHARE)
+
+
+def _take_turns(panel: Panel, by_row: Indices, by_column: Indices) -> bool:
+    """Whether each series lives for a short stretch, and they are never all there."""
+    nobs, width = panel.values.shape
+    if not by_row.all() or 2 * by_column.sum() <= nobs * width or blocks.is_dask(panel.values):
+        return False
+    known = ~np.isnan(panel.values[:, :])
+    return bool(np.median(known.argmax(axis=0) + known[::-1].argmax(axis=0)) > nobs / 2)
 
 
 def _shared_span(panel: Panel) -> int:
@@ -57,6 +91,9 @@ def _refuse(problem: str, panel: Panel, by_row: Indices, by_column: Indices) -> 
         "'auto' (set aside short columns, then drop incomplete rows)": (
             (~_fullest(panel, by_column)[1]).sum() >= MIN_NOBS
         ),
+        "'patch' (fill short holes, set aside series with long ones)": (
+            len(by_row) >= MIN_NOBS and _patchable(panel, by_row)[1].any()
+        ),
         "'trim' (drop incomplete rows at both ends)": enough and not inside,
         "'drop' (drop all incomplete rows)": enough and inside,
         "'drop-columns'": not by_column.all() and len(by_row) >= MIN_NOBS,
@@ -67,6 +104,8 @@ def _refuse(problem: str, panel: Panel, by_row: Indices, by_column: Indices) -> 
     modes = [f"missing={mode}" for mode, works in offers.items() if works]
     choices = " or ".join(filter(None, [", ".join(modes[:-1]), *modes[-1:]]))
     remedy = f"Choose {choices}." if modes else f"The tests need {MIN_NOBS} complete rows."
+    if _take_turns(panel, by_row, by_column):
+        problem += f" {_STAGGERED}"
     return ValueError(f"{problem} {remedy}")
 
 
@@ -96,17 +135,97 @@ def _drop(panel: Panel, incomplete: Indices, expect_holidays: bool) -> Panel:
     return complete
 
 
+def _lines(panel: Panel, ends: float | None) -> tuple[Array, Mask]:
+    """The values with holes bridged linearly in time, and where those were.
+
+    ``ends`` fills a series before its start and after its end; None takes the nearest value.
+    """
+    filled, labels = blocks.load(panel.values).copy(), panel.labels
+    absent = np.isnan(filled)
+    times = read_clock(labels.time, 0)[0].times if labels.dated else np.arange(len(filled))
+    for j in np.flatnonzero(absent.any(axis=0)):
+        known = ~absent[:, j]
+        filled[~known, j] = np.interp(times[~known], times[known], filled[known, j], ends, ends)
+    return filled, absent
+
+
+def _patch(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
+    """Fill each series from itself alone, so that no fill ties it to another."""
+    rows, keep = _patchable(panel, by_row)
+    longest = _longest_patch(int(rows.sum()))
+    rule = f"holes of up to {longest} rows, and up to {_PATCH_SHARE:.0%} of a series"
+    if not keep.any():
+        problem = (
+            "Patching would load the whole Dask array."
+            if blocks.is_dask(panel.values)
+            else f"Patching fills {rule}, on dates that half of the series have; that leaves none."
+        )
+        raise _refuse(problem, panel, by_row, by_column)
+    aside = np.flatnonzero(~keep)
+    kept = panel.take_columns(np.flatnonzero(keep)) if len(aside) else panel
+    values, absent = _lines(kept, None)
+    at_ends = np.logical_and.accumulate(absent) | np.logical_and.accumulate(absent[::-1])[::-1]
+    absent &= rows[:, None]
+    columns = np.flatnonzero(absent.any(axis=0))
+    done = f"It filled {plural(int(absent.sum()), 'value')}"
+    if len(columns):
+        done += f" in {kept.labels.column_names(columns)}, linearly in time"
+    if n_ends := int((at_ends & absent).sum()):
+        done += f" ({n_ends:,} at the ends with the nearest value)"
+    panel.notes.append(
+        f"missing='patch' fills {rule}; it sets aside series with more, and dates that most series "
+        f"lack. {done}, and set aside {_counted(panel, aside)}."
+    )
+    kept = replace(kept, values=values, filled=np.argwhere(absent) if len(columns) else None)
+    kept, incomplete = _trim(kept, (~rows).astype(np.intp))
+    return _drop(kept, incomplete, expect_holidays=True) if incomplete.any() else kept
+
+
+def _counted(panel: Panel, columns: Indices) -> str:
+    return f"{len(columns):,}: {panel.labels.column_names(columns, 12)}" if len(columns) else "none"
+
+
+def _check_loss(panel: Panel, kept: Panel, mode: str, by_row: Indices, by_column: Indices) -> None:
+    """Warn if a mode that chooses for the user kept under half of the values."""
+    (nobs, width), (rows, columns) = panel.values.shape, kept.values.shape
+    used = rows * columns - (0 if kept.filled is None else len(kept.filled))
+    if 2 * used >= (given := nobs * width - int(by_column.sum())):
+        return
+    dates, series = (int(mask.sum()) for mask in _patchable(panel, by_row))
+    if _take_turns(panel, by_row, by_column):
+        remedy = _STAGGERED
+    elif dates * series > 1.25 * rows * columns:
+        remedy = f"missing='patch' fills short holes, and keeps {series:,} series, {dates:,} rows."
+    else:
+        remedy = "Choose the series and the dates yourself."
+    kept.warn(
+        f"missing={mode!r} dropped most of the data: it kept {columns:,} of {width:,} series and "
+        f"{rows:,} of {nobs:,} rows, {used / given:.0%} of the values. {remedy}",
+        MissingDataWarning,
+    )
+
+
+def check_named(given: Panel, complete: Panel, mode: str, named: list[Any]) -> None:
+    """Warn if a mode that chooses for the user set aside a series that was asked for by name."""
+    kept, labels = complete.labels.kept, given.labels
+    if mode not in ("auto", "patch") or kept is None or not named:
+        return
+    wanted = set(named)
+    aside = np.setdiff1d(np.arange(labels.n_given), kept)
+    if len(lost := aside[[label in wanted for label in labels.columns[aside]]]):
+        complete.warn(
+            f"missing={mode!r} set aside {labels.column_names(lost, 12)}, which you named, for "
+            "too many gaps. To keep every series on the dates that all share, use missing='drop'.",
+            MissingDataWarning,
+        )
+
+
 def _interpolate(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
     """Fill interior gaps; rows before a series starts or after it ends are trimmed."""
     if blocks.is_dask(panel.values):
         problem = "Interpolation would load the whole Dask array."
         raise _refuse(problem, panel, by_row, by_column)
-    filled, labels = blocks.load(panel.values).copy(), panel.labels
-    absent = np.isnan(filled)
-    times = read_clock(labels.time, 0)[0].times if labels.dated else np.arange(len(filled))
-    for j in np.flatnonzero(by_column):
-        known = ~absent[:, j]
-        filled[~known, j] = np.interp(times[~known], times[known], filled[known, j], np.nan, np.nan)
+    (filled, absent), labels = _lines(panel, np.nan), panel.labels
     unfilled = np.isnan(filled).sum(axis=1)
     if (shared := int((unfilled == 0).sum())) < min(MIN_NOBS, len(filled)):
         problem = f"The series share {'too few' if shared else 'no'} dates. "
@@ -140,11 +259,10 @@ def _set_aside_short(panel: Panel, by_column: Indices) -> tuple[Panel, Indices]:
     """The panel less the columns that would cost too many rows, and its incomplete rows."""
     keep, incomplete, typical = _fullest(panel, by_column)
     short = np.flatnonzero(~keep)
-    named = f"{len(short):,}: {panel.labels.column_names(short, 12)}" if len(short) else "none"
     panel.notes.append(
         f"missing='auto' sets aside the columns with the most gaps until the complete rows number "
         f"{_AUTO_SHARE:.0%} of the median column's {plural(typical, 'value')}, and drops the "
-        f"other rows. It set aside {named}."
+        f"other rows. It set aside {_counted(panel, short)}."
     )
     kept = panel.take_columns(np.flatnonzero(keep)) if len(short) else panel
     return kept, incomplete.astype(np.intp)
@@ -181,6 +299,15 @@ def handle_missing(panel: Panel, mode: str) -> Panel:
         raise _refuse(describe_holes(given, counts.by_column), panel, by_row, by_column)
     if not by_column.any():
         return panel
+    kept = _complete(panel, mode, by_row, by_column)
+    if mode in ("auto", "patch"):
+        _check_loss(panel, kept, mode, by_row, by_column)
+    return kept
+
+
+def _complete(panel: Panel, mode: str, by_row: Indices, by_column: Indices) -> Panel:
+    if mode == "patch":
+        return _patch(panel, by_row, by_column)
     if mode == "interpolate":
         return _interpolate(panel, by_row, by_column)
     if mode == "drop-columns" and not by_column.all():
