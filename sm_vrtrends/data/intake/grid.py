@@ -119,8 +119,8 @@ def _ask_for_positions(names: list[Any]) -> str:
     alphabetical = texts in (sorted(texts), sorted(texts, key=str.lower))
     if alphabetical and any(isinstance(name, str | tuple) for name in names):
         return (
-            "Pass the positions as numbers, each column's own: the columns are in alphabetical "
-            "order, which need not be the curve's."
+            "Pass the positions as numbers with grid=, one for each column. The columns are in "
+            "alphabetical order, which need not be the curve's."
         )
     even = grid_option(range(1, len(names) + 1))
     return f"Pass the positions as numbers; if they are evenly spaced, {even}."
