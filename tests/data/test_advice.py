@@ -175,10 +175,15 @@ def test_advice_lists_the_columns_of_values():
 @pytest.mark.parametrize("position", ["years_to_maturity", "x"])
 def test_curves_at_moving_points_are_sent_to_a_grid(position):
     at = np.tile(np.arange(1.0, 5), 60) - np.repeat(np.arange(60), 4) / 61
-    points = pd.DataFrame({"date": Y.index.repeat(4), "y": Y.values.ravel(), position: at})
+    # Straight lines, which any way of fitting must give back.
+    lines = Y["a"].to_numpy().repeat(4) + Y["b"].to_numpy().repeat(4) * at
+    points = pd.DataFrame({"date": Y.index.repeat(4), "y": lines, position: at})
     advice = re.escape(f"vrt.to_grid(data, time='date', position={position!r}, value='y')")
-    with pytest.raises(ValueError, match=advice):
+    with pytest.raises(ValueError, match=advice) as error:
         run(points)
+    curves = eval(re.search(advice, str(error.value))[0], {"vrt": vrt, "data": points})
+    right = Y[["a"]].to_numpy() + np.outer(Y["b"], curves.columns)
+    assert curves.to_numpy() == pytest.approx(right, abs=1e-3)
     merged = vrt.coint_vr(points, duplicates="mean")
     assert re.search(advice, " ".join(merged.notes))
 
