@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.interpolate import make_interp_spline
 
 from ..._checks import listing, plural
-from ..._notes import doubt, warned
+from ..._notes import detail, doubt, warned
 from ..._typing import Array
 from ...exceptions import MissingDataWarning, VRTrendsWarning
 from ..intake.labels import format_date
@@ -48,7 +48,15 @@ def _describe_fit(points: Points, curves: Array, distances: Array, grid: Array) 
     return f"{text}; the RMS change between dates is {change:.2g}."
 
 
-def _doubts(points: Points, grid: Array, nodes: Array, distances: Array, most: int) -> list[str]:
+def _describe_lines(curves: Array, nodes: Array) -> str:
+    if len(nodes) < 3:
+        return "There are too few of them to measure the lines' error."
+    share = (nodes[1:-1] - nodes[:-2]) / (nodes[2:] - nodes[:-2])
+    errors = (1 - share) * curves[:, :-2] + share * curves[:, 2:] - curves[:, 1:-1]
+    return f"The lines fit one left out with an RMS error of {np.sqrt(np.mean(errors**2)):.2g}."
+
+
+def _doubts(grid: Array, nodes: Array, distances: Array, most: int) -> list[str]:
     notes = []
     if len(grid) > most:
         text = (
@@ -91,7 +99,7 @@ def regrid(given: Points, grid: Array | None, notes: list[str]) -> pd.DataFrame:
     points = _keep(points, used >= fewest, f"too few points (under {fewest}) there", dropped)
 
     curves, distances = interpolate(points, nodes)
-    most = int(np.median(used))
+    most, fit = int(np.median(used)), _describe_fit(points, curves, distances, nodes)
     if grid is None:
         grid, most = nodes, len(nodes)
         how = "at quantiles of the positions" if steady is None else "those seen throughout"
@@ -99,7 +107,9 @@ def regrid(given: Points, grid: Array | None, notes: list[str]) -> pd.DataFrame:
         how = "as given"
     else:
         # One linear map for all dates adds no trend, as a cubic that adapts to the values can.
-        curves, most = make_interp_spline(nodes, curves, k=1, axis=1)(grid), len(nodes)
+        lines = make_interp_spline(nodes, curves, k=1, axis=1)
+        fit = f"At those positions: {fit} {_describe_lines(curves, nodes)}"
+        curves, most = lines(grid), len(nodes)
         how = f"as given, on straight lines between the {len(nodes)} positions seen throughout"
     at = given.positions
     unused = (at < low) | (at > high) if steady is None else ~np.isin(at, nodes)
@@ -111,8 +121,8 @@ def regrid(given: Points, grid: Array | None, notes: list[str]) -> pd.DataFrame:
         text += f" {unused.mean():.0%} of the points lie outside it."
     elif unused.any():
         text += f" Left out the positions {_listed(np.unique(at[unused]))}."
-    notes += [text, _describe_fit(points, curves, distances, nodes)]
-    notes += _doubts(points, grid, nodes, distances, most)
+    notes += [text, fit]
+    notes += _doubts(grid, nodes, distances, most)
     if dropped:
         parts = [
             f"{plural(len(dates), 'date')} with {fault}: {listing([format_date(d) for d in dates])}"
@@ -120,4 +130,7 @@ def regrid(given: Points, grid: Array | None, notes: list[str]) -> pd.DataFrame:
         ]
         ends = "" if points.time[-1] == given.time[-1] else " The last date is among them."
         notes.append(warned(f"Dropped {'; and '.join(parts)}.{ends}", MissingDataWarning))
+        if max(map(len, dropped.values())) > 5:
+            lost = map(format_date, given.time[~given.time.isin(points.time)])
+            notes.append(detail(f"All the dates dropped: {', '.join(lost)}."))
     return pd.DataFrame(curves, points.time, pd.Index(grid, name=points.name))
