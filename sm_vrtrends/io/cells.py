@@ -4,19 +4,17 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from .column import Column, Stored
 from .time.dates import CLOCK, looks_like_date
 
 
-class Stored(str):
-    """A number that a file stores as such, so that no decimal mark has to be told."""
-
-    __slots__ = ()
-
-
-class Kind(Enum):
+class Kind(IntEnum):
     """The kinds of cell."""
 
     BLANK = auto()
@@ -116,6 +114,25 @@ class Classifier:
     def __init__(self, markers: Iterable[str] = ()) -> None:
         self.markers = MISSING | {marker.strip().casefold() for marker in markers}
         self._seen: dict[str, Kind] = {"": Kind.BLANK}
+        self._columns: WeakKeyDictionary[Column, np.ndarray] = WeakKeyDictionary()
+        self._codes = Column("", list(self.markers), [], "").bare
+
+    def of(self, column: Column) -> np.ndarray:
+        """The kind of each cell. A bare number needs no look, unless it may be a marker."""
+        if column not in self._columns:
+            kinds = np.full(len(column.cells), Kind.NUMBER, np.int8)
+            odd = np.isnan(column.bare)
+            for code in self._codes[~np.isnan(self._codes)]:
+                odd |= column.bare == code
+            if odd.any():
+                codes, cells = column.take(np.flatnonzero(odd)).distinct()
+                kinds[odd] = np.array([self(cell) for cell in cells], np.int8)[codes]
+            self._columns[column] = kinds
+        return self._columns[column]
+
+    def count(self, column: Column) -> list[int]:
+        """How many cells are of each kind, with the kind as the position."""
+        return list(np.bincount(self.of(column), minlength=len(Kind) + 1).tolist())
 
     def __call__(self, cell: str) -> Kind:
         """The kind of ``cell``."""

@@ -1,9 +1,45 @@
-"""One column of a table, as text that knows where it came from."""
+"""One column of a table: cells that know where they came from, and the numbers they spell."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
+
+from .._typing import Array
+
+Rows: TypeAlias = Sequence[int] | np.ndarray
+
+_BARE = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+class Stored(str):
+    """A number that a file stores as such, so that no decimal mark has to be told."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Sequence[str]):
+    """Stored numbers, which are spelt only when a cell is asked for."""
+
+    stored: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.stored)
+
+    def __getitem__(self, row: Any) -> Any:
+        value = self.stored[row]
+        if isinstance(value, np.ndarray):
+            return Numbers(value)
+        return Stored(str(value).removesuffix(".0")) if value == value else ""
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.__getitem__, range(len(self)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,7 +48,7 @@ class Column:
 
     name: str
     cells: Sequence[str]
-    lines: Sequence[int]
+    lines: Rows
     #: What the file calls a line: "line", or "row" in a workbook.
     unit: str
     #: False if the file gives no name, and ``name`` was made up from the position.
@@ -27,19 +63,58 @@ class Column:
             f"{shorten(self.cells[row])!r}"
         )
 
-    def remedy(self, rows: Sequence[int]) -> str:
+    def remedy(self, rows: Rows) -> str:
         """The end of a message about faulty rows."""
-        return skipping(self.unit, [self.lines[row] for row in rows])
+        return skipping(self.unit, np.asarray(self.lines)[list(rows)].tolist())
 
     def distinct(self) -> tuple[np.ndarray, list[str]]:
         """Each row's position in a list of the different cells, and that list, in file order."""
-        seen: dict[str, int] = {}
-        return np.array([seen.setdefault(cell, len(seen)) for cell in self.cells], int), list(seen)
+        return self._distinct
 
-    def take(self, rows: Sequence[int]) -> "Column":
+    @cached_property
+    def _distinct(self) -> tuple[np.ndarray, list[str]]:
+        if isinstance(self.cells, Numbers):
+            codes, stored = pd.factorize(self.cells.stored, use_na_sentinel=False)
+            return codes, list(Numbers(stored))
+        codes, cells = pd.factorize(self._array)
+        return codes, cells.tolist()
+
+    @cached_property
+    def _array(self) -> np.ndarray:
+        return np.fromiter(self.cells, object, len(self.cells))
+
+    @cached_property
+    def bare(self) -> Array:
+        """The finite numbers written as a program writes them, and NaN for all other cells."""
+        values = None
+        if isinstance(self.cells, Numbers):
+            values = self.cells.stored.astype(float)
+        elif not "".join(self.cells).encode().translate(None, b"0123456789.+-eE"):
+            # With these characters alone, float() takes just what the pattern takes.
+            with suppress(ValueError):
+                cells = self.cells if all(self.cells) else [cell or "nan" for cell in self.cells]
+                values = np.fromiter(map(float, cells), float, len(cells))
+        if values is None:
+            codes, cells = self.distinct()
+            values = np.array([float(c) if _BARE.fullmatch(c) else np.nan for c in cells])[codes]
+        values[np.isinf(values)] = np.nan
+        return values
+
+    def take(self, rows: Rows) -> "Column":
         """The column with these rows only."""
-        cells, lines = [self.cells[row] for row in rows], [self.lines[row] for row in rows]
-        return replace(self, cells=cells, lines=lines)
+        rows = np.asarray(rows, dtype=int)
+        if len(rows) == len(self.cells) and (rows == np.arange(len(rows))).all():
+            return self
+        cells: Any = self.cells
+        cells = cells[rows] if isinstance(cells, Numbers) else self._array[rows].tolist()
+        part = replace(self, cells=cells, lines=np.asarray(self.lines)[rows])
+        if "bare" in vars(self):
+            vars(part)["bare"] = self.bare[rows]
+        return part
+
+    def once(self) -> "Column":
+        """The column with the first row of each different cell."""
+        return self.take(np.flatnonzero(~pd.Index(self.distinct()[0]).duplicated()))
 
 
 def skipping(unit: str, lines: Sequence[int]) -> str:

@@ -9,20 +9,15 @@ import numpy as np
 
 from .._checks import listing
 from .._typing import Array
-from .cells import MISSING, NUMBER, Classifier, Kind, Stored, plain
-from .column import Column
+from .cells import NUMBER, Classifier, Kind, plain
+from .column import Column, Numbers, Stored
 from .notes import Notes
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _SIMPLE = re.compile(r"-?\d+(\.\d+)?")
-_ALL_SIMPLE = re.compile(r"(?:(?:-?[0-9]{1,99}(?:\.[0-9]+)?)?\n)*+")
-
-
-def _is_simple(column: Column) -> bool:
-    """Whether all cells are blank or bare numbers, so that none needs a look of its own."""
-    return _ALL_SIMPLE.fullmatch("\n".join(column.cells) + "\n") is not None
+_POINTED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 @cache
@@ -49,21 +44,20 @@ class NumberReader:
     def read(self, column: Column) -> Array:
         """The values of a column, with NaN where they are missing."""
         decimal = self._decimal(column)
-        if decimal == "." and self.kind.markers == MISSING and _is_simple(column):
-            values = np.array([float(cell or "nan") for cell in column.cells])
-            self._apply_codes(column, values)
-            return values
         grammar = _grammar(decimal, self.thousands)
-        values = np.full(len(column.cells), np.nan)
-        units: dict[str, int] = {}
+        kinds = self.kind.of(column)
+        done = (kinds == Kind.NUMBER) & ~np.isnan(column.bare) & (decimal == "." or _typed(column))
+        values = np.where(done, column.bare, np.nan)
+        units = {"": int(done.argmax())} if done.any() else {}
         markers, flags, brackets = set(), set(), []
-        for row, cell in enumerate(column.cells):
+        for row in np.flatnonzero(~done & (kinds != Kind.BLANK)).tolist():
+            cell = column.cells[row]
             kind = self.kind(cell)
-            if kind in (Kind.BLANK, Kind.MISSING):
+            if kind is Kind.MISSING:
                 markers.add(cell)
             elif kind is not Kind.NUMBER:
                 raise self._not_a_number(column, row)
-            elif isinstance(cell, Stored) or (decimal == "." and _SIMPLE.fullmatch(cell)):
+            elif isinstance(cell, Stored):
                 values[row] = float(cell)
                 units.setdefault("", row)
             else:
@@ -80,7 +74,8 @@ class NumberReader:
                 digits = re.sub(f"[ '{_OTHER[decimal]}]", "", found["digits"]).replace(",", ".")
                 sign = "-" if signs and signs != ["+"] else ""
                 values[row] = float(sign + digits + (found["exponent"] or ""))
-                units.setdefault(found["currency"] or found["unit"] or "", row)
+                unit = found["currency"] or found["unit"] or ""
+                units[unit] = min(row, units.get(unit, row))
                 flags.add((found["flag"] or "").strip())
                 if found["open"]:
                     brackets.append(row)
@@ -90,7 +85,7 @@ class NumberReader:
         if brackets:
             # Statistical offices put uncertain figures in brackets, accountants negative ones.
             self.notes.warn(f"{column.at(brackets[0])} and the like were read as negative numbers.")
-        if markers := {repr(marker) for marker in markers if marker}:
+        if markers := {repr(marker) for marker in markers}:
             self.notes.add(f"Read {listing(sorted(markers))} as missing.")
         for flag in sorted(flags - {""}):
             self.notes.add(f"Removed the flag {flag!r} after values.")
@@ -98,8 +93,8 @@ class NumberReader:
         return values
 
     def _not_a_number(self, column: Column, row: int) -> ValueError:
-        texts = [cell for cell in column.cells if self.kind(cell) in (Kind.TEXT, Kind.DATE)]
-        markers = list(dict.fromkeys([column.cells[row], *texts]))
+        texts = column.take(np.flatnonzero(np.isin(self.kind.of(column), (Kind.TEXT, Kind.DATE))))
+        markers = list(dict.fromkeys([column.cells[row], *texts.cells]))
         marked = f"set na_values={markers} if it marks a missing value, " * (len(markers) <= 5)
         return ValueError(
             f"{column.at(row)} is not a finite number. Correct it, {marked}or leave the series "
@@ -116,10 +111,15 @@ class NumberReader:
         for unit in filter(None, units):
             self.notes.add(f"Dropped the sign {unit} from values, without rescaling them.")
 
+    @cached_property
+    def _codes(self) -> list[float]:
+        return [float(marker) for marker in self.kind.markers if _SIMPLE.fullmatch(marker)]
+
     def _apply_codes(self, column: Column, values: Array) -> None:
         """Blank the user's numeric markers however they are spelt, and point out usual ones."""
-        codes = [float(marker) for marker in self.kind.markers if _SIMPLE.fullmatch(marker)]
-        values[np.isin(values, codes)] = np.nan
+        if not (values <= max(_CODES)).any() and not self._codes:
+            return
+        values[np.isin(values, self._codes)] = np.nan
         coded = np.isin(values, _CODES)
         others = values[~coded & ~np.isnan(values)]
         if coded.any() and len(others) and values[coded].max() < 2 * min(others.min(), 0):
@@ -132,12 +132,17 @@ class NumberReader:
         """For each decimal mark, a row that fits only it; and the rows that fit both."""
         point, comma = _grammar(".", None), _grammar(",", None)
         proofs: dict[str, int] = {}
-        doubts, simple = [], _is_simple(column)
-        for row, cell in enumerate(column.cells):
-            if proofs and simple:
+        doubts: list[int] = []
+        rows = np.flatnonzero((self.kind.of(column) == Kind.NUMBER) & (not _typed(column)))
+        bare = not np.isnan(column.bare[rows]).any()
+        for row in rows.tolist():
+            if proofs and bare:
                 break  # no later cell can speak for a comma
-            marked = ("." in cell or "," in cell or not cell.isascii()) and type(cell) is str
-            if not marked or self.kind(cell) is not Kind.NUMBER:
+            cell = column.cells[row]
+            if type(cell) is not str or not ("." in cell or "," in cell or not cell.isascii()):
+                continue
+            if _POINTED.fullmatch(cell):
+                doubts.append(row)
                 continue
             found = NUMBER.fullmatch(plain(cell))
             assert found is not None
@@ -184,11 +189,16 @@ class NumberReader:
             )
         if mark == ",":
             self.notes.add("Read commas in numbers as decimal marks, and points as thousands.")
-        elif any("," in cell for cell in column.cells):
+        elif "," in "".join(column.cells):
             self.notes.add("Read commas in numbers as thousands separators.")
         return mark
 
 
+def _typed(column: Column) -> bool:
+    return isinstance(column.cells, Numbers)
+
+
 def _plain_decimals(column: Column) -> bool:
     """Whether a comma-separated file's points are decimal: 998 beside 1.002 says otherwise."""
-    return not any("," in cell or re.fullmatch(r"-?\d{3}", cell) for cell in column.cells)
+    text = "\n".join(column.cells)
+    return "," not in text and not re.search(r"\n-?\d{3}\n", f"\n{text}\n")

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..._checks import listing
-from ..cells import Classifier, Kind, Stored, clean, role
-from ..column import Column
+from ..cells import Classifier, Kind, clean, role
+from ..column import Column, Numbers, Stored
 from ..notes import Notes
 
 
@@ -26,7 +26,7 @@ class _Label(str):
     key: str
 
 
-def with_labels(name: str, cells: list[str], labels: Mapping[Any, str]) -> list[str]:
+def with_labels(name: str, cells: Sequence[str], labels: Mapping[Any, str]) -> list[str]:
     """The cells of a column: labels if all are words or dates, and otherwise the numbers."""
     used = set(cells) - {""}
     texts = {str(code): clean(text) for code, text in labels.items() if str(code) in used}
@@ -55,11 +55,17 @@ def as_name(cell: str) -> str:
     return cell.key if isinstance(cell, _Number | _Label) else cell
 
 
+def has_labels(column: Column) -> bool:
+    """Whether any cell has a value label."""
+    cells = column.cells
+    return not isinstance(cells, Numbers) and bool({_Number, _Label} & set(map(type, cells)))
+
+
 def as_series(column: Column, kind: Classifier, notes: Notes) -> Column:
     """A column that is read as a series, with the numbers that the file stores."""
-    labelled = {cell: None for cell in column.cells if isinstance(cell, _Number | _Label)}
-    if not labelled:
+    if not has_labels(column):
         return column
+    labelled = {cell: None for cell in column.cells if isinstance(cell, _Number | _Label)}
     numbers = [cell for cell in labelled if isinstance(cell, _Number) and kind(cell) is Kind.NUMBER]
     sentence = f"Read the numbers stored in {column.name!r}, not their value labels"
     if worded := [cell for cell in numbers if kind(cell.label) is not Kind.NUMBER]:

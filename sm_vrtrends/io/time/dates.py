@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -62,6 +63,7 @@ _FORMS = [
         ("season", rf"{_YEAR}[-:/](?P<n>\d\d?)"),
     )
 ]
+_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d:\d\d)?", re.A)
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
@@ -70,7 +72,7 @@ Parts = dict[str, str]
 
 def looks_like_date(cell: str) -> bool:
     """Whether ``cell`` has the shape of a date that no number has."""
-    return _match(cell) is not None
+    return bool(_ISO.fullmatch(cell) or _match(cell))
 
 
 def _match(cell: str) -> tuple[str, Parts] | None:
@@ -82,12 +84,28 @@ def _match(cell: str) -> tuple[str, Parts] | None:
 
 def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.DatetimeIndex:
     """The dates of a column; a month, quarter or year becomes its first day."""
+    if (index := _iso(column.distinct()[1])) is None:
+        index = _parse_distinct(column, dayfirst, notes)
+    return index[column.distinct()[0]]
+
+
+def _iso(cells: list[str]) -> pd.DatetimeIndex | None:
+    """Valid dates in the form that NumPy reads, if all are such."""
+    with suppress(ValueError):
+        if all(map(_ISO.fullmatch, cells)):
+            return to_index(np.array(cells, "datetime64[us]").tolist(), Notes())
+    return None
+
+
+def _parse_distinct(whole: Column, dayfirst: bool | None, notes: Notes) -> pd.DatetimeIndex:
+    column = whole.once()
     families, parts = [], []
     for row, cell in enumerate(column.cells):
         if (found := _match(cell)) is None:
-            unread = [i for i, other in enumerate(column.cells) if not looks_like_date(other)]
-            remedy = column.remedy(unread)
-            if 2 * len(unread) > len(column.cells):
+            known = np.array([looks_like_date(other) for other in column.cells])
+            unread = np.flatnonzero(~known[whole.distinct()[0]])
+            remedy = whole.remedy(unread)
+            if 2 * len(unread) > len(whole.cells):
                 remedy = "Give the form with date_format=, or keep the rows' order with date=False."
             elif not re.search(r"\d", cell):
                 remedy = f"If a second table starts here, remove it. Otherwise: {remedy}"

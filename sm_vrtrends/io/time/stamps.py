@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ..column import Column
+from ..column import Column, Numbers
 from ..notes import Notes
 from .dates import build, from_seasons, full_years, to_index
 
@@ -17,10 +17,16 @@ _FIRST_YEAR, _LAST_YEAR = 1000, 2200
 
 def as_numbers(column: Column) -> Array:
     """The cells as plain numbers, with NaN for all others."""
+    if isinstance(column.cells, Numbers):
+        return column.bare
+    if not np.isnan(column.bare).any():
+        text = " " + " ".join(column.cells)
+        if not (" +" in text or " ." in text or " -." in text):
+            return column.bare
     plain = re.compile(r"-?\d+([.,]\d*)?([eE][-+]?\d+)?")
-    return np.array(
-        [float(c.replace(",", ".")) if plain.fullmatch(c) else np.nan for c in column.cells]
-    )
+    codes, cells = column.distinct()
+    values = [float(c.replace(",", ".")) if plain.fullmatch(c) else np.nan for c in cells]
+    return np.array(values)[codes]
 
 
 def whole(values: Array, low: float = -np.inf, high: float = np.inf) -> bool:
@@ -32,6 +38,8 @@ def calendar(column: Column, values: Array, notes: Notes) -> pd.DatetimeIndex | 
     """The dates that these numbers spell, or None if they spell none."""
     if all(re.fullmatch(r"(0?[1-9]|1[0-2])\.(19|20)\d\d", cell) for cell in column.cells):
         return pd.DatetimeIndex(parse_format(column, "%m.%Y", notes))
+    if not _FIRST_YEAR <= values[0] <= _LAST_YEAR * 10**4:
+        return None
     for digits in (0, 1, 2, 4):
         scale = 10**digits
         if not whole(values, _FIRST_YEAR * scale, _LAST_YEAR * scale):
@@ -69,7 +77,10 @@ def _season(years: list[int], numbers: list[int]) -> str:
 
 def parse_format(column: Column, date_format: str, notes: Notes) -> pd.Index:
     """The index that ``date_format`` gives."""
+    return _parse_distinct(column.once(), date_format, notes)[column.distinct()[0]]
 
+
+def _parse_distinct(column: Column, date_format: str, notes: Notes) -> pd.Index:
     def refuse(row: int) -> ValueError:
         return ValueError(
             f"{column.at(row)} does not fit date_format={date_format!r}. Correct one of them."
