@@ -5,12 +5,15 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from .._checks import plural
 from .cells import Classifier, Kind, has_digit, names_time
 from .column import shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
 from .notes import Notes
 
+_YEAR = re.compile(r"[12]\d{3}")
 _NOT_DATA = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|insgesamt|mean|average|avg|median|min|minimum|max|maximum"
     r"|count|std|transform|transformation|tcodes?|factors|multiplier|scale|units?)\W*",
@@ -20,7 +23,10 @@ _NOT_DATA = re.compile(
 
 @dataclass(frozen=True)
 class Body:
-    """Where the data stand. ``rows`` still holds the blank rows and comments among them."""
+    """Where the data stand. ``rows`` still holds the blank rows and comments among them.
+
+    The grid's bulk is data too, and lies within these rows unless the file is typed.
+    """
 
     grid: Grid
     kind: Classifier
@@ -37,7 +43,7 @@ class Body:
     @classmethod
     def whole(cls, grid: Grid, kind: Classifier) -> "Body":
         """The body of a grid that holds nothing but data."""
-        columns = list(range(len(grid.rows[0].cells)))
+        columns = list(range(len(grid.bulk or grid.rows[0].cells)))
         return cls(grid, kind, [], grid.rows, [], columns, columns, len(columns))
 
     def quote(self, row: Row) -> str:
@@ -122,28 +128,48 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     rows = grid.rows
     kinds = [[] if is_comment(row, kind) else [kind(cell) for cell in row.cells] for row in rows]
     numbered = [i for i, row in enumerate(kinds) if Kind.NUMBER in row]
+    # The bulk only votes on the columns. Where that does not settle its place, it is loosened.
+    bulk = np.array([kind.of(column) for column in grid.bulk] or np.zeros((0, 0)), np.int8)
+    votes = bulk[:, (bulk == Kind.NUMBER).any(axis=0)]
+    widths = Counter(len(kinds[i]) for i in reversed(numbered))
+    widths[len(bulk)] += votes.shape[1]
+    width = widths.most_common(1)[0][0]
+    if grid.bulk and (not numbered or width != len(bulk)):
+        return find_body(grid.loosened(), kind)
     if not numbered:
         raise ValueError(
             "Found no row of numbers. Check that the file has data below its header, or set sep=."
         )
-    width = Counter(len(kinds[i]) for i in reversed(numbered)).most_common(1)[0][0]
 
     def at(i: int, column: int) -> Kind:
         return kinds[i][column] if column < len(kinds[i]) else Kind.BLANK
 
+    def cells(column: int) -> list[str]:
+        return [*(row.get(column) for row in rows), *(grid.bulk[column].cells if grid.bulk else ())]
+
     numeric, dated, labels = [], [], []
     for column in range(width):
-        count = Counter(at(i, column) for i in numbered)
+        count = Counter[int](at(i, column) for i in numbered)
+        if grid.bulk:
+            count.update(dict(enumerate(np.bincount(votes[column]).tolist())))
+        if min(count[Kind.DATE], count[Kind.NUMBER]) > 1 and (
+            (years := sum(map(bool, map(_YEAR.fullmatch, cells(column))))) >= count[Kind.NUMBER]
+        ):
+            # Years among quarters or months are dates of another frequency.
+            count.update({Kind.DATE: years, Kind.NUMBER: -years})
+            for i in numbered:
+                if len(kinds[i]) == width and kinds[i][column] is Kind.NUMBER:
+                    kinds[i][column] = Kind.DATE
         if count[Kind.DATE] and count[Kind.DATE] >= max(count[Kind.NUMBER], count[Kind.TEXT]):
             dated.append(column)
         elif count[Kind.NUMBER] and count[Kind.NUMBER] >= count[Kind.TEXT]:
             numeric.append(column)
-        elif 2 * count[Kind.TEXT] > len(numbered):
+        elif 2 * count[Kind.TEXT] > len(numbered) + votes.shape[1]:
             labels.append(column)
     if not numeric:
         raise ValueError("Found no column of numbers. Check the file, or set sep= and skip_top=.")
     lead = min(numeric + dated + labels)
-    leads = Counter(row.get(lead) for row in rows)
+    leads = Counter(() if dated else cells(lead))
 
     def holds_data(i: int) -> bool:
         if dated:
@@ -163,9 +189,13 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
         return all(at(i, column) is Kind.MISSING for column in numeric)
 
     data = [i for i in numbered if holds_data(i)]
+    if not data and grid.bulk:
+        return find_body(grid.loosened(), kind)
     if not data:
         raise ValueError("Found no row of numbers. Check the file, or set sep= and skip_top=.")
     if not dated and len(data) > 1 and _is_grid_header(rows, data, lead):
+        if grid.bulk and not "".join(grid.bulk[lead].cells).isdigit():
+            return find_body(grid.loosened(), kind)
         del data[0]
     start, stop = data[0], data[-1] + 1
     for i in range(start - 1, -1, -1):
@@ -180,7 +210,13 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
             stop = i + 1
         elif any(rows[i].cells):
             break
-    filled = {
+    if grid.bulk:
+        lines = np.asarray(grid.bulk[0].lines)
+        outer = (lines < rows[data[0]].line) | (lines > rows[data[-1]].line)
+        inside = rows[start].line < lines[0] and lines[-1] < rows[stop - 1].line
+        if not (inside and (bulk[dated][:, outer] == Kind.DATE).any(axis=0).all()):
+            return find_body(grid.loosened(), kind)
+    filled = set(np.flatnonzero((bulk != Kind.BLANK).any(axis=1)).tolist()) | {
         column
         for i in range(start, stop)
         for column, cell in enumerate(kinds[i])

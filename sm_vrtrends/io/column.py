@@ -108,9 +108,24 @@ class Column:
         cells: Any = self.cells
         cells = cells[rows] if isinstance(cells, Numbers) else self._array[rows].tolist()
         part = replace(self, cells=cells, lines=np.asarray(self.lines)[rows])
-        if "bare" in vars(self):
-            vars(part)["bare"] = self.bare[rows]
-        return part
+        return part._knowing(self.bare[rows]) if "bare" in vars(self) else part
+
+    def renamed(self, name: str, **changes: Any) -> "Column":
+        """The same cells under another name."""
+        return replace(self, name=name, **changes)._knowing(self.bare)
+
+    def merged(self, other: "Column") -> "Column":
+        """The rows of both columns, in the order of the file."""
+        if not len(other.lines):
+            return self
+        lines = np.concatenate([self.lines, other.lines])
+        both = replace(self, cells=[*self.cells, *other.cells], lines=lines)
+        both._knowing(np.concatenate([self.bare, other.bare]))
+        return both.take(np.argsort(lines, kind="stable"))
+
+    def _knowing(self, bare: Array) -> "Column":
+        vars(self)["bare"] = bare
+        return self
 
     def once(self) -> "Column":
         """The column with the first row of each different cell."""

@@ -14,7 +14,7 @@ from .body import Body, is_comment
 from .cells import Classifier, Kind, has_digit
 from .column import Column
 from .formats.sheet import Row
-from .formats.value_labels import as_name, as_series
+from .formats.value_labels import as_name, as_series, has_labels
 from .names import select
 from .notes import Notes
 from .numbers import NumberReader
@@ -47,19 +47,14 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
     """The series of a table as floats, in ascending order of time."""
     body.leave_out([r for r in body.rows if is_comment(r, body.kind)], "among the data", notes)
     rows = [row for row in body.rows if any(row.cells) and not is_comment(row, body.kind)]
-    if headers := [row for row in rows if row.cells == names]:
-        notes.add(f"Left out {plural(len(headers), 'repetition')} of the header.")
-        rows = [row for row in rows if row.cells != names]
-    table = _columns(body, rows, names)
+    table = _columns(body, rows, names, notes)
     if request.select:
         kept = by_value(table, request.select, notes)
-        rows, table = [rows[i] for i in kept], [column.take(kept) for column in table]
-    return _build(body, rows, table, request, notes)
+        table = [column.take(kept) for column in table]
+    return _build(body, table, request, notes)
 
 
-def _build(
-    body: Body, rows: list[Row], table: list[Column], request: Request, notes: Notes
-) -> pd.DataFrame:
+def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> pd.DataFrame:
     keys = list(_pick(table, request.pivot, "pivot="))
     wanted, option = (request.values, "values=") if keys else (request.columns, "columns=")
     picked = _pick(table, wanted, option)
@@ -81,7 +76,7 @@ def _build(
         request = replace(request, date=[when[0].name], frequency=None)
         if labels:
             request = replace(request, columns=labels, exclude=None)
-        return _build(body, [rows[i] for i in kept], [c.take(kept) for c in table], request, notes)
+        return _build(body, [c.take(kept) for c in table], request, notes)
     index = clock.read(when) if when else None
     if keys and index is None:
         raise ValueError("pivot= needs a column of dates; name it with date=.")
@@ -105,9 +100,9 @@ def _build(
     reader = NumberReader(
         others, body.kind, notes, body.grid.sep, request.decimal, request.thousands
     )
-    taken = list(range(len(rows)))
+    taken = np.arange(len(table[0].lines))
     if request.start is not None or request.end is not None:
-        taken = np.flatnonzero(between(index, request.start, request.end)).tolist()
+        taken = np.flatnonzero(between(index, request.start, request.end))
     if index is not None and not keys:
         index = index[taken]
         if not index.is_unique:
@@ -120,28 +115,43 @@ def _build(
     if keys and index is not None:
         return _pivot(index, taken, keys, series, reader, request)
 
-    frame = pd.DataFrame(
-        {column.name: reader.read(column.take(taken)) for column in series}, index=index
-    )
+    values = np.array([reader.read(column.take(taken)) for column in series])
+    frame = pd.DataFrame(values.T, index, [column.name for column in series])
     if index is None:
-        return _undated(frame, body, rows, notes)
+        return _undated(frame, body, table, notes)
     if not index.is_monotonic_increasing:
         _note_order(index, when[0].take(taken), notes)
     return merge(frame, request.duplicates, notes).sort_index()
 
 
-def _columns(body: Body, rows: list[Row], names: list[str]) -> list[Column]:
-    lines = [row.line for row in rows]
+def _columns(body: Body, rows: list[Row], names: list[str], notes: Notes) -> list[Column]:
+    """The columns with a name or a cell, without the rows that repeat the header."""
+    bulk, unit = body.grid.bulk, body.grid.unit
+    headers = sum(row.cells == names for row in rows)
+    rows = [row for row in rows if row.cells != names]
+    if bulk and len(bulk) == len(names):
+        same = np.flatnonzero(body.kind.of(bulk[0]) == body.kind(names[0])).tolist()
+        for column, name in zip(bulk, names, strict=True):
+            same = [row for row in same if column.cells[row] == name]
+        if same:
+            kept = np.delete(np.arange(len(bulk[0].lines)), same)
+            bulk, headers = [column.take(kept) for column in bulk], headers + len(same)
+    if headers:
+        notes.add(f"Left out {plural(headers, 'repetition')} of the header.")
+    lines = np.array([row.line for row in rows], int)
     table, seen = [], Counter[str]()
     for position in range(max(body.width, len(names))):
         name = names[position] if position < len(names) else ""
-        cells = [row.get(position) for row in rows]
-        if name or any(cells):
+        column = Column(name, [row.get(position) for row in rows], lines, unit)
+        if bulk:
+            many = bulk[position:] or [replace(bulk[0], cells=[""] * len(bulk[0].lines))]
+            column = many[0].merged(column)
+        if name or any(column.cells):
             label = name or f"column{position + 1}"
             seen[label] += 1
             label += f" ({seen[label]})" * (seen[label] > 1)
             blank = bool(names) and not name
-            table.append(Column(label, cells, lines, body.grid.unit, bool(name), blank))
+            table.append(column.renamed(label, named=bool(name), blank_name=blank))
     return table
 
 
@@ -157,13 +167,14 @@ def _pick(table: list[Column], wanted: list[str] | None, option: str) -> dict[Co
 
 def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -> bool:
     """False, with a note, for a column of words."""
-    kinds = set(map(kind, column.cells))
-    if Kind.NUMBER in kinds or Kind.TEXT not in kinds:
+    count = kind.count(column)
+    if count[Kind.NUMBER] or not count[Kind.TEXT]:
         return True
-    texts = [cell for cell in column.cells if kind(cell) is Kind.TEXT]
+    texts = column.take(np.flatnonzero(kind.of(column) == Kind.TEXT)).cells
     sentence = f"Left out the column {column.name!r}, which holds text such as {texts[0][:30]!r}."
     # Values with a unit attached are data, and without dates the text may say what a row is.
-    if not dated or (len(set(texts)) > 1 and 2 * sum(map(has_digit, texts)) > len(texts)):
+    digits = sum(times for text, times in Counter(texts).items() if has_digit(text))
+    if not dated or (len(set(texts)) > 1 and 2 * digits > len(texts)):
         notes.warn(f"{sentence} Confirm with exclude={column.name!r}.")
     else:
         notes.add(sentence)
@@ -197,14 +208,16 @@ def _check_side_by_side(
     table: list[Column], when: Column, series: list[Column], kind: Classifier
 ) -> None:
     """Refuse date, value, date, value where the second series has dates of its own."""
-    kinds = [Counter(map(kind, column.cells)) for column in table]
+    kinds = [kind.count(column) for column in table]
     dated = [i for i, count in enumerate(kinds) if count[Kind.DATE] > count[Kind.NUMBER]]
     dated += [i for i, c in enumerate(table) if _stem(c) == _stem(when) and i not in dated]
     home = table.index(when)
+    if set(dated) <= {home}:
+        return
     for column in series:
         own = max((i for i in dated if i < table.index(column)), default=home)
         between = kinds[min(own, home) + 1 : max(own, home)]
-        if any(count[Kind.NUMBER] for count in between) and len(set(table[own].cells)) > 1:
+        if any(count[Kind.NUMBER] for count in between) and table[own].distinct()[1][1:]:
             for row, cell in enumerate(table[own].cells):
                 if cell != when.cells[row] and column.cells[row]:
                     raise ValueError(
@@ -225,54 +238,63 @@ def _note_order(index: pd.Index, when: Column, notes: Notes) -> None:
 
 def _pivot(
     index: pd.Index,
-    taken: list[int],
+    taken: np.ndarray,
     keys: list[Column],
     series: list[Column],
     reader: NumberReader,
     request: Request,
 ) -> pd.DataFrame:
     source = one_of_values(series)
-    cells = zip(*(key.cells for key in keys), strict=True)
-    key = replace(keys[0], cells=[" ".join(filter(None, map(as_name, parts))) for parts in cells])
-    if "" in key.cells:
-        blank = [row for row, cell in enumerate(key.cells) if not cell]
+    key = keys[0]
+    if keys[1:] or has_labels(key):
+        cells = zip(*(key.cells for key in keys), strict=True)
+        key = replace(key, cells=[" ".join(filter(None, map(as_name, parts))) for parts in cells])
+    codes, names = key.distinct()
+    if "" in names:
+        blank = np.flatnonzero(codes == names.index(""))
         raise ValueError(f"{key.at(blank[0])} names no series. {key.remedy(blank)}")
-    groups: dict[str, list[int]] = {label: [] for label in key.cells}
-    for row in taken:
-        groups[key.cells[row]].append(row)
-    labels = by_name(keys, request.columns, request.exclude)[1]
+    ends = np.bincount(codes[taken], minlength=len(names)).cumsum()[:-1]
+    parts = np.split(taken[np.argsort(codes[taken], kind="stable")], ends)
+    groups = dict(zip(names, parts, strict=True))
+    labels = [str(label) for label in by_name([key.once()], request.columns, request.exclude)[1]]
 
-    parts = {}
-    for label in labels:
+    times, dates = pd.factorize(index, sort=True)
+    used = np.unique(times[np.concatenate([groups[label] for label in labels])])
+    table, ordered = np.full((len(labels), len(used)), np.nan), True
+    for label, line in zip(labels, table, strict=True):
         rows = groups[label]
-        dates = index[rows]
-        if not dates.is_unique and request.duplicates == "raise":
+        at = pd.Index(np.searchsorted(used, times[rows]))
+        if not at.is_unique and request.duplicates == "raise":
             advice = repeat_advice(index, reader.table, reader.kind, keys)
             raise ValueError(
-                f"{key.at(rows[int(np.argmax(dates.duplicated()))])} has a second value for one "
+                f"{key.at(rows[int(np.argmax(at.duplicated()))])} has a second value for one "
                 f"date. {advice}"
             )
-        values = reader.read(replace(source.take(rows), name=label))
-        parts[label] = merge(pd.DataFrame(values, dates), request.duplicates, reader.notes)[0]
+        values = reader.read(source.take(rows).renamed(label))
+        if not at.is_unique:
+            part = merge(pd.DataFrame(values, index[rows]), request.duplicates, reader.notes)[0]
+            at, values = pd.Index(dates[used].get_indexer(part.index)), part.to_numpy()
+        line[at] = values
+        ordered &= at.is_monotonic_increasing
     reader.notes.add(f"Pivoted {source.name!r} into one series for each {key.name!r}.")
-    if not all(part.index.is_monotonic_increasing for part in parts.values()):
+    if not ordered:
         reader.notes.warn("The rows were not in order of time, and were sorted.", TimeOrderWarning)
-    dates = index[[row for label in labels for row in groups[label]]].unique().sort_values()
-    return pd.DataFrame({label: part.reindex(dates) for label, part in parts.items()})
+    return pd.DataFrame(table.T, dates[used].rename(index.name), labels)
 
 
-def _undated(frame: pd.DataFrame, body: Body, rows: list[Row], notes: Notes) -> pd.DataFrame:
+def _undated(frame: pd.DataFrame, body: Body, table: list[Column], notes: Notes) -> pd.DataFrame:
     """Without dates, a row of empty fields is a missing observation that holds its place."""
     notes.add("No column tells the time; the rows are taken to run from oldest to newest.")
+    lines = np.asarray(table[0].lines).tolist()
     totals = frame.iloc[:-1].sum().to_numpy()
     if len(frame) > 3 and totals.any() and np.allclose(frame.iloc[-1], totals, rtol=1e-6, atol=0):
+        last = Row(lines[-1], [column.cells[-1] for column in table])
         notes.warn(
-            f"The last row, {body.quote(rows[-1])}, is the sum of the others; "
+            f"The last row, {body.quote(last)}, is the sum of the others; "
             "if it is a total, set skip_bottom=1."
         )
     empty = [row.line for row in body.rows if not any(row.cells) and len(row.cells) >= body.width]
     if not empty:
         return frame
     notes.add(f"Read the empty {body.grid.unit} {listing(empty)} as missing values.")
-    lines = [row.line for row in rows]
     return frame.set_axis(lines).reindex(sorted(lines + empty)).reset_index(drop=True)

@@ -220,6 +220,11 @@ def read_table(
         skip_bottom=integer(skip_bottom, "skip_bottom=", 0),
         skip_lines=set(skipped),
     )
+    first = grid.bulk[0].lines[0] if grid.bulk else 0
+    head = [row for row in grid.rows if any(row.cells) and row.line < first]
+    across = find_periods(grid.top(), kind)
+    if transpose or across or (header_rows or 0) > len(head):
+        grid = grid.loosened()
     found = transpose and header_rows is None and date is not False
     if found and values is None and (across := find_periods(grid, kind)):
         names, rows = turn(grid, across, request.pivot, request.select, kind, notes)
@@ -227,7 +232,7 @@ def read_table(
         body = Body.whole(Grid(rows, "field", grid.sep), kind)
         request = replace(request, date=names[:1], pivot=None, select=None)
     else:
-        if not transpose and date is None and header_rows != 0:
+        if across and not transpose and date is None and header_rows != 0:
             check_upright(grid, kind, notes)
         grid = grid.transposed() if transpose else grid
         body, names = find_layout(grid, header_rows, kind, notes)
@@ -239,6 +244,9 @@ def read_table(
             )
     if kept := [name for name in frame if names_time(name)]:
         frame.attrs["series"] = kept  # the user said so: a model must not take them for dates
+    words = {part.strip() for word in request.columns or () for part in (word, *word.split(","))}
+    if named := [name for name in frame if words & {name, name.removesuffix(".0")}]:
+        frame.attrs["named"] = named  # a model warns before it sets one of these aside
     return notes.attach(frame)
 
 

@@ -1,12 +1,15 @@
-"""Parquet and Stata files, as rows of cells: their dates and series are found as in any table."""
+"""Parquet and Stata files, as columns: their dates and series are found as in any table."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._checks import require
-from ..cells import Stored, to_cell
+from ..cells import to_cell
+from ..column import Numbers
 from .value_labels import with_labels
 
 
@@ -19,8 +22,8 @@ def typed_format(content: bytes, name: str) -> str | None:
     return "Stata" if old or content.startswith(b"<stata_dta>") else None
 
 
-def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
-    """The names of the columns, then each row."""
+def typed_columns(content: bytes, name: str, kind: str) -> tuple[list[str], list[Sequence[str]]]:
+    """The names of the columns, and the cells of each."""
     if kind == "Parquet":
         require("pyarrow", "parquet", "Reading a Parquet file")
     try:
@@ -32,12 +35,13 @@ def typed_rows(content: bytes, name: str, kind: str) -> list[list[str]]:
         ) from error
     numbered = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
     labels = [*([] if numbered else frame.index.names), *frame.columns]
-    frame = frame.reset_index(drop=numbered, allow_duplicates=True)
+    levels = [] if numbered else range(frame.index.nlevels)
+    columns = [(None, frame.index.get_level_values(level).to_series()) for level in levels]
     cells = [
         with_labels(str(name), _cells(column), coded[name]) if name in coded else _cells(column)
-        for name, column in frame.items()
+        for name, column in (*columns, *frame.items())
     ]
-    return [[_name(label) for label in labels], *map(list, zip(*cells, strict=True))]
+    return [_name(label) for label in labels], cells
 
 
 def _read_stata(stream: io.BytesIO) -> tuple[pd.DataFrame, dict[Any, dict[Any, str]]]:
@@ -80,15 +84,21 @@ def _name(label: Any) -> str:
     return " ".join(to_cell(part) for part in parts if part is not None).strip()
 
 
-def _cells(column: pd.Series) -> list[str]:
-    if isinstance(column.dtype, pd.PeriodDtype):
+def _cells(column: pd.Series) -> Sequence[str]:
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiu" and dtype != "f4":
+        return Numbers(column.to_numpy("f8" if dtype.kind == "f" else dtype))
+    if dtype.kind in "fb" and getattr(dtype, "itemsize", 8) != 4:
+        return Numbers(column.to_numpy("f8", na_value=np.nan))
+    if dtype.kind == "f":
+        # By its shortest decimal, a single-precision 0.1 stays 0.1.
+        codes, values = pd.factorize(column.to_numpy("f4", na_value=np.nan), use_na_sentinel=False)
+        return Numbers(values.astype(str).astype(float)[codes])
+    if isinstance(dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
-    present = column.notna().tolist()
-    if column.dtype.kind in "fb":
-        # As text, a single-precision 0.1 stays 0.1.
-        single = getattr(column.dtype, "itemsize", 8) == 4
-        numbers = column.to_numpy("f4" if single else "f8", na_value=0)
-        texts = numbers.astype(str).tolist() if single else map(repr, numbers.tolist())
-        cells = [Stored(text.removesuffix(".0")) for text in texts]
-        return [cell if known else "" for cell, known in zip(cells, present, strict=True)]
-    return [to_cell(value) if known else "" for value, known in zip(column, present, strict=True)]
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists and records
+        codes, values = pd.factorize(column.map(str, na_action="ignore"))
+    cells: list[str] = np.fromiter([*map(to_cell, values), ""], object)[codes].tolist()
+    return cells
