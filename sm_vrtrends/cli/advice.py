@@ -12,17 +12,20 @@ _SWITCHES = {
     ("grid", "labels"): "--curve",
     ("grid", None): "no --curve, no --grid",
 }
-_BETWEEN_COMMAS = ("grid", "weights", "orders")
+_BETWEEN_COMMAS = ("grid", "to_grid", "weights", "orders")
 # Advice in Python that is no keyword of a flag.
 _PHRASES = {
     r"see \.notes, or the stored results": "see --json",
     r"pass data(\.set_index\(.*?\))?\.T\b": "pass --transpose",
     r"pass shape=([\d.]*\d)": r"pass nelson-siegel:\1 to --subspace",
+    r"\bvrt\.to_grid(?= makes)": "vrtrends FILE --pivot NAME --to-grid",
 }
 
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?\b"
-_LITERAL = rf"{_TEXT}|\[(?:{_TEXT}|[^]'\"])*\]|\([-\d., ]+\)|{_NUMBER}|True|False|None"
+_DICT = rf"\{{(?:{_TEXT}|[^}}'\"])*\}}"
+_TO_GRID = re.compile(rf"vrt\.to_grid\(\w+, time=.*?, position=({_TEXT}), value=({_TEXT})\)")
+_LITERAL = rf"{_TEXT}|{_DICT}|\[(?:{_TEXT}|[^]'\"])*\]|\([-\d., ]+\)|{_NUMBER}|True|False|None"
 # Quoted text is matched too, so that nothing in a name or a cell is taken for an option.
 _OPTION = re.compile(
     rf"(?<![\w/.-])(?:{_TEXT}|(?P<name>[a-z]\w*)\b(?!'|\.\w)"
@@ -33,7 +36,7 @@ _OPTION = re.compile(
 def _word(item: object) -> str:
     """A value as the shell needs it. Double quotes also work on Windows."""
     text = str(item)
-    if re.fullmatch(r"[\w+-]+|-?\d+\.\d+", text):
+    if re.fullmatch(r"[\w+-]+(=[\w+-]+)?|-?\d+\.\d+", text):
         return text
     if re.search(r'["$`\\!]', text):
         return "'" + text.replace("'", "'\\''") + "'"
@@ -45,6 +48,9 @@ def _with_value(name: str, flag: str, literal: str) -> str:
         value = ast.literal_eval(literal)
     except (ValueError, SyntaxError):
         return f"{flag} {literal}"
+    if isinstance(value, dict):
+        lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
+        value = [f"{key}={item}" for key, items in lists.items() for item in items]
     if not isinstance(value, list | tuple):
         if switch := _SWITCHES.get((name, value)):
             return switch
@@ -77,6 +83,8 @@ def as_flags(message: str, *parsers: ArgumentParser) -> str:
             return flag
         return _with_value(name, flag, literal) if literal else f"{flag} "
 
+    command = "" if "--to-grid" in flags else "vrtrends FILE "  # the screen takes no curves
+    message = _TO_GRID.sub(rf"{command}pivot=\1 values=\2 --to-grid", message)
     for phrase, typed in _PHRASES.items():
         message = re.sub(phrase, typed, message)
     return _OPTION.sub(reword, message)

@@ -12,7 +12,7 @@ from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
-from . import forecast
+from . import curves, forecast
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
 from .selection import columns, given, load, vector
@@ -77,7 +77,10 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
         data.setdefault("seasons", 4)  # the example is quarterly, and not seasonally adjusted
     det_order = 0 if args.det_order is None else args.det_order
 
-    model = CommonTrends(frame, det_order, **data)
+    try:
+        model = CommonTrends(frame, det_order, **data)
+    except ValueError as error:
+        raise curves.advise(error, frame, args) from None
     fit = model.fit(**choices, **test)
     results: dict[str, Any] = {"fit": fit}
     if args.relations is not None:

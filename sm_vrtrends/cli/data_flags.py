@@ -2,15 +2,15 @@
 
 import argparse
 
-from .values import numbers, value
+from .values import numbers, positions, value
 
 READER = (
     *("date", "date_format", "dayfirst", "pivot", "values", "transpose", "sheet", "encoding"),
     *("sep", "decimal", "thousands", "na_values", "header_rows", "skip_top", "skip_bottom"),
-    "skip_lines",
+    *("skip_lines", "frequency"),
 )
 DATA = ("seasons", "missing", "grid", "basis", "n_basis", "weights", "standardize", "time_dim")
-NETCDF = ("variable", "select", "time_dim")
+NETCDF = ("variable", "time_dim")
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
@@ -63,14 +63,20 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="lines to ignore, by number",
     )
-    add("--variable", nargs="+", metavar="NAME", help="the variables of a netCDF file")
     add(
         "--select",
         nargs="+",
         action="extend",
-        metavar="DIM=FROM:TO",
-        help="a part of them, such as lat=-30:30 level=500",
+        metavar="NAME=VALUE",
+        help="keep the rows with this value in a column, as in FREQ=M; repeat it for more. "
+        "In netCDF, a part such as lat=-30:30 level=500",
     )
+    add(
+        "--frequency",
+        metavar="CODE",
+        help="where the dates mix periods, those to keep: A, S, Q, M, W or D",
+    )
+    add("--variable", nargs="+", metavar="NAME", help="the variables of a netCDF file")
     add("--time-dim", metavar="DIM", help="their dimension of time")
     add(
         "--hqm", action="store_true", help="FILE is a US Treasury HQM workbook, or a folder of them"
@@ -105,7 +111,7 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--missing",
         metavar="MODE",
-        help="raise (default); auto, which suits most daily files; "
+        help="raise (default); auto, which suits most daily files; patch, which suits panels; "
         "trim, drop, drop-columns or interpolate",
     )
 
@@ -140,6 +146,14 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         type=numbers,
         metavar="X,X,...",
         help="the same, at these positions; 0,1,...,23 counts on",
+    )
+    add(
+        "--to-grid",
+        nargs="?",
+        const=True,
+        type=positions,
+        metavar="X,X,...",
+        help="the curves' points differ by date: put them on one grid, this one if given",
     )
     add("--basis", metavar="NAME", help="project curves on a legendre, fourier or bspline basis")
     add("--n-basis", type=value, metavar="N", help="its size (default 40)")

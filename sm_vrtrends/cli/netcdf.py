@@ -141,7 +141,7 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
     data = _in_order(mask_values(data, notes), time, mode, notes)
     if data.ndim == 2 and data.shape[1] <= _MOST_SERIES:
         data = pd.DataFrame(data.to_numpy(), *map(data.get_index, data.dims), dtype=float)
-    elif args.missing == "interpolate":
+    elif args.missing in ("interpolate", "patch"):
         data = data.load()  # a cell's gaps are filled from its whole history
     data.attrs = {"notes": notes}
     return data

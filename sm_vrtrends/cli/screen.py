@@ -1,6 +1,7 @@
 """``vrtrends screen``. Nothing numerical is imported until the flags are parsed."""
 
 import argparse
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,9 @@ from .flags import Parser, add_output_flags
 from .values import UsageError, numbers, value
 
 _OPTIONS = ("size", "top", "signif", "det_order", "seasons", "missing")
+# The fields of a download of quotes, the best one to screen first.
+_FIELDS = ("adj close", "close", "open", "high", "low", "volume")
+_FIELD = re.compile(rf"(?<![a-z])({'|'.join(_FIELDS).replace(' ', '.?')})(?![a-z])", re.I)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -70,8 +74,31 @@ def _read_groups(path: str, columns: Any) -> dict[Any, str]:
     return groups
 
 
+def _mixed_quotes(names: list[str]) -> str | None:
+    """A warning if the series are several fields of the same stocks, such as Close and Volume."""
+    stocks: dict[tuple[str, str], dict[int, str]] = {}  # each one's fields, and their patterns
+    for name in names:
+        if found := _FIELD.search(name):
+            before, after = name[: found.start()], name[found.end() :]
+            field = _FIELDS.index(re.sub("^adj.?(?=close)", "adj ", found[0].lower()))
+            pattern = "*" * bool(before) + found[0] + "*" * bool(after)
+            stocks.setdefault((before, after), {})[field] = pattern
+    patterns = max(stocks.values(), key=len, default={})
+    volumes = _FIELDS.index("volume") in patterns
+    # High and low alone may be grades, as of bonds or incomes.
+    if len(patterns) < 2 or not (volumes or min(patterns) <= _FIELDS.index("close")):
+        return None
+    mixed = "prices with volumes" if volumes else "several prices of one stock"
+    return (
+        f"The screen pairs {mixed}, which gives discoveries that say nothing about two stocks. "
+        f"Keep one price of each with columns={patterns[min(patterns)]!r}."
+    )
+
+
 def _screen(args: argparse.Namespace) -> Any:
+    from .._notes import warned
     from ..api.screen import screen
+    from ..exceptions import FileReadWarning
     from .selection import columns, given, load
 
     data, exog = load(args)
@@ -80,6 +107,8 @@ def _screen(args: argparse.Namespace) -> Any:
             "vrtrends screen takes a table of series, and this is a field. "
             "In Python, screen takes a DataArray."
         )
+    if args.groups is None and (mixed := _mixed_quotes(list(map(str, data)))):
+        data.attrs["notes"].append(warned(mixed, FileReadWarning))
     options = given(args, _OPTIONS)
     if args.orders:
         options["orders"] = tuple(order for part in args.orders for order in part)

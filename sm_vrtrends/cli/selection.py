@@ -16,6 +16,7 @@ from ..data.intake.labels import format_date, plain
 from ..io.formats.files import existing, is_netcdf
 from ..io.names import select
 from ..io.rows import BoundError, between
+from .curves import on_one_grid, wants_grid
 from .data_flags import NETCDF, READER
 from .netcdf import read_netcdf
 from .values import UsageError, value
@@ -28,10 +29,35 @@ def given(args: Namespace, names: Sequence[str]) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
 
 
+def _labels(frame: pd.DataFrame) -> list[str]:
+    return [f"{label:g}" if isinstance(label, float) else str(label) for label in frame]
+
+
+def _spelt_out(frame: pd.DataFrame, words: Sequence[str]) -> list[Any]:
+    """The columns that stand in ``words`` by name, not through a range or a pattern."""
+
+    def fenced(text: str) -> str:
+        return re.sub(" ?, ?", ",", f",{' '.join(text.split())},")
+
+    typed = fenced(",".join(words))
+    names = zip(frame, _labels(frame), strict=True)
+    return [label for label, name in names if fenced(name) in typed]
+
+
+def _row_values(words: Sequence[str]) -> dict[str, list[str]]:
+    """``select=`` from words such as ``FREQ=M``; a name that repeats takes either value."""
+    wanted: dict[str, list[str]] = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not (name and equals):
+            raise UsageError(f"--select takes NAME=VALUE, such as FREQ=M; got {word!r}.")
+        wanted.setdefault(name.strip(), []).append(text)
+    return wanted
+
+
 def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
     """The columns that a flag gives by name, range or pattern."""
-    labels = [f"{label:g}" if isinstance(label, float) else str(label) for label in frame]
-    return frame.columns[list(select(names, labels, flag))]
+    return frame.columns[list(select(names, _labels(frame), flag))]
 
 
 def vector(text: str, data: Any, grid: Any) -> Any:
@@ -99,12 +125,15 @@ def _read(args: Namespace) -> Any:
         _refuse(args, NETCDF, "applies only to a netCDF file; for a table, see --columns.")
     if file is not None and not netcdf:
         options = given(args, (*READER, "exclude", "start", "end", "duplicates"))
+        if args.select:
+            options["select"] = _row_values(args.select)
         return io.read_table(file, columns=wanted, **options)
 
     _refuse(args, READER, "describes a table in a FILE; it does not apply here.")
     if file is not None:
         data = read_netcdf(file, args)
     else:
+        _refuse(args, ("select",), "takes a table or a netCDF file; here, see --columns.")
         data = io.read_hqm(args.file) if args.hqm else _example()
         data = data[between(data.index, args.start, args.end)]
     if not isinstance(data, pd.DataFrame):
@@ -191,6 +220,11 @@ def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
         data = data.drop(columns=exog.columns)
     if args.log or args.log_columns:
         data = _logs(data, args, notes)
+    if wants_grid(data, args):
+        data = on_one_grid(data, args, notes)
+        exog = None if exog is None else exog.reindex(data.index)
+    elif args.columns:
+        data.attrs["named"] = _spelt_out(data, args.columns)
     if args.diff:
         if args.time_dim is None:
             data = data.diff().iloc[1:]

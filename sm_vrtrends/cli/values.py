@@ -1,5 +1,6 @@
 """The values of flags."""
 
+from argparse import ArgumentTypeError
 from typing import Any
 
 
@@ -24,3 +25,11 @@ def numbers(text: str) -> Any:
     parts = [value(part.strip()) for part in text.strip("[]()").split(",")]
     dotted = [part for part in parts if isinstance(part, str)] == ["..."]
     return [... if dotted and part == "..." else part for part in parts]
+
+
+def positions(text: str) -> list[Any]:
+    """The numbers after a flag that can also stand alone, and so could swallow the FILE."""
+    parts = numbers(text)
+    if any(isinstance(part, str) for part in parts):
+        raise ArgumentTypeError(f"takes numbers between commas, or nothing; got {text!r}")
+    return list(parts)

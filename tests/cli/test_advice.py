@@ -1,4 +1,4 @@
-"""Type each error's advice as it is printed, on the input that raised it, and get a result."""
+"""Type each error's advice as it is printed, on the input that raised it, and get the right data."""
 
 import re
 import shlex
@@ -10,6 +10,9 @@ import xarray as xr
 
 from sm_vrtrends.cli import main
 from sm_vrtrends.cli.advice import as_flags
+from sm_vrtrends.cli.flags import analysis_parser
+from sm_vrtrends.cli.selection import load
+from sm_vrtrends.exceptions import collected
 
 RNG = np.random.default_rng(0)
 N = 40
@@ -25,6 +28,22 @@ TWO_KEYS = pd.concat([LONG.assign(sex="f"), LONG.assign(sex="m", value=LONG.valu
 )
 WIDE = pd.DataFrame(RNG.normal(size=(30, N)), pd.Index(range(0, 60, 2), name="Age"))
 FIELD = xr.DataArray(np.dstack([DATA, DATA**2]), {"time": DAYS.to_numpy()}, ("time", "y", "x"))
+QUOTES = LONG.rename(columns={"value": "Close"}).assign(
+    Volume=RNG.integers(10**5, 10**6, len(LONG)), UNIT_MULT=0
+)
+QUOTES.insert(1, "Open", QUOTES.Close + 1)
+QUARTERS = DATA.set_axis(pd.period_range("2001Q1", periods=N, freq="Q").astype(str))
+ANNUAL = QUARTERS.groupby(QUARTERS.index.str[:4]).sum().round(2)
+STACKED = pd.concat([ANNUAL, QUARTERS]).rename_axis("date")
+# Straight lines in the maturity, which any interpolation recovers.
+ROLLING = pd.DataFrame(
+    [
+        (day, days, DATA.a[day] + DATA.b[day] * days / 100)
+        for step, day in enumerate(DAYS)
+        for days in np.arange(8) * 30 + 30 - step % 30
+    ],
+    columns=["date", "days", "price"],
+)
 
 
 def dated(labels, name="date"):
@@ -90,6 +109,17 @@ CASES = {
     "repeated date": (inserted("2021-01-04,50,51,49", 2), "--log --diff"),
     "long": (LONG.to_csv(index=False), ""),
     "long, two keys": (TWO_KEYS, ""),
+    "long, prices and volumes": (QUOTES.to_csv(index=False), ""),
+    "long, which values": (QUOTES.to_csv(index=False), "--pivot 'the name'"),
+    "long, a row twice": (pd.concat([QUOTES[:1], QUOTES]).to_csv(index=False), ""),
+    "long, row numbers": (LONG.rename_axis("id").to_csv(), ""),
+    "long, rolling maturities": (ROLLING.to_csv(index=False), ""),
+    "long, rolling maturities, pivoted": (ROLLING.to_csv(index=False), "--pivot days"),
+    "long, two frequencies": (
+        STACKED.reset_index().melt("date").to_csv(index=False),
+        "--pivot variable",
+    ),
+    "years above quarters": (STACKED.to_csv(), ""),
     "long, two values": (LONG.assign(n=LONG.value**2).to_csv(index=False), "--pivot 'the name'"),
     "long, repeated": (
         pd.concat([LONG[:1], LONG]).to_csv(index=False),
@@ -139,6 +169,57 @@ CASES = {
     "hole in a field": (xr.Dataset({"u": FIELD.where(FIELD.max() > FIELD)}), ""),
 }
 
+
+def on_lines(grid):
+    return DATA.a.to_numpy()[:, None] + np.outer(DATA.b, grid.astype(float)) / 100
+
+
+# What each file holds, if that is not DATA.
+TRUTH = {
+    "decimal commas in one column": DATA[["a"]],
+    "long, a key left out": np.hstack([DATA, DATA**2]),
+    "long, two keys": np.hstack([DATA, DATA**2]),
+    "long, rolling maturities": on_lines,
+    "long, rolling maturities, pivoted": on_lines,
+    "decimal mark": (DATA / 7).round(3),
+    "negative": DATA.assign(b=DATA.b - DATA.b.mean()),
+    "many labels": WIDE,
+    **dict.fromkeys(["sideways", "sideways, titled", "sideways, no names"], WIDE.T),
+    **dict.fromkeys(
+        ["variables", "repeated step", "zero in a field", "hole in a field"],
+        FIELD.to_numpy().reshape(N, -1),
+    ),
+}
+# Here the file has two readings, and the error offers both: one of them must be right.
+TWO_READINGS = {
+    *("decimal commas in one column", "header of numbers", "titled header of numbers"),
+    *("dates or values", "up and down", "repeated date", "decimal mark"),
+    *("sideways", "sideways, titled", "sideways, no names"),
+}
+
+
+def is_right(words, truth):
+    """Whether the command analyses the true series, each whole, and no others."""
+    args = analysis_parser().parse_args(words)
+    with collected():
+        data = load(args)[0]
+    truth = np.array(truth(data.columns) if callable(truth) else truth, dtype=float)
+    found = np.asarray(data).reshape(len(data), -1)
+    with np.errstate(invalid="ignore"):
+        logs = np.log(truth)
+    if args.log_columns:
+        truth = np.where(DATA.columns.isin(args.log_columns), logs, truth)
+    truth = np.diff(logs if args.log else truth, int(args.diff), axis=0)
+    if len(found) != len(truth):
+        return False
+    found = found[:, ~np.isnan(found).all(axis=0)]
+    close = np.isclose(found[:, :, None], truth[:, None, :], rtol=1e-6, atol=1e-9)
+    pairs = (close | np.isnan(found)[:, :, None]).all(axis=0)
+    complete = args.columns or args.exclude or pairs.any(axis=0).all()
+    few_holes = np.isnan(found).sum(axis=0).max() <= 2  # as many as any input has
+    return bool((pairs.sum(axis=1) == 1).all() and complete and few_holes)
+
+
 _PROSE = "if|for|to|or|and|in|is|as|keeps?|with"
 _VALUE = rf"""(?:"[^"]*"|'[^']*'|(?!(?:{_PROSE})\b|--|\()[^\s,;]*[^\s,;.](?:,\S*[^\s,;.])?)"""
 _FLAG = rf"--[a-z][\w-]*(?:[= ]{_VALUE})*"
@@ -150,6 +231,11 @@ _REMEDY = re.compile(
 
 def commands(message, words, known):
     """The command after each remedy. A message's first clause gives the cause."""
+    message, further, rest = message.partition("even then: add")
+    if further:
+        for first in commands(message, words, known):
+            yield from commands(f". {rest}", first, known)
+        return
     for found in _REMEDY.finditer(re.split("[.;] ", message, maxsplit=1)[1]):
         text = re.sub(" and --", " --", found["add"] or "")
         added = shlex.split(f"{text} {known[text]}" if text in known else text)
@@ -162,9 +248,9 @@ def commands(message, words, known):
         yield kept + added
 
 
-@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_advice_gives_a_result(case, tmp_path, monkeypatch, capsys):
-    content, first, *known = case
+@pytest.mark.parametrize("name", CASES)
+def test_advice_gives_the_right_result(name, tmp_path, monkeypatch, capsys):
+    content, first, *known = CASES[name]
     monkeypatch.chdir(tmp_path)
     if isinstance(content, str):
         (tmp_path / "data").write_text(content, newline="")
@@ -187,12 +273,16 @@ def test_advice_gives_a_result(case, tmp_path, monkeypatch, capsys):
                 typed = {word.partition("=")[0] for word in remedy} - {*words}
                 assert typed & {"--na-values", "--transpose"}, (error, remedy, further)
                 assert "--transpose" not in typed or "'t1' is not a date" in further
-                follow(remedy, further)
+                yield from follow(remedy, further)
+            else:
+                yield shlex.join(remedy), is_right(remedy, TRUTH.get(name, DATA))
 
     words = ["data", *shlex.split(first)]
     error = run(words)
     assert error
-    follow(words, error)
+    assert not re.search(r"\b[a-z_]{2,}=|vrt\.", re.sub(r"--[\w-]+=", "", error))  # no Python
+    right = dict(follow(words, error))
+    assert (any if name in TWO_READINGS else all)(right.values()), (error, right)
 
 
 @pytest.mark.parametrize(
@@ -201,6 +291,12 @@ def test_advice_gives_a_result(case, tmp_path, monkeypatch, capsys):
         ("Pass grid=[0.25, 0.5, 1].", "Pass --grid 0.25,0.5,1."),
         ("grid=[-2, -1, ..., 5] or grid='labels'", "--grid=-2,-1,...,5 or --curve"),
         ("columns=['a b', \"c's\", '$1']", '--columns "a b" "c\'s" \'$1\''),
+        ("select={'FREQ': 'M', 'a b': ['x', 1]}", '--select FREQ=M "a b=x" "a b=1"'),
+        ("Choose frequency='M' or missing='patch'.", "Choose --frequency M or --missing patch."),
+        (
+            "vrt.to_grid(points, time='date', position='days left', value='p').",
+            '--pivot "days left" --values p --to-grid.',
+        ),
         ("orders=(2, 1), standardize=True", "--orders 2,1, --standardize"),
         ("The data's 'n_boot' and 'a sep=3' are missing.", None),
         ("There is no file a/skip_top or n_boot.csv", None),

@@ -1,0 +1,73 @@
+"""Curves that are not seen at the same points on every date, put on one grid."""
+
+import re
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from .._notes import Note, level_of
+from ..api.to_grid import to_grid
+from ..data.intake.grid import expand_dots, positions_from_labels
+from ..exceptions import collected, warn
+from .values import UsageError
+
+
+def _is_irregular(data: Any, args: Namespace) -> bool:
+    """Whether a long table's positions move, so that most of the pivoted table is empty."""
+    return bool(args.pivot and data.dropna(how="all").isna().to_numpy().mean() > 0.5)
+
+
+def wants_grid(data: Any, args: Namespace) -> bool:
+    """Whether the flags, or the table that they describe, call for ``to_grid``."""
+    if "to_grid" not in args:
+        return False
+    if args.to_grid is not None and not isinstance(data, pd.DataFrame):
+        raise UsageError("--to-grid takes a table of curves, and this is a field.")
+    unasked = args.grid == "labels" and args.missing is None and _is_irregular(data, args)
+    return args.to_grid is not None or unasked
+
+
+def _own_flag(text: str) -> str:
+    """On the command line, --grid gives the columns' positions, and --to-grid the new ones."""
+    text = text.replace("to_grid does", "the interpolation does")
+    return Note(re.sub(r"\bgrid(?==| must| with dots|, if given)", "to_grid", text), level_of(text))
+
+
+def on_one_grid(data: pd.DataFrame, args: Namespace, notes: list[str]) -> pd.DataFrame:
+    """The curves on one grid. Afterwards ``args.grid`` says that the labels give it."""
+    if isinstance(args.grid, list):
+        positions = expand_dots(args.grid)
+        if len(positions) != data.shape[1]:
+            raise UsageError(
+                f"--grid gives {len(positions)} positions for {data.shape[1]} columns. The "
+                "points of the new grid follow --to-grid."
+            )
+    else:
+        positions = positions_from_labels(data.columns, notes)
+    points = data.set_axis(positions, axis=1)
+    points.attrs = {}
+    try:
+        with collected() as log:
+            curves = to_grid(points, grid=args.to_grid if isinstance(args.to_grid, list) else None)
+    except ValueError as error:
+        raise ValueError(_own_flag(str(error))) from None
+    for message, category in log:
+        warn(_own_flag(message), category)
+    notes.extend(map(_own_flag, curves.attrs["notes"]))
+    args.grid = "labels"
+    return curves
+
+
+def advise(error: ValueError, data: Any, args: Namespace) -> ValueError:
+    """Add the way out to an error about holes in curves."""
+    about_holes = re.search(r"Missing values|missing=|complete rows", str(error))
+    if not about_holes or not isinstance(data, pd.DataFrame) or args.to_grid is not None:
+        return error
+    numbered = pd.to_numeric(data.columns.astype(str), errors="coerce").notna().all()
+    are_curves = args.grid or (numbered and _is_irregular(data, args))
+    if not (are_curves and data.dropna(how="all").isna().any(axis=None)):
+        return error
+    # The columns are positions already, so the table needs no reshaping.
+    problem = re.sub(r" [^.]*vrt\.to_grid[^.]*\.", "", str(error))
+    return ValueError(f"{problem} For curves whose points come and go, use to_grid=True.")
