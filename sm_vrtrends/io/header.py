@@ -14,6 +14,12 @@ _UNIT = re.compile(
     r"|thousands?|millions?|billions?|bn|mn|mio|[$€£]|[kmg]wh?|kg)\b.*",
     re.I,
 )
+# Labels of rows that describe the series and do not name them.
+_METADATA = re.compile(
+    r"decimals|(pre)?unit( multiplier| of measure)?|time format.*|(last|next) (update|release)d?"
+    r"|release date",
+    re.I,
+)
 
 
 def find_layout(
@@ -86,6 +92,8 @@ def _is_index_name(row: Row, body: Body) -> bool:
 def _is_units(row: Row, body: Body) -> bool:
     if names_time(row.get(body.filled[0])):
         return False
+    if _METADATA.fullmatch(row.get(body.filled[0])) and not any(map(names_time, row.cells)):
+        return True
     cells = [row.get(column) for column in body.numeric if row.get(column)]
     return is_annotation(row) or 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
 

@@ -89,11 +89,13 @@ def repeat_advice(
     dates, size = pd.factorize(index)[0], len(index)
     codes, counts, numeric, keys = {key: key.distinct()[0] for key in given}, {}, [], []
     for column in others:
-        codes[column], cells = column.distinct()
-        counts[column] = len(cells)
-        if Kind.NUMBER in map(kind, cells[:100]):
+        # Spelling out a column of prices would take longer than reading the file.
+        bare = not np.isnan(column.bare).any()
+        codes[column], cells = pd.factorize(column.bare) if bare else column.distinct()
+        counts[column], count = len(cells), kind.count(column)
+        if count[Kind.NUMBER] > count[Kind.TEXT]:
             numeric.append(column)
-        if 1 < len(cells) <= size / 2 and "" not in cells:
+        if 1 < len(cells) <= size / 2 and not count[Kind.BLANK]:
             keys.append(column)
 
     def groups(columns: list[Column], start: Any = dates) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from .._checks import hint, listing
 from .._typing import Mask
@@ -25,12 +26,18 @@ FREQUENCIES = tuple(_PERIODS)
 _PERIOD = re.compile("|".join(f"(?P<{key}>{form})" for key, (_, form) in _PERIODS.items()), re.I)
 
 
-def _names(column: Column) -> tuple[np.ndarray, list[str]]:
-    codes, cells = column.distinct()
-    if all(as_name(cell) == cell for cell in cells):
-        return codes, cells
-    # Stata's value labels can be equal for two codes.
-    return replace(column, cells=list(map(as_name, column.cells))).distinct()
+def combinations(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:
+    """A code for each row's combination of cells, in file order, and each code's first row."""
+    codes = np.zeros(len(columns[0].lines), dtype=np.int64)
+    for column in columns:
+        codes = pd.factorize(codes * len(codes) + column.distinct()[0])[0]
+    return codes, np.flatnonzero(~pd.Index(codes).duplicated())
+
+
+def _named(column: Column) -> Column:
+    """Stata's value labels can be equal for two codes, so the names replace them."""
+    plain = all(as_name(cell) == cell for cell in column.distinct()[1])
+    return column if plain else replace(column, cells=list(map(as_name, column.cells)))
 
 
 def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes) -> list[int]:
@@ -40,7 +47,7 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
         column, *more = (table[i] for i in select([name], [c.name for c in table], "select="))
         if more:
             raise ValueError(f"Each key of select= must name one column; got {name!r}.")
-        codes, labels = _names(column)
+        codes, labels = _named(column).distinct()
         found = np.zeros(len(labels), dtype=bool)
         for value in values:
             same = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
@@ -97,14 +104,10 @@ def by_name(
     keys: list[Column], columns: list[str] | None, exclude: list[str] | None
 ) -> tuple[Mask, list[str]]:
     """The rows of a long table that belong to the chosen series, and the names of those."""
-    parts = [_names(key) for key in keys]
-    codes = np.zeros(len(keys[0].lines), dtype=np.int64)
-    for part, cells in parts:
-        _, first, codes = np.unique(
-            codes * len(cells) + part, return_index=True, return_inverse=True
-        )
-    names = [" ".join(filter(None, (c[p[row]] for p, c in parts))) for row in first]
-    labels = list(dict.fromkeys(names[i] for i in np.argsort(first)))
+    keys = list(map(_named, keys))
+    codes, first = combinations(keys)
+    names = [" ".join(filter(None, (as_name(key.cells[row]) for key in keys))) for row in first]
+    labels = list(dict.fromkeys(names))
     excluded = select(exclude or [], labels, "exclude=")
     chosen = select(columns or [], labels, "columns=") or range(len(labels))
     if not (labels := [labels[position] for position in chosen if position not in excluded]):

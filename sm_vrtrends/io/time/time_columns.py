@@ -12,6 +12,7 @@ from ..._typing import Array
 from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
 from ..notes import Notes
+from ..selection import combinations
 from .dates import CLOCK, MONTHS, build, from_seasons, parse_dates, time_of_day, to_index
 from .stamps import as_numbers, calendar, parse_format, whole
 
@@ -40,8 +41,8 @@ class Clock:
         clocks = [column for column in dated if CLOCK.fullmatch(next(filter(None, column.cells)))]
         if dated := [column for column in dated if column not in clocks]:
             # A vintage or a download date comes first in some files, and repeats.
-            most = max(len(set(column.cells)) for column in dated)
-            main = next(column for column in dated if 2 * len(set(column.cells)) > most)
+            most = max(map(_different, dated))
+            main = next(column for column in dated if 2 * _different(column) > most)
             return [main, *self._within_day(main, clocks, columns)]
 
         free = [column for column in columns if column.name not in series and any(column.cells)]
@@ -65,8 +66,9 @@ class Clock:
         """The index that these columns give together."""
         main = columns[0]
         for column in columns:
-            kinds = enumerate(map(self.kind, column.cells))
-            if rows := [row for row, kind in kinds if kind in (Kind.BLANK, Kind.MISSING)]:
+            if len(
+                rows := np.flatnonzero(np.isin(self.kind.of(column), (Kind.BLANK, Kind.MISSING)))
+            ):
                 raise ValueError(
                     f"{column.at(rows[0])} leaves the row without a date. {column.remedy(rows)}"
                 )
@@ -74,6 +76,11 @@ class Clock:
             return self._read_one(main).rename(main.name if main.named else None)
         names = " and ".join(repr(column.name) for column in columns)
         self.notes.add(f"Built the dates from the columns {names}.")
+        codes, first = combinations(columns)
+        return self._read_several([column.take(first) for column in columns], names)[codes]
+
+    def _read_several(self, columns: list[Column], names: str) -> pd.Index:
+        main = columns[0]
         cells = [" ".join(row) for row in zip(*(column.cells for column in columns), strict=True)]
         joined = replace(main, name=" ".join(column.name for column in columns), cells=cells)
         if self.date_format and "%" in self.date_format:
@@ -106,7 +113,7 @@ class Clock:
             return False
         steps, part = np.diff(values), role(column.name)
         keep = "To read it as a series, name it in columns=."
-        counts = len(values) > 2 and whole(values) and set(steps) in ({1}, {-1})
+        counts = len(values) > 2 and _by_one(steps) and whole(values)
         labels = first and column.blank_name and whole(values, 0)
         if (counts and 0 <= values.min() <= 1) or (
             labels and (index is not None or (steps > 0).all())
@@ -129,12 +136,12 @@ class Clock:
         return False
 
     def _is_dated(self, column: Column) -> bool:
-        kinds = [self.kind(cell) for cell in column.cells]
-        return kinds.count(Kind.DATE) > kinds.count(Kind.NUMBER) + kinds.count(Kind.TEXT)
+        count = self.kind.count(column)
+        return count[Kind.DATE] > count[Kind.NUMBER] + count[Kind.TEXT]
 
     def _within_day(self, main: Column, clocks: list[Column], others: list[Column]) -> list[Column]:
         """The column with the time of day, if the dates need one."""
-        if len(set(main.cells)) == len(main.cells) or re.search(r"\d:\d\d\b.", main.cells[0]):
+        if _different(main) == len(main.cells) or re.search(r"\d:\d\d\b.", main.cells[0]):
             return []
         return [*clocks, *(column for column in others if _is_part(column, "hour"))][:1]
 
@@ -147,7 +154,7 @@ class Clock:
         years = [column for column in columns if role(column.name) == "year"][:1]
         if not years or not whole(as_numbers(years[0]), *_RANGES["year"]):
             return years
-        if len(set(years[0].cells)) == len(years[0].cells):
+        if _different(years[0]) == len(years[0].cells):
             # Annual data need no further part, so only a full name marks one.
             columns = [
                 c
@@ -164,15 +171,14 @@ class Clock:
         values = as_numbers(column)
         known = np.isfinite(values)
         if 2 * known.sum() <= len(values):
-            unread = all(map(has_digit, column.cells)) and not any(
-                self.kind(cell) is Kind.NUMBER for cell in column.cells
-            )
+            numbers = self.kind.count(column)[Kind.NUMBER]
+            unread = not numbers and all(map(has_digit, column.distinct()[1]))
             return unread and (first or names_time(column.name))
         steps = np.diff(values[known])
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
         if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
             return True
-        share = _calendar_share(column.take(np.flatnonzero(known).tolist()), values[known])
+        share = _calendar_share(column.take(np.flatnonzero(known)), values[known])
         stamps = _are_stamps(values[known])
         if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
             if column.named:
@@ -220,7 +226,7 @@ class Clock:
             )
         steps = np.diff(values)
         # Sorting would scramble months without years, or two-digit years that pass 99.
-        cycles = whole(values) and len(set(values)) < len(values)
+        cycles = whole(values) and len(pd.unique(values)) < len(values)
         if not cycles and (steps > 0).any() and (steps < 0).any():
             raise ValueError(
                 f"The column {column.name!r} is named like a time, but its values go up and down. "
@@ -250,10 +256,23 @@ class Clock:
         return from_seasons(joined, years, numbers, season, self.notes)
 
 
+def _different(column: Column) -> int:
+    return len(column.distinct()[1])
+
+
+def _by_one(steps: Array) -> bool:
+    return bool((steps == 1).all() or (steps == -1).all())
+
+
+def _one_way(steps: Array) -> bool:
+    return bool((steps > 0).any() != (steps < 0).any())
+
+
 def _counts(column: Column) -> np.ndarray:
     """The numbers in cells such as 3, Q3, M03 and March; -1 for other cells."""
-    found = [re.fullmatch(r"[qm]?(\d\d?)(\.0)?|(.*?)\.?", cell.lower()) for cell in column.cells]
-    return np.array([int(f[1]) if f[1] else MONTHS.get(f[3], -1) for f in found if f])
+    codes, cells = column.distinct()
+    found = [re.fullmatch(r"[qm]?(\d\d?)(\.0)?|(.*?)\.?", cell.lower()) for cell in cells]
+    return np.array([int(f[1]) if f[1] else MONTHS.get(f[3], -1) for f in found if f])[codes]
 
 
 def _is_part(column: Column, part: str) -> bool:
@@ -270,26 +289,28 @@ def _elapsed(cell: str) -> dt.timedelta:
 
 def _are_stamps(values: Array) -> bool:
     """Whether numbers are large, whole and in order, as years and serial days are."""
-    return whole(values, 1000) and len(set(np.sign(np.diff(values))) - {0}) == 1
+    return whole(values, 1000) and _one_way(np.diff(values))
 
 
 def _follows(column: Column, values: Array, index: pd.Index) -> bool:
     """Whether numbers move with the index as only a further measure of time does."""
     steps = np.diff(values)
-    if _calendar_share(column, values) == 1 or (len(steps) > 4 and set(steps) in ({1}, {-1})):
+    if _calendar_share(column, values) == 1 or (len(steps) > 4 and _by_one(steps)):
         return True
-    if not isinstance(index, pd.DatetimeIndex) or len(set(values)) < 2:
+    if not isinstance(index, pd.DatetimeIndex) or not steps.any():
         return False
     days = index.to_numpy().astype("datetime64[D]").astype(float)
-    parts = [index.year, index.quarter, index.month, index.day]
-    parts += [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
+    parts = [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
+    if whole(values):
+        parts += [index.year, index.quarter, index.month, index.day]
     if any(np.array_equal(values, part) for part in parts):
         return True
+    if not _one_way(steps):
+        return False
     # A fiscal year, a year with its fraction or a key such as 202001 stays near the date.
     dates = _calendar_or_none(column, values)
     years = np.floor(values) if dates is None else dates.year
-    near = np.all(np.abs(years - index.year) <= 1)
-    return bool(near) and len(set(np.sign(steps[steps != 0]))) == 1
+    return bool(np.all(np.abs(years - index.year) <= 1))
 
 
 def _calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
@@ -301,14 +322,14 @@ def _calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
 
 def _calendar_share(column: Column, values: Array) -> float:
     """How much numbers step like a calendar: 1 if they do throughout, 0 if they are no dates."""
-    if len(set(values)) < 3 or 1000 <= values.min() < 1500:
+    if 1000 <= values.min() < 1500 or (index := _calendar_or_none(column, values)) is None:
         return 0
-    if (index := _calendar_or_none(column, values)) is None:
+    if (different := len(pd.unique(values))) < 3:
         return 0
     steps = np.diff(np.asarray(12 * index.year + index.month))
     if values.min() > 1e7:
         # Eight-digit values are hardly ever all valid days by chance.
-        return 1 if len(set(values)) > 4 else 0.75
+        return 1 if different > 4 else 0.75
     moves = steps[steps != 0]
     sizes, counts = np.unique(moves, return_counts=True)
     if abs(sizes[counts.argmax()]) > 120:
