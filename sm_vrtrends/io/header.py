@@ -58,6 +58,9 @@ def find_layout(
     elif header_rows is None:
         _check_no_header(body)
         notes.add("Found no header, and named the columns by their positions.")
+    for row in [row for row in between if _is_metadata(row, body) and body.could_be_data(row)]:
+        notes.add(f"Left out {body.quote(row)}, which describes the series.")
+        between.remove(row)
     body.leave_out(between, "between the header and the data", notes, strict=True)
 
     below = [row for row in body.below if any(row.cells)]
@@ -89,10 +92,16 @@ def _is_index_name(row: Row, body: Body) -> bool:
     return len(body.filled) > 1 and sum(map(bool, row.cells)) == 1 and bool(row.get(body.filled[0]))
 
 
+def _is_metadata(row: Row, body: Body) -> bool:
+    return bool(_METADATA.fullmatch(row.get(body.filled[0]))) and not any(
+        map(names_time, row.cells)
+    )
+
+
 def _is_units(row: Row, body: Body) -> bool:
     if names_time(row.get(body.filled[0])):
         return False
-    if _METADATA.fullmatch(row.get(body.filled[0])) and not any(map(names_time, row.cells)):
+    if _is_metadata(row, body):
         return True
     cells = [row.get(column) for column in body.numeric if row.get(column)]
     return is_annotation(row) or 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)

@@ -18,6 +18,7 @@ MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
 # Names of columns that hold a long table's values, the likeliest first, and of those that do not.
 _VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
 _NO_VALUES = r"vol(ume)?\b|mult|decimals|interest$|status|flag|code|(\b|_)id$|^unnamed|^column\d"
+_POSITION = re.compile("matur|expir|tenor|days|life|ttm", re.I)
 
 
 class BoundError(ValueError):
@@ -95,7 +96,8 @@ def repeat_advice(
         counts[column], count = len(cells), kind.count(column)
         if count[Kind.NUMBER] > count[Kind.TEXT]:
             numeric.append(column)
-        if 1 < len(cells) <= size / 2 and not count[Kind.BLANK]:
+        few = len(cells) <= size / 2 or _POSITION.search(column.name)
+        if len(cells) > 1 and few and not count[Kind.BLANK]:
             keys.append(column)
 
     def groups(columns: list[Column], start: Any = dates) -> int:
@@ -118,15 +120,15 @@ def repeat_advice(
             keys = rest
     series = groups(keys, 0 * dates)
     values = [column.name for column in _likeliest(numeric) if column not in keys]
-    # Were most of the series to have one date, these would be no keys.
-    if not keys or 2 * series > size or (most < size and 2 * most < 3 * groups([])):
-        return f"Keep one row for each date with {MERGE}."
-    if len(keys) == 1 and keys[0] in numeric and values and 2 * most < series * groups([]):
+    long = keys and (most == size or 2 * most >= 3 * groups([]))
+    if long and not keys[1:] and keys[0] in numeric and values and 2 * most < series * groups([]):
         return (
             f"If this is a long table of curves, each seen at its own values of {keys[0].name!r}, "
             f"put them on one grid with vrt.to_grid(points, time={index.name!r}, "
             f"position={keys[0].name!r}, value={values[0]!r})."
         )
+    if not long or 2 * series > size:  # most of these series would have one date
+        return f"Keep one row for each date with {MERGE}."
     names = [key.name for key in (*given, *keys)]
     return (
         f"If this is a long table, pivot it with pivot={names if names[1:] else names[0]!r}"
@@ -138,7 +140,10 @@ def repeat_advice(
 def _likeliest(columns: list[Column]) -> list[Column]:
     def rank(column: Column) -> tuple[bool, int]:
         found = [bool(re.search(name, column.name, re.I)) for name in _VALUES]
-        return bool(re.search(_NO_VALUES, column.name, re.I)), [*found, True].index(True)
+        unlikely = re.search(_NO_VALUES, column.name, re.I) or (
+            _POSITION.search(column.name) and not any(found)
+        )
+        return bool(unlikely), [*found, True].index(True)
 
     return sorted(columns, key=rank)
 
@@ -150,6 +155,7 @@ def _choice(names: list[str]) -> str:
 
 def one_of_values(series: list[Column]) -> Column:
     """The column with a long table's values, which the user must name if several could be."""
+    series = [column for column in series if any(column.cells)] or series[:1]
     if series[1:]:
         names = [column.name for column in _likeliest(series)]
         raise ValueError(f"Several columns hold numbers. Choose one, as with {_choice(names)}.")

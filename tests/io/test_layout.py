@@ -141,7 +141,7 @@ def test_rows_without_values_keep_their_place(read, content, missing):
         ("", "is empty"),
         (HEAD, "no row of numbers"),
         ("<!DOCTYPE html>\n<p>404</p>", "HTML"),
-        (b"\x1f\x8b\x08\x00\x01\x02", "neither text nor a workbook"),
+        (b"\x89PNG\x00\x01\x02", "neither text nor a workbook"),
         (CLEAN + "2020-04-01,3.5\n", "3 fields in most rows but 2 in line 5"),
         (CLEAN + "2020-04-01,1,003.5,2\n", "3 fields in most rows but 4 in line 5"),
         (CLEAN + "2020-04 (p),3.5,2\n", r"line 5.*skip_lines=\[5\]"),

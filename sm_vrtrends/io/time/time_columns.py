@@ -137,6 +137,10 @@ class Clock:
 
     def _is_dated(self, column: Column) -> bool:
         count = self.kind.count(column)
+        if count[Kind.DATE] > 1 + count[Kind.TEXT] and whole(
+            column.bare[self.kind.of(column) == Kind.NUMBER], *_RANGES["year"]
+        ):
+            return True  # years among quarters or months
         return count[Kind.DATE] > count[Kind.NUMBER] + count[Kind.TEXT]
 
     def _within_day(self, main: Column, clocks: list[Column], others: list[Column]) -> list[Column]:
