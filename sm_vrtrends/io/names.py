@@ -23,9 +23,12 @@ def select(words: Sequence[str], names: Sequence[str], option: str) -> dict[int,
                 if found := _matches(text, names, known):
                     break
             if text and not found:
+                stems = [(f"{text}*", f"{text} *"), (f"*{text}", f"* {text}")]
+                stem = next((s for s, word in stems if _matches(word, names, known)[1:]), None)
+                guess = f" Did you mean {stem!r}?" if stem else hint(text, names)
                 raise ValueError(
                     f"{option} names {text!r}, which is not among "
-                    f"{listing([repr(name) for name in names], 8)}.{hint(text, names)}"
+                    f"{listing([repr(name) for name in names], 8)}.{guess}"
                 )
             if text in known and chosen.get(found[0]):
                 raise ValueError(f"{option} names {text!r} twice.")

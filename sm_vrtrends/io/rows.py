@@ -17,8 +17,8 @@ DUPLICATES = ("raise", "first", "last", "mean")
 MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
 # Names of columns that hold a long table's values, the likeliest first, and of those that do not.
 _VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
-_NO_VALUES = r"vol(ume)?\b|mult|decimals|interest$|status|flag|code|(\b|_)id$|^unnamed|^column\d"
 _POSITION = re.compile("matur|expir|tenor|days|life|ttm", re.I)
+_NO_VALUES = r"vol(ume)?\b|mult|decimals|interest$|status|flag|code|(\b|_)id$|^unnamed|^column\d"
 
 
 class BoundError(ValueError):
@@ -97,6 +97,9 @@ def repeat_advice(
         if count[Kind.NUMBER] > count[Kind.TEXT]:
             numeric.append(column)
         few = len(cells) <= size / 2 or _POSITION.search(column.name)
+        if bare and not few and size >= 3 * (dates.max() + 1):
+            # A position along a curve may never recur, but it rises within every date.
+            few = not (pd.Series(column.bare).groupby(dates).diff() <= 0).any()
         if len(cells) > 1 and few and not count[Kind.BLANK]:
             keys.append(column)
 
@@ -107,7 +110,7 @@ def repeat_advice(
 
     # A numeric column is a key only if most dates repeat: a slow series has few values too.
     mostly = 2 * index.duplicated(keep=False).sum() > size
-    value = _likeliest(sorted(numeric, key=lambda column: -counts[column]))[:1]
+    value = _likeliest(sorted(numeric, key=counts.__getitem__)[::-1])[:1]
     keys = [key for key in keys if key not in numeric or (mostly and key not in value)]
     words = [key for key in keys if key not in numeric]
     # Numbers also tell apart a few rows that really repeat, with revised values.

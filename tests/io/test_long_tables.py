@@ -150,3 +150,9 @@ def test_packed_text_is_read_up_to_a_limit(read, monkeypatch, pack):
     monkeypatch.setattr(files, "MAX_UNPACKED", 500)
     with pytest.raises(ValueError, match="unpacks to more than"):
         read(packed)
+
+
+@pytest.mark.parametrize(("name", "pattern"), [("Close", "Close*"), ("A", "*A")])
+def test_a_word_of_several_names_suggests_a_pattern(read, name, pattern):
+    with pytest.raises(ValueError, match=re.escape(f"Did you mean {pattern!r}?")):
+        read("date,Close A,Close B,Open A\n2020-01-01,1,2,3\n2020-01-02,4,2,5\n", columns=name)
