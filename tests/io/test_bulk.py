@@ -1,0 +1,84 @@
+"""The reading by columns. `read` fails wherever it differs from the reading row by row."""
+
+import warnings
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sm_vrtrends.io import read_table
+from sm_vrtrends.io.cells import Classifier, Kind
+from sm_vrtrends.io.column import Column, Numbers
+from sm_vrtrends.io.formats.sheet import read_grid
+from sm_vrtrends.io.notes import Notes
+
+DAYS = pd.date_range("2020-01-01", periods=24).strftime("%Y-%m-%d")
+TABLES = {
+    "wide": ["date,a,b", *(f"{day},{i * 7 % 11}.25,{i * i}.5" for i, day in enumerate(DAYS))],
+    "undated": ["a,b,c", *(f"{i * 7 % 11}.25,{i * i}.5,{i % 5}" for i in range(24))],
+    "long": ["date,key,value", *(f"{DAYS[i // 2]},{'xy'[i % 2]},{i * i}.5" for i in range(24))],
+}
+CELLS = ["", "NA", "inf", "1e999", "True", "1_0", '"1,234"', '"1,5"', "-999", " 2 ", "5 p", "3%"]
+LINES = ["", ",,", "# a,1,2", "Total,1,2", "2020-03-01,1", "x,1,2,3", '"a,1,2', '"a\nb",1,2']
+
+
+def attempt(reading, *args, **options):
+    with warnings.catch_warnings(), suppress(ValueError):
+        warnings.simplefilter("ignore")
+        return reading(*args, **options)
+
+
+@pytest.mark.parametrize(("shape", "sep"), [*product(TABLES, ","), ("wide", " "), ("wide", "\t")])
+def test_a_fault_deep_in_a_file_is_treated_as_row_by_row(read, shape, sep):
+    lines, options = TABLES[shape], {"pivot": "key"} if shape == "long" else {}
+    faults = [*LINES, lines[0], *(f"{lines[12].rpartition(',')[0]},{cell}" for cell in CELLS)]
+    texts = ["\n".join([*lines[:12], fault, *lines[13:]]).replace(",", sep) for fault in faults]
+    frames = [attempt(read, text, **options) for text in texts]
+    assert 0 < sum(frame is None for frame in frames) < len(frames)
+
+
+def test_an_error_in_the_bulk_names_its_line(write, read):
+    lines = ["Title", "", *TABLES["wide"]]
+    lines[14] = f"{DAYS[11]},1.5,True"
+    lines.insert(6, "# revised")
+    assert 16 in read_grid(write("\n".join(lines)), Classifier(), Notes()).bulk[0].lines
+    with pytest.raises(ValueError, match="Line 16, column 'b': 'True'"):
+        read("\n".join(lines))
+
+
+def test_bare_numbers_are_those_that_a_close_look_finds():
+    cells = ["".join(parts) for n in range(5) for parts in product("1.-+e", repeat=n)]
+    kind = Classifier(["11"])
+    for cell in [*cells, "inf", "nan", "1_1", "1e999", "11.0"]:
+        column = Column("a", [cell], [1], "line")
+        assert kind.of(column)[0] == kind(cell), cell
+        if not np.isnan(column.bare[0]):
+            assert Classifier()(cell) is Kind.NUMBER
+
+
+def test_floats_are_exact(tmp_path):
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((200, 3)) * 10.0 ** rng.integers(-30, 30, (200, 3))
+    frame = pd.DataFrame(values, pd.date_range("2020", periods=200), list("abc"))
+    frame.to_csv(tmp_path / "a.csv")
+    assert np.array_equal(read_table(tmp_path / "a.csv"), values)
+
+
+def test_stored_numbers_stay_numbers(tmp_path):
+    pytest.importorskip("pyarrow")
+    pd.DataFrame({"a": [0.5, np.nan, 2], "b": [4, 1, 7]}).to_parquet(tmp_path / "a")
+    bulk = read_grid(tmp_path / "a", Classifier(), Notes()).bulk
+    assert [type(column.cells) for column in bulk] == [Numbers, Numbers]
+    assert list(bulk[0].cells) == ["0.5", "", "2"]
+
+
+def test_series_that_are_spelt_out_are_marked(read):
+    assert read("\n".join(TABLES["wide"]), columns="a*,b").attrs["named"] == ["b"]
+
+
+def test_published_files_are_read_alike(shared):
+    files = [*shared.glob("cases/*.csv"), *shared.glob("data/files/*")]
+    small = [file for file in files if file.is_file() and file.stat().st_size < 30_000]
+    assert any([attempt(read_table, file) is not None for file in small])  # noqa: C419
