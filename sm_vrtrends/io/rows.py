@@ -84,7 +84,7 @@ def check_repeats(
 
 
 def repeat_advice(
-    index: pd.Index, others: list[Column], kind: Classifier, given: Sequence[Column] = ()
+    index: pd.Index, others: Sequence[Column], kind: Classifier, given: Sequence[Column] = ()
 ) -> str:
     """What to do about repeated dates; first, which columns besides ``given`` tell rows apart."""
     dates, size = pd.factorize(index)[0], len(index)
@@ -96,7 +96,7 @@ def repeat_advice(
         counts[column], count = len(cells), kind.count(column)
         if count[Kind.NUMBER] > count[Kind.TEXT]:
             numeric.append(column)
-        few = len(cells) <= size / 2 or _POSITION.search(column.name)
+        few = len(cells) <= size / 2 or bool(_POSITION.search(column.name))
         if bare and not few and size >= 3 * (dates.max() + 1):
             # A position along a curve may never recur, but it rises within every date.
             few = not (pd.Series(column.bare).groupby(dates).diff() <= 0).any()
@@ -140,15 +140,15 @@ def repeat_advice(
     )
 
 
-def _likeliest(columns: list[Column]) -> list[Column]:
-    def rank(column: Column) -> tuple[bool, int]:
-        found = [bool(re.search(name, column.name, re.I)) for name in _VALUES]
-        unlikely = re.search(_NO_VALUES, column.name, re.I) or (
-            _POSITION.search(column.name) and not any(found)
-        )
-        return bool(unlikely), [*found, True].index(True)
+def value_rank(name: str) -> tuple[bool, int]:
+    """A key that sorts the names of columns by how likely they hold a long table's values."""
+    found = [bool(re.search(form, name, re.I)) for form in _VALUES]
+    unlikely = re.search(_NO_VALUES, name, re.I) or (_POSITION.search(name) and not any(found))
+    return bool(unlikely), [*found, True].index(True)
 
-    return sorted(columns, key=rank)
+
+def _likeliest(columns: list[Column]) -> list[Column]:
+    return sorted(columns, key=lambda column: value_rank(column.name))
 
 
 def _choice(names: list[str]) -> str:

@@ -156,3 +156,16 @@ def test_packed_text_is_read_up_to_a_limit(read, monkeypatch, pack):
 def test_a_word_of_several_names_suggests_a_pattern(read, name, pattern):
     with pytest.raises(ValueError, match=re.escape(f"Did you mean {pattern!r}?")):
         read("date,Close A,Close B,Open A\n2020-01-01,1,2,3\n2020-01-02,4,2,5\n", columns=name)
+
+
+def test_years_of_two_digits_are_offered_their_format(read):
+    text = "year,x\n98,4\n99,1\n00,7\n01,3\n"
+    with pytest.raises(ValueError, match="Set date_format='%y'"):
+        read(text)
+    assert list(read(text, date_format="%y").index.year) == [1998, 1999, 2000, 2001]
+
+
+def test_years_below_the_months(read):
+    header, *lines = MIXED.splitlines()
+    text = "\n".join([header, *sorted(lines, key=lambda line: ",A," in line)])
+    assert read(text, pivot="area", frequency="A").N.tolist() == [13, 13.5, 14]

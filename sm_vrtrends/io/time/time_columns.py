@@ -232,9 +232,11 @@ class Clock:
         # Sorting would scramble months without years, or two-digit years that pass 99.
         cycles = whole(values) and len(pd.unique(values)) < len(values)
         if not cycles and (steps > 0).any() and (steps < 0).any():
+            years = "date_format='%y' if these are years of two digits, " * whole(values, 0, 99)
             raise ValueError(
                 f"The column {column.name!r} is named like a time, but its values go up and down. "
-                "Set date=False if it is a series, or date_format='number' to sort the rows by it."
+                f"Set {years}date=False if it is a series, or date_format='number' to sort the "
+                "rows by it."
             )
         self.notes.add(f"The column {column.name!r} gives the time as plain numbers.")
         return parse_format(column, "number", self.notes)
