@@ -29,7 +29,7 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
 #: A small archive can unpack to more than memory holds.
 MAX_UNPACKED = 500_000_000
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 
 
 def existing(path: FilePath) -> Path:
@@ -117,13 +117,16 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
             "The file is not UTF-8 and was read as Windows-1252; "
             "if names look garbled, set encoding=."
         )
-    if _CONTROL.search(text):
+    if any(sign in text for sign in _CONTROL):
         raise ValueError(
             f"{name} is neither text nor a workbook. Unpack it or save it as .csv; "
             "if it is text, name its encoding with encoding=."
         )
     # MS-DOS programs end a file with Ctrl-Z.
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r\r" in text:
+        text = re.sub(r"\r+\n", "\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _marked_encoding(content: bytes) -> str | None:
