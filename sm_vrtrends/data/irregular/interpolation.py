@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 from ..._typing import Array
@@ -51,7 +52,7 @@ def left_out_errors(points: Points, low: float, high: float) -> Array:
     return np.concatenate(errors)
 
 
-def lasting_shifts(distances: Array) -> Array:
+def lasting_shifts(distances: Array) -> NDArray[np.bool_]:
     """Whether each grid point's distance from the data, and so its error, changes for long.
 
     That is so if the means of five equal spans of time explain half its variance.
