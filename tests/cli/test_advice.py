@@ -195,6 +195,7 @@ TWO_READINGS = {
     *("decimal commas in one column", "header of numbers", "titled header of numbers"),
     *("dates or values", "up and down", "repeated date", "decimal mark"),
     *("sideways", "sideways, titled", "sideways, no names"),
+    *("long, two frequencies", "years above quarters"),
 }
 
 
