@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .column import Column, Stored
-from .time.dates import CLOCK, looks_like_date
+from .column import BARE, Column, Stored
+from .time.dates import CLOCK, ISO, looks_like_date
 
 
 class Kind(IntEnum):
@@ -115,14 +115,15 @@ class Classifier:
         self.markers = MISSING | {marker.strip().casefold() for marker in markers}
         self._seen: dict[str, Kind] = {"": Kind.BLANK}
         self._columns: WeakKeyDictionary[Column, np.ndarray] = WeakKeyDictionary()
-        self._codes = Column("", list(self.markers), [], "").bare
+        self._counts: WeakKeyDictionary[Column, list[int]] = WeakKeyDictionary()
+        self._codes = [float(marker) for marker in self.markers if BARE.fullmatch(marker)]
 
     def of(self, column: Column) -> np.ndarray:
         """The kind of each cell. A bare number needs no look, unless it may be a marker."""
         if column not in self._columns:
             kinds = np.full(len(column.cells), Kind.NUMBER, np.int8)
             odd = np.isnan(column.bare)
-            for code in self._codes[~np.isnan(self._codes)]:
+            for code in self._codes:
                 odd |= column.bare == code
             if odd.any():
                 codes, cells = column.take(np.flatnonzero(odd)).distinct()
@@ -132,7 +133,9 @@ class Classifier:
 
     def count(self, column: Column) -> list[int]:
         """How many cells are of each kind, with the kind as the position."""
-        return list(np.bincount(self.of(column), minlength=len(Kind) + 1).tolist())
+        if column not in self._counts:
+            self._counts[column] = np.bincount(self.of(column), minlength=len(Kind) + 1).tolist()
+        return self._counts[column]
 
     def __call__(self, cell: str) -> Kind:
         """The kind of ``cell``."""
@@ -144,6 +147,10 @@ class Classifier:
     def _classify(self, cell: str) -> Kind:
         if cell.casefold() in self.markers or _FLAGGED_GAP.fullmatch(cell):
             return Kind.MISSING
+        if BARE.fullmatch(cell):
+            return Kind.NUMBER
+        if ISO.fullmatch(cell):
+            return Kind.DATE
         if (cell.count(".") > 1 or " " in cell) and looks_like_date(cell):
             return Kind.DATE
         if NUMBER.fullmatch(plain(cell)):

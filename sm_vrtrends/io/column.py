@@ -14,7 +14,7 @@ from .._typing import Array
 
 Rows: TypeAlias = Sequence[int] | np.ndarray
 
-_BARE = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+BARE = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 class Stored(str):
@@ -40,6 +40,33 @@ class Numbers(Sequence[str]):
 
     def __iter__(self) -> Iterator[str]:
         return map(self.__getitem__, range(len(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Texts(Sequence[str]):
+    """Cells in an Arrow array, which become strings only when they are asked for."""
+
+    array: Any
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __getitem__(self, row: Any) -> Any:
+        if isinstance(row, np.ndarray):
+            return Texts(self.array.take(row))
+        return self.array[row].as_py()
+
+    def __iter__(self) -> Iterator[str]:
+        # Most loops stop at one of the first cells.
+        yield from self.array[:2].to_pylist()
+        yield from self.array[2:].to_numpy(zero_copy_only=False)
+
+    def inserted(self, at: int, cells: Sequence[str]) -> "Texts":
+        """These cells between ``cells[:at]`` and the rest of those."""
+        import pyarrow as pa
+
+        more = pa.array(cells, self.array.type)
+        return Texts(pa.concat_arrays([more[:at], self.array, more[at:]]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +103,9 @@ class Column:
         if isinstance(self.cells, Numbers):
             codes, stored = pd.factorize(self.cells.stored, use_na_sentinel=False)
             return codes, list(Numbers(stored))
+        if isinstance(self.cells, Texts):
+            coded = self.cells.array.dictionary_encode()
+            return coded.indices.to_numpy().astype(int), coded.dictionary.to_pylist()
         codes, cells = pd.factorize(self._array)
         return codes, cells.tolist()
 
@@ -89,6 +119,8 @@ class Column:
         values = None
         if isinstance(self.cells, Numbers):
             values = self.cells.stored.astype(float)
+        elif isinstance(self.cells, Texts) and len(self.cells):
+            values = _cast(self.cells.array)
         elif not "".join(self.cells).encode().translate(None, b"0123456789.+-eE"):
             # With these characters alone, float() takes just what the pattern takes.
             with suppress(ValueError):
@@ -96,7 +128,7 @@ class Column:
                 values = np.fromiter(map(float, cells), float, len(cells))
         if values is None:
             codes, cells = self.distinct()
-            values = np.array([float(c) if _BARE.fullmatch(c) else np.nan for c in cells])[codes]
+            values = np.array([float(c) if BARE.fullmatch(c) else np.nan for c in cells])[codes]
         values[np.isinf(values)] = np.nan
         return values
 
@@ -106,7 +138,7 @@ class Column:
         if len(rows) == len(self.cells) and (rows == np.arange(len(rows))).all():
             return self
         cells: Any = self.cells
-        cells = cells[rows] if isinstance(cells, Numbers) else self._array[rows].tolist()
+        cells = cells[rows] if isinstance(cells, Numbers | Texts) else self._array[rows].tolist()
         part = replace(self, cells=cells, lines=np.asarray(self.lines)[rows])
         return part._knowing(self.bare[rows]) if "bare" in vars(self) else part
 
@@ -118,10 +150,16 @@ class Column:
         """The rows of both columns, in the order of the file."""
         if not len(other.lines):
             return self
-        lines = np.concatenate([self.lines, other.lines])
-        both = replace(self, cells=[*self.cells, *other.cells], lines=lines)
-        both._knowing(np.concatenate([self.bare, other.bare]))
-        return both.take(np.argsort(lines, kind="stable"))
+        at = int(np.searchsorted(other.lines, self.lines[0]))
+        lines = np.concatenate([other.lines[:at], self.lines, other.lines[at:]])
+        cells: Sequence[str]
+        if isinstance(self.cells, Texts):
+            cells = self.cells.inserted(at, other.cells)
+        else:
+            cells = [*other.cells[:at], *self.cells, *other.cells[at:]]
+        both = replace(self, cells=cells, lines=lines)
+        both._knowing(np.concatenate([other.bare[:at], self.bare, other.bare[at:]]))
+        return both if (lines[1:] > lines[:-1]).all() else both.take(np.argsort(lines))
 
     def _knowing(self, bare: Array) -> "Column":
         vars(self)["bare"] = bare
@@ -130,6 +168,18 @@ class Column:
     def once(self) -> "Column":
         """The column with the first row of each different cell."""
         return self.take(np.flatnonzero(~pd.Index(self.distinct()[0]).duplicated()))
+
+
+def _cast(array: Any) -> Array | None:
+    """Arrow's floats, which are exact, if all cells are numbers or blank."""
+    from pyarrow import compute
+
+    with suppress(ValueError):
+        float(array[0].as_py() or 0)  # Arrow is slow to refuse a column of words
+        if not compute.binary_length(array).to_numpy().all():
+            array = compute.if_else(compute.equal(array, ""), None, array)
+        return np.array(array.cast("f8").to_numpy(zero_copy_only=False))
+    return None
 
 
 def skipping(unit: str, lines: Sequence[int]) -> str:

@@ -130,10 +130,12 @@ def _columns(body: Body, rows: list[Row], names: list[str], notes: Notes) -> lis
     headers = sum(row.cells == names for row in rows)
     rows = [row for row in rows if row.cells != names]
     if bulk and len(bulk) == len(names):
-        same = np.flatnonzero(body.kind.of(bulk[0]) == body.kind(names[0])).tolist()
+        same = np.flatnonzero(body.kind.of(bulk[0]) == body.kind(names[0]))
         for column, name in zip(bulk, names, strict=True):
-            same = [row for row in same if column.cells[row] == name]
-        if same:
+            if len(same):
+                codes, cells = column.take(same).distinct()
+                same = same[np.array([cell == name for cell in cells])[codes]]
+        if len(same):
             kept = np.delete(np.arange(len(bulk[0].lines)), same)
             bulk, headers = [column.take(kept) for column in bulk], headers + len(same)
     if headers:

@@ -50,8 +50,8 @@ class NumberReader:
         values = np.where(done, column.bare, np.nan)
         units = {"": int(done.argmax())} if done.any() else {}
         markers, flags, brackets = set(), set(), []
-        for row in np.flatnonzero(~done & (kinds != Kind.BLANK)).tolist():
-            cell = column.cells[row]
+        rows = np.flatnonzero(~done & (kinds != Kind.BLANK)).tolist()
+        for row, cell in zip(rows, column.take(rows).cells if rows else (), strict=True):
             kind = self.kind(cell)
             if kind is Kind.MISSING:
                 markers.add(cell)
@@ -133,12 +133,13 @@ class NumberReader:
         point, comma = _grammar(".", None), _grammar(",", None)
         proofs: dict[str, int] = {}
         doubts: list[int] = []
-        rows = np.flatnonzero((self.kind.of(column) == Kind.NUMBER) & (not _typed(column)))
+        if _typed(column):
+            return proofs, doubts
+        rows = np.flatnonzero(self.kind.of(column) == Kind.NUMBER)
         bare = not np.isnan(column.bare[rows]).any()
-        for row in rows.tolist():
+        for row, cell in zip(rows, column.take(rows).cells, strict=True):
             if proofs and bare:
                 break  # no later cell can speak for a comma
-            cell = column.cells[row]
             if type(cell) is not str or not ("." in cell or "," in cell or not cell.isascii()):
                 continue
             if _POINTED.fullmatch(cell):
@@ -189,7 +190,7 @@ class NumberReader:
             )
         if mark == ",":
             self.notes.add("Read commas in numbers as decimal marks, and points as thousands.")
-        elif "," in "".join(column.cells):
+        elif np.isnan(column.bare).any() and "," in "".join(column.cells):
             self.notes.add("Read commas in numbers as thousands separators.")
         return mark
 

@@ -4,14 +4,14 @@ import pandas as pd
 import pytest
 
 from sm_vrtrends.io import read_table, reader
-from sm_vrtrends.io.formats import sheet
+from sm_vrtrends.io.formats import lines, sheet
 
 
 def _outcome(path, options, *, careful):
     """The frame or the error, and the warnings, with all rows in the bulk that can be, or none."""
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        patch.setattr(sheet, "MARGIN", 10**9 if careful else 2)
+        patch.setattr(lines, "MARGIN", 10**9 if careful else 2)
         if careful:
             patch.setattr(reader, "read_grid", lambda *a, **k: sheet.read_grid(*a, **k).loosened())
         try:

@@ -1,11 +1,10 @@
 """Split a text file or a sheet into rows of cells."""
 
 import csv
-import io
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,15 +15,14 @@ from ..cells import Classifier, Kind, clean, to_cell
 from ..column import Column, Rows, skipping
 from ..notes import Notes
 from .files import FilePath, decode, existing, is_netcdf, is_workbook, sheets, unpacked
+from .lines import WHITESPACE, by_column, parse, regular
 from .typed import typed_columns, typed_format
 
-WHITESPACE = "whitespace"
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+_FIGURES = (Kind.NUMBER, Kind.DATE)
 _ALIASES = {"tab": "\t", r"\t": "\t", " ": WHITESPACE, r"\s+": WHITESPACE, "space": WHITESPACE}
 # A control character that `decode` refuses, so it is in no cell.
 _TAG = "\x01"
-#: At each end of a text file, this many lines of the usual length are split one by one.
-MARGIN = 8
 
 
 class Row(NamedTuple):
@@ -61,8 +59,8 @@ class Grid:
         return replace(self, rows=sorted(self.rows + loose), bulk=bulk)
 
     def top(self) -> "Grid":
-        """The rows in which to look for a header: 100, or fewer if they are wide."""
-        first = range(max(2, min(100, 1000 // len(self.bulk)))) if self.bulk else range(0)
+        """The rows in which to look for a header, with the start of the bulk."""
+        first = range(max(2, min(100, 400 // len(self.bulk)))) if self.bulk else range(0)
         rows = _rows([column.take(first[: len(column.lines)]) for column in self.bulk])
         return replace(self, rows=sorted(self.rows + rows), bulk=[])
 
@@ -115,12 +113,14 @@ def read_grid(
         if typed:
             names, columns = typed_columns(content, file.name, typed)
             every = np.arange(len(columns and columns[0])) + 1
-            span = _kept([True] * len(every), skip_top, skip_bottom, file.name)
+            span = _kept(len(every), skip_top, skip_bottom, file.name)
             numbers = np.setdiff1d(every[span], list(skip_lines))
-            columns = [Column("", c, every, "").take(numbers - 1).cells for c in columns]
+            if len(numbers) < len(every):
+                columns = [Column("", c, every, "").take(numbers - 1).cells for c in columns]
             return _with_bulk(Grid([Row(0, names)], "row", None, True), columns, numbers, kind)
         cells = _sheet(sheets(content, file.name), sheet, kind, notes)
-        kept = _kept([any(row) for row in cells], skip_top, skip_bottom, file.name)
+        end = max((i for i, row in enumerate(cells, 1) if any(row)), default=0)
+        kept = _kept(end, skip_top, skip_bottom, file.name)
         return Grid([Row(i + 1, cells[i]) for i in kept if i + 1 not in skip_lines], "row", None)
 
     lines = decode(content, file.name, encoding, notes).split("\n")
@@ -128,24 +128,24 @@ def read_grid(
         raise ValueError(f"{file.name} holds HTML, XML or JSON, not a table. Save it as .csv.")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.I):
         sep, skip_top = sep or declared[1], max(skip_top, 1)
-    kept = _kept([bool(line.strip()) for line in lines], skip_top, skip_bottom, file.name)
-    lines = ["" if i + 1 in skip_lines else lines[i] for i in kept]
+    end = len(lines) - next((i for i, s in enumerate(reversed(lines)) if s.strip()), len(lines))
+    kept = _kept(end, skip_top, skip_bottom, file.name)
+    for line in skip_lines:
+        lines[line - 1 : line] = [""]
+    lines = lines[kept.start : kept.stop]
     sep = _separator(lines, kind) if sep is None else _ALIASES.get(sep, sep)
     if sep != WHITESPACE and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r'):
         raise ValueError(f"sep= must be one character, 'tab' or 'whitespace'; got {sep!r}.")
-    numbers, regular = np.arange(kept.start, kept.stop) + 1, _regular(lines, sep)
-    loose = np.delete(np.arange(len(lines)), regular)
-    rows = _split([lines[i] for i in loose], sep, numbers[loose].tolist())
+    numbers, many = np.arange(kept.start, kept.stop) + 1, regular(lines, sep)
+    rows = _split([lines[i] for i in np.flatnonzero(~many)], sep, numbers[~many].tolist())
     grid = Grid([row for row in rows if row.line not in skip_lines], "line", sep)
-    text = "\n".join([lines[i] for i in regular.tolist()])
-    del lines, content
-    return _with_bulk(grid, _columns(text, sep) if text else [], numbers[regular], kind)
+    columns = by_column(list(compress(lines, many.tolist())), sep) if many.any() else []
+    return _with_bulk(grid, columns, numbers[many], kind)
 
 
-def _kept(filled: list[bool], top: int, bottom: int, name: str) -> range:
-    if not any(filled):
+def _kept(end: int, top: int, bottom: int, name: str) -> range:
+    if not end:
         raise ValueError(f"{name} is empty. Export or download it again.")
-    end = len(filled) - filled[::-1].index(True)
     if top + bottom >= end:
         raise ValueError(
             f"skip_top={top} and skip_bottom={bottom} leave none of the {end} lines of {name}."
@@ -167,11 +167,7 @@ def _separator(lines: list[str], kind: Classifier) -> str:
             except csv.Error:
                 return -1, False
         digits = [
-            sum(
-                sum(map(str.isdigit, cell))
-                for cell in row
-                if kind(clean(cell)) in (Kind.NUMBER, Kind.DATE)
-            )
+            len(re.sub(r"\D+", "", "".join(c for c in row if kind(clean(c)) in _FIGURES)))
             for row in rows
         ]
         widths = [len(row) for row, count in zip(rows, digits, strict=True) if count]
@@ -185,45 +181,6 @@ def _separator(lines: list[str], kind: Classifier) -> str:
     return max(merits, key=merits.__getitem__)
 
 
-def _regular(lines: list[str], sep: str) -> np.ndarray:
-    """Which lines have the usual number of fields, apart from a margin at each end."""
-    none, spaced = np.zeros(0, int), sep == WHITESPACE
-    mark = " \t" if spaced else re.escape(sep)
-    text = "\n".join(lines)
-    if '"' in text:
-        text = re.sub(rf'"(?<![^{mark}\n]")[^"\n]*"(?:"[^"\n]*")*', "x", text)
-        lines = text.split("\n")
-    if '"' in text or not sep.isascii() or (spaced and re.search(r"[^\S \t\n]", text)):
-        return none  # a line may not be a row, or the parser may count its fields otherwise
-    counts = np.array([len(s.split()) if spaced else s.count(sep) + bool(s) for s in lines])
-    usual = np.bincount(counts).argmax()
-    return np.flatnonzero(counts == usual)[MARGIN:-MARGIN] if usual else none
-
-
-def _parse(text: str, sep: str) -> pd.DataFrame:
-    return pd.read_csv(
-        io.BytesIO(text.encode()),
-        sep=r"\s+" if sep == WHITESPACE else sep,
-        header=None,
-        dtype=object,
-        na_filter=False,
-        skipinitialspace=True,
-        skip_blank_lines=False,
-        engine="c" if sep.isascii() else "python",
-    )
-
-
-def _columns(text: str, sep: str) -> list[list[str]]:
-    """The cells of lines of one length."""
-    columns: list[list[str]] = _parse(text + "\n", sep).to_numpy().T.tolist()
-    for at, cells in enumerate(columns):
-        joined = "".join(cells)
-        if not joined.isascii() or any(space in joined for space in " \t\v\f\x1c\x1d\x1e\x1f"):
-            cleaned = {cell: clean(cell) for cell in set(cells)}
-            columns[at] = [cleaned[cell] for cell in cells]
-    return columns
-
-
 def _split(lines: list[str], sep: str, numbers: list[int]) -> list[Row]:
     # pandas pads short rows and counts records, not lines. A last field that holds the line's
     # position keeps both the true length of each row and its place in the file.
@@ -232,7 +189,7 @@ def _split(lines: list[str], sep: str, numbers: list[int]) -> list[Row]:
     width = 2 + max(len(line.split()) if spaced else line.count(sep) for line in lines)
     tagged = [f"{line}{joint}{_TAG}{at}" for at, line in enumerate(lines)]
     try:
-        table = _parse("\n".join([joint.join("x" * width), *tagged]), sep)
+        table = parse("\n".join([joint.join("x" * width), *tagged]), sep)
     except pd.errors.ParserError:
         line = numbers[next((at for at, text in enumerate(lines) if text.count('"') % 2), 0)]
         raise ValueError(
@@ -240,7 +197,7 @@ def _split(lines: list[str], sep: str, numbers: list[int]) -> list[Row]:
         ) from None
     inner_tag = re.compile(f"{re.escape(joint)}{_TAG}\\d+")
     rows, at = [], 0
-    for cells in table.to_numpy()[1:].tolist():
+    for cells in table[1:].tolist():
         while not (tag := cells.pop()):
             pass
         first = numbers[at]

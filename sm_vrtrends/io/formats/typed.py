@@ -86,8 +86,8 @@ def _name(label: Any) -> str:
 
 def _cells(column: pd.Series) -> Sequence[str]:
     dtype = column.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in "fiu" and dtype != "f4":
-        return Numbers(column.to_numpy("f8" if dtype.kind == "f" else dtype))
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiu" and dtype not in ("f2", "f4"):
+        return Numbers(np.asarray(column.array))
     if dtype.kind in "fb" and getattr(dtype, "itemsize", 8) != 4:
         return Numbers(column.to_numpy("f8", na_value=np.nan))
     if dtype.kind == "f":
@@ -100,5 +100,9 @@ def _cells(column: pd.Series) -> Sequence[str]:
         codes, values = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and records
         codes, values = pd.factorize(column.map(str, na_action="ignore"))
-    cells: list[str] = np.fromiter([*map(to_cell, values), ""], object)[codes].tolist()
+    if values.dtype.kind == "M" and values.tz is None and (values == values.floor("s")).all():
+        texts = np.datetime_as_string(values.to_numpy(), "s").tolist()
+    else:
+        texts = list(map(to_cell, values))
+    cells: list[str] = np.fromiter([*texts, ""], object)[codes].tolist()
     return cells

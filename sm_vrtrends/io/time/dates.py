@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..column import Column
+from ..column import BARE, Column
 from ..notes import Notes
 
 _MONTH_NAMES = (
@@ -63,7 +63,7 @@ _FORMS = [
         ("season", rf"{_YEAR}[-:/](?P<n>\d\d?)"),
     )
 ]
-_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d:\d\d)?", re.A)
+ISO = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d:\d\d)?", re.A)
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
@@ -72,7 +72,7 @@ Parts = dict[str, str]
 
 def looks_like_date(cell: str) -> bool:
     """Whether ``cell`` has the shape of a date that no number has."""
-    return bool(_ISO.fullmatch(cell) or _match(cell))
+    return not BARE.fullmatch(cell) and bool(ISO.fullmatch(cell) or _match(cell))
 
 
 def _match(cell: str) -> tuple[str, Parts] | None:
@@ -92,7 +92,7 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.Datet
 def _iso(cells: list[str]) -> pd.DatetimeIndex | None:
     """Valid dates in the form that NumPy reads, if all are such."""
     with suppress(ValueError):
-        if all(map(_ISO.fullmatch, cells)):
+        if all(map(ISO.fullmatch, cells)):
             return to_index(np.array(cells, "datetime64[us]").tolist(), Notes())
     return None
 

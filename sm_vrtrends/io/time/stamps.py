@@ -17,16 +17,11 @@ _FIRST_YEAR, _LAST_YEAR = 1000, 2200
 
 def as_numbers(column: Column) -> Array:
     """The cells as plain numbers, with NaN for all others."""
-    if isinstance(column.cells, Numbers):
+    if isinstance(column.cells, Numbers) or not np.isnan(column.bare).any():
         return column.bare
-    if not np.isnan(column.bare).any():
-        text = " " + " ".join(column.cells)
-        if not (" +" in text or " ." in text or " -." in text):
-            return column.bare
-    plain = re.compile(r"-?\d+([.,]\d*)?([eE][-+]?\d+)?")
     codes, cells = column.distinct()
-    values = [float(c.replace(",", ".")) if plain.fullmatch(c) else np.nan for c in cells]
-    return np.array(values)[codes]
+    pointed = [cell.replace(",", ".") for cell in cells]
+    return Column("", pointed, [], "").bare[codes]
 
 
 def whole(values: Array, low: float = -np.inf, high: float = np.inf) -> bool:
