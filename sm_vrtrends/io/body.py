@@ -128,14 +128,15 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     rows = grid.rows
     kinds = [[] if is_comment(row, kind) else [kind(cell) for cell in row.cells] for row in rows]
     numbered = [i for i, row in enumerate(kinds) if Kind.NUMBER in row]
-    # The bulk only votes on the columns. Where that does not settle its place, it is loosened.
+    # The bulk only votes on the columns. Where that does not settle its place, more of it is
+    # read as rows.
     bulk = np.array([kind.of(column) for column in grid.bulk] or np.zeros((0, 0)), np.int8)
     votes = bulk[:, (bulk == Kind.NUMBER).any(axis=0)]
     widths = Counter(len(kinds[i]) for i in reversed(numbered))
     widths[len(bulk)] += votes.shape[1]
     width = widths.most_common(1)[0][0]
     if grid.bulk and (not numbered or width != len(bulk)):
-        return find_body(grid.loosened(), kind)
+        return find_body(grid.widened(), kind)
     if not numbered:
         raise ValueError(
             "Found no row of numbers. Check that the file has data below its header, or set sep=."
@@ -190,11 +191,11 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
 
     data = [i for i in numbered if holds_data(i)]
     if not data and grid.bulk:
-        return find_body(grid.loosened(), kind)
+        return find_body(grid.widened(), kind)
     if not data:
         raise ValueError("Found no row of numbers. Check the file, or set sep= and skip_top=.")
     if not dated and len(data) > 1 and _is_grid_header(rows, data, lead):
-        if grid.bulk and not "".join(grid.bulk[lead].cells).isdigit():
+        if grid.bulk and not all(map(str.isdigit, grid.bulk[lead].cells)):
             return find_body(grid.loosened(), kind)
         del data[0]
     start, stop = data[0], data[-1] + 1
@@ -215,7 +216,7 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
         outer = (lines < rows[data[0]].line) | (lines > rows[data[-1]].line)
         inside = rows[start].line < lines[0] and lines[-1] < rows[stop - 1].line
         if not (inside and (bulk[dated][:, outer] == Kind.DATE).any(axis=0).all()):
-            return find_body(grid.loosened(), kind)
+            return find_body(grid.widened(), kind)
     filled = set(np.flatnonzero((bulk != Kind.BLANK).any(axis=1)).tolist()) | {
         column
         for i in range(start, stop)

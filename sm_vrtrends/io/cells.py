@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from enum import IntEnum, auto
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -86,6 +87,7 @@ def plain(cell: str) -> str:
     return cell if cell.isascii() else cell.translate(_PLAIN_SIGNS)
 
 
+@lru_cache(4096)
 def role(name: str) -> str | None:
     """The part of a date that a column's name announces, if any."""
     name = re.sub(r"\s*[(\[].*[)\]]$", "", name.casefold())
@@ -121,7 +123,7 @@ class Classifier:
     def of(self, column: Column) -> np.ndarray:
         """The kind of each cell. A bare number needs no look, unless it may be a marker."""
         if column not in self._columns:
-            kinds = np.full(len(column.cells), Kind.NUMBER, np.int8)
+            kinds = np.full(len(column.cells), Kind.NUMBER.value, np.int8)
             odd = np.isnan(column.bare)
             for code in self._codes:
                 odd |= column.bare == code

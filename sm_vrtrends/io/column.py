@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -58,8 +59,8 @@ class Texts(Sequence[str]):
 
     def __iter__(self) -> Iterator[str]:
         # Most loops stop at one of the first cells.
-        yield from self.array[:2].to_pylist()
-        yield from self.array[2:].to_numpy(zero_copy_only=False)
+        for part in (self.array[:4], self.array[4:64], self.array[64:]):
+            yield from part.to_numpy(zero_copy_only=False)
 
     def inserted(self, at: int, cells: Sequence[str]) -> "Texts":
         """These cells between ``cells[:at]`` and the rest of those."""
@@ -135,7 +136,7 @@ class Column:
     def take(self, rows: Rows) -> "Column":
         """The column with these rows only."""
         rows = np.asarray(rows, dtype=int)
-        if len(rows) == len(self.cells) and (rows == np.arange(len(rows))).all():
+        if len(rows) == len(self.cells) and (rows[1:] > rows[:-1]).all():
             return self
         cells: Any = self.cells
         cells = cells[rows] if isinstance(cells, Numbers | Texts) else self._array[rows].tolist()
@@ -143,13 +144,15 @@ class Column:
         return part._knowing(self.bare[rows]) if "bare" in vars(self) else part
 
     def renamed(self, name: str, **changes: Any) -> "Column":
-        """The same cells under another name."""
-        return replace(self, name=name, **changes)._knowing(self.bare)
+        """The same cells under another name, with what is known of them."""
+        column = copy(self)
+        vars(column).update(changes, name=name)
+        return column
 
     def merged(self, other: "Column") -> "Column":
         """The rows of both columns, in the order of the file."""
-        if not len(other.lines):
-            return self
+        if not len(other.lines) or not len(self.lines):
+            return self if len(self.lines) else other
         at = int(np.searchsorted(other.lines, self.lines[0]))
         lines = np.concatenate([other.lines[:at], self.lines, other.lines[at:]])
         cells: Sequence[str]

@@ -172,11 +172,10 @@ def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -
     count = kind.count(column)
     if count[Kind.NUMBER] or not count[Kind.TEXT]:
         return True
-    texts = column.take(np.flatnonzero(kind.of(column) == Kind.TEXT)).cells
+    codes, texts = column.take(np.flatnonzero(kind.of(column) == Kind.TEXT)).distinct()
     sentence = f"Left out the column {column.name!r}, which holds text such as {texts[0][:30]!r}."
     # Values with a unit attached are data, and without dates the text may say what a row is.
-    digits = sum(times for text, times in Counter(texts).items() if has_digit(text))
-    if not dated or (len(set(texts)) > 1 and 2 * digits > len(texts)):
+    if not dated or (texts[1:] and np.array(list(map(has_digit, texts)))[codes].mean() > 0.5):
         notes.warn(f"{sentence} Confirm with exclude={column.name!r}.")
     else:
         notes.add(sentence)
@@ -261,7 +260,7 @@ def _pivot(
     labels = [str(label) for label in by_name([key.once()], request.columns, request.exclude)[1]]
 
     times, dates = pd.factorize(index, sort=True)
-    used = np.unique(times[np.concatenate([groups[label] for label in labels])])
+    used = np.flatnonzero(np.bincount(times[np.concatenate([groups[name] for name in labels])]))
     table, ordered = np.full((len(labels), len(used)), np.nan), True
     for label, line in zip(labels, table, strict=True):
         rows = groups[label]

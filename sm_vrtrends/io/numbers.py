@@ -44,6 +44,9 @@ class NumberReader:
     def read(self, column: Column) -> Array:
         """The values of a column, with NaN where they are missing."""
         decimal = self._decimal(column)
+        numbers = self.kind.count(column)[Kind.NUMBER]
+        if decimal == "." and numbers == len(column.cells) and not np.isnan(column.bare).any():
+            return self._without_codes(column, column.bare.copy())
         grammar = _grammar(decimal, self.thousands)
         kinds = self.kind.of(column)
         done = (kinds == Kind.NUMBER) & ~np.isnan(column.bare) & (decimal == "." or _typed(column))
@@ -89,8 +92,7 @@ class NumberReader:
             self.notes.add(f"Read {listing(sorted(markers))} as missing.")
         for flag in sorted(flags - {""}):
             self.notes.add(f"Removed the flag {flag!r} after values.")
-        self._apply_codes(column, values)
-        return values
+        return self._without_codes(column, values)
 
     def _not_a_number(self, column: Column, row: int) -> ValueError:
         texts = column.take(np.flatnonzero(np.isin(self.kind.of(column), (Kind.TEXT, Kind.DATE))))
@@ -115,10 +117,10 @@ class NumberReader:
     def _codes(self) -> list[float]:
         return [float(marker) for marker in self.kind.markers if _SIMPLE.fullmatch(marker)]
 
-    def _apply_codes(self, column: Column, values: Array) -> None:
+    def _without_codes(self, column: Column, values: Array) -> Array:
         """Blank the user's numeric markers however they are spelt, and point out usual ones."""
         if not (values <= max(_CODES)).any() and not self._codes:
-            return
+            return values
         values[np.isin(values, self._codes)] = np.nan
         coded = np.isin(values, _CODES)
         others = values[~coded & ~np.isnan(values)]
@@ -127,6 +129,7 @@ class NumberReader:
                 f"{column.at(int(np.argmax(coded)))} was read as a number; "
                 f"if it marks a missing value, set na_values={values[coded][0]:g}."
             )
+        return values
 
     def _evidence(self, column: Column) -> tuple[dict[str, int], list[int]]:
         """For each decimal mark, a row that fits only it; and the rows that fit both."""
@@ -137,7 +140,7 @@ class NumberReader:
             return proofs, doubts
         rows = np.flatnonzero(self.kind.of(column) == Kind.NUMBER)
         bare = not np.isnan(column.bare[rows]).any()
-        for row, cell in zip(rows, column.take(rows).cells, strict=True):
+        for row, cell in zip(map(int, rows), column.take(rows).cells, strict=True):
             if proofs and bare:
                 break  # no later cell can speak for a comma
             if type(cell) is not str or not ("." in cell or "," in cell or not cell.isascii()):

@@ -220,11 +220,8 @@ def read_table(
         skip_bottom=integer(skip_bottom, "skip_bottom=", 0),
         skip_lines=set(skipped),
     )
-    first = grid.bulk[0].lines[0] if grid.bulk else 0
-    head = [row for row in grid.rows if any(row.cells) and row.line < first]
-    across = find_periods(grid.top(), kind)
-    if transpose or across or (header_rows or 0) > len(head):
-        grid = grid.loosened()
+    across = find_periods(grid.top(kind), kind)
+    grid = grid.loosened(None if transpose or across else range(header_rows or 0))
     found = transpose and header_rows is None and date is not False
     if found and values is None and (across := find_periods(grid, kind)):
         names, rows = turn(grid, across, request.pivot, request.select, kind, notes)

@@ -8,10 +8,10 @@ from sm_vrtrends.io.formats import lines, sheet
 
 
 def _outcome(path, options, *, careful):
-    """The frame or the error, and the warnings, with all rows in the bulk that can be, or none."""
+    """The frame or the error, and the warnings, of the usual reading or one without a bulk."""
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        patch.setattr(lines, "MARGIN", 10**9 if careful else 2)
+        patch.setattr(lines, "MARGIN", 10**9 if careful else lines.MARGIN)
         if careful:
             patch.setattr(reader, "read_grid", lambda *a, **k: sheet.read_grid(*a, **k).loosened())
         try:

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from sm_vrtrends.io import read_table
-from sm_vrtrends.io.cells import Classifier, Kind
+from sm_vrtrends.io.cells import NUMBER, Classifier
 from sm_vrtrends.io.column import Column, Numbers
+from sm_vrtrends.io.formats.lines import by_column
 from sm_vrtrends.io.formats.sheet import read_grid
 from sm_vrtrends.io.notes import Notes
 
@@ -51,18 +52,21 @@ def test_an_error_in_the_bulk_names_its_line(write, read):
 def test_bare_numbers_are_those_that_a_close_look_finds():
     cells = ["".join(parts) for n in range(5) for parts in product("1.-+e", repeat=n)]
     kind = Classifier(["11"])
-    for cell in [*cells, "inf", "nan", "1_1", "1e999", "11.0"]:
-        column = Column("a", [cell], [1], "line")
+    for cell in [*cells, "inf", "nan", "1_1", "1e999", "11.0", "0x1", "1d2", "1f"]:
+        column = Column("a", by_column([f"{cell},x"], ",")[0], [1], "line")
         assert kind.of(column)[0] == kind(cell), cell
-        if not np.isnan(column.bare[0]):
-            assert Classifier()(cell) is Kind.NUMBER
+        assert np.array_equal(column.bare, Column("a", [cell], [1], "").bare, equal_nan=True), cell
+        assert np.isnan(column.bare[0]) or NUMBER.fullmatch(cell), cell
 
 
-def test_floats_are_exact(tmp_path):
+@pytest.mark.parametrize("arrow", [True, False])
+def test_floats_are_exact(tmp_path, monkeypatch, arrow):
     rng = np.random.default_rng(0)
     values = rng.standard_normal((200, 3)) * 10.0 ** rng.integers(-30, 30, (200, 3))
     frame = pd.DataFrame(values, pd.date_range("2020", periods=200), list("abc"))
     frame.to_csv(tmp_path / "a.csv")
+    if not arrow:
+        monkeypatch.setattr("sm_vrtrends.io.formats.lines._by_arrow", lambda *_: None)
     assert np.array_equal(read_table(tmp_path / "a.csv"), values)
 
 
@@ -81,4 +85,12 @@ def test_series_that_are_spelt_out_are_marked(read):
 def test_published_files_are_read_alike(shared):
     files = [*shared.glob("cases/*.csv"), *shared.glob("data/files/*")]
     small = [file for file in files if file.is_file() and file.stat().st_size < 30_000]
-    assert any([attempt(read_table, file) is not None for file in small])  # noqa: C419
+    assert sum(attempt(read_table, file) is not None for file in small)
+
+
+def test_dates_across_a_header_below_many_titles_are_found(read):
+    years = ",".join(map(str, range(1800, 2000)))
+    rows = [f"Title {i}" + "," * 200 for i in "abcdefgh"] + [f"name,{years}"]
+    rows += [name + ",1.5,2.5" * 100 for name in "uvwxyz"]
+    with pytest.raises(ValueError, match="transpose=True"):
+        read("\n".join(rows))

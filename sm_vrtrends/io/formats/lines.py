@@ -15,7 +15,7 @@ from ..column import Texts
 
 WHITESPACE = "whitespace"
 #: At each end of a text file, this many lines of the usual length are left to be read as rows.
-MARGIN = 6
+MARGIN = 2
 
 
 def regular(lines: list[str], sep: str) -> Mask:

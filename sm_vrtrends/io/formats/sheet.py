@@ -53,15 +53,24 @@ class Grid:
         if not self.bulk or (rows is not None and not len(rows)):
             return self
         every = np.arange(len(self.bulk[0].lines))
-        rest = every[:0] if rows is None else np.delete(every, rows)
+        rest = every[:0] if rows is None else every[~np.isin(every, rows)]
         loose = _rows([column.take(np.delete(every, rest)) for column in self.bulk])
         bulk = [column.take(rest) for column in self.bulk] if len(rest) else []
         return replace(self, rows=sorted(self.rows + loose), bulk=bulk)
 
-    def top(self) -> "Grid":
-        """The rows in which to look for a header, with the start of the bulk."""
-        first = range(max(2, min(100, 400 // len(self.bulk)))) if self.bulk else range(0)
-        rows = _rows([column.take(first[: len(column.lines)]) for column in self.bulk])
+    def widened(self) -> "Grid":
+        """The grid with more of the bulk's two ends among its rows."""
+        every, more = np.arange(len(self.bulk[0].lines)), len(self.rows) + 1
+        return self.loosened(np.union1d(every[:more], every[-more:]))
+
+    def top(self, kind: Classifier) -> "Grid":
+        """The grid without the bulk that lies too far into the numbers to hold a header."""
+        if not self.bulk:
+            return self
+        numbers = (np.array([kind.of(column)[:101] for column in self.bulk]) == Kind.NUMBER).sum(0)
+        full = np.flatnonzero(numbers > max(2, len(self.bulk) / 2))
+        first = np.arange(len(numbers))[: full[0] + 2 if len(full) else None]
+        rows = _rows([column.take(first) for column in self.bulk])
         return replace(self, rows=sorted(self.rows + rows), bulk=[])
 
     def transposed(self) -> "Grid":
@@ -80,7 +89,10 @@ def _with_bulk(grid: Grid, cells: Sequence[Sequence[str]], lines: Rows, kind: Cl
     if not len(lines):
         return grid
     grid = replace(grid, bulk=[Column("", column, lines, grid.unit) for column in cells])
-    odd = np.all([kind.of(column) == Kind.BLANK for column in grid.bulk], axis=0)
+    odd = np.ones(len(lines), bool)
+    for column in grid.bulk:
+        if odd.any():
+            odd &= kind.of(column) == Kind.BLANK
     if kind.count(grid.bulk[0])[Kind.TEXT]:
         codes, firsts = grid.bulk[0].distinct()
         odd |= np.array([cell.startswith("#") for cell in firsts])[codes]
@@ -156,7 +168,7 @@ def _kept(end: int, top: int, bottom: int, name: str) -> range:
 def _separator(lines: list[str], kind: Classifier) -> str:
     """The separator that leaves the most digits in cells that are numbers or dates."""
     size = sum(map(len, lines))
-    sample = [line for line in lines[:: max(1, min(len(lines) // 10, size // 20_000))] if line]
+    sample = [line for line in lines[:: max(1, min(len(lines) // 8, size // 10_000))] if line]
 
     def merit(sep: str) -> tuple[int, bool]:
         if sep == WHITESPACE:
@@ -185,6 +197,8 @@ def _split(lines: list[str], sep: str, numbers: list[int]) -> list[Row]:
     # pandas pads short rows and counts records, not lines. A last field that holds the line's
     # position keeps both the true length of each row and its place in the file.
     spaced = sep == WHITESPACE
+    if not spaced and not any('"' in line for line in lines):
+        return [Row(n, [*map(clean, s.split(sep))]) for n, s in zip(numbers, lines, strict=True)]
     joint = " " if spaced else sep
     width = 2 + max(len(line.split()) if spaced else line.count(sep) for line in lines)
     tagged = [f"{line}{joint}{_TAG}{at}" for at, line in enumerate(lines)]

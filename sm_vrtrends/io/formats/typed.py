@@ -100,7 +100,7 @@ def _cells(column: pd.Series) -> Sequence[str]:
         codes, values = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and records
         codes, values = pd.factorize(column.map(str, na_action="ignore"))
-    if values.dtype.kind == "M" and values.tz is None and (values == values.floor("s")).all():
+    if isinstance(values, pd.DatetimeIndex) and not values.tz and values.equals(values.floor("s")):
         texts = np.datetime_as_string(values.to_numpy(), "s").tolist()
     else:
         texts = list(map(to_cell, values))

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._checks import listing
 from ..cells import Classifier, Kind, clean, role
-from ..column import Column, Numbers, Stored
+from ..column import Column, Stored
 from ..notes import Notes
 
 
@@ -58,7 +58,7 @@ def as_name(cell: str) -> str:
 def has_labels(column: Column) -> bool:
     """Whether any cell has a value label."""
     cells = column.cells
-    return not isinstance(cells, Numbers) and bool({_Number, _Label} & set(map(type, cells)))
+    return isinstance(cells, list) and bool({_Number, _Label} & set(map(type, cells)))
 
 
 def as_series(column: Column, kind: Classifier, notes: Notes) -> Column:

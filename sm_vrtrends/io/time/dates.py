@@ -64,6 +64,8 @@ _FORMS = [
     )
 ]
 ISO = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d:\d\d)?", re.A)
+# Every form has a year in full, or two digits after a mark or a word.
+_DATED = re.compile(r"\d{4}|[\Wq]\d\d|[^\W\d]{3}\d\d", re.I)
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
@@ -76,7 +78,7 @@ def looks_like_date(cell: str) -> bool:
 
 
 def _match(cell: str) -> tuple[str, Parts] | None:
-    for family, form in _FORMS:
+    for family, form in _FORMS if _DATED.search(cell) else ():
         if found := form.fullmatch(cell):
             return family, {key: text for key, text in found.groupdict().items() if text}
     return None
@@ -93,7 +95,9 @@ def _iso(cells: list[str]) -> pd.DatetimeIndex | None:
     """Valid dates in the form that NumPy reads, if all are such."""
     with suppress(ValueError):
         if all(map(ISO.fullmatch, cells)):
-            return to_index(np.array(cells, "datetime64[us]").tolist(), Notes())
+            dates = np.array(cells, "datetime64[us]")
+            ends = to_index([dates.min().item(), dates.max().item()], Notes())
+            return pd.DatetimeIndex(dates.astype(ends.dtype))  # the unit of any other dates
     return None
 
 

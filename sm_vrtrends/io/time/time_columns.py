@@ -305,12 +305,13 @@ def _follows(column: Column, values: Array, index: pd.Index) -> bool:
         return True
     if not isinstance(index, pd.DatetimeIndex) or not steps.any():
         return False
-    days = index.to_numpy().astype("datetime64[D]").astype(float)
-    parts = [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
-    if whole(values):
-        parts += [index.year, index.quarter, index.month, index.day]
-    if any(np.array_equal(values, part) for part in parts):
-        return True
+    if np.abs(steps - steps.round()).max() < 0.01:  # most series stop here
+        days = index.to_numpy().astype("datetime64[D]").astype(float)
+        parts = [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
+        if whole(values):
+            parts += [index.year, index.quarter, index.month, index.day]
+        if any(np.array_equal(values, part) for part in parts):
+            return True
     if not _one_way(steps):
         return False
     # A fiscal year, a year with its fraction or a key such as 202001 stays near the date.
