@@ -1,4 +1,4 @@
-"""Type each error's advice as it is printed, on the input that raised it, and get the right data."""
+"""Type each error's advice as printed, on the input that raised it, and get the right data."""
 
 import re
 import shlex
