@@ -65,7 +65,7 @@ def speed(folder):
         for name, (ours, theirs) in readers.items():
             found = ours()
             assert found is None or np.array_equal(found, frame)
-            a, b = seconds(ours, 3), seconds(theirs, 3)
+            a, b = np.min([(seconds(ours, 1), seconds(theirs, 1)) for _ in range(5)], axis=0)
             print(f"{name}, {digits or 'all'} decimals: {a:.3f} s, {a / b:.1f} times pandas")
 
 
