@@ -168,6 +168,10 @@ class NumberReader:
     def _decimal(self, column: Column) -> str:
         if given := self.decimal or _OTHER.get(self.thousands or ""):
             return given
+        first = column.cells[0] if len(column.cells) else ""
+        shown = type(first) is str and "." in first and not _POINTED.fullmatch(first)
+        if shown and self.kind(first) is Kind.NUMBER and not np.isnan(column.bare).any():
+            return "."
         proofs, doubts = self._evidence(column)
         if len(proofs) > 1:
             first, other = sorted(proofs.values())

@@ -5,7 +5,9 @@ import tempfile
 import time
 import tracemalloc
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -69,6 +71,20 @@ def speed(folder):
             print(f"{name}, {digits or 'all'} decimals: {a:.3f} s, {a / b:.1f} times pandas")
 
 
+def slower(folder):
+    """Files whose every cell needs a close look, and reading without pyarrow."""
+    frame, readers = cases(folder, 2000, 4)
+    commas, singles = Path(folder, "commas.csv"), Path(folder, "singles.parquet")
+    frame.to_csv(commas, sep=";", decimal=",")
+    frame.astype("f4").to_parquet(singles)
+    for file in (commas, singles):
+        print(f"{file.name}: {seconds(partial(read_table, file), 1):.2f} s")
+    with mock.patch("sm_vrtrends.io.formats.lines._by_arrow", return_value=None):
+        for name in ("CSV", "long CSV"):
+            a, b = (seconds(work, 3) for work in readers[name])
+            print(f"{name} without pyarrow: {a:.2f} s, {a / b:.1f} times pandas")
+
+
 def growth(folder):
     """Ten times the rows, of 20 series."""
     found = {}
@@ -85,5 +101,5 @@ def growth(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as place:
-        for study in sys.argv[1:] or ("speed", "growth"):
-            {"speed": speed, "growth": growth}[study](place)
+        for study in sys.argv[1:] or ("speed", "slower", "growth"):
+            {"speed": speed, "slower": slower, "growth": growth}[study](place)

@@ -104,7 +104,7 @@ def _parse_distinct(column: Column, date_format: str, notes: Notes) -> pd.Index:
     dates = []
     for row, cell in enumerate(column.cells):
         try:
-            dates.append(dt.datetime.strptime(cell, date_format))
+            dates.append(dt.datetime.strptime(cell.zfill(2 * (date_format == "%y")), date_format))
         except (ValueError, re.error):
             raise refuse(row) from None
     if "%y" in date_format:

@@ -305,7 +305,7 @@ def _follows(column: Column, values: Array, index: pd.Index) -> bool:
         return True
     if not isinstance(index, pd.DatetimeIndex) or not steps.any():
         return False
-    if np.abs(steps - steps.round()).max() < 0.01:  # most series stop here
+    if np.abs(steps[:9] - steps[:9].round()).max() < 0.01:  # most series stop here
         days = index.to_numpy().astype("datetime64[D]").astype(float)
         parts = [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
         if whole(values):
