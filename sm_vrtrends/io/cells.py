@@ -118,6 +118,7 @@ class Classifier:
         self._seen: dict[str, Kind] = {"": Kind.BLANK}
         self._columns: WeakKeyDictionary[Column, np.ndarray] = WeakKeyDictionary()
         self._counts: WeakKeyDictionary[Column, list[int]] = WeakKeyDictionary()
+        self._worded = not any(map(has_digit, self.markers - MISSING))
         self._codes = [float(marker) for marker in self.markers if BARE.fullmatch(marker)]
 
     def of(self, column: Column) -> np.ndarray:
@@ -125,6 +126,8 @@ class Classifier:
         if column not in self._columns:
             kinds = np.full(len(column.cells), Kind.NUMBER.value, np.int8)
             odd = np.isnan(column.bare)
+            if odd.any() and self._worded and "," in column.cells[int(odd.argmax())]:
+                odd &= np.isnan(column.comma)
             for code in self._codes:
                 odd |= column.bare == code
             if odd.any():

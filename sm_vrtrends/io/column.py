@@ -133,6 +133,12 @@ class Column:
         values[np.isinf(values)] = np.nan
         return values
 
+    @cached_property
+    def comma(self) -> Array:
+        """As ``bare``, for numbers with a decimal comma."""
+        text = re.sub(r"\.|,(?![0-9])", "x", "\n".join(self.cells)).replace(",", ".")
+        return replace(self, cells=text.split("\n")[: len(self.cells)]).bare
+
     def take(self, rows: Rows) -> "Column":
         """The column with these rows only."""
         rows = np.asarray(rows, dtype=int)

@@ -49,8 +49,9 @@ class NumberReader:
             return self._without_codes(column, column.bare.copy())
         grammar = _grammar(decimal, self.thousands)
         kinds = self.kind.of(column)
-        done = (kinds == Kind.NUMBER) & ~np.isnan(column.bare) & (decimal == "." or _typed(column))
-        values = np.where(done, column.bare, np.nan)
+        bare = column.bare if decimal == "." or _typed(column) else column.comma
+        done = (kinds == Kind.NUMBER) & ~np.isnan(bare)
+        values = np.where(done, bare, np.nan)
         units = {"": int(done.argmax())} if done.any() else {}
         markers, flags, brackets = set(), set(), []
         rows = np.flatnonzero(~done & (kinds != Kind.BLANK)).tolist()
@@ -139,10 +140,10 @@ class NumberReader:
         if _typed(column):
             return proofs, doubts
         rows = np.flatnonzero(self.kind.of(column) == Kind.NUMBER)
-        bare = not np.isnan(column.bare[rows]).any()
+        bare = not (np.isnan(column.bare[rows]).any() and np.isnan(column.comma[rows]).any())
         for row, cell in zip(map(int, rows), column.take(rows).cells, strict=True):
             if proofs and bare:
-                break  # no later cell can speak for a comma
+                break  # no later cell can speak for the other mark
             if type(cell) is not str or not ("." in cell or "," in cell or not cell.isascii()):
                 continue
             if _POINTED.fullmatch(cell):
@@ -168,9 +169,9 @@ class NumberReader:
     def _decimal(self, column: Column) -> str:
         if given := self.decimal or _OTHER.get(self.thousands or ""):
             return given
-        first = column.cells[0] if len(column.cells) else ""
-        shown = type(first) is str and "." in first and not _POINTED.fullmatch(first)
-        if shown and self.kind(first) is Kind.NUMBER and not np.isnan(column.bare).any():
+        top = column.cells[0] if len(column.cells) else ""
+        shown = type(top) is str and "." in top and not _POINTED.fullmatch(top)
+        if shown and self.kind(top) is Kind.NUMBER and not np.isnan(column.bare).any():
             return "."
         proofs, doubts = self._evidence(column)
         if len(proofs) > 1:

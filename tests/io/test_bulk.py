@@ -94,3 +94,12 @@ def test_dates_across_a_header_below_many_titles_are_found(read):
     rows += [name + ",1.5,2.5" * 100 for name in "uvwxyz"]
     with pytest.raises(ValueError, match="transpose=True"):
         read("\n".join(rows))
+
+
+def test_decimal_commas_are_read_as_a_close_look_reads_them():
+    cells = ["".join(parts) for n in range(5) for parts in product("1.,-e", repeat=n)]
+    values = Column("a", cells, [], "").comma
+    assert values[cells.index("-1,1")] == -1.1
+    for cell in np.array(cells)[~np.isnan(values)]:
+        assert NUMBER.fullmatch(cell), cell
+        assert "." not in cell
