@@ -16,8 +16,8 @@ _UNIT = re.compile(
 )
 # Labels of rows that describe the series and do not name them.
 _METADATA = re.compile(
-    r"decimals|(pre)?unit( multiplier| of measure)?|time format.*|(last|next) (update|release)d?"
-    r"|release date",
+    r"decimals|(pre)?unit( multiplier| of measure)?|time format.*"
+    r"|(?P<dates>(last|next) (update|release)d?|release date)",
     re.I,
 )
 
@@ -93,9 +93,11 @@ def _is_index_name(row: Row, body: Body) -> bool:
 
 
 def _is_metadata(row: Row, body: Body) -> bool:
-    return bool(_METADATA.fullmatch(row.get(body.filled[0]))) and not any(
-        map(names_time, row.cells)
-    )
+    found = _METADATA.fullmatch(row.get(body.filled[0]))
+    if found and found["dates"]:  # above names, such a label heads the column of dates
+        cells = [row.get(column) for column in body.numeric if row.get(column)]
+        return all(re.search(r"\d{4}|\d[-/.]\d|(?i:announced|tb[acd])", cell) for cell in cells)
+    return bool(found) and not any(map(names_time, row.cells))
 
 
 def _is_units(row: Row, body: Body) -> bool:

@@ -22,6 +22,7 @@ _PERIODS = {
     "W": ("weeks", r"\d{4}\W?w\d\d?"),
     "D": ("days", r"\d{4}-\d\d-\d\d"),
 }
+_PART_OF_YEAR = r"\d{4}[.,]\d*[1-9]\d*"
 FREQUENCIES = tuple(_PERIODS)
 _PERIOD = re.compile("|".join(f"(?P<{key}>{form})" for key, (_, form) in _PERIODS.items()), re.I)
 
@@ -40,6 +41,13 @@ def _named(column: Column) -> Column:
     return column if plain else replace(column, cells=list(map(as_name, column.cells)))
 
 
+def _plain(cell: str) -> str:
+    """A number without the zeros that end its decimals; typed files give True as 1."""
+    if re.fullmatch(r"-?\d+\.\d+", cell):
+        return cell.rstrip("0").rstrip(".")
+    return {"true": "1", "false": "0"}.get(cell.lower(), cell)
+
+
 def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes) -> list[int]:
     """The rows in which each of the named columns holds one of its values."""
     keep = np.ones(len(table[0].lines), dtype=bool)
@@ -50,13 +58,19 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
         codes, labels = _named(column).distinct()
         found = np.zeros(len(labels), dtype=bool)
         for value in values:
-            same = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
+            same = [_plain(value) == _plain(label) for label in labels]
             if not any(same):
                 raise ValueError(
                     f"select= asks for {value!r}, but the column {column.name!r} holds "
                     f"{listing(list(map(repr, labels)), 8)}.{hint(value, labels)}"
                 )
-            found |= same
+            # As codes, 1.1 and 1.10 differ; as numbers they do not.
+            exact = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
+            if any(exact) and exact != same:
+                other = labels[np.argmax(np.not_equal(exact, same))]
+                if other not in values:
+                    notes.warn(f"select= took {value!r} and not {other!r}; list both to keep both.")
+            found |= exact if any(exact) else same
         keep &= found[codes]
     rule = " and ".join(f"{name} is {' or '.join(map(repr, v))}" for name, v in wanted.items())
     if not keep.any():
@@ -84,7 +98,8 @@ def by_frequency(
         if len(present := [key for key in present if key in used] or present) > 1:
             raise ValueError(
                 f"The column {when[0].name!r} mixes {listing([_PERIODS[k][0] for k in present])}. "
-                f"Choose with {' or '.join(f'frequency={key!r}' for key in reversed(present))}."
+                f"Choose with {' or '.join(f'frequency={key!r}' for key in reversed(present))}; "
+                "if they are one series, write all dates in one form."
             )
         frequency = present[0]
     periods = _PERIODS[frequency][0]
@@ -92,6 +107,11 @@ def by_frequency(
         raise ValueError(
             f"No date in {when[0].name!r} is written as {periods} are; the first is {cells[0]!r}. "
             "frequency= picks rows and converts none: change it, or leave it out."
+        )
+    if frequency == "A" and (parts := [c for c in cells if re.fullmatch(_PART_OF_YEAR, c)]):
+        raise ValueError(
+            f"frequency='A' cannot tell years from parts of years, such as {parts[0]!r} in "
+            f"{when[0].name!r}. Leave it out, or keep rows with select=."
         )
     keep = np.isin(forms, [frequency, ""])[codes]
     if keep.all():

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sm_vrtrends.io import read_table
 from sm_vrtrends.io.formats import files
 
 DAYS = pd.bdate_range("2021-01-04", periods=30).strftime("%Y-%m-%d")
@@ -169,3 +170,32 @@ def test_years_below_the_months(read):
     header, *lines = MIXED.splitlines()
     text = "\n".join([header, *sorted(lines, key=lambda line: ",A," in line)])
     assert read(text, pivot="area", frequency="A").N.tolist() == [13, 13.5, 14]
+
+
+def test_select_knows_a_number_however_its_decimals_are_padded(read):
+    text = "date,tenor,on,x\n" + "".join(
+        f"{day},0.50,1,{i}.5\n{day},10.00,0,{i}.25\n" for i, day in enumerate(DAYS[:2])
+    )
+    for select in ({"tenor": 0.5}, {"on": True}):
+        assert read(text, select=select, columns="x").x.tolist() == [0.5, 1.5]
+    assert read(text, select={"tenor": 10}, columns="x").x.tolist() == [0.25, 1.25]
+    with pytest.raises(ValueError, match="asks for '1'"):
+        read(text, select={"tenor": 1})
+    with pytest.warns(UserWarning, match="took '0.5' and not '0.50'"):
+        frame = read(text.replace("10.00", "0.5"), select={"tenor": 0.5}, columns="x")
+    assert frame.x.tolist() == [0.25, 1.25]
+
+
+def test_decimal_quarters_do_not_pass_for_years(read):
+    with pytest.raises(ValueError, match="cannot tell years from parts"):
+        read("date,x\n2019,9\n2019.25,8\n2019.5,1\n2019.75,2\n2020,3\n", frequency="A")
+
+
+def test_a_release_date_above_names_heads_the_dates(read):
+    text = "Source,BEA,BLS\nRelease date,gdp,cpi\n2001-01-05,9.9,1.2\n2001-02-05,8.8,3.4\n"
+    assert list(read(text)) == ["gdp", "cpi"]
+
+
+def test_a_packed_stata_file(tmp_path):
+    CLOSE.rename_axis("date").to_stata(path := tmp_path / "prices.dta.gz")
+    np.testing.assert_array_equal(read_table(path), CLOSE)

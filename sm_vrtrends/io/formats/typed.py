@@ -18,7 +18,7 @@ def typed_format(content: bytes, name: str) -> str | None:
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:1000]):
         return "Parquet"
     # Before version 13, Stata's files begin with no more than a version number.
-    old = name.lower().endswith(".dta") and b"\0" in content[:100]
+    old = ".dta." in f"{name.lower()}." and b"\0" in content[:100]
     return "Stata" if old or content.startswith(b"<stata_dta>") else None
 
 
