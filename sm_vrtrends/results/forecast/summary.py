@@ -64,9 +64,8 @@ def blocks(forecast: Forecast, bounds: Array) -> list[Block]:
 
 def conclusion(forecast: Forecast) -> list[str]:
     """The model in words."""
-    law = (
-        "normal" if np.isinf(forecast.df) else f"Student's t, {forecast.df:.3g} degrees of freedom"
-    )
+    df = f"{forecast.df:.3g}" if forecast.df < 100 else f"{forecast.df:,.0f}"
+    law = "normal" if np.isinf(forecast.df) else f"Student's t, {df} degrees of freedom"
     return [
         f"Model: {forecast.description}",
         f"The intervals are {law}, and each holds one number.",
