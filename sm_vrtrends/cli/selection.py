@@ -57,7 +57,11 @@ def _row_values(words: Sequence[str]) -> dict[str, list[str]]:
 
 def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
     """The columns that a flag gives by name, range or pattern."""
-    return frame.columns[list(select(names, _labels(frame), flag))]
+    # Summaries print a position in full, as 1.0 or 0.08778626, so that spelling counts too.
+    typed = set(re.split(r"[,:\s]+", ",".join(names)))
+    both = zip(map(str, frame), _labels(frame), strict=True)
+    labels = [full if full in typed else short for full, short in both]
+    return frame.columns[list(select(names, labels, flag))]
 
 
 def vector(text: str, data: Any, grid: Any) -> Any:

@@ -1,6 +1,7 @@
 """Row selection, gaps and irregular curves on the command line."""
 
 import json
+import re
 import shlex
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.testing import assert_allclose
 from sm_vrtrends.cli import main
 from sm_vrtrends.cli.flags import analysis_parser
 from sm_vrtrends.cli.selection import load
+from sm_vrtrends.exceptions import collected
 
 RNG = np.random.default_rng(0)
 N = 120
@@ -147,3 +149,27 @@ def test_a_screen_of_mixed_quotes_warns(run, names, pattern):
         out, err = run(frame, f'screen f.csv --columns "{pattern}" --json')
         assert out["neqs"] == 2
     assert "The screen pairs" not in err
+
+
+def test_regressors_keep_their_dates_when_the_grid_drops_one(tmp_path):
+    frame = tenors().assign(x=WALKS.c)
+    frame.iloc[60, 1:-1] = np.nan
+    frame[::-1].to_csv(path := tmp_path / "f.csv")
+    with collected():
+        data, exog = load(analysis_parser().parse_args([str(path), "--exog", "x", "--to-grid"]))
+    assert_allclose(data, np.delete(lines(data.columns), 60, axis=0))
+    assert_allclose(exog.x, WALKS.c.drop(MONTHS[60]))
+
+
+def test_a_long_sample_has_its_degrees_of_freedom_written_out(run):
+    frame = pd.DataFrame(np.random.default_rng(2).normal(size=(1200, 2)).cumsum(0))
+    frame = frame.set_axis(["a", "b"], axis=1).set_axis(pd.date_range("2001", periods=1200))
+    out, _ = run(frame, "f.csv --forecast 1 --no-second-opinion")
+    assert re.search(r"Student's t, 1,1\d\d degrees", out)
+
+
+def test_a_point_of_the_grid_can_be_named_as_the_summary_prints_it(run):
+    flags = "f.csv --to-grid 1,2.3456789,10 --json --subspace"
+    printed, _ = run(tenors(0.1), f"{flags} 1.0=1,2.3456789=-1")
+    short, _ = run(tenors(0.1), f"{flags} 1=1,2.34568=-1")
+    assert printed["subspace"] == short["subspace"]
