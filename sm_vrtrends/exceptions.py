@@ -65,7 +65,7 @@ class MaxTrendsWarning(VRTrendsWarning):
 
 
 class MissingDataWarning(VRTrendsWarning):
-    """Dropping incomplete rows joined dates that are not adjacent, or a long hole was filled."""
+    """Dates or series were dropped for their holes, or a long hole was filled."""
 
 
 class NormalizationWarning(VRTrendsWarning):
