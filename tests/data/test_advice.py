@@ -167,6 +167,23 @@ def test_advice_in_code(name, monkeypatch):
             assert found == pytest.approx(run(Y))
 
 
+@pytest.mark.parametrize("extra", ["code", "maturity", "yr"])
+@pytest.mark.parametrize("dtype", [float, str])
+def test_a_column_fixed_by_series_or_date_is_not_the_values(extra, dtype):
+    long = Y.rename_axis("date").reset_index().melt("date", var_name="k", value_name="v")
+    long.insert(2, extra, long["date"].dt.year if extra == "yr" else pd.factorize(long["k"])[0])
+    long["v"] = long["v"].astype(dtype)
+    with pytest.raises(ValueError, match=r"pivot\(index='date', columns='k', values='v'\)"):
+        run(long)
+
+
+def test_two_numbered_series_of_unequal_length_are_not_averaged():
+    wide = Y[["a", "b"]].set_axis([101, 102], axis=1).rename_axis("date")
+    long = wide.reset_index().melt("date", var_name="k").astype({"k": int}).iloc[1:]
+    with pytest.raises(ValueError, match=r"pivot\(index='date', columns='k', values='value'\)"):
+        run(long, duplicates="mean")
+
+
 def test_advice_lists_the_columns_of_values():
     with pytest.raises(ValueError, match="could hold the values are 'Close', 'Volume'"):
         run(LONG["volumes first"])

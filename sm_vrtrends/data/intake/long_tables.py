@@ -11,7 +11,7 @@ from .labels import plain
 
 _POSITION = re.compile(r"matur|tenor|expir|strike|(?<![a-z])(ttm|dte|term|life|age)(?![a-z])", re.I)
 #: Names of columns of values, the likeliest first.
-_VALUES = ("value", "adj.*close", "close|settle", "price|yield|rate")
+_VALUES = ("^(obs.?)?value$", "adj.*close", "close|settle", "price|yield|rate|value")
 _COUNTS = re.compile(r"volume|interest$|count$|decimals|mult", re.I)
 
 
@@ -41,7 +41,7 @@ def _keys(frame: pd.DataFrame, time: pd.Index, text: list[Any], numbers: list[An
     rows, dates = len(time), time.nunique()
     keys = [name for name in text if 1 < frame[name].nunique(dropna=False) <= rows / 2]
     left = _repeats(frame, time, keys)
-    if 4 * left > rows and 2 * dates <= rows:
+    if 4 * left > rows:
         # A slow series has few values too, but a key has about as many as a date has rows.
         few = [name for name in numbers[:5] if frame[name].nunique() * dates <= 2 * rows]
         few = few if len(numbers) > 1 else []
@@ -63,6 +63,21 @@ def _position(frame: pd.DataFrame, time: pd.Index, numbers: list[Any]) -> Any:
             return name
     steps = frame[numbers[:5]].astype(float).groupby(pd.factorize(time)[0]).diff().dropna()
     return next((name for name in steps if len(steps) and (steps[name] > 0).mean() > 0.95), None)
+
+
+def _varies(column: pd.Series, by: list[Any]) -> bool:
+    """Whether a column differs between some rows that agree in ``by``."""
+    return bool(column.groupby(by, dropna=False).nunique().max() > 1)
+
+
+def _values(frame: pd.DataFrame, time: pd.Index, keys: list[Any], names: list[Any]) -> list[Any]:
+    """Those that could hold the values, the likeliest first.
+
+    A column that the series or the date fixes, such as a code or the year, cannot.
+    """
+    fixers = [[pd.factorize(time)[0]], [pd.factorize(frame[key])[0] for key in keys]]
+    free = [name for name in names if all(_varies(frame[name], by) for by in fixers if by)]
+    return sorted(free, key=_likelihood)
 
 
 def _which(values: list[Any]) -> str:
@@ -96,7 +111,7 @@ def judge_long(
     if keys and moves:  # a contract's maturity runs down, while a tenor's is fixed
         grouped = frame[position].groupby([frame[key].to_numpy() for key in keys])
         moves = bool(_POSITION.search(str(position))) and grouped.nunique().median() > 1
-    values = sorted((n for n in numbers if n not in keys), key=_likelihood)
+    values = _values(frame, time, keys, numbers)
     if moves and (rest := [name for name in values if name != position]):
         source = table if when else f"{table}.rename_axis('time').reset_index()"
         return (
@@ -107,7 +122,7 @@ def judge_long(
     if not keys:
         return "", False
     # Numbers that were read as text, such as a column with ".." for missing, are values too.
-    values = values or [name for name in others if name not in keys][-1:]
+    values = values or _values(frame, time, keys, text) or [n for n in others if n not in keys]
     call = f"columns={_one(keys)}" + (f", values={_one(values[:1])}" if values else "")
     if twice := _repeats(frame, time, keys):
         index = _one(when) if when else f"{table}.index"
