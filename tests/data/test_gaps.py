@@ -82,10 +82,28 @@ def test_a_named_series_does_not_go_quietly(mode):
         clean(data, mode)
 
 
-@pytest.mark.parametrize("key", ["{}", "SR_{}", "YC.B.U2.SR_{}", "Spot rate, {} (%)"])
+@pytest.mark.parametrize("key", ["{}", "SR_{}", "Yield.{}", "YC.B.U2.SR_{}", "Spot rate, {} (%)"])
 def test_maturities_inside_keys(key):
     labels = pd.Index([key.format(tenor) for tenor in ("10Y", "1Y6M", "30Y", "3M")])
     assert_allclose(positions_from_labels(labels), [10, 1.5, 30, 0.25])
+
+
+def test_a_dot_after_a_name_is_no_decimal_point():
+    assert_allclose(positions_from_labels(pd.Index(["y.3M", "y.1Y", "y.20Y"])), [0.25, 1, 20])
+    assert_allclose(positions_from_labels(pd.Index(["y.5Y", "y1Y"])), [0.5, 1])
+
+
+@pytest.mark.parametrize("key", ["y_0_{}Y", "a_b_0,{}Y", "a_b_.{}Y", "a_b_1-{}Y"])
+def test_part_of_a_number_is_no_maturity(key):
+    with pytest.raises(ValueError, match="Cannot read"):
+        positions_from_labels(pd.Index([key.format(25), key.format(5)]))
+
+
+def test_patch_names_the_series_whose_last_value_is_old():
+    data = WALKS.iloc[:, :4].copy()
+    data.iloc[:2, 0] = data.iloc[-3:, 1] = data.iloc[-1] = np.nan
+    assert "carried forward in 's1':" in clean(data).notes[0]
+    assert "carried forward" not in clean(data.iloc[:-3]).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,9 @@ _BELOW = re.compile(r"(?:<=?|(?<![a-z])(?:under|less than|lt)) ?\d+")
 _ABOVE = re.compile(r"(?:>=?|(?<![a-z])(?:over|ge)) ?(?=\d)|\+(?= [a-z])| (?:and|or) [a-z]+$")
 _TERM = re.compile(r"(\d+(?:\.\d+)?)([ymwd])")
 _TENOR = re.compile(r"(?<![^\W_])((?:\d+(?:\.\d+)?[ymwd])+)(?![^\W_])")
+#: The end of a key that may be the start of its number, as in 0_25Y, 1-3Y or _.5Y.
+_OPEN_END = re.compile(r"(?:\d[\W_]|(?<![a-z])\.)$")
+_DOTTED = re.compile(r"[a-z]+\.\d", re.I)
 _HOURS = "o'clock"
 
 
@@ -101,6 +104,8 @@ def _tenors_in_keys(names: list[Any]) -> list[_Label] | None:
     """The maturities in keys such as ``SR_1Y6M``, if nothing else tells the keys apart."""
     pieces = [_TENOR.split(str(name).strip().lower()) for name in names]
     if any(len(piece) != 3 or piece[::2] != pieces[0][::2] for piece in pieces):
+        return None
+    if _OPEN_END.search(pieces[0][0]):
         return None
     parsed = []
     for _, tenor, _ in pieces:
@@ -174,9 +179,9 @@ def positions_from_labels(columns: pd.Index, notes: list[str] | None = None) -> 
     names = [plain(label) for label in columns]
     parsed: list[_Label] = []
     remedy, labels = _ask_for_positions(names), [_parse(name) for name in names]
-    for name, label in zip(
-        names, (None in labels and _tenors_in_keys(names)) or labels, strict=True
-    ):
+    # The dot of "Yield.3M" is no decimal point.
+    in_keys = None in labels or all(_DOTTED.match(str(name)) for name in names)
+    for name, label in zip(names, (in_keys and _tenors_in_keys(names)) or labels, strict=True):
         if label is None:
             raise UnreadableLabelError(
                 f"Cannot read the column label {name!r} as a position. {remedy}"

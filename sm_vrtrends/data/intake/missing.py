@@ -177,6 +177,11 @@ def _patch(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
         f"lack. {done}, and set aside {_counted(panel, aside)}."
     )
     kept = replace(kept, values=values, filled=np.argwhere(absent) if len(columns) else None)
+    if len(stale := np.flatnonzero((at_ends & absent)[np.flatnonzero(rows)[-1]])):
+        panel.notes[-1] += (
+            f" The latest value is carried forward in {kept.labels.column_names(stale)}: "
+            "forecasts and current spreads take it as observed."
+        )
     kept, incomplete = _trim(kept, (~rows).astype(np.intp))
     return _drop(kept, incomplete, expect_holidays=True) if incomplete.any() else kept
 
