@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .column import BARE, Column, Stored
+from .column import BARE, Column, Dates, Stored
 from .time.dates import CLOCK, ISO, looks_like_date
 
 
@@ -119,10 +119,13 @@ class Classifier:
         self._columns: WeakKeyDictionary[Column, np.ndarray] = WeakKeyDictionary()
         self._counts: WeakKeyDictionary[Column, list[int]] = WeakKeyDictionary()
         self._worded = not any(map(has_digit, self.markers - MISSING))
+        self._dated = any(ISO.fullmatch(marker.upper()) for marker in self.markers)
         self._codes = [float(marker) for marker in self.markers if BARE.fullmatch(marker)]
 
     def of(self, column: Column) -> np.ndarray:
         """The kind of each cell. A bare number needs no look, unless it may be a marker."""
+        if isinstance(column.cells, Dates) and not self._dated:
+            return np.full(len(column.cells), Kind.DATE.value, np.int8)
         if column not in self._columns:
             kinds = np.full(len(column.cells), Kind.NUMBER.value, np.int8)
             odd = np.isnan(column.bare)

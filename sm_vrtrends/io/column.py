@@ -25,8 +25,8 @@ class Stored(str):
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers(Sequence[str]):
-    """Stored numbers, which are spelt only when a cell is asked for."""
+class Typed(Sequence[str]):
+    """Stored values, which are spelt only when a cell is asked for."""
 
     stored: np.ndarray
 
@@ -36,11 +36,18 @@ class Numbers(Sequence[str]):
     def __getitem__(self, row: Any) -> Any:
         value = self.stored[row]
         if isinstance(value, np.ndarray):
-            return Numbers(value)
+            return type(self)(value)
+        if isinstance(self, Dates):
+            return str(value)
         return Stored(str(value).removesuffix(".0")) if value == value else ""
 
-    def __iter__(self) -> Iterator[str]:
-        return map(self.__getitem__, range(len(self)))
+
+class Numbers(Typed):
+    """Stored numbers."""
+
+
+class Dates(Typed):
+    """Stored dates in whole seconds, none of them missing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +102,15 @@ class Column:
         """The end of a message about faulty rows."""
         return skipping(self.unit, np.asarray(self.lines)[list(rows)].tolist())
 
-    def distinct(self) -> tuple[np.ndarray, list[str]]:
+    def distinct(self) -> tuple[np.ndarray, Sequence[str]]:
         """Each row's position in a list of the different cells, and that list, in file order."""
         return self._distinct
 
     @cached_property
-    def _distinct(self) -> tuple[np.ndarray, list[str]]:
-        if isinstance(self.cells, Numbers):
+    def _distinct(self) -> tuple[np.ndarray, Sequence[str]]:
+        if isinstance(self.cells, Typed):
             codes, stored = pd.factorize(self.cells.stored, use_na_sentinel=False)
-            return codes, list(Numbers(stored))
+            return codes, type(self.cells)(stored)
         if isinstance(self.cells, Texts):
             coded = self.cells.array.dictionary_encode()
             return coded.indices.to_numpy().astype(int), coded.dictionary.to_pylist()
@@ -120,6 +127,8 @@ class Column:
         values = None
         if isinstance(self.cells, Numbers):
             values = self.cells.stored.astype(float)
+        elif isinstance(self.cells, Dates):
+            values = np.full(len(self.cells), np.nan)
         elif isinstance(self.cells, Texts) and len(self.cells):
             values = _cast(self.cells.array)
         elif not "".join(self.cells).encode().translate(None, b"0123456789.+-eE"):
@@ -145,7 +154,7 @@ class Column:
         if len(rows) == len(self.cells) and (rows[1:] > rows[:-1]).all():
             return self
         cells: Any = self.cells
-        cells = cells[rows] if isinstance(cells, Numbers | Texts) else self._array[rows].tolist()
+        cells = cells[rows] if isinstance(cells, Typed | Texts) else self._array[rows].tolist()
         part = replace(self, cells=cells, lines=np.asarray(self.lines)[rows])
         return part._knowing(self.bare[rows]) if "bare" in vars(self) else part
 

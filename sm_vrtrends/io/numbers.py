@@ -49,7 +49,7 @@ class NumberReader:
             return self._without_codes(column, column.bare.copy())
         grammar = _grammar(decimal, self.thousands)
         kinds = self.kind.of(column)
-        bare = column.bare if decimal == "." or _typed(column) else column.comma
+        bare = column.bare if decimal == "." else column.comma
         done = (kinds == Kind.NUMBER) & ~np.isnan(bare)
         values = np.where(done, bare, np.nan)
         units = {"": int(done.argmax())} if done.any() else {}
@@ -137,7 +137,7 @@ class NumberReader:
         point, comma = _grammar(".", None), _grammar(",", None)
         proofs: dict[str, int] = {}
         doubts: list[int] = []
-        if _typed(column):
+        if isinstance(column.cells, Numbers):
             return proofs, doubts
         rows = np.flatnonzero(self.kind.of(column) == Kind.NUMBER)
         bare = not (np.isnan(column.bare[rows]).any() and np.isnan(column.comma[rows]).any())
@@ -167,6 +167,8 @@ class NumberReader:
         return {mark for column in self.table for mark in self._evidence(column)[0]}
 
     def _decimal(self, column: Column) -> str:
+        if isinstance(column.cells, Numbers):
+            return "."
         if given := self.decimal or _OTHER.get(self.thousands or ""):
             return given
         top = column.cells[0] if len(column.cells) else ""
@@ -201,10 +203,6 @@ class NumberReader:
         elif np.isnan(column.bare).any() and "," in "".join(column.cells):
             self.notes.add("Read commas in numbers as thousands separators.")
         return mark
-
-
-def _typed(column: Column) -> bool:
-    return isinstance(column.cells, Numbers)
 
 
 def _plain_decimals(column: Column) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._checks import hint, listing
 from .._typing import Mask
-from .column import Column
+from .column import Column, Dates
 from .formats.value_labels import as_name
 from .names import select
 from .notes import Notes
@@ -67,7 +67,7 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
             # As codes, 1.1 and 1.10 differ; as numbers they do not.
             exact = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
             if any(exact) and exact != same:
-                other = labels[np.argmax(np.not_equal(exact, same))]
+                other = labels[int(np.argmax(np.not_equal(exact, same)))]
                 if other not in values:
                     notes.warn(f"select= took {value!r} and not {other!r}; list both to keep both.")
             found |= exact if any(exact) else same
@@ -86,6 +86,8 @@ def by_frequency(
     if len(when) != 1:
         if frequency:
             raise ValueError("frequency= needs one column of dates; keep rows with select=.")
+        return None
+    if frequency is None and isinstance(when[0].cells, Dates):
         return None
     codes, cells = when[0].distinct()
     forms = np.array([(found and found.lastgroup) or "" for found in map(_PERIOD.fullmatch, cells)])

@@ -10,7 +10,7 @@ import pytest
 
 from sm_vrtrends.io import read_table
 from sm_vrtrends.io.cells import NUMBER, Classifier
-from sm_vrtrends.io.column import Column, Numbers
+from sm_vrtrends.io.column import Column, Dates, Numbers
 from sm_vrtrends.io.formats.lines import by_column
 from sm_vrtrends.io.formats.sheet import read_grid
 from sm_vrtrends.io.notes import Notes
@@ -76,6 +76,33 @@ def test_stored_numbers_stay_numbers(tmp_path):
     bulk = read_grid(tmp_path / "a", Classifier(), Notes()).bulk
     assert [type(column.cells) for column in bulk] == [Numbers, Numbers]
     assert list(bulk[0].cells) == ["0.5", "", "2"]
+
+
+def test_dates_nullable_integers_and_singles_stay_typed(tmp_path):
+    pytest.importorskip("pyarrow")
+    rng = np.random.default_rng(0)
+    single = (rng.standard_normal(400) * 10.0 ** rng.integers(-8, 9, 400)).astype("f4")
+    single[:8] = [0.1, 0, np.nan, 1e-4, 1e6, 999999.94, 0.001, 2**-10]
+    counts = pd.array([None, *rng.integers(0, 99, 399)], "Int64")
+    dates = pd.date_range("2020", periods=400, freq="61s")
+    pd.DataFrame({"date": dates, "a": single, "b": counts}).to_parquet(tmp_path / "a")
+    bulk = read_grid(tmp_path / "a", Classifier(), Notes()).bulk
+    assert [type(column.cells) for column in bulk] == [Dates, Numbers, Numbers]
+    frame = read_table(tmp_path / "a", decimal=",")
+    assert list(frame.index) == list(dates)
+    np.testing.assert_array_equal(frame["a"], [float(str(value)) for value in single])
+    np.testing.assert_array_equal(frame["b"], counts.to_numpy("f8", na_value=np.nan))
+    with pytest.raises(ValueError, match=r"Row 2, .* without a date"):
+        read_table(tmp_path / "a", na_values="2020-01-01T00:01:01")
+
+
+def test_long_nullable_keys_stay_apart(tmp_path):
+    pytest.importorskip("pyarrow")
+    keys = pd.array([2**60, 2**60 + 1, 2**60, 2**60 + 1, None], "Int64")
+    dates = pd.to_datetime(DAYS[[0, 0, 1, 1, 2]])
+    pd.DataFrame({"date": dates, "k": keys, "v": [3.5, 1, 4, 1, 5]}).to_parquet(tmp_path / "a")
+    frame = read_table(tmp_path / "a", pivot="k", skip_bottom=1)
+    assert list(frame) == [str(2**60), str(2**60 + 1)]
 
 
 def test_series_that_are_spelt_out_are_marked(read):

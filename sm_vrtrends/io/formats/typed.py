@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import require
+from ..._typing import Array
 from ..cells import to_cell
-from ..column import Numbers
+from ..column import Dates, Numbers
 from .value_labels import with_labels
 
 
@@ -86,23 +87,39 @@ def _name(label: Any) -> str:
 
 def _cells(column: pd.Series) -> Sequence[str]:
     dtype = column.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in "fiu" and dtype not in ("f2", "f4"):
-        return Numbers(np.asarray(column.array))
-    if dtype.kind in "fb" and getattr(dtype, "itemsize", 8) != 4:
-        return Numbers(column.to_numpy("f8", na_value=np.nan))
-    if dtype.kind == "f":
-        # By its shortest decimal, a single-precision 0.1 stays 0.1.
-        codes, values = pd.factorize(column.to_numpy("f4", na_value=np.nan), use_na_sentinel=False)
-        return Numbers(values.astype(str).astype(float)[codes])
+    if dtype.kind in "iu" and not column.hasnans:
+        return Numbers(column.to_numpy(f"{dtype.kind}8"))
+    if dtype.kind == "f" and getattr(dtype, "itemsize", 8) == 4:
+        return Numbers(_shortest(column.to_numpy("f4", na_value=np.nan)))
+    if dtype.kind in "fbiu":
+        numbers = column.to_numpy("f8", na_value=np.nan)
+        if dtype.kind == "f" or not (abs(numbers) >= 2**53).any():  # long keys would merge
+            return Numbers(numbers)
     if isinstance(dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     try:
         codes, values = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and records
         codes, values = pd.factorize(column.map(str, na_action="ignore"))
-    if isinstance(values, pd.DatetimeIndex) and not values.tz and values.equals(values.floor("s")):
-        texts = np.datetime_as_string(values.to_numpy(), "s").tolist()
-    else:
-        texts = list(map(to_cell, values))
-    cells: list[str] = np.fromiter([*texts, ""], object)[codes].tolist()
+    if isinstance(values, pd.DatetimeIndex) and not values.tz and not column.hasnans:
+        seconds = values.to_numpy("datetime64[s]")
+        if (values == seconds).all() and 1000 <= values.min().year <= values.max().year < 3000:
+            return Dates(seconds[codes])
+    cells: list[str] = np.fromiter([*map(to_cell, values), ""], object)[codes].tolist()
     return cells
+
+
+def _shortest(single: np.ndarray) -> Array:
+    """Single-precision numbers by their shortest decimals, so that 0.1 stays 0.1."""
+    values = single.astype(float)
+    # In this range the powers of ten below are exact, and so is each rounding.
+    usual = (abs(values) > 1e-4) & (abs(values) < 1e6)
+    rare = ~usual & np.isfinite(values) & (values != 0)
+    values[rare] = single[rare].astype(str).astype(float)
+    exact = values[usual]
+    best, scale = exact, 10 ** (8 - np.floor(np.log10(abs(exact))).astype(np.int64))
+    for _ in range(4):  # nine digits always suffice, and six hold any shorter decimal
+        rounded = np.rint(exact * scale) / scale
+        best, scale = np.where(rounded.astype("f4") == exact, rounded, best), scale / 10
+    values[usual] = best
+    return values

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..column import BARE, Column
+from ..column import BARE, Column, Dates
 from ..notes import Notes
 
 _MONTH_NAMES = (
@@ -91,11 +91,11 @@ def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.Datet
     return index[column.distinct()[0]]
 
 
-def _iso(cells: list[str]) -> pd.DatetimeIndex | None:
+def _iso(cells: Sequence[str]) -> pd.DatetimeIndex | None:
     """Valid dates in the form that NumPy reads, if all are such."""
     with suppress(ValueError):
-        if all(map(ISO.fullmatch, cells)):
-            dates = np.array(cells, "datetime64[us]")
+        if isinstance(cells, Dates) or all(map(ISO.fullmatch, cells)):
+            dates = np.array(cells.stored if isinstance(cells, Dates) else cells, "datetime64[us]")
             ends = to_index([dates.min().item(), dates.max().item()], Notes())
             return pd.DatetimeIndex(dates.astype(ends.dtype))  # the unit of any other dates
     return None

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ..column import Column, Numbers
+from ..column import Column, Typed
 from ..notes import Notes
 from .dates import build, from_seasons, full_years, to_index
 
@@ -17,7 +17,7 @@ _FIRST_YEAR, _LAST_YEAR = 1000, 2200
 
 def as_numbers(column: Column) -> Array:
     """The cells as plain numbers, with NaN for all others."""
-    if isinstance(column.cells, Numbers) or not np.isnan(column.bare).any():
+    if isinstance(column.cells, Typed) or not np.isnan(column.bare).any():
         return column.bare
     codes, cells = column.distinct()
     pointed = [cell.replace(",", ".") for cell in cells]
