@@ -105,6 +105,12 @@ def test_long_nullable_keys_stay_apart(tmp_path):
     assert list(frame) == [str(2**60), str(2**60 + 1)]
 
 
+def test_a_turned_table_without_dates_keeps_the_rows_of_the_bulk(read):
+    values = np.random.default_rng(0).integers(10, 99, (12, 5)) + 0.5
+    lines = [",".join([f"s{i}", *map(str, row)]) for i, row in enumerate(values)]
+    assert np.array_equal(read("\n".join(lines), transpose=True, date=False), values.T)
+
+
 def test_series_that_are_spelt_out_are_marked(read):
     assert read("\n".join(TABLES["wide"]), columns="a*,b").attrs["named"] == ["b"]
 
