@@ -1,13 +1,15 @@
 """``screen``."""
 
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from .._typing import DetOrder
+from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataOptions, DataSettings
-from ..inference.common.analysis import analyse
+from ..inference.common.analysis import Analysis
 from ..inference.common.signatures import takes
 from ..inference.screen import record as screening
-from ..inference.screen.record import DEFAULT_ORDERS, ScreenSettings
+from ..inference.screen.plan import only_grouped
+from ..inference.screen.settings import DEFAULT_ORDERS, ScreenSettings
 from ..results.screen.result import ScreenResults
 
 
@@ -21,6 +23,7 @@ def screen(
     signif: float = 0.05,
     orders: tuple[float, int] = DEFAULT_ORDERS,
     groups: Any = None,
+    ungrouped: Literal["raise", "drop"] = "raise",
     against: Any = None,
     progress: bool | None = None,
     **options: Unpack[DataOptions],
@@ -48,6 +51,8 @@ def screen(
         Try only subsets within one group, such as a sector. Give each series' group by name or
         in the columns' order, or each group's list of names, or the name of a level or
         coordinate of the columns.
+    ungrouped : {"raise", "drop"}, default "raise"
+        What to do about series that `groups` does not list: refuse, or leave them out.
     against : label, optional
         The column that is in every subset, as its last member. It needs no group.
     progress : bool, optional
@@ -80,6 +85,8 @@ def screen(
     >>> res.vectors[0].round(1)
     array([ 1. , -0.5])
     """
-    settings = ScreenSettings(size, top, signif, orders, groups, against, progress)
-    analysis = analyse(endog, DataSettings(det_order, **options))
+    settings = ScreenSettings(size, top, signif, orders, groups, against, progress, ungrouped)
+    data = DataSettings(det_order, **options)
+    panel, exog = clean_panel(endog, data, choose=lambda panel: only_grouped(panel, settings))
+    analysis = Analysis(make_sample(panel, exog, data))
     return ScreenResults(screening.screen(analysis, settings))

@@ -1,6 +1,6 @@
 """Everything that the tests need to know about a user's data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -234,11 +234,15 @@ def _named(endog: Any, weights: Any) -> list[Any]:
 
 
 def clean_panel(
-    endog: Any, settings: DataSettings, window: int | None = None
+    endog: Any,
+    settings: DataSettings,
+    window: int | None = None,
+    choose: Callable[[Panel], Panel] | None = None,
 ) -> tuple[Panel, Array | None]:
     """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
 
-    ``window`` is the most rows that will be analysed together, if not all.
+    ``window`` is the most rows that will be analysed together, if not all. ``choose`` narrows the
+    sorted panel before its holes are dealt with, so that what it leaves out decides nothing.
     """
     given = to_panel(endog, settings.time_dim)
     if settings.basis is None:
@@ -248,6 +252,7 @@ def clean_panel(
     if undated and (doubt := sideways(labels.columns)):
         given.warn(doubt, TransposedWarning)
     ordered = order_time(given, settings.duplicates)
+    ordered = ordered if choose is None else choose(ordered)
     complete = handle_missing(ordered, settings.missing)
     check_named(ordered, complete, settings.missing, _named(endog, settings.weights))
     panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
 from sm_vrtrends.cli import main
-from sm_vrtrends.inference.screen import record
+from sm_vrtrends.inference.screen import plan
 
 NAMES = ["NA", "b", "=c", "d, Inc", "e", "copy"]
 
@@ -66,7 +66,7 @@ def test_groups_and_a_benchmark(run, logs, separator):
 
 
 def test_the_advice_works_as_printed(run, monkeypatch):
-    monkeypatch.setattr(record, "MAX_ROWS", 1_000)
+    monkeypatch.setattr(plan, "MAX_ROWS", 1_000)
     pd.DataFrame(np.exp(np.random.default_rng(0).random((40, 50)))).add_prefix("s").to_csv(
         "prices.csv", index=False
     )

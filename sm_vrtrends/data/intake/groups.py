@@ -76,7 +76,7 @@ def _by_label(groups: Any, labels: Labels) -> Any:
 def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple[Indices, pd.Index]:
     """The group of each column in use, as a position among the groups' names, and those names.
 
-    The column ``exempt`` needs no group, and gets -1.
+    The column ``exempt``, and any that has no group, gets -1.
     """
     groups = _as_series(groups, labels)
     if isinstance(groups, str):
@@ -94,10 +94,4 @@ def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple
         codes, names = values.factorize()
     except (TypeError, ValueError) as error:
         raise ValueError(f"{_FORMS}; {error}.") from None
-    absent = np.flatnonzero((codes < 0) & (np.arange(len(codes)) != exempt))
-    if len(absent):
-        raise ValueError(
-            f"groups has no group for column {labels.column_names(absent)}. Give each series one, "
-            "or leave these out of the data."
-        )
     return np.where(np.arange(len(codes)) == exempt, -1, codes), names

@@ -216,7 +216,8 @@ def check_named(given: Panel, complete: Panel, mode: str, named: list[Any]) -> N
     if mode not in ("auto", "patch") or kept is None or not named:
         return
     wanted = set(named)
-    aside = np.setdiff1d(np.arange(labels.n_given), kept)
+    offered = np.arange(labels.n_given) if labels.kept is None else labels.kept
+    aside = np.flatnonzero(~np.isin(offered, kept))
     if len(lost := aside[[label in wanted for label in labels.columns[aside]]]):
         complete.warn(
             f"missing={mode!r} set aside {labels.column_names(lost, 12)}, which you named, for "

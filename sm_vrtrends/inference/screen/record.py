@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, combinations, repeat
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._checks import integer, level, plural
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array, Indices
@@ -18,60 +16,19 @@ from ...core.screen.false_discovery import Ranking, adjust, largest_tests, step_
 from ...core.screen.subset_ratios import SubsetRatios
 from ...core.screen.subsets import BLOCK, Plan
 from ...data.detrending.residuals import Recipe
-from ...data.intake.groups import read_groups
-from ...data.intake.labels import Labels
-from ...data.intake.matching import locate
 from ...data.sample import Sample
 from ...distributions.far_tail import TailCurve, tail_curve
 from ..common.analysis import Analysis
-from ..common.settings import parse_orders
+from .doubts import standing_still, uneven_volatility
+from .plan import make_plan
+from .settings import NOUNS, ScreenSettings
 
-DEFAULT_ORDERS = (1.1, 1)
-#: What a subset of each size is called.
-NOUNS = {2: "pair", 3: "triple", 4: "quadruple"}
 #: What a subset can owe its result to. Where several hold, the first is given.
 MARKS = ("", "stationary", "duplicate", "pair", "triple")
 #: A spread whose changes have less than this share of the variance of its largest term's.
 DUPLICATE = 1e-3
 
-_UNEVEN = 0.25  # the gap between the shares of time and of squared changes that gets a note
-
-MAX_SUBSETS = 1_000_000_000  # a few minutes
-MAX_ROWS = 5_000_000
-_MAX_ENTRIES = 10_000**2  # in each of three Gram matrices: 2.4 GB
-_MAX_NUMBERS = 250_000_000  # in the data, which are held up to three times over
 _MAX_REREAD = 2_000_000_000  # observations of subsets that Gram matrices cannot resolve
-
-
-@dataclass(frozen=True, eq=False)
-class ScreenSettings:
-    """The options of a screen. Those that name series are checked against the data later."""
-
-    size: int
-    top: int | None
-    signif: float
-    orders: Any
-    groups: Any
-    against: Any
-    progress: bool | None
-
-    def __post_init__(self) -> None:
-        vars(self).update(
-            size=integer(self.size, "size", min(NOUNS), max(NOUNS)),
-            top=None if self.top is None else integer(self.top, "top", 1, MAX_ROWS),
-            signif=level(self.signif),
-            orders=parse_orders(self.orders, inverse=False),
-        )
-        if self.orders[1] != 1 or self.orders[0] > 2:
-            raise ValueError(
-                "orders must be (d_left, 1) in a screen, with d_left above 1 and at most 2, such "
-                f"as the default 1.1; got {self.orders!r}."
-            )
-        if self.groups is not None and self.against is not None and self.size == 2:
-            raise ValueError(
-                "groups= does not apply to pairs with against=, as each has only one series "
-                "besides the benchmark. Leave one of them out, or use size=3."
-            )
 
 
 @stored
@@ -114,68 +71,6 @@ class Screening:
         return self.analysis.sample.residuals().times(weights.T)
 
 
-def _benchmark(against: Any, labels: Labels) -> int | None:
-    if against is None:
-        return None
-    if not (pd.api.types.is_scalar(against) or isinstance(against, tuple)):
-        raise ValueError(
-            "against must be the name of one column, or its position if they have no names; got "
-            f"a {type(against).__name__}. Join the benchmark to the data as a column, and name it."
-        )
-    column = int(locate([against], labels.given_columns, "against")[0])
-    if labels.kept is None:
-        return column
-    if column not in labels.kept:
-        raise ValueError(
-            f"The benchmark {against!r} is incomplete, and was left out. "
-            "Use missing='drop' or missing='interpolate'."
-        )
-    return int(np.flatnonzero(labels.kept == column)[0])
-
-
-def _make_plan(codes: Indices, size: int, benchmark: int | None, grouped: bool) -> Plan:
-    order = np.argsort(codes, kind="stable")
-    order = order[order != benchmark]
-    plan = Plan(tuple(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)), size, benchmark)
-    if not plan.n_subsets:
-        problem = (
-            f"no group has {plan.chosen} series. Use larger groups"
-            if grouped and len(codes) >= size
-            else f"the data have {plural(len(codes), 'series')}. Give at least {size}"
-        )
-        raise ValueError(f"There is no {NOUNS[size]} to test: {problem}.")
-    return plan._replace(groups=tuple(group for group in plan.groups if len(group) >= plan.chosen))
-
-
-def _check_feasible(plan: Plan, sample: Sample, top: int | None) -> None:
-    """Refuse, before any work is done, what would not finish or not fit in memory."""
-    count, fewer = plural(plan.n_subsets, NOUNS[plan.size]), "Use fewer series, groups= or against="
-    if plan.n_subsets > MAX_SUBSETS:
-        raise ValueError(f"There are {count}, and a screen tries at most {MAX_SUBSETS:,}. {fewer}.")
-    if (entries := sum(len(cell) ** 2 for cell in plan.cells())) > _MAX_ENTRIES:
-        raise ValueError(
-            f"The Gram matrices of {sample.neqs:,} series would take {24 * entries / 1e9:,.1f} GB "
-            f"of memory; a screen takes those of {_MAX_ENTRIES**0.5:,.0f} at most. {fewer}."
-        )
-    if sample.nobs * sample.neqs > _MAX_NUMBERS:
-        raise ValueError(
-            f"The data are {sample.nobs:,} x {sample.neqs:,}, and a screen holds them in memory, "
-            f"up to {_MAX_NUMBERS:,} numbers. Use fewer series or fewer dates."
-        )
-    if top is None and plan.n_subsets > MAX_ROWS:
-        raise ValueError(
-            f"There are {count}, and a screen keeps at most {MAX_ROWS:,} rows. Pass top=1000 to "
-            "keep the best; their p-values are still adjusted for all."
-        )
-    free = sample.nobs - sample.terms.regressors.shape[1]
-    if free < 2 * plan.size:
-        raise ValueError(
-            f"Too few observations: {NOUNS[plan.size]}s need at least "
-            f"{2 * plan.size + sample.nobs - free} with these deterministic terms, and the data "
-            f"have {sample.nobs}. Use a longer sample or fewer terms."
-        )
-
-
 def _detrended(sample: Sample) -> tuple[Array, Array]:
     """The whole residuals, and the length below which each column is rounding error."""
     residuals, terms = sample.residuals(), sample.terms
@@ -183,25 +78,6 @@ def _detrended(sample: Sample) -> tuple[Array, Array]:
         return residuals.dense, residuals.floor
     recipe = Recipe(terms.regressors, sample.probe.first if terms.det_order >= 0 else None)
     return recipe(blocks.load(sample.values), slice(None), slice(None)), residuals.floor
-
-
-def _uneven_volatility(series: Array, labels: Labels) -> list[str]:
-    """A note if the squared changes of up to 100 of the series gather towards one end."""
-    squares = np.diff(series[:, :: -(-series.shape[1] // 100)], axis=0) ** 2
-    totals = squares.sum(axis=0)
-    if not totals.any():
-        return []
-    shares = (squares[:, totals > 0] / totals[totals > 0]).mean(axis=1).cumsum()
-    elapsed = np.arange(1, len(shares) + 1) / len(shares)
-    row = int(abs(shares - elapsed).argmax())
-    # The second limit is what chance leaves in few short series.
-    if abs(shares[row] - elapsed[row]) < max(_UNEVEN, 3 / squares.size**0.5):
-        return []
-    return [
-        f"The volatility is uneven: up to {labels.row_name(row + 1)}, {elapsed[row]:.0%} of the "
-        f"sample holds {shares[row]:.0%} of the squared changes. That can make many false "
-        "discoveries. Take logs of prices, or screen a stretch of even volatility."
-    ]
 
 
 def _rank(
@@ -235,12 +111,7 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     """Test, rank, describe and mark the subsets."""
     sample, size, d_left = analysis.sample, settings.size, settings.orders[0]
     labels, terms = sample.labels, sample.terms
-    benchmark = _benchmark(settings.against, labels)
-    codes, names = np.zeros(sample.neqs, dtype=np.intp), None
-    if settings.groups is not None:
-        codes, names = read_groups(settings.groups, labels, benchmark)
-    plan = _make_plan(codes, size, benchmark, names is not None)
-    _check_feasible(plan, sample, settings.top)
+    plan, codes, names = make_plan(sample, settings)
 
     series, floor = _detrended(sample)
     ratios = SubsetRatios(series, floor, d_left, plan.cells())
@@ -270,7 +141,8 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         mark[shares < DUPLICATE] = MARKS.index("duplicate")
         mark[(own_pvalues[members] <= limits[0]).any(axis=0)] = MARKS.index("stationary")
 
-    notes = _uneven_volatility(series, labels) if ranking.n_discoveries else []
+    notes = uneven_volatility(series, labels) if ranking.n_discoveries else []
+    notes += standing_still(sample, used)
     if len(alone := np.flatnonzero(np.isnan(own))):
         notes.append(
             f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small."
@@ -291,8 +163,8 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         limits,
         own,
         own_pvalues,
-        benchmark,
-        None if names is None else codes,
+        plan.benchmark,
+        codes,
         names,
         laws[size].errors,
         tuple(notes),

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...inference.screen.record import NOUNS, Screening
+from ...inference.screen.record import Screening
+from ...inference.screen.settings import NOUNS
 from ..common.canvas import literal, panels, time_axis
 from ..common.wording import percent
 

@@ -12,7 +12,8 @@ from ..._notes import detail
 from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...data.intake.labels import Labels, plain
-from ...inference.screen.record import DUPLICATE, MARKS, NOUNS, Screening
+from ...inference.screen.record import DUPLICATE, MARKS, Screening
+from ...inference.screen.settings import NOUNS
 from ..common import wording
 from ..common.base import Results, frozen
 from ..common.wording import Block

@@ -1,0 +1,46 @@
+"""The options of a screen."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..._checks import choice, integer, level
+from ..common.settings import parse_orders
+
+DEFAULT_ORDERS = (1.1, 1)
+#: What a subset of each size is called.
+NOUNS = {2: "pair", 3: "triple", 4: "quadruple"}
+MAX_ROWS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ScreenSettings:
+    """The options of a screen. Those that name series are checked against the data later."""
+
+    size: int
+    top: int | None
+    signif: float
+    orders: Any
+    groups: Any
+    against: Any
+    progress: bool | None
+    ungrouped: str = "raise"
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            size=integer(self.size, "size", min(NOUNS), max(NOUNS)),
+            top=None if self.top is None else integer(self.top, "top", 1, MAX_ROWS),
+            signif=level(self.signif),
+            orders=parse_orders(self.orders, inverse=False),
+        )
+        if choice(self.ungrouped, "ungrouped", ("raise", "drop")) == "drop" and self.groups is None:
+            raise ValueError("ungrouped='drop' applies only with groups=. Give the groups too.")
+        if self.orders[1] != 1 or self.orders[0] > 2:
+            raise ValueError(
+                "orders must be (d_left, 1) in a screen, with d_left above 1 and at most 2, such "
+                f"as the default 1.1; got {self.orders!r}."
+            )
+        if self.groups is not None and self.against is not None and self.size == 2:
+            raise ValueError(
+                "groups= does not apply to pairs with against=, as each has only one series "
+                "besides the benchmark. Leave one of them out, or use size=3."
+            )
