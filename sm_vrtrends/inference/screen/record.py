@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, combinations, repeat
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from ...data.sample import Sample
 from ...distributions.far_tail import TailCurve, tail_curve
 from ..common.analysis import Analysis
 from .doubts import standing_still, uneven_volatility
+from .placebos import Placebos
 from .plan import make_plan
 from .settings import NOUNS, ScreenSettings
 
@@ -56,6 +58,9 @@ class Screening:
     group_names: pd.Index | None
     errors: tuple[float, float] | None  # see TailCurve
     notes: tuple[str, ...]
+    n_placebo: int = 0  # as asked for
+    placebos: Placebos | None = None  # None if none were asked for, or needed
+    holdout: Any = None
 
     @property
     def n_unaided(self) -> int:
@@ -168,4 +173,5 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         names,
         laws[size].errors,
         tuple(notes),
+        settings.n_placebo,
     )

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._checks import choice, integer, level
-from ..common.settings import parse_orders
+from ..._typing import Rng
+from ..common.settings import make_seed, parse_orders
 
 DEFAULT_ORDERS = (1.1, 1)
 #: What a subset of each size is called.
@@ -24,6 +25,8 @@ class ScreenSettings:
     against: Any
     progress: bool | None
     ungrouped: str = "raise"
+    n_placebo: int = 39
+    rng: Rng = 0  # an integer once checked
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -31,6 +34,8 @@ class ScreenSettings:
             top=None if self.top is None else integer(self.top, "top", 1, MAX_ROWS),
             signif=level(self.signif),
             orders=parse_orders(self.orders, inverse=False),
+            n_placebo=integer(self.n_placebo, "n_placebo", 0),
+            rng=make_seed(self.rng),
         )
         if choice(self.ungrouped, "ungrouped", ("raise", "drop")) == "drop" and self.groups is None:
             raise ValueError("ungrouped='drop' applies only with groups=. Give the groups too.")
