@@ -1,13 +1,17 @@
 """``screen``."""
 
+from dataclasses import replace
 from typing import Any, Literal, Unpack
 
-from .._typing import DetOrder
-from ..data.sample import clean_panel, make_sample
+from .._typing import DetOrder, Rng
+from ..data.sample import complete_panel, make_sample, ordered_panel
 from ..data.settings import DataOptions, DataSettings
+from ..data.split import split_sample
 from ..inference.common.analysis import Analysis
 from ..inference.common.signatures import takes
 from ..inference.screen import record as screening
+from ..inference.screen.holdout import confirm
+from ..inference.screen.holdout_spreads import latest_zscores
 from ..inference.screen.plan import only_grouped
 from ..inference.screen.settings import DEFAULT_ORDERS, ScreenSettings
 from ..results.screen.result import ScreenResults
@@ -25,6 +29,9 @@ def screen(
     groups: Any = None,
     ungrouped: Literal["raise", "drop"] = "raise",
     against: Any = None,
+    n_placebo: int = 39,
+    rng: Rng = 0,
+    holdout: Any = None,
     progress: bool | None = None,
     **options: Unpack[DataOptions],
 ) -> ScreenResults:
@@ -32,7 +39,8 @@ def screen(
 
     A subset's statistic is the trace of :func:`coint_vr`, with the same `orders`, for the null
     that its members have no relation. Its p-value is that of Gaussian random walks of the
-    sample's length, and is adjusted for the false discovery rate over all subsets tried.
+    sample's length. If that gives a discovery, each p-value is raised to its rank in placebo
+    panels, where that is larger. It is adjusted for the false discovery rate over all subsets.
 
     Parameters
     ----------
@@ -55,6 +63,15 @@ def screen(
         What to do about series that `groups` does not list: refuse, or leave them out.
     against : label, optional
         The column that is in every subset, as its last member. It needs no group.
+    n_placebo : int, default 39
+        The number of placebo panels: the data's own changes with random signs, which keeps
+        their volatility and jumps and destroys relations. 0 gives the Gaussian p-values.
+    rng : int, Generator or None, default 0
+        The seed of the placebos.
+    holdout : float, str or date, optional
+        Keep the later rows from the screen, and test each spread on them with its vector
+        fixed. Give their share of the rows, such as 0.3, or the date or label of the first,
+        such as ``"2015-01-01"``. A whole number is taken only where the rows are years.
     progress : bool, optional
         Show a progress bar. By default it appears for slow work on a terminal or in a notebook.
 
@@ -70,7 +87,9 @@ def screen(
     Notes
     -----
     A screen is in-sample: it picks the spreads that happened to revert best, so their
-    half-lives are too short. Confirm a subset on data that the screen has not seen.
+    half-lives are too short. `holdout` confirms them on rows that the screen has not seen.
+    The deterministic terms, with at least a constant, are fitted anew on those rows, and
+    `missing` applies to each side of the split by itself.
 
     Examples
     --------
@@ -84,9 +103,19 @@ def screen(
     (15, 1, ['b', 'e'])
     >>> res.vectors[0].round(1)
     array([ 1. , -0.5])
+    >>> vrt.screen(y, holdout=0.3).to_frame().loc[0, ["member_1", "member_2", "held"]].tolist()
+    ['b', 'e', True]
     """
-    settings = ScreenSettings(size, top, signif, orders, groups, against, progress, ungrouped)
+    settings = ScreenSettings(
+        size, top, signif, orders, groups, against, progress, ungrouped, n_placebo, rng
+    )
     data = DataSettings(det_order, **options)
-    panel, exog = clean_panel(endog, data, choose=lambda panel: only_grouped(panel, settings))
-    analysis = Analysis(make_sample(panel, exog, data))
-    return ScreenResults(screening.screen(analysis, settings))
+    panel = only_grouped(ordered_panel(endog, data), settings)
+    if holdout is None:
+        sample, later = make_sample(*complete_panel(panel, data, endog), data), None
+    else:
+        sample, later = split_sample(panel, holdout, data, endog)
+    record = screening.screen(Analysis(sample), settings)
+    if later is not None:
+        record = replace(record, holdout=confirm(record, later))
+    return ScreenResults(record, latest_zscores(record))

@@ -1,6 +1,6 @@
 """Everything that the tests need to know about a user's data."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -233,17 +233,8 @@ def _named(endog: Any, weights: Any) -> list[Any]:
     return named
 
 
-def clean_panel(
-    endog: Any,
-    settings: DataSettings,
-    window: int | None = None,
-    choose: Callable[[Panel], Panel] | None = None,
-) -> tuple[Panel, Array | None]:
-    """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
-
-    ``window`` is the most rows that will be analysed together, if not all. ``choose`` narrows the
-    sorted panel before its holes are dealt with, so that what it leaves out decides nothing.
-    """
+def ordered_panel(endog: Any, settings: DataSettings, window: int | None = None) -> Panel:
+    """The user's data in the order of time, holes and all."""
     given = to_panel(endog, settings.time_dim)
     if settings.basis is None:
         check_short_side(window or given.values.shape[0], given.values.shape[1])
@@ -251,13 +242,28 @@ def clean_panel(
     undated = labels.indexes and labels.dims == ("series",) and not labels.dated
     if undated and (doubt := sideways(labels.columns)):
         given.warn(doubt, TransposedWarning)
-    ordered = order_time(given, settings.duplicates)
-    ordered = ordered if choose is None else choose(ordered)
+    return order_time(given, settings.duplicates)
+
+
+def complete_panel(
+    ordered: Panel, settings: DataSettings, endog: Any = None
+) -> tuple[Panel, Array | None]:
+    """The panel without holes, and its rows of ``exog``; ``endog`` is what it was read from."""
     complete = handle_missing(ordered, settings.missing)
     check_named(ordered, complete, settings.missing, _named(endog, settings.weights))
     panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)
     exog = settings.exog
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
+
+
+def clean_panel(
+    endog: Any, settings: DataSettings, window: int | None = None
+) -> tuple[Panel, Array | None]:
+    """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
+
+    ``window`` is the most rows that will be analysed together, if not all.
+    """
+    return complete_panel(ordered_panel(endog, settings, window), settings, endog)
 
 
 def column_names(exog: Any, count: int) -> tuple[Any, ...]:
@@ -283,7 +289,7 @@ def _check_length(nobs: int, width: int, n_terms: int) -> None:
         )
 
 
-def _on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
+def on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
     """The panel and the seasons in periods of its rows, where only every so many were complete."""
     if panel.clock is None or len(panel.clock.times) < MIN_NOBS:
         return panel, seasons
@@ -303,7 +309,7 @@ def _on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
 def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:
     """Put a complete panel under the model that the settings describe."""
     det_order = settings.det_order
-    panel, seasons = _on_own_clock(panel, settings.seasons)
+    panel, seasons = on_own_clock(panel, settings.seasons)
     n_terms = det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1])
     _check_length(panel.values.shape[0], panel.values.shape[1], n_terms)
     space, panel = make_space(panel, settings)

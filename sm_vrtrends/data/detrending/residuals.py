@@ -76,6 +76,12 @@ class Residuals:
         )
         return replace(recipe, coefficients=fit)
 
+    def whole(self) -> Array:
+        """All the residuals in memory, however large."""
+        if self.dense is not None:
+            return self.dense
+        return self._recipe(blocks.load(self._values), _ALL, _ALL)
+
     def over_rows(self, func: Callable[[Array, int], Any], halo: int = 0) -> Any:
         """Sum ``func(block, skip)``; a block starts with ``skip <= halo`` earlier rows."""
         if self.dense is not None:

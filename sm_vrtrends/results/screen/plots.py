@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from ...inference.screen.holdout_spreads import combine
 from ...inference.screen.record import Screening
 from ...inference.screen.settings import NOUNS
 from ..common.canvas import literal, panels, time_axis
@@ -50,6 +52,12 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
     labels = record.analysis.sample.labels
     spreads = record.spreads(rows)
     time = time_axis(labels.time, len(spreads))
+    holdout, split = record.holdout, len(spreads)
+    if holdout is not None:
+        later = combine(holdout.deviations, record.members[rows], record.vectors[rows])
+        spreads = np.vstack([spreads, later])
+        earlier = pd.RangeIndex(split) if labels.time is None else labels.time
+        time = time_axis(earlier.append(holdout.labels.time), len(spreads))
     for axis, row, spread in zip(axes[1:], rows, spreads.T, strict=False):
         found = row < record.n_discoveries
         axis.plot(time, spread, color="C0" if found else "0.55", linewidth=0.7)
@@ -57,6 +65,13 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
         names = ", ".join(map(literal, labels.columns[record.members[row]]))
         life = f"half-life {record.half_lives[row]:.1f} {record.analysis.sample.row_period}s"
         axis.set_title(f"{names}: {life if found else 'not significant'}", fontsize="medium")
+        if holdout is not None:
+            pvalue = holdout.pvalues[row]
+            verdict = "held" if pvalue <= record.signif else "did not hold"
+            label = f"holdout: {'not tested' if np.isnan(pvalue) else verdict}"
+            axis.axvspan(time[split], time[-1], color="0.92", zorder=0)
+            axis.axvline(time[split], color="C3", linestyle="--", linewidth=0.8, label=label)
+            axis.legend(fontsize="x-small", loc="upper left")
         axis.set_ylabel("spread")
         axis.tick_params("x", labelsize="small")
     return figure

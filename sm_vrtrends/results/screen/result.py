@@ -7,33 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..._checks import integer, plural
+from ..._checks import integer
 from ..._notes import detail
 from ..._pickles import stored
-from ..._typing import Array, Indices
+from ..._typing import Array, Mask
 from ...data.intake.labels import Labels, plain
-from ...inference.screen.record import DUPLICATE, MARKS, Screening
-from ...inference.screen.settings import NOUNS
-from ..common import wording
+from ...inference.screen.holdout_spreads import latest_zscores
+from ...inference.screen.record import MARKS, Screening
 from ..common.base import Results, frozen
 from ..common.wording import Block
+from . import sentences, tables
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
-
-_FEWEST_ROWS, _MOST_ROWS = 5, 20
-
-
-def _probability(value: float) -> str:
-    if value < 1e-13:
-        return "<1e-13"
-    return f"{value:.3f}" if value >= 0.01 else f"{value:.1e}"
-
-
-def _name(label: Any) -> str:
-    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 @stored
@@ -58,6 +46,7 @@ class ScreenResults(Results):
     """
 
     _record: Screening
+    _zscores: Array | None = None  # pickles of 0.2 have none
 
     @property
     def nobs(self) -> int:
@@ -99,6 +88,23 @@ class ScreenResults(Results):
         """How many of those have an adjusted p-value of at most `signif`, marked ones too."""
         return self._record.n_discoveries
 
+    @property
+    def n_placebo(self) -> int:
+        """The number of placebo panels asked for. None is drawn unless there is a discovery."""
+        return self._record.n_placebo
+
+    @property
+    def n_discoveries_gaussian(self) -> int:
+        """The number of discoveries before the placebos."""
+        placebos = self._record.placebos
+        return self.n_discoveries if placebos is None else placebos.n_gaussian
+
+    @property
+    def holdout_nobs(self) -> int:
+        """The number of held-out observations in use, which :attr:`nobs` does not count."""
+        holdout = self._record.holdout
+        return 0 if holdout is None else int(holdout.nobs)
+
     @cached_property
     def statistics(self) -> Array:
         """The trace statistics; infinite for an exact relation."""
@@ -108,6 +114,12 @@ class ScreenResults(Results):
     def pvalues(self) -> Array:
         """The p-value of each subset, had it been the only one tried."""
         return frozen(self._record.pvalues)
+
+    @cached_property
+    def pvalues_gaussian(self) -> Array:
+        """The p-values before the placebos: those of Gaussian random walks."""
+        placebos = self._record.placebos
+        return self.pvalues if placebos is None else frozen(placebos.gaussian)
 
     @cached_property
     def pvalues_adjusted(self) -> Array:
@@ -124,6 +136,43 @@ class ScreenResults(Results):
         """Each spread's half-life in observations, from an AR(1) fitted by least squares."""
         return frozen(self._record.half_lives)
 
+    @cached_property
+    def zscores(self) -> Array:
+        """Each spread's latest value in its standard deviations; NaN for an exact relation.
+
+        With a holdout it is the last held-out value, and the deterministic terms and the
+        standard deviation are those of the screened rows.
+        """
+        return frozen(latest_zscores(self._record) if self._zscores is None else self._zscores)
+
+    @cached_property
+    def holdout_pvalues(self) -> Array | None:
+        """The p-value of a unit root in each held-out spread, unadjusted; NaN if untested."""
+        holdout = self._record.holdout
+        return None if holdout is None else frozen(holdout.pvalues)
+
+    @cached_property
+    def holdout_half_life(self) -> Array | None:
+        """Each spread's half-life in the held-out rows; None without a holdout."""
+        holdout = self._record.holdout
+        return None if holdout is None else frozen(holdout.half_lives)
+
+    @cached_property
+    def held(self) -> Mask | None:
+        """Whether each of :attr:`holdout_pvalues` is at most `signif`; None without a holdout."""
+        pvalues = self.holdout_pvalues
+        return None if pvalues is None else frozen(pvalues <= self.signif, bool)
+
+    def _further_columns(self) -> dict[str, Any]:
+        columns: dict[str, Any] = {"zscore": self.zscores, "pvalue_gaussian": self.pvalues_gaussian}
+        if self._record.holdout is None:
+            return columns
+        return columns | {
+            "holdout_pvalue": self.holdout_pvalues,
+            "holdout_half_life": self.holdout_half_life,
+            "held": self.held,
+        }
+
     @property
     def series(self) -> pd.DataFrame:
         """Each series' own test of a unit root, and whether that marks its subsets."""
@@ -138,6 +187,8 @@ class ScreenResults(Results):
     def _notes(self) -> list[str]:
         record = self._record
         notes = [*record.analysis.sample.notes, *record.notes]
+        if record.holdout is not None:
+            notes += record.holdout.notes
         if record.errors is not None:
             usual, far = (f"{error:.0%}" for error in record.errors)
             notes.append(
@@ -181,8 +232,10 @@ class ScreenResults(Results):
         DataFrame
             ``member_1``, ``member_2``, ...; ``group``, if there are groups; ``statistic``,
             ``pvalue``, ``pvalue_adjusted`` and ``reject``; the vector as ``weight_1``,
-            ``weight_2``, ...; ``half_life``; and ``mark``, which is ``"stationary"``,
-            ``"duplicate"``, ``"pair"``, ``"triple"`` or empty.
+            ``weight_2``, ...; ``half_life``; ``mark``, which is ``"stationary"``,
+            ``"duplicate"``, ``"pair"``, ``"triple"`` or empty; ``zscore`` and
+            ``pvalue_gaussian``; and with a holdout, ``holdout_pvalue``, ``holdout_half_life``
+            and ``held``.
         """
         record, names = self._record, self._labels.columns.to_flat_index()
         columns: dict[str, Any] = {
@@ -198,11 +251,14 @@ class ScreenResults(Results):
             **{f"weight_{i}": weights for i, weights in enumerate(record.vectors.T, 1)},
             "half_life": record.half_lives,
             "mark": pd.Index(MARKS).take(record.marks),
+            **self._further_columns(),
         }
         return pd.DataFrame(columns)
 
     def plot(self, n_spreads: int = 3, *, ax: Any = None, fig: Any = None) -> "Figure":
         """The p-values against those of chance, and the best spreads that have no mark.
+
+        With a holdout the spreads go on past the split, about the screened rows' terms.
 
         Parameters
         ----------
@@ -242,7 +298,7 @@ class ScreenResults(Results):
         import xarray as xr
 
         record, terms = self._record, self._record.analysis.sample.terms
-        names = np.array([_name(plain(label)) for label in self._labels.columns], dtype=str)
+        names = np.array([tables.name(plain(label)) for label in self._labels.columns], dtype=str)
         by_member = ("subset", "member")
         variables: dict[str, Any] = {
             "members": (by_member, names[record.members]),
@@ -252,12 +308,13 @@ class ScreenResults(Results):
             "vector": (by_member, self.vectors),
             "half_life": ("subset", self.half_life, {"period": self._period}),
             "mark": ("subset", np.array(MARKS)[record.marks]),
+            **{key: ("subset", values) for key, values in self._further_columns().items()},
             **{
                 f"own_{key}": ("series", self.series[key].values) for key in ("statistic", "pvalue")
             },
         }
         if record.groups is not None and record.group_names is not None:
-            groups = np.array([*(_name(plain(name)) for name in record.group_names), ""])
+            groups = np.array([*(tables.name(plain(name)) for name in record.group_names), ""])
             variables["group"] = ("subset", groups[record.groups[record.members[:, 0]]])
         coords = {
             "subset": np.arange(len(record.members)),
@@ -266,6 +323,11 @@ class ScreenResults(Results):
         }
         settings = ("nobs", "neqs", "size", "det_order", "signif", "n_subsets", "n_discoveries")
         attrs = {name: getattr(self, name) for name in settings} | {
+            "n_placebo": self.n_placebo,
+            "n_discoveries_gaussian": self.n_discoveries_gaussian,
+            "seed": None if record.placebos is None else str(record.placebos.seed),
+            "holdout_nobs": self.holdout_nobs,
+            "holdout_start": None if record.holdout is None else record.holdout.labels.row_name(0),
             "d_left": record.d_left,
             "d_right": 1,
             "deterministic": terms.describe(),
@@ -274,117 +336,15 @@ class ScreenResults(Results):
         }
         return xr.Dataset(variables, coords, attrs)
 
-    def _tried(self) -> str:
-        return plural(self.n_subsets, NOUNS[self.size])
-
-    def _discoveries(self) -> str:
-        count = self.n_discoveries
-        return "1 discovery" if count == 1 else f"{count:,} discoveries"
-
     def _blocks(self, count: int | None = None) -> list[Block]:
-        record, noun = self._record, NOUNS[self.size]
-        tried = self._tried()
-        if record.groups is not None:
-            groups = record.groups[(record.groups >= 0) & ~np.isnan(record.own_pvalues)]
-            tried += f" within {plural(len(set(groups)), 'group')}"
-        if record.benchmark is not None:
-            tried += f", each with {self._labels.column_name(record.benchmark)}"
-        if len(record.members) < self.n_subsets:
-            tried += f"; the best {len(record.members):,} are kept"
-        head = wording.facts(
-            f"Screen of {noun}s for cointegration",
-            record.analysis,
-            ("Tried:", tried),
-            ("Test:", f"VR({record.d_left:g},1), trace"),
-            ("H0:", f"no combination of the {noun} is stationary"),
-            ("H1:", "at least one is"),
-        )
-        return [head, self._table(self._listed() if count is None else self._rows[:count])]
-
-    @property
-    def _rows(self) -> Indices:
-        return np.arange(len(self._record.members))
-
-    def _listed(self) -> Indices:
-        """The discoveries and the next two, without letting marked ones crowd out the rest."""
-        marked = self._record.marks > 0
-        rows = self._rows[~marked | (marked.cumsum() <= _FEWEST_ROWS)]
-        return rows[: np.clip((rows < self.n_discoveries).sum() + 2, _FEWEST_ROWS, _MOST_ROWS)]
-
-    def _table(self, rows: Indices) -> Block:
-        record = self._record
-        header = ["row", "members", "vector", "statistic", "p-value", "adjusted ", "half-life"]
-        cells = [
-            [
-                str(row),
-                ", ".join(map(_name, self.subset(row))),
-                " ".join(f"{weight:.3g}" for weight in record.vectors[row]),
-                wording.number(record.statistics[row]).replace("inf", "exact"),
-                _probability(record.pvalues[row]),
-                _probability(record.adjusted[row]) + " *"[row < self.n_discoveries],
-                f"{record.half_lives[row]:.1f}".replace("nan", ""),
-                MARKS[record.marks[row]],
-            ]
-            for row in rows.tolist()
-        ]
-        header += ["mark"] * bool(record.marks[rows].any())
-        title = f"The best {NOUNS[self.size]}s"
-        if skipped := rows[-1] + 1 - len(rows):
-            title += f", less {skipped:,} more with a mark"
-        title += f"; half-lives in {self._period}s"
-        return Block(title, header, [row[: len(header)] for row in cells], 3)
-
-    def _rules(self) -> str:
-        limits = self._record.limits
-        rules = [
-            f"'stationary' if a member by itself has a p-value of at most {limits[0]:.2g}",
-            f"'duplicate' if the spread's changes have under {wording.percent(DUPLICATE)} of the "
-            "variance of its largest term's",
-            *(
-                f"'{NOUNS[size]}' if a {NOUNS[size]} within it has a p-value of at most {limit:.2g}"
-                for size, limit in enumerate(limits[1:], 2)
-            ),
-        ]
-        return f"A {NOUNS[self.size]} is marked {'; '.join(rules)}."
-
-    def _on_marks(self) -> list[str]:
-        record = self._record
-        found = record.marks[: self.n_discoveries]
-        counts = np.bincount(found, minlength=len(MARKS))
-        if not counts[1:].any():
-            return []
-        among = "" if len(found) == self.n_discoveries else " that are kept"
-        kinds = ", ".join(
-            f"{n:,} {mark}" for mark, n in zip(MARKS, counts, strict=True) if mark and n
-        )
-        sentences = [f"Marked, among the discoveries{among}: {kinds}."]
-        if counts[0] > (unaided := record.n_unaided):
-            sentences[0] += (
-                " These lower the bar for the others: if they did not count, "
-                f"{unaided:,} of the {counts[0]:,} without a mark would remain. Leave out the "
-                "series that cause the marks, and screen again."
-            )
-        stationary = np.flatnonzero(record.own_pvalues <= record.limits[0])
-        if len(stationary):
-            sentences.append(f"Stationary by itself: {self._labels.column_names(stationary, 10)}.")
-        return sentences
+        return [tables.head(self._record), tables.best(self._record, self.zscores, count)]
 
     def _conclusion(self) -> list[str]:
-        found = f"{self._discoveries()} (*)" if self.n_discoveries else "no discovery"
-        return [
-            f"Conclusion: {found} among {self._tried()}, at a false discovery rate of "
-            f"{wording.percent(self.signif)} (Benjamini and Hochberg's adjustment).",
-            *self._on_marks(),
-        ]
+        return sentences.conclusion(self._record)
 
     def _closing(self) -> list[str]:
-        return [
-            self._rules(),
-            "A screen is in-sample: it picks the spreads that happened to revert best, so their "
-            "half-lives are too short. Confirm them on later data. The p-values are those of "
-            "Gaussian random walks; a lasting change of volatility can make them far too small "
-            "(docs/screen.md).",
-        ]
+        return sentences.closing(self._record)
 
     def __repr__(self) -> str:
-        return f"<ScreenResults: {self._discoveries()} among {self._tried()}>"
+        found = sentences.discoveries(self.n_discoveries)
+        return f"<ScreenResults: {found} among {sentences.tried(self._record)}>"

@@ -1,0 +1,101 @@
+"""The first held-out row, from a share, a date or a label."""
+
+import re
+from datetime import date
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Mask
+from .intake.calendar import decoded, is_cftime, is_dates, is_years
+from .intake.labels import Labels, plain
+
+# The year comes first, so that day and month cannot be mistaken for each other.
+_YEAR_FIRST = re.compile(r"\d{4}(\d{4}|-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].+)?)?)?")
+_PARTS = ("year", "month", "day", "hour", "minute", "second")
+
+
+def _stamp(holdout: Any) -> pd.Timestamp:
+    if isinstance(holdout, pd.Period):
+        return holdout.start_time
+    spelt = isinstance(holdout, str) and _YEAR_FIRST.fullmatch(holdout)
+    try:
+        stamp = pd.Timestamp(holdout) if spelt or not isinstance(holdout, str) else pd.NaT
+    except (TypeError, ValueError):
+        stamp = pd.NaT
+    if stamp is pd.NaT:
+        raise ValueError(
+            f"holdout={holdout!r} cannot be read as a date. Write the year first, as in "
+            "'2015-06-30', or give the share of the rows to hold out, such as 0.3."
+        )
+    return stamp
+
+
+def _from_date(time: pd.Index, holdout: Any) -> Mask:
+    """Which rows reach the date or lie after it. A period that contains it is one of them."""
+    if is_cftime(time):
+        day = holdout if hasattr(holdout, "calendar") else _stamp(holdout)
+        first = [getattr(day, part) for part in _PARTS]
+        return np.array([[getattr(day, part) for part in _PARTS] >= first for day in time])
+    stamp = _stamp(holdout)
+    if not is_dates(time):  # whole years
+        return np.asarray(time >= stamp.year)
+    ends = time.end_time if isinstance(time, pd.PeriodIndex) else time
+    if stamp.tz is None:
+        return np.asarray(ends.tz_localize(None) >= stamp)
+    if ends.tz is None:
+        raise ValueError(
+            f"holdout={holdout!r} has a time zone, and the dates of the data have none. "
+            "Leave it out."
+        )
+    return np.asarray(ends >= stamp)
+
+
+def _refuse_number(number: Any, nobs: int, has_dates: bool) -> ValueError:
+    share = f"{number / nobs:.6g} for the last {number:g} rows" if 1 <= number < nobs else "0.3"
+    year = int(number) if 1000 <= number <= 9999 else 2015
+    first = f"date, such as '{year}-01-01'" if has_dates else "row's label as text"
+    if not has_dates and 1 <= number < nobs:
+        first += f", such as '{number:g}'"
+    return ValueError(
+        f"holdout={number!r} could be a count, a percentage, a position or a year. Give a share "
+        f"between 0 and 1, such as {share}, or the first held-out {first}."
+    )
+
+
+def first_held_out(holdout: Any, labels: Labels, nobs: int) -> int:
+    """The number of rows before the holdout, of ``nobs`` that are in the order of time."""
+    holdout = plain(holdout) if not isinstance(holdout, np.timedelta64) else holdout
+    time = pd.RangeIndex(nobs) if labels.time is None else labels.time
+    is_date = isinstance(holdout, date | np.datetime64 | pd.Period) or hasattr(holdout, "calendar")
+    if isinstance(holdout, bool | np.timedelta64) or not (
+        is_date or isinstance(holdout, str | Real | tuple)
+    ):
+        raise ValueError(
+            "holdout must be the share of the rows to hold out, such as 0.3, or the date or label "
+            f"of the first of them; got {holdout!r}."
+        )
+    dates = decoded(time) if labels.dated else time
+    has_dates = labels.dated and (is_dates(dates) or (is_years(time) and not (time % 1).any()))
+    if isinstance(holdout, Real):
+        number = float(holdout)
+        if 0 < number < 1:
+            return nobs - round(number * nobs)
+        counts_time = labels.dated and not is_dates(time) and (has_dates or is_years(time))
+        if not (counts_time and time[0] <= number <= time[-1]):
+            raise _refuse_number(holdout, nobs, has_dates)
+        return int(np.count_nonzero(time < number))
+    if not is_dates(time):
+        rows = [i for i, label in enumerate(map(plain, time)) if holdout in (label, str(label))]
+        if len(rows) == 1:
+            return rows[0]
+        if not has_dates:
+            raise ValueError(
+                f"holdout={holdout!r} is the label of {len(rows) or 'no'} row{'s' * bool(rows)}; "
+                f"they run from {labels.row_name(0)} to {labels.row_name(nobs - 1)}. Give the "
+                "label of one row, or the share of the rows to hold out, such as 0.3."
+            )
+    reached = _from_date(dates, holdout)
+    return int(reached.argmax()) if reached.any() else nobs
