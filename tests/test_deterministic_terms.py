@@ -296,7 +296,15 @@ def rolling_trends(w):
 @covers("screen", models=[Model(0, True), Model(1, True, True), Model(2)])
 def screen(w):
     res = vrt.screen(w.data, **w.options)
-    return {name: getattr(res, name) for name in ("statistics", "pvalues", "vectors", "half_life")}
+    names = ("statistics", "pvalues", "vectors", "half_life", "zscores")
+    split = vrt.screen(w.data, holdout=0.3, n_placebo=0, **w.options)
+    later = ("holdout_pvalues", "holdout_half_life", "zscores")
+    return prefixed(
+        {
+            "whole": {name: getattr(res, name) for name in names},
+            "split": {name: getattr(split, name) for name in later},
+        }
+    )
 
 
 @covers("coint_large", models=[Model(1)])

@@ -71,7 +71,7 @@ def screen(
     holdout : float, str or date, optional
         Keep the later rows from the screen, and test each spread on them with its vector
         fixed. Give their share of the rows, such as 0.3, or the date or label of the first,
-        such as ``"2015-01-01"``. A whole number is taken only where the rows are years.
+        such as ``"2015-01-01"``. A number that could be a count of rows is refused.
     progress : bool, optional
         Show a progress bar. By default it appears for slow work on a terminal or in a notebook.
 

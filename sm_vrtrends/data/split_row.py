@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Mask
-from .intake.calendar import decoded, is_cftime, is_dates, is_years
+from .intake.calendar import decoded, is_cftime, is_dates
 from .intake.labels import Labels, plain
 
 # The year comes first, so that day and month cannot be mistaken for each other.
@@ -22,6 +22,8 @@ def _stamp(holdout: Any) -> pd.Timestamp:
         return holdout.start_time
     spelt = isinstance(holdout, str) and _YEAR_FIRST.fullmatch(holdout)
     try:
+        if spelt and "Q" in holdout:
+            return pd.Period(holdout).start_time
         stamp = pd.Timestamp(holdout) if spelt or not isinstance(holdout, str) else pd.NaT
     except (TypeError, ValueError):
         stamp = pd.NaT
@@ -78,13 +80,16 @@ def first_held_out(holdout: Any, labels: Labels, nobs: int) -> int:
             f"of the first of them; got {holdout!r}."
         )
     dates = decoded(time) if labels.dated else time
-    has_dates = labels.dated and (is_dates(dates) or (is_years(time) and not (time % 1).any()))
+    numbered = time.dtype.kind in "fiu" and time.is_monotonic_increasing
+    years = numbered and time[0] >= 1000 and time[-1] <= 9999 and not (time % 1).any()
+    has_dates = labels.dated and (is_dates(dates) or years)
     if isinstance(holdout, Real):
         number = float(holdout)
         if 0 < number < 1:
             return nobs - round(number * nobs)
-        counts_time = labels.dated and not is_dates(time) and (has_dates or is_years(time))
-        if not (counts_time and time[0] <= number <= time[-1]):
+        # A number above any count, position or percentage can only be a label.
+        only_label = has_dates or number > max(nobs, 100)
+        if not (numbered and only_label and time[0] <= number <= time[-1]):
             raise _refuse_number(holdout, nobs, has_dates)
         return int(np.count_nonzero(time < number))
     if not is_dates(time):

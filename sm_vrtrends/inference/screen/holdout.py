@@ -112,7 +112,7 @@ def confirm(record: Screening, later: Later) -> Holdout:
     tested, members, vectors = rows[~still], members[~still], vectors[~still]
 
     law = tail_curve(sample.terms.regressors, sample.terms.det_order, d_left, 1)
-    pvalues, roots = np.full((2, len(complete)), np.nan)
+    pvalues, roots = np.full((2, len(record.members)), np.nan)
     pvalues[tested] = law.pvalues(sums[~still] / products(summed, summed, members, vectors))
     with np.errstate(divide="ignore", invalid="ignore"):
         roots[tested] = products(series[1:], lagged, members, vectors)

@@ -49,6 +49,8 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
     _against_chance(axes[0], record)
     if len(axes) == 1:
         return figure
+    from matplotlib.dates import ConciseDateFormatter
+
     labels = record.analysis.sample.labels
     spreads = record.spreads(rows)
     time = time_axis(labels.time, len(spreads))
@@ -73,5 +75,7 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
             axis.axvline(time[split], color="C3", linestyle="--", linewidth=0.8, label=label)
             axis.legend(fontsize="x-small", loc="upper left")
         axis.set_ylabel("spread")
+        if time.dtype.kind == "M":  # full dates run into each other in a panel this narrow
+            axis.xaxis.set_major_formatter(ConciseDateFormatter(axis.xaxis.get_major_locator()))
         axis.tick_params("x", labelsize="small")
     return figure
