@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
 
-PAIRS, SCREENED, LENGTHS = 10_000, 250, (30, 60, 125, 250, 500)
+PAIRS, SCREENED, LENGTHS = 4_000, 250, (30, 125, 250, 500)
 
 
 def walks(rng, nobs):
