@@ -75,8 +75,8 @@ def _too_short(record: Screening, later: Later) -> list[str]:
     return [
         doubt(
             f"The holdout is short: in {sample.nobs:,} rows, a true relation with the unmarked "
-            f"discoveries' median half-life, {life:.1f}, would hold only about {chance:.0%} of "
-            "the time. So a failure says little; hold out more rows."
+            f"discoveries' median half-life, {life:.1f}, would hold about {chance:.0%} of "
+            "the time at best. So a failure says little; hold out more rows."
         )
     ]
 
