@@ -10,10 +10,19 @@ from .data_flags import add_file_flags, add_selection_flags, add_terms_flags
 from .flags import Parser, add_output_flags
 from .values import UsageError, numbers, value
 
-_OPTIONS = ("size", "top", "signif", "det_order", "seasons", "missing")
+_OPTIONS = (
+    *("size", "top", "signif", "ungrouped", "n_placebo", "rng", "holdout"),
+    *("det_order", "seasons", "missing"),
+)
 # The fields of a download of quotes, the best one to screen first.
 _FIELDS = ("adj close", "close", "open", "high", "low", "volume")
 _FIELD = re.compile(rf"(?<![a-z])({'|'.join(_FIELDS).replace(' ', '.?')})(?![a-z])", re.I)
+
+
+def _share_or_date(text: str) -> Any:
+    """Only a fraction is a number here: 2015 is a year."""
+    number = value(text)
+    return number if not isinstance(number, str) and 0 <= number <= 1 else text
 
 
 def parser() -> argparse.ArgumentParser:
@@ -40,7 +49,16 @@ def parser() -> argparse.ArgumentParser:
         help="try only subsets within a group: a CSV file whose first two columns are a series' "
         "name and its group",
     )
+    add("--ungrouped", metavar="RULE", help="series without a group: raise (default) or drop")
     add("--against", metavar="NAME", help="the series that is in every subset")
+    add(
+        "--holdout",
+        type=_share_or_date,
+        metavar="SHARE|DATE",
+        help="screen the earlier rows only, and confirm on this share of them or from this date",
+    )
+    add("--n-placebo", type=value, metavar="N", help="placebo panels (default 39); 0 for none")
+    add("--rng", "--seed", type=value, metavar="SEED", help="their seed (default 0)")
     add_terms_flags(group)
     add_selection_flags(result)
     add_output_flags(result)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from numpy.testing import assert_allclose
 
 import sm_vrtrends as vrt
 
@@ -54,3 +55,31 @@ def test_no_bar_without_progress(monkeypatch):
     monkeypatch.setattr(record, "progress_bar", spy)
     vrt.screen(FRAME, progress=False)
     assert set(shown) == {False}
+
+
+@pytest.mark.parametrize("groups", [{"a": 1, "c": 1, "d": 1}, [1, None, 1, 1]])
+def test_ungrouped_series_go_before_their_holes_cost_dates(groups):
+    holed = FRAME.assign(b=FRAME["b"].where(FRAME.index > 20))
+    res = vrt.screen(holed, groups=groups, ungrouped="drop")
+    assert_allclose(res.statistics, vrt.screen(FRAME[["a", "c", "d"]]).statistics)
+    assert res.nobs == 60
+    assert "Left out 1 series without a group: 'b'." in res.notes
+    with pytest.raises(ValueError, match=r"no group for column 'b'.*ungrouped='drop'"):
+        vrt.screen(FRAME, groups=groups)
+
+
+def test_the_benchmark_needs_no_group_to_stay():
+    wide = FRAME.assign(e=FRAME["a"].to_numpy()[::-1])
+    res = vrt.screen(wide, 3, groups={"b": 1, "d": 1}, against="c", ungrouped="drop")
+    assert (res.n_subsets, res.subset(0)) == (1, ["b", "d", "c"])
+    with pytest.raises(ValueError, match="applies only with groups"):
+        vrt.screen(FRAME, ungrouped="drop")
+
+
+@pytest.mark.parametrize(("rows", "named"), [(9, False), (10, True)])
+def test_series_that_stand_still_are_named(rows, named):
+    frozen = FRAME.copy()
+    frozen.loc[30 : 30 + rows, "c"] = frozen.loc[30, "c"]
+    notes = [note for note in vrt.screen(frozen, det_order=1).notes if "Standing still" in note]
+    assert len(notes) == named
+    assert all("more: 'c'. The longest stretch is 10 rows, from row 31 to" in n for n in notes)
