@@ -30,8 +30,8 @@ def uneven_volatility(series: Array, labels: Labels) -> list[str]:
         return []
     return [
         doubt(
-            f"The volatility is uneven: up to {labels.row_name(row + 1)}, {elapsed[row]:.0%} of the "
-            f"sample holds {shares[row]:.0%} of the squared changes. That can make many false "
+            f"The volatility is uneven: up to {labels.row_name(row + 1)}, {elapsed[row]:.0%} of "
+            f"the sample holds {shares[row]:.0%} of the squared changes. That can make many false "
             "discoveries. Take logs of prices, or screen a stretch of even volatility."
         )
     ]
