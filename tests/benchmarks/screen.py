@@ -1,4 +1,4 @@
-"""The screen's far tail, false discoveries, power and speed.
+"""The screen's far tail, false discoveries, power and speed, without placebos.
 
 Run `python tests/benchmarks/screen.py [tail] [deep] [false] [power] [speed]`; the default is all,
 which takes about ten minutes. `speed` wants an idle machine.
@@ -151,7 +151,7 @@ def false():
         for row in found:
             y = shocks(rng).cumsum(axis=0)
             for cell, d_left in zip(row, ORDERS, strict=True):
-                res = vrt.screen(y, orders=(d_left, 1))
+                res = vrt.screen(y, orders=(d_left, 1), n_placebo=0)
                 cell[:] = not res.n_discoveries, res.n_discoveries, np.mean(res.pvalues < 0.05)
         cells = (f"{a:.2f} {b:7.2f} {c:.3f}" for a, b, c in found.mean(axis=0))
         print(f"{name:<36}{samples:>4}", *cells, sep="   ", flush=True)
@@ -167,7 +167,9 @@ def power(samples=40, lives=(5, 10, 20, 30, 40, 60), each=10):
             spread = lfilter([1], [1, -(0.5 ** (1 / life))], rng.standard_normal(NOBS + 500))
             y[:, 2 * pair + 1] = y[:, 2 * pair] + spread[-NOBS:]
         for i, d_left in enumerate(ORDERS):
-            rows = vrt.screen(y, orders=(d_left, 1), top=1_000).to_frame().query("reject")
+            rows = (
+                vrt.screen(y, orders=(d_left, 1), top=1_000, n_placebo=0).to_frame().query("reject")
+            )
             first = rows["member_1"].to_numpy()
             true = (first % 2 == 0) & (rows["member_2"] == first + 1) & (first < 2 * pairs)
             found[i, sample, first[true] // 2] = 1
@@ -192,16 +194,18 @@ def speed():
         for pair in some:
             coint_johansen(values[:, pair], 0, 1)
 
-    turns = [(seconds(lambda: vrt.screen(y).to_frame()), seconds(loop)) for _ in range(7)]
+    turns = [
+        (seconds(lambda: vrt.screen(y, n_placebo=0).to_frame()), seconds(loop)) for _ in range(7)
+    ]
     ours, theirs = np.median(turns, axis=0) * [1, len(pairs) / len(some)]
     print(
         f"{len(pairs):,} pairs, to a labelled table: {ours:.3f} s; the loop, from {len(some)} "
         f"pairs: {theirs:.0f} s; {theirs / ours:.0f} times, "
         f"{'met' if theirs > 500 * ours else 'MISSED'} (at least 500)"
     )
-    elapsed = seconds(lambda: vrt.screen(y, 3, top=1_000).to_frame())
+    elapsed = seconds(lambda: vrt.screen(y, 3, top=1_000, n_placebo=0).to_frame())
     tracemalloc.start()
-    count = vrt.screen(y, 3, top=1_000).n_subsets
+    count = vrt.screen(y, 3, top=1_000, n_placebo=0).n_subsets
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     print(f"{count:,} triples, top=1000: {elapsed:.1f} s, {peak / 1e6:.0f} MB at the peak")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.stats.multitest import multipletests
 
-from sm_vrtrends.core.screen import false_discovery, subsets
+from sm_vrtrends.core.screen import false_discovery, histogram, subsets
 from sm_vrtrends.core.screen.subsets import Plan
 
 GROUPS = (np.array([9, 1, 4, 6, 12, 0, 3]), np.array([2, 5]), np.array([7, 8, 10, 11]))
@@ -48,7 +48,7 @@ def pvalues_of(kind, rng, total=6_000):
 @pytest.mark.parametrize("kind", ["none", "some", "all", "flat", "ties"])
 def test_streaming_equals_statsmodels_on_everything(kind, top, monkeypatch):
     monkeypatch.setattr(false_discovery, "HELD", 700)
-    monkeypatch.setattr(false_discovery, "_BINS", 512)
+    monkeypatch.setattr(histogram, "_BINS", 512)
     with np.errstate(divide="ignore"):
         statistics = 1 / pvalues_of(kind, np.random.default_rng(top))
     blocks = [(statistics[rows], rows[None]) for rows in np.array_split(np.arange(6_000), 11)]

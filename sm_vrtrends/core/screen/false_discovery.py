@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, Indices
+from .histogram import Histogram
 
 #: One pass over the tests: blocks of positive statistics, and of labels by test.
 Scan = Callable[[], Iterable[tuple[Array, Indices]]]
 
 #: The most statistics beyond those kept that are held at once.
 HELD = 2_000_000
-_BINS = 1 << 19
 
 
 class Ranking(NamedTuple):
@@ -40,25 +40,6 @@ def adjust(ratios: Array) -> Array:
     return np.minimum.accumulate(ratios[::-1])[::-1]
 
 
-class _Histogram:
-    """Counts in bins of about equal width in logs, read off the bits of each statistic."""
-
-    def __init__(self, low: float, high: float) -> None:
-        first, last = np.array([low, high], dtype=float).view(np.int64).tolist()
-        self._shift = ((last - first) // _BINS).bit_length()
-        self._first = first >> self._shift
-        self.counts = np.zeros(_BINS + 2, dtype=np.int64)
-
-    def places(self, statistics: Array) -> Indices:
-        """The bin of each; the first and the last are open."""
-        return ((statistics.view(np.int64) >> self._shift) - self._first).clip(0, _BINS + 1)
-
-    def edges(self, bins: Indices) -> Array:
-        """The lower edges."""
-        edges = ((bins.astype(np.int64) + self._first) << self._shift).view(float)
-        return np.where(bins == 0, np.finfo(float).tiny, np.where(bins > _BINS + 1, np.inf, edges))
-
-
 def _largest(parts: list[tuple[Array, Indices]], count: int) -> tuple[Array, Indices]:
     statistics, labels = (np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
     order = np.argsort(-statistics)
@@ -68,7 +49,7 @@ def _largest(parts: list[tuple[Array, Indices]], count: int) -> tuple[Array, Ind
     return ranked[:count].copy(), labels.take(order[:count], axis=-1)
 
 
-def _stream(scan: Scan, top: int, histogram: _Histogram) -> tuple[Array, Indices]:
+def _stream(scan: Scan, top: int, histogram: Histogram) -> tuple[Array, Indices]:
     """The ``top`` largest, while counting all."""
     parts: list[tuple[Array, Indices]] = []
     held, least = 0, 0.0
@@ -87,7 +68,7 @@ def _stream(scan: Scan, top: int, histogram: _Histogram) -> tuple[Array, Indices
 def _beyond(
     scan: Scan,
     pvalues: Callable[[Array], Array],
-    histogram: _Histogram,
+    histogram: Histogram,
     top: int,
     least: float,
     signif: float,
@@ -132,7 +113,7 @@ def largest_tests(
     ``pvalues`` is a falling function of the statistic. ``span`` should hold the finite
     statistics; those outside it cost memory, not accuracy.
     """
-    histogram = _Histogram(*span) if total > top + HELD else None
+    histogram = Histogram(*span) if total > top + HELD else None
     if histogram is None:
         statistics, labels = _largest(list(scan()), total)
     else:

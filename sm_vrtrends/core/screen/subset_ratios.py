@@ -36,6 +36,11 @@ class _Blocks(NamedTuple):
     ends: Array  # (the first row and the last, member, subset)
 
 
+def ratio_span(size: int, nobs: int, d_left: float) -> tuple[float, float]:
+    """Bounds on finite statistics: a ratio lies between those of a constant and of a zigzag."""
+    return 0.5, size * (2.0 * nobs) ** (2 * d_left - 2)
+
+
 def _inverse(matrices: Array) -> Array:
     """Gauss-Jordan elimination. A matrix that rounding has left indefinite gives NaN."""
     result = matrices.copy()
@@ -72,10 +77,19 @@ class SubsetRatios:
 
     ``series`` is detrended, and a column no longer than its ``floor`` is rounding error.
     Cells are disjoint, but for a column that is the last of each. Methods take ``members``
-    of the shape (member, subset), each subset in its cell's order.
+    of the shape (member, subset), each subset in its cell's order. Without ``changes``, a
+    third of the Gram matrices is saved, and there are no :meth:`spreads`.
     """
 
-    def __init__(self, series: Array, floor: Array, d_left: float, cells: Sequence[Indices]):
+    def __init__(
+        self,
+        series: Array,
+        floor: Array,
+        d_left: float,
+        cells: Sequence[Indices],
+        *,
+        changes: bool = True,
+    ):
         self._series, self._order = series, d_left - 1
         lengths = np.sqrt(np.einsum("ij,ij->j", series, series))
         self._dead = lengths <= floor
@@ -83,7 +97,7 @@ class SubsetRatios:
         self._floor = floor * self._scale
         self._ends = series[[0, -1]] * self._scale
         # Entry (i, j) of each Gram matrix is at `_row[i] + _column[j]`, for i not after j.
-        self._grams = np.empty((3, sum(len(cell) ** 2 for cell in cells)))
+        self._grams = np.empty((2 + changes, sum(len(cell) ** 2 for cell in cells)))
         self._row, self._column = np.zeros((2, series.shape[1]), dtype=np.intp)
         start = 0
         for cell in cells:
@@ -92,10 +106,11 @@ class SubsetRatios:
             self._row[cell] = start + width * np.arange(1, width + 1)
             self._column[cell] = np.arange(-width, 0)
             part = series if np.array_equal(cell, range(len(lengths))) else series[:, cell]
-            target = self._grams[:, start : start + width**2].reshape(3, width, width)
+            target = self._grams[:, start : start + width**2].reshape(-1, width, width)
             target[0] = gram(self._summed(part))
             target[1] = gram(part)
-            target[2] = gram(np.diff(part, axis=0))
+            if changes:
+                target[2] = gram(np.diff(part, axis=0))
             target *= scale
             target *= scale[:, None]
             start += width**2

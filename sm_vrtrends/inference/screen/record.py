@@ -1,6 +1,6 @@
 """The test of no relation in every small subset of the series."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, combinations, repeat
 from typing import Any
@@ -14,14 +14,15 @@ from ..._typing import Array, Indices
 from ...core import blocks
 from ...core.half_life import half_life
 from ...core.screen.false_discovery import Ranking, adjust, largest_tests, step_ratios
-from ...core.screen.subset_ratios import SubsetRatios
+from ...core.screen.sign_flips import Panels
+from ...core.screen.subset_ratios import SubsetRatios, ratio_span
 from ...core.screen.subsets import BLOCK, Plan
 from ...data.detrending.residuals import Recipe
 from ...data.sample import Sample
-from ...distributions.far_tail import TailCurve, tail_curve
+from ...distributions.far_tail import tail_curve
 from ..common.analysis import Analysis
 from .doubts import standing_still, uneven_volatility
-from .placebos import Placebos
+from .placebos import Placebos, Ranker, check, shortfalls
 from .plan import make_plan
 from .settings import NOUNS, ScreenSettings
 
@@ -85,9 +86,8 @@ def _detrended(sample: Sample) -> tuple[Array, Array]:
     return recipe(blocks.load(sample.values), slice(None), slice(None)), residuals.floor
 
 
-def _rank(
-    ratios: SubsetRatios, plan: Plan, law: TailCurve, nobs: int, settings: ScreenSettings
-) -> Ranking:
+def _ranker(ratios: SubsetRatios, plan: Plan, nobs: int, settings: ScreenSettings) -> Ranker:
+    """A function that ranks the subsets, given their p-values and how many to keep."""
     total, noun = plan.n_subsets, NOUNS[plan.size]
     captions = chain([f"Screening {noun}s"], repeat("Adjusting the p-values"))
 
@@ -106,10 +106,11 @@ def _rank(
                 yield ratios.careful(members, statistics, doubtful), members
                 bar.update(len(doubtful))
 
-    # A ratio of summed to plain squares lies between those of a constant and of a zigzag.
-    span = 0.5, plan.size * (2.0 * nobs) ** (2 * settings.orders[0] - 2)
-    top = min(settings.top or total, total)
-    return largest_tests(scan, law.pvalues, total, top, settings.signif, span)
+    def rank(pvalues: Callable[[Array], Array], top: int | None) -> Ranking:
+        span = ratio_span(plan.size, nobs, settings.orders[0])
+        return largest_tests(scan, pvalues, total, min(top or total, total), settings.signif, span)
+
+    return rank
 
 
 def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
@@ -121,7 +122,11 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     series, floor = _detrended(sample)
     ratios = SubsetRatios(series, floor, d_left, plan.cells())
     laws = {k: tail_curve(terms.regressors, terms.det_order, d_left, k) for k in range(1, size + 1)}
-    ranking = _rank(ratios, plan, laws[size], sample.nobs, settings)
+    rank = _ranker(ratios, plan, sample.nobs, settings)
+    ranking, placebos = rank(laws[size].pvalues, settings.top), None
+    if settings.n_placebo and ranking.n_discoveries:
+        panels = Panels(series, floor, terms.regressors)
+        ranking, placebos = check(ranking, rank, laws[size], panels, plan, settings)
 
     used = np.unique(np.concatenate(plan.cells()))
     own, own_pvalues = np.full((2, sample.neqs), np.nan)
@@ -148,6 +153,8 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
 
     notes = uneven_volatility(series, labels) if ranking.n_discoveries else []
     notes += standing_still(sample, used)
+    if placebos is not None:
+        notes += shortfalls(placebos, ranking.n_discoveries, settings)
     if len(alone := np.flatnonzero(np.isnan(own))):
         notes.append(
             f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small."
@@ -174,4 +181,5 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
         laws[size].errors,
         tuple(notes),
         settings.n_placebo,
+        placebos,
     )

@@ -1,0 +1,56 @@
+"""The placebos' statistics, pooled in bounded memory, and a statistic's rank among them.
+
+A true relation keeps part of its reversal in the placebos, and so would hide itself and slower
+ones. A subset therefore leaves the pool if it is exact, or beats every placebo of its own.
+Without a relation one in ``n_placebo + 1`` does so, whatever its law, and the rest stand in.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from ..._typing import Array
+from .histogram import Histogram
+
+# Ranks make m p / j equal to a level such as 0.05 exactly. Rounding must not lift it above.
+_TIES = 1 - 2.0**-50
+
+
+class Pool:
+    """The statistics of ``total`` subsets in each placebo. Those in one bin count as equal.
+
+    ``leaders`` are the data's statistics of the subsets that may leave.
+    """
+
+    def __init__(self, leaders: Array, total: int, span: tuple[float, float]) -> None:
+        self._leaders, self._total, self._histogram = leaders, total, Histogram(*span)
+        self._theirs: list[Array] = []
+
+    def _count(self, statistics: Array, sign: int) -> None:
+        places = self._histogram.places(statistics[np.isfinite(statistics)])
+        np.add.at(self._histogram.counts, places, sign)
+
+    def add(self, statistics: Array) -> None:
+        """Count a block of one placebo's statistics. Exact relations do not count."""
+        self._count(statistics, 1)
+
+    def end_placebo(self, of_leaders: Array) -> None:
+        """Note the leaders' statistics in the placebo that was just added."""
+        self._theirs.append(of_leaders)
+
+    def close(self) -> tuple[Callable[[Array], Array], int]:
+        """The p-value as a function of the statistic, and how many subsets left the pool."""
+        histogram, total = self._histogram, self._total
+        rivals = histogram.places(reduce(np.maximum, self._theirs))
+        clear = np.isinf(self._leaders) | (histogram.places(self._leaders) > rivals)
+        for statistics in self._theirs:
+            self._count(statistics[clear], -1)
+        n_clear = int(clear.sum())
+        above = np.floor(histogram.counts[::-1].cumsum()[::-1] * (total / max(total - n_clear, 1)))
+        table = (1 + above) * _TIES / ((len(self._theirs) + 1) * total)
+
+        def pvalues(statistics: Array) -> Array:
+            return np.where(np.isinf(statistics), 0.0, table[histogram.places(statistics)])
+
+        return pvalues, n_clear
