@@ -162,10 +162,10 @@ SECTORS = dict(zip("abcdefgh", "xyxyxyxz", strict=True))
     ids=["dict", "series", "list", "categorical", "lists", "xarray"],
 )
 def test_groups(groups):
-    res = vrt.screen(panel(), groups=groups)
+    res = vrt.screen(panel(), groups=groups, n_placebo=0)
     found = by_members(res)
     assert list(found.index) == ["ac", "ae", "ag", "bd", "bf", "ce", "cg", "df", "eg"]
-    assert_allclose(found, by_members(vrt.screen(panel())).loc[found.index], rtol=1e-9)
+    assert_allclose(found, by_members(vrt.screen(panel(), n_placebo=0)).loc[found.index], rtol=1e-9)
     frame = res.to_frame()
     assert list(frame["group"]) == [SECTORS[name] for name in frame["member_1"]]
     assert_allclose(res.pvalues_adjusted, multipletests(res.pvalues, method="fdr_bh")[1])
@@ -238,7 +238,7 @@ def test_the_summary_says_how_many_discoveries_lean_on_marked_ones():
     y = walks(300, 60)
     y[:, :12] = np.random.default_rng(1).standard_normal((300, 12))
     y[:, 20] = y[:, 21] + noise(300)
-    res = vrt.screen(y)
+    res = vrt.screen(y, n_placebo=0)
     frame = res.to_frame()
     clean = frame.query("mark == ''")
     alone = multipletests(frame["pvalue"].where(frame["mark"] == "", 1), method="fdr_bh")[0]

@@ -72,7 +72,7 @@ def shares(draw, nobs, samples, rng, neqs=NEQS, **options):
     return "{:.3f} {:.3f}".format(*found / samples)
 
 
-def level(samples=300, lengths=(120, 250, 1_000)):
+def level(samples=200, lengths=(120, 250, 1_000)):
     print(f"Share of {samples} panels with a discovery, without and with placebos, at", *lengths)
     for row, (name, draw) in enumerate(UNRELATED.items()):
         cells = (shares(draw, n, samples, np.random.default_rng([1, row, n])) for n in lengths)
@@ -108,11 +108,11 @@ def related(rng, nobs, lives, neqs=NEQS):
     return y
 
 
-def power(samples=200):
+def power(samples=150):
     print("Share of true pairs found among 80 series, without and with placebos, and their ratio")
     for nobs, lives in (250, (1, 2, 3, 5, 8)), (1_000, (5, 10, 15, 20, 30)):
         designs = {"Two pairs of each half-life": np.repeat(lives, 2)}
-        designs |= {f"A lone pair, half-life {life}": [life] for life in lives[1:3]}
+        designs |= {f"A lone pair, half-life {life}": [life] for life in (0, lives[1])}
         for name, planted in designs.items():
             rng, found = np.random.default_rng([3, nobs]), np.zeros(2)
             for seed in range(samples):
@@ -123,8 +123,8 @@ def power(samples=200):
             print(f"{nobs:>5} {name:<28} {before:.3f} {after:.3f} {after / before:.3f}", flush=True)
 
 
-def beside(samples=60, nobs=250):
-    print("A true pair of half-life 2 beside other things: share found, without and with placebos")
+def beside(samples=40, nobs=250):
+    print("A true pair of half-life 1 beside other things: share found, without and with placebos")
     others = {
         "Nothing": lambda rng, y: y[:, -1:],
         "A duplicate": lambda rng, y: 2 * y[:, 2:3],
@@ -139,7 +139,7 @@ def beside(samples=60, nobs=250):
     for name, other in others.items():
         rng, found = np.random.default_rng(4), np.zeros(3)
         for seed in range(samples):
-            y, null = related(rng, nobs, [2]), reversing(rng, nobs)
+            y, null = related(rng, nobs, [1]), reversing(rng, nobs)
             for panel in (y, null):
                 columns = other(rng, panel)
                 panel[:, -columns.shape[1] :] = columns

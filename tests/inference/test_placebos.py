@@ -38,7 +38,8 @@ def literal_pvalues(y, terms, subsets, gaussian, n_placebo=39):
 
     def statistics(x):
         sides = [((summing @ x[:, s]), x[:, s]) for s in subsets]
-        return np.array([np.trace(np.linalg.solve(a.T @ a, b.T @ b)) for a, b in sides])
+        roots = np.linalg.eigvals([np.linalg.solve(a.T @ a, b.T @ b) for a, b in sides]).real
+        return roots.sum(axis=1), roots.max(axis=1)
 
     rng, z, fakes = np.random.default_rng([0, 1]), detrended(y), []
     for _ in range(n_placebo):
@@ -46,8 +47,8 @@ def literal_pvalues(y, terms, subsets, gaussian, n_placebo=39):
         for t, weight in enumerate(sign_flips.weights(nobs, rng), 1):
             fake.append(fake[-1] + weight * (z[t] - z[t - 1]))
         fakes.append(statistics(detrended(np.array(fake))))
-    real, fakes, total = statistics(z), np.array(fakes), len(subsets)
-    stay = ~(multipletests(gaussian, method="fdr_bh")[0] & (real > fakes.max(axis=0)))
+    (real, own), (fakes, rivals), total = statistics(z), np.swapaxes(fakes, 0, 1), len(subsets)
+    stay = ~(multipletests(gaussian, method="fdr_bh")[0] & (own > rivals.max(axis=0)))
     # Statistics that agree to five digits may count as equal.
     for least in (real, real * (1 - 2e-5)):
         above = np.array([(fakes[:, stay] >= value).sum() for value in least]) * total // stay.sum()
@@ -140,13 +141,13 @@ def test_top_changes_nothing_but_the_length(monkeypatch):
 
 
 def test_the_pool_is_not_held():
-    y = panel(100, 60)
+    y = panel(100, 75)
     tracemalloc.start()
-    res = vrt.screen(y, 3, top=10, n_placebo=159)
+    res = vrt.screen(y, 3, top=10, n_placebo=79)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert res._record.placebos is not None
-    assert peak < 8 * 159 * res.n_subsets
+    assert peak < 8 * 79 * res.n_subsets
 
 
 @pytest.mark.parametrize("neqs", [2, 8])

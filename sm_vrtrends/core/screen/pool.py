@@ -1,16 +1,14 @@
 """The placebos' statistics, pooled in bounded memory, and a statistic's rank among them.
 
 A true relation keeps part of its reversal in the placebos, and so would hide itself and slower
-ones. A subset therefore leaves the pool if it is exact, or beats every placebo of its own.
-Without a relation one in ``n_placebo + 1`` does so, whatever its law, and the rest stand in.
+ones. So the subsets that are clear of their own placebos leave the pool, and the rest stand in.
 """
 
 from collections.abc import Callable
-from functools import reduce
 
 import numpy as np
 
-from ..._typing import Array
+from ..._typing import Array, Mask
 from .histogram import Histogram
 
 # Ranks make m p / j equal to a level such as 0.05 exactly. Rounding must not lift it above.
@@ -18,13 +16,10 @@ _TIES = 1 - 2.0**-50
 
 
 class Pool:
-    """The statistics of ``total`` subsets in each placebo. Those in one bin count as equal.
+    """The statistics of ``total`` subsets in each placebo. Those in one bin count as equal."""
 
-    ``leaders`` are the data's statistics of the subsets that may leave.
-    """
-
-    def __init__(self, leaders: Array, total: int, span: tuple[float, float]) -> None:
-        self._leaders, self._total, self._histogram = leaders, total, Histogram(*span)
+    def __init__(self, total: int, span: tuple[float, float]) -> None:
+        self._total, self._histogram = total, Histogram(*span)
         self._theirs: list[Array] = []
 
     def _count(self, statistics: Array, sign: int) -> None:
@@ -36,14 +31,12 @@ class Pool:
         self._count(statistics, 1)
 
     def end_placebo(self, of_leaders: Array) -> None:
-        """Note the leaders' statistics in the placebo that was just added."""
+        """Note the statistics, among those just added, of the leaders: subsets that may leave."""
         self._theirs.append(of_leaders)
 
-    def close(self) -> tuple[Callable[[Array], Array], int]:
-        """The p-value as a function of the statistic, and how many subsets left the pool."""
+    def close(self, clear: Mask) -> Callable[[Array], Array]:
+        """The p-value as a function of the statistic, once these leaders have left."""
         histogram, total = self._histogram, self._total
-        rivals = histogram.places(reduce(np.maximum, self._theirs))
-        clear = np.isinf(self._leaders) | (histogram.places(self._leaders) > rivals)
         for statistics in self._theirs:
             self._count(statistics[clear], -1)
         n_clear = int(clear.sum())
@@ -53,4 +46,4 @@ class Pool:
         def pvalues(statistics: Array) -> Array:
             return np.where(np.isinf(statistics), 0.0, table[histogram.places(statistics)])
 
-        return pvalues, n_clear
+        return pvalues

@@ -182,6 +182,17 @@ class SubsetRatios:
         """The trace statistics of the null of as many trends as members."""
         return self.careful(members, *self.rough(members))
 
+    def largest(self, members: Indices) -> Array:
+        """The largest of the ratios that each statistic adds up: that of the subset's spread."""
+        (statistics, doubtful), (left, right) = self.rough(members), self._blocks(members, 0, 1)
+        exact = np.isinf(statistics) & ~doubtful
+        for run in self._runs(members, doubtful):
+            blocks, _, exact[run] = self._orthogonalised(members[:, run])
+            left[..., run], right[..., run] = blocks.left, blocks.right
+        left[..., exact] = right[..., exact] = np.eye(len(left))[..., None]
+        vectors = _leading_vectors(left, right)
+        return np.where(exact, np.inf, _quadratic(right, vectors) / _quadratic(left, vectors))
+
     def spreads(self, members: Indices) -> Spreads:
         """The eigenvectors of the largest ratios, in the units of ``series``."""
         doubtful, dead = self.rough(members)[1], self._dead[members]

@@ -25,6 +25,7 @@ from .settings import NOUNS, ScreenSettings
 Ranker = Callable[[Callable[[Array], Array], int | None], Ranking]
 
 _HELD = 10_000_000  # placebo statistics of the subsets that may leave the pool
+_MARGIN = 1 + 1e-6  # a placebo of very few rows can be the data again, but for rounding
 # Keeps the signs apart from data that were simulated with the same seed.
 _STREAM = 1
 
@@ -49,27 +50,36 @@ def _most_clear(n_placebo: int) -> int:
 def check(
     gaussian: Ranking,
     rank: Ranker,
+    real: SubsetRatios,
     law: TailCurve,
     panels: Panels,
     plan: Plan,
     settings: ScreenSettings,
 ) -> tuple[Ranking, Placebos]:
-    """The ranking by the larger of each subset's Gaussian p-value and its rank among placebos."""
+    """The ranking by the larger of each subset's Gaussian p-value and its rank among placebos.
+
+    A Gaussian discovery leaves the pool if it is exact, or if its spread's ratio beats those of
+    all its own placebos, as one in ``n_placebo + 1`` unrelated subsets does. The trace would not
+    do here: its other ratios vary enough to hide even a spread of white noise.
+    """
     n_placebo, seed, d_left = settings.n_placebo, make_seed(settings.rng), settings.orders[0]
     nobs, total, cells = len(panels.series), plan.n_subsets, plan.cells()
     count = min(gaussian.n_discoveries, _most_clear(n_placebo))
     best = gaussian if count <= len(gaussian.statistics) else rank(law.pvalues, count)
     leaders = np.array_split(best.labels[:, :count], ceil(count / BLOCK), axis=1)
-    pool = Pool(best.statistics[:count], total, ratio_span(plan.size, nobs, d_left))
+    pool, rivals = Pool(total, ratio_span(plan.size, nobs, d_left)), np.zeros(count)
     with progress_bar("Screening placebos", total=n_placebo * total, show=settings.progress) as bar:
         for panel in panels.draw(n_placebo, np.random.default_rng([seed, _STREAM])):
             ratios = SubsetRatios(panel, panels.floor, d_left, cells, changes=False)
             for members in plan.blocks():
                 pool.add(ratios.statistics(members))
                 bar.update(members.shape[1])
-            pool.end_placebo(np.concatenate([ratios.statistics(members) for members in leaders]))
+            pool.end_placebo(np.concatenate([*map(ratios.statistics, leaders)]))
+            rivals = np.maximum(rivals, np.concatenate([*map(ratios.largest, leaders)]))
             del ratios  # before the next one's Gram matrices are made
-    pooled, n_clear = pool.close()
+    own = np.concatenate([*map(real.largest, leaders)])
+    clear = np.isinf(own) | (own > rivals * _MARGIN)
+    pooled, n_clear = pool.close(clear), int(clear.sum())
     ranking = rank(lambda values: np.maximum(law.pvalues(values), pooled(values)), settings.top)
     record = Placebos(
         n_placebo, seed, block_length(nobs), gaussian.n_discoveries, gaussian.pvalues, n_clear

@@ -126,7 +126,7 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     ranking, placebos = rank(laws[size].pvalues, settings.top), None
     if settings.n_placebo and ranking.n_discoveries:
         panels = Panels(series, floor, terms.regressors)
-        ranking, placebos = check(ranking, rank, laws[size], panels, plan, settings)
+        ranking, placebos = check(ranking, rank, ratios, laws[size], panels, plan, settings)
 
     used = np.unique(np.concatenate(plan.cells()))
     own, own_pvalues = np.full((2, sample.neqs), np.nan)
