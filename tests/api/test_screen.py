@@ -98,7 +98,7 @@ def test_the_table():
     frame = res.to_frame()
     assert list(frame) == [
         *("member_1", "member_2", "statistic", "pvalue", "pvalue_adjusted", "reject"),
-        *("weight_1", "weight_2", "half_life", "mark"),
+        *("weight_1", "weight_2", "half_life", "mark", "zscore", "pvalue_gaussian"),
     ]
     assert (res.n_subsets, res.n_discoveries, res.subset()) == (28, 1, ["b", "f"])
     assert frame["statistic"].is_monotonic_decreasing
@@ -128,7 +128,7 @@ def test_top_bounds_the_memory(monkeypatch):
     y = walks(60, 220)
     vrt.screen(y[:, :4], 3)
     tracemalloc.start()
-    res = vrt.screen(y, 3, top=10)
+    res = vrt.screen(y, 3, top=10, n_placebo=0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * res.n_subsets

@@ -120,7 +120,7 @@ def test_a_true_pair_is_found_beside_what_keeps_its_statistic_in_placebos(other)
 def test_removed_terms_units_and_order_change_no_pvalue(size, monkeypatch):
     monkeypatch.setattr(far_tail, "_DRAWS", 1_000)
     monkeypatch.setattr(tilting, "_PILOT", 10)
-    y, rng, time = panel(80, 6), np.random.default_rng(3), np.arange(80)
+    y, rng, time = panel(150, 6), np.random.default_rng(3), np.arange(150)
     terms = np.column_stack([time > 30, time, *(time % 4 == season for season in range(4))])
     other = ((y + terms @ rng.normal(0, 9, (6, 6))) * np.geomspace(1e-9, 1e9, 6))[:, ::-1]
     one, two = (vrt.screen(x, size, 1, seasons=4, exog=1.0 * terms[:, 0]) for x in (y, other))
@@ -130,8 +130,8 @@ def test_removed_terms_units_and_order_change_no_pvalue(size, monkeypatch):
 
 
 def test_top_changes_nothing_but_the_length(monkeypatch):
-    y = reversing(100, 14, 4)
-    y[:, 1:3] = y[:, :1] + np.random.default_rng(5).standard_normal((100, 2))
+    y = reversing(250, 14, 4)
+    y[:, 1:3] = y[:, :1] + np.random.default_rng(5).standard_normal((250, 2)) / 2
     whole = vrt.screen(y, 3)
     monkeypatch.setattr(false_discovery, "HELD", 30)
     for top in (1, 100):
@@ -141,7 +141,7 @@ def test_top_changes_nothing_but_the_length(monkeypatch):
 
 
 def test_the_pool_is_not_held():
-    y = panel(100, 75)
+    y = panel(250, 75)
     tracemalloc.start()
     res = vrt.screen(y, 3, top=10, n_placebo=79)
     peak = tracemalloc.get_traced_memory()[1]
