@@ -287,10 +287,10 @@ def test_uneven_volatility_gets_a_note(rows, words):
     steps = y.diff().fillna(0)
     steps.iloc[rows] *= 3
     moved = steps.cumsum().assign(f=lambda frame: 2 * frame["b"] + noise(400))
-    (note,) = vrt.screen(moved).notes
+    (note,) = vrt.screen(moved, n_placebo=0).notes
     assert "volatility is uneven" in note
     assert words in note
-    assert vrt.screen(y).notes == ()
+    assert vrt.screen(y, n_placebo=0).notes == ()
 
 
 def test_large_and_lazy_data_give_the_same(monkeypatch):

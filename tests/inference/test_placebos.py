@@ -113,6 +113,7 @@ def test_a_true_pair_is_found_beside_what_keeps_its_statistic_in_placebos(other)
     found = res.to_frame().query("reject and mark == ''")
     assert found[["member_1", "member_2"]].to_numpy().tolist()[0] == [0, 1]
     assert res._record.n_unaided >= 1
+    assert "pool leaves out" in res.summary().extra_txt
     assert_array_equal(res.pvalues == 0, np.isinf(res.statistics))
 
 

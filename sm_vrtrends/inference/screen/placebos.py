@@ -87,8 +87,8 @@ def check(
     return ranking, record
 
 
-def shortfalls(placebos: Placebos, n_discoveries: int, settings: ScreenSettings) -> list[str]:
-    """Notes on discoveries that may have gone for want of placebos, or of memory."""
+def pool_notes(placebos: Placebos, n_discoveries: int, settings: ScreenSettings) -> list[str]:
+    """What was pooled, and where discoveries may have gone for want of placebos or memory."""
     n_placebo, noun, notes = placebos.n_placebo, NOUNS[settings.size], []
     needed = ceil(round(1 / settings.signif, 9)) - 1
     if n_placebo < needed and n_discoveries < placebos.n_gaussian:
@@ -99,6 +99,11 @@ def shortfalls(placebos: Placebos, n_discoveries: int, settings: ScreenSettings)
             f"n_placebo={2 * needed + 1} is as sharp as the default is at 0.05."
         )
         notes.append(doubt(text) if n_discoveries else warned(text, VRTrendsWarning))
+    if placebos.n_clear:
+        notes.append(
+            "The placebos' pool leaves out the Gaussian discoveries that are exact or beat all "
+            f"their own placebos: {plural(placebos.n_clear, noun)}."
+        )
     if (most := _most_clear(n_placebo)) < placebos.n_gaussian:
         notes.append(
             doubt(

@@ -22,7 +22,7 @@ from ...data.sample import Sample
 from ...distributions.far_tail import tail_curve
 from ..common.analysis import Analysis
 from .doubts import standing_still, uneven_volatility
-from .placebos import Placebos, Ranker, check, shortfalls
+from .placebos import Placebos, Ranker, check, pool_notes
 from .plan import make_plan
 from .settings import NOUNS, ScreenSettings
 
@@ -154,7 +154,7 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     notes = uneven_volatility(series, labels) if ranking.n_discoveries else []
     notes += standing_still(sample, used)
     if placebos is not None:
-        notes += shortfalls(placebos, ranking.n_discoveries, settings)
+        notes += pool_notes(placebos, ranking.n_discoveries, settings)
     if len(alone := np.flatnonzero(np.isnan(own))):
         notes.append(
             f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small."
