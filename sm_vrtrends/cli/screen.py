@@ -113,6 +113,18 @@ def _mixed_quotes(names: list[str]) -> str | None:
     )
 
 
+def _label_or_count(holdout: Any, index: Any) -> str | None:
+    """A warning if the split names a row by a number that could be a count or a percentage."""
+    if not (isinstance(holdout, str) and holdout.isdecimal() and index.dtype.kind in "iu"):
+        return None
+    if int(holdout) > max(len(index), 100) or int(holdout) not in index:
+        return None
+    return (
+        f"The holdout starts at the row labelled {holdout}: that number was not read as a count "
+        "or a percentage. For a share of the rows, give a fraction, such as holdout=0.3."
+    )
+
+
 def _screen(args: argparse.Namespace) -> Any:
     from .._notes import warned
     from ..api.screen import screen
@@ -127,6 +139,8 @@ def _screen(args: argparse.Namespace) -> Any:
         )
     if args.groups is None and (mixed := _mixed_quotes(list(map(str, data)))):
         data.attrs["notes"].append(warned(mixed, FileReadWarning))
+    if unclear := _label_or_count(args.holdout, data.index):
+        data.attrs["notes"].append(warned(unclear, FileReadWarning))
     options = given(args, _OPTIONS)
     if args.orders:
         options["orders"] = tuple(order for part in args.orders for order in part)
@@ -154,8 +168,13 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     if suffix == ".csv":
         return output.as_csv(frame)
     names = ("nobs", "neqs", "size", "det_order", "orders", "signif", "n_subsets", "n_discoveries")
+    checks = ("n_placebo", "n_discoveries_gaussian", "holdout_nobs")
+    stored = result.dataset.attrs
+    held = None if result.held is None else int(result.held[: result.n_discoveries].sum())
     return output.as_json(
-        {name: getattr(result, name) for name in names}
+        {name: getattr(result, name) for name in (*names, *checks)}
+        | {name: stored.get(name) for name in ("seed", "holdout_start")}
+        | {"n_discoveries_held": held}
         | {"subsets": output.records(frame.rename_axis("row"))}
         | {"notes": result.summary().unabridged}
     )

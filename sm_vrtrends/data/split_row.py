@@ -14,17 +14,20 @@ from .intake.labels import Labels, plain
 
 # The year comes first, so that day and month cannot be mistaken for each other.
 _YEAR_FIRST = re.compile(r"\d{4}(\d{4}|-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].+)?)?)?")
+_MONTH = re.compile(r"(?<=^\d{4})-?M(?=\d\d?$)")  # 2015M06
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
 def _stamp(holdout: Any) -> pd.Timestamp:
     if isinstance(holdout, pd.Period):
         return holdout.start_time
-    spelt = isinstance(holdout, str) and _YEAR_FIRST.fullmatch(holdout)
     try:
-        if spelt and "Q" in holdout:
-            return pd.Period(holdout).start_time
-        stamp = pd.Timestamp(holdout) if spelt or not isinstance(holdout, str) else pd.NaT
+        if not isinstance(holdout, str):
+            stamp = pd.Timestamp(holdout)
+        elif _YEAR_FIRST.fullmatch(text := _MONTH.sub("-", holdout.upper())):
+            stamp = pd.Period(text).start_time if "Q" in text else pd.Timestamp(text)
+        else:
+            stamp = pd.NaT
     except (TypeError, ValueError):
         stamp = pd.NaT
     if stamp is pd.NaT:
@@ -33,6 +36,16 @@ def _stamp(holdout: Any) -> pd.Timestamp:
             "'2015-06-30', or give the share of the rows to hold out, such as 0.3."
         )
     return stamp
+
+
+def _ends(time: pd.Index) -> pd.Index:
+    """Each row's last moment. Months, quarters and years are often dated by their first day."""
+    if isinstance(time, pd.PeriodIndex):
+        return time.end_time
+    if len(time) < 2 or not (time.is_normalized and (time.day == 1).all()):
+        return time
+    months = int(np.diff(12 * time.year + time.month).min())
+    return time + pd.DateOffset(months=months) - pd.Timedelta(seconds=1)
 
 
 def _from_date(time: pd.Index, holdout: Any) -> Mask:
@@ -44,7 +57,7 @@ def _from_date(time: pd.Index, holdout: Any) -> Mask:
     stamp = _stamp(holdout)
     if not is_dates(time):  # whole years
         return np.asarray(time >= stamp.year)
-    ends = time.end_time if isinstance(time, pd.PeriodIndex) else time
+    ends = _ends(time)
     if stamp.tz is None:
         return np.asarray(ends.tz_localize(None) >= stamp)
     if ends.tz is None:

@@ -79,13 +79,15 @@ def test_z_scores_follow_the_calendar_and_exog(holdout):
 
 @pytest.mark.parametrize("missing", ["patch", "interpolate", "auto", "drop", "drop-columns"])
 def test_the_screen_is_that_of_the_earlier_rows(missing):
-    y = prices()
+    y, n_placebo = prices(), 39 * (missing == "patch")  # the placebos must not look ahead either
     y.iloc[SPLIT - 2 : SPLIT + 2, 2] = y.iloc[330:, 3] = y.iloc[:90, 4] = np.nan
     other = y.copy()
     other.iloc[SPLIT:] *= -3
     with collected():
-        alone = vrt.screen(y[:SPLIT], missing=missing)
-        both = [vrt.screen(x, missing=missing, holdout=0.3) for x in (y, other)]
+        alone = vrt.screen(y[:SPLIT], missing=missing, n_placebo=n_placebo)
+        both = [
+            vrt.screen(x, missing=missing, holdout=0.3, n_placebo=n_placebo) for x in (y, other)
+        ]
     for res in both:
         expected = alone.to_frame().drop(columns="zscore")
         pd.testing.assert_frame_equal(res.to_frame().drop(columns=LATER), expected)
@@ -96,31 +98,31 @@ def test_the_screen_is_that_of_the_earlier_rows(missing):
 def test_a_series_that_ends_later_is_screened_but_not_tested():
     y = prices()
     y.iloc[330:, 1] = np.nan
-    res = vrt.screen(y, missing="patch", holdout=0.3)
+    res = vrt.screen(y, missing="patch", holdout=0.3, n_placebo=0)
     assert (res.neqs, res.subset(0), res.held[0]) == (6, ["s0", "s1"], False)
     lost = (res.to_frame()[["member_1", "member_2"]] == "s1").any(axis=1)
     assert (np.isnan(res.holdout_pvalues) == lost).all()
     assert (np.isnan(res.zscores) == lost).all()
     assert "5 pairs (1 of the discoveries) with a member that was set aside" in text(res)
     with pytest.raises(ValueError, match="In the held-out rows: Missing values in column 's1'"):
-        vrt.screen(y, holdout=0.3)
+        vrt.screen(y, holdout=0.3, n_placebo=0)
     y.iloc[340:, 1] = 1.0
     with pytest.warns(MissingDataWarning, match="In the held-out rows: Dropped 10"):
-        assert vrt.screen(y, missing="drop", holdout=0.3).holdout_nobs == 110
+        assert vrt.screen(y, missing="drop", holdout=0.3, n_placebo=0).holdout_nobs == 110
 
 
 def test_frozen_and_exact_spreads_do_not_hold():
     y = prices()
     y.iloc[SPLIT:, :2] = y.iloc[SPLIT, :2].to_numpy()
     y["s3"] = 3 * y["s2"] + 1
-    res = vrt.screen(y, holdout=0.3)
+    res = vrt.screen(y, holdout=0.3, n_placebo=0)
     assert [res.subset(0), res.subset(1)] == [["s2", "s3"], ["s0", "s1"]]
     assert np.isnan([*res.holdout_pvalues[:2], res.zscores[0]]).all()
     assert not res.held[:2].any()
     assert "(2 of the discoveries) whose spread, or a member, does not move" in text(res)
     y = prices()
     y.iloc[300:, :2] = y.iloc[300, :2].to_numpy()
-    assert "In the held-out rows: Standing still" in text(vrt.screen(y, holdout=0.3))
+    assert "In the held-out rows: Standing still" in text(vrt.screen(y, holdout=0.3, n_placebo=0))
 
 
 def test_gram_matrices_give_what_the_spreads_do(monkeypatch):
@@ -145,6 +147,9 @@ YEARS = pd.Index(np.arange(1700, 2100), name="year")
         (DAYS.tz_localize("Asia/Tokyo"), ["2015-01-01", pd.Timestamp("2014-12-31 15:00Z")]),
         (MONTHS, ["2015", "2015-01-20", np.datetime64("2015-01-31"), MONTHS[SPLIT]]),
         (pd.Index(MONTHS.year * 100 + MONTHS.month, name="date"), ["201501", "2015-01", 201501]),
+        (MONTHS.to_timestamp(), ["2015-01-01", "2015-01-31", "2015M01", "2015m1", "2015q1"]),
+        (MONTHS.to_timestamp("M"), ["2015-01-01", "2015-01-31"]),
+        (pd.date_range("1945", periods=NOBS, freq="QS", tz="CET"), ["2015", "2015-03-31"]),
         (YEARS, [1980, "1980", "1980-01-01"]),
         (pd.RangeIndex(NOBS), ["280", np.float64(0.3)]),
         (pd.Index([f"run {i}" for i in range(NOBS)]), ["run 280"]),
@@ -191,19 +196,20 @@ def test_a_change_of_frequency_is_told():
     index = pd.date_range("1990", periods=SPLIT, freq="MS")
     y = prices(index=index.append(pd.date_range("2013-05-01", periods=NOBS - SPLIT, freq="QS")))
     with collected():
-        assert "not spaced as the earlier" in text(vrt.screen(y, holdout=0.3))
+        assert "not spaced as the earlier" in text(vrt.screen(y, holdout=0.3, n_placebo=0))
         with pytest.raises(ValueError, match="trend and the seasons cannot go on"):
-            vrt.screen(y, 2, 1, holdout=0.3)
+            vrt.screen(y, 2, 1, holdout=0.3, n_placebo=0)
 
 
 def test_the_summary_compares_with_chance_and_tells_of_low_power():
-    res = vrt.screen(prices(10), holdout=0.3)
+    res = vrt.screen(prices(10), holdout=0.3, n_placebo=0)
     others = res.held[1:][res.to_frame()["mark"][1:] == ""]
     assert "of the discoveries, 1 of 1 (100%) held (+) at 5%" in text(res)
     assert f"not discovered, {others.sum()} of {len(others)} " in text(res)
+    assert "far more of unrelated series with noise" in text(res)
     assert max(map(len, str(res.summary()).splitlines())) <= 100
     assert "holdout is short" not in text(res)
-    assert "holdout is short" in text(vrt.screen(prices(root=0.7), holdout=0.06))
+    assert "holdout is short" in text(vrt.screen(prices(root=0.7), holdout=0.06, n_placebo=0))
 
 
 def test_the_summary_tells_what_the_placebos_did():

@@ -82,10 +82,13 @@ def _on_holdout(record: Screening) -> list[str]:
         text = "Holdout: there is no discovery " + (
             "that could be tested" if found.any() else "to confirm"
         )
-    text += f". By chance, {level} of random walks hold"
+    text += (
+        f". By chance, {level} of Gaussian random walks hold, but often far more of unrelated "
+        "series with noise or uneven volatility"
+    )
     if (others := ~found & tested & unmarked).sum() >= _FEWEST_OTHERS:
         kept = "kept " * (len(held) < record.n_subsets)
-        text += f"; of the unmarked {kept}{noun}s that were not discovered, {share(others)} did"
+        text += f". Of the unmarked {kept}{noun}s that were not discovered, {share(others)} held"
     return [f"{text}."]
 
 
