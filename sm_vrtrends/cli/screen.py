@@ -174,7 +174,7 @@ def _render(result: Any, rows: int | None, suffix: str) -> str:
     return output.as_json(
         {name: getattr(result, name) for name in (*names, *checks)}
         | {name: stored.get(name) for name in ("seed", "holdout_start")}
-        | {"n_discoveries_held": held}
+        | {"n_kept_discoveries_held": held}
         | {"subsets": output.records(frame.rename_axis("row"))}
         | {"notes": result.summary().unabridged}
     )

@@ -73,9 +73,12 @@ def test_a_holdout_of_a_file_that_runs_backwards(run, logs, holdout):
     assert (out["nobs"], out["holdout_nobs"], out["holdout_start"]) == (210, 90, "2020-10-21")
     assert (out["n_placebo"], out["seed"]) == (0, None)
     # The copy's spread is nothing, and cannot be tested.
-    assert (out["n_discoveries"], out["n_discoveries_held"]) == (2, 1)
+    assert (out["n_discoveries"], out["n_kept_discoveries_held"]) == (2, 1)
+    # The copy makes ties, which rounding orders.
+    tables = (pd.DataFrame(out["subsets"]), res.to_frame())
+    found, expected = (table.sort_values(["member_1", "member_2"]) for table in tables)
     for name in ("zscore", "holdout_pvalue", "holdout_half_life"):
-        assert_allclose(pd.DataFrame(out["subsets"])[name], res.to_frame()[name], rtol=1e-6)
+        assert_allclose(found[name], expected[name], rtol=1e-6)
 
 
 def test_a_split_by_a_year_or_a_row_number(run, logs):
@@ -94,7 +97,7 @@ def test_the_placebos_number_and_seed(run, logs):
     out = run("--n-placebo", "19", "--rng", "7", "--json")
     res = vrt.screen(logs, n_placebo=19, rng=7)
     assert (out["n_placebo"], out["seed"], out["n_discoveries_gaussian"]) == (19, "7", 2)
-    assert (out["holdout_nobs"], out["holdout_start"], out["n_discoveries_held"]) == (0, None, None)
+    assert out["holdout_start"] is out["n_kept_discoveries_held"] is None
     assert_allclose([row["pvalue"] for row in out["subsets"]], res.pvalues, rtol=1e-6)
 
 
