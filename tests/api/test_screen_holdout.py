@@ -215,6 +215,7 @@ def test_the_summary_compares_with_chance_and_tells_of_low_power():
 def test_the_summary_tells_what_the_placebos_did():
     y = prices()
     assert "Placebos were turned off" in text(vrt.screen(y, n_placebo=0))
+    assert "placebos left the one discovery" in text(vrt.screen(y))
     assert "No placebos were needed" in text(vrt.screen(y.iloc[:, 1:]))
     rng = np.random.default_rng(0)
     noisy = rng.standard_normal((120, 30)).cumsum(axis=0) + 2 * rng.standard_normal((120, 30))

@@ -32,6 +32,9 @@ def _on_placebos(record: Screening) -> str:
         return "No placebos were needed, since they can only remove discoveries."
     before = record.placebos.n_gaussian
     removed = before - record.n_discoveries
+    if before == 1:
+        verb = "removed" if removed else "left"
+        return f"The placebos {verb} the one discovery that Gaussian p-values give."
     return (
         f"The placebos removed {f'{removed:,}' if removed else 'none'} of the "
         f"{discoveries(before)} that Gaussian p-values give."
