@@ -14,8 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from statsmodels.stats.multitest import multipletests
 
 import sm_vrtrends as vrt
+from sm_vrtrends.core.screen.subset_ratios import SubsetRatios
 from sm_vrtrends.exceptions import collected
 
 NEQS = 80
@@ -48,12 +50,18 @@ def reversing(rng, nobs, neqs=NEQS):
     return (shocks[1:] - 0.5 * shocks[:-1]).cumsum(axis=0)
 
 
+def unevenly_reversing(rng, nobs, neqs=NEQS):
+    shocks = rng.standard_normal((nobs + 1, neqs))
+    return (shocks[1:] - rng.uniform(0, 0.7, neqs) * shocks[:-1]).cumsum(axis=0)
+
+
 UNRELATED = {
     "Plain": plain,
     "Three times as volatile in the first fifth": volatile,
     "Two prices frozen": frozen,
     "Noise of one step in the levels": noisy,
     "MA(-0.5)": reversing,
+    "MA from 0 to -0.7, by series": unevenly_reversing,
 }
 
 
@@ -84,9 +92,11 @@ def terms(samples=200, nobs=250):
     for name, options in {
         "det_order=1": {"det_order": 1},
         "seasons=5": {"seasons": 5},
+        "exog, a step": {"exog": 1.0 * (np.arange(nobs) > nobs // 3)},
         "groups, 8 of 10": {"groups": np.arange(NEQS) // 10},
         "against": {"against": 0},
         "size=3, 25 series": {"size": 3, "neqs": 25},
+        "3 series": {"neqs": 3},
         "2 series": {"neqs": 2},
     }.items():
         cell = shares(reversing, nobs, samples, np.random.default_rng(2), **options)
@@ -108,19 +118,50 @@ def related(rng, nobs, lives, neqs=NEQS):
     return y
 
 
-def power(samples=150):
-    print("Share of true pairs found among 80 series, without and with placebos, and their ratio")
-    for nobs, lives in (250, (1, 2, 3, 5, 8)), (1_000, (5, 10, 15, 20, 30)):
-        designs = {"Two pairs of each half-life": np.repeat(lives, 2)}
-        designs |= {f"A lone pair, half-life {life}": [life] for life in (0, lives[1])}
-        for name, planted in designs.items():
-            rng, found = np.random.default_rng([3, nobs]), np.zeros(2)
-            for seed in range(samples):
-                y = related(rng, nobs, planted)
-                for i, count in enumerate((0, 39)):
-                    found[i] += discovered(y, len(planted), n_placebo=count, rng=seed)[0].mean()
-            before, after = found / samples
-            print(f"{nobs:>5} {name:<28} {before:.3f} {after:.3f} {after / before:.3f}", flush=True)
+def by_random_signs(y, pairs, seed, n_placebo=39):
+    """`discovered` by the simplest placebos: independent signs in blocks of sqrt(T), all pooled."""
+    (nobs, neqs), res = y.shape, vrt.screen(y, n_placebo=0)
+    if not res.n_discoveries:
+        return np.zeros(pairs, dtype=bool)
+    members = np.ascontiguousarray(res.to_frame()[["member_1", "member_2"]].to_numpy().T)
+    rng, block, pool = np.random.default_rng([seed, 2]), round(nobs**0.5), []
+    for _ in range(n_placebo):
+        signs = rng.choice([-1, 1], nobs // block + 2).repeat(block)[rng.integers(block) :]
+        fake = (np.diff(y, axis=0, prepend=y[:1]) * signs[:nobs, None]).cumsum(axis=0)
+        fake -= fake.mean(axis=0)
+        ratios = SubsetRatios(fake, np.zeros(neqs), 1.1, [np.arange(neqs)], changes=False)
+        pool.append(ratios.statistics(members))
+    pool = np.sort(pool, axis=None)
+    ranks = (1 + len(pool) - pool.searchsorted(res.statistics)) / (len(pool) + res.n_subsets)
+    reject = multipletests(np.maximum(res.pvalues, ranks), 0.05 + 1e-12, "fdr_bh")[0]
+    first, second = members[:, reject]
+    return np.isin(2 * np.arange(pairs), first[second == first + 1])
+
+
+FAST, SLOW = (1, 2, 3, 5, 8), (5, 10, 15, 20, 30)
+PLANTED = [
+    (250, np.repeat(FAST, 2)),
+    (250, [0]),
+    (250, [2]),
+    (1_000, np.repeat(FAST, 2)),
+    (1_000, np.repeat(SLOW, 2)),
+    (1_000, [0]),
+    (1_000, [10]),
+]
+
+
+def power(samples=150, designs=PLANTED):
+    print("Share of true pairs found among 80 series: without placebos, with them, and with")
+    print("independent signs in blocks of sqrt(T); then the share of the first that each keeps")
+    for nobs, lives in designs:
+        rng, found, pairs = np.random.default_rng([3, nobs]), np.zeros(3), len(lives)
+        for seed in range(samples):
+            y = related(rng, nobs, lives)
+            found[:2] += [discovered(y, pairs, n_placebo=n, rng=seed)[0].mean() for n in (0, 39)]
+            found[2] += by_random_signs(y, pairs, seed).mean()
+        name = f"{pairs} of half-life {', '.join(map(str, np.unique(lives)))}"
+        cells = (f"{share:.3f}" for share in (*found / samples, *found[1:] / found[0]))
+        print(f"{nobs:>5} {name:<34}", *cells, flush=True)
 
 
 def beside(samples=40, nobs=250):
