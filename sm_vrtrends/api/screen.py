@@ -64,10 +64,11 @@ def screen(
     against : label, optional
         The column that is in every subset, as its last member. It needs no group.
     n_placebo : int, default 39
-        The number of placebo panels: the data's own changes with random signs, which keeps
-        their volatility and jumps and destroys relations. 0 gives the Gaussian p-values.
+        The number of placebo panels: the data's own changes, with the sign turned in every
+        other block of rows. That keeps volatility, jumps and short-run reversal, and destroys
+        relations. 0 gives the Gaussian p-values. A lone discovery needs ``1 / signif - 1``.
     rng : int, Generator or None, default 0
-        The seed of the placebos.
+        The seed of the placebos, whose blocks have random lengths.
     holdout : float, str or date, optional
         Keep the later rows from the screen, and test each spread on them with its vector
         fixed. Give their share of the rows, such as 0.3, or the date or label of the first,

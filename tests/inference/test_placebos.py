@@ -10,7 +10,7 @@ from scipy.special import binom
 from statsmodels.stats.multitest import multipletests
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core.screen import false_discovery, sign_flips
+from sm_vrtrends.core.screen import false_discovery, histogram, sign_flips
 from sm_vrtrends.distributions import far_tail, tilting
 from sm_vrtrends.exceptions import VRTrendsWarning, collected
 from sm_vrtrends.inference.screen import placebos
@@ -89,12 +89,8 @@ def test_signs_alternate_in_blocks_and_turn_in_three_steps():
 
 
 def test_reversal_seldom_gives_a_discovery():
-    found = np.array(
-        [
-            [vrt.screen(reversing(120, 12, seed), n_placebo=n).n_discoveries for n in (0, 39)]
-            for seed in range(40)
-        ]
-    )
+    results = [vrt.screen(reversing(120, 12, seed)) for seed in range(40)]
+    found = np.array([[res.n_discoveries_gaussian, res.n_discoveries] for res in results])
     before, after = (found > 0).mean(axis=0)
     assert before > 0.5
     assert after <= 0.15
@@ -141,8 +137,9 @@ def test_top_changes_nothing_but_the_length(monkeypatch):
         assert 1 < res.n_discoveries == whole.n_discoveries < whole._record.placebos.n_gaussian
 
 
-def test_the_pool_is_not_held():
-    y = panel(250, 75)
+def test_the_pool_is_not_held(monkeypatch):
+    monkeypatch.setattr(histogram, "_BINS", 1 << 10)
+    y = panel(250, 45)
     tracemalloc.start()
     res = vrt.screen(y, 3, top=10, n_placebo=79)
     peak = tracemalloc.get_traced_memory()[1]
@@ -158,6 +155,15 @@ def test_too_few_placebos_for_the_level_give_a_warning(neqs):
         assert vrt.screen(y, signif=0.01).n_discoveries == 0
     assert vrt.screen(y, signif=0.01, n_placebo=99).n_discoveries == 1
     assert vrt.screen(y, n_placebo=19).n_discoveries == 1
+
+
+@pytest.mark.parametrize("nobs", [60, 120])
+def test_a_short_sample_that_loses_a_discovery_gets_a_note(nobs):
+    results = [vrt.screen(reversing(nobs, 8, seed)) for seed in range(8)]
+    lost = [res.n_discoveries < res.n_discoveries_gaussian for res in results]
+    assert any(lost)
+    for res, removed in zip(results, lost, strict=True):
+        assert ("fewer than 120 observations" in " ".join(res.notes)) == (removed and nobs < 120)
 
 
 def test_a_tie_with_the_level_is_a_discovery():

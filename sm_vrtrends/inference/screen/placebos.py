@@ -26,6 +26,7 @@ Ranker = Callable[[Callable[[Array], Array], int | None], Ranking]
 
 _HELD = 10_000_000  # placebo statistics of the subsets that may leave the pool
 _MARGIN = 1 + 1e-6  # a placebo of very few rows can be the data again, but for rounding
+_SHORT = 120  # rows; below this, placebos often remove a true pair with a spread of white noise
 # Keeps the signs apart from data that were simulated with the same seed.
 _STREAM = 1
 
@@ -87,8 +88,10 @@ def check(
     return ranking, record
 
 
-def pool_notes(placebos: Placebos, n_discoveries: int, settings: ScreenSettings) -> list[str]:
-    """What was pooled, and where discoveries may have gone for want of placebos or memory."""
+def pool_notes(
+    placebos: Placebos, n_discoveries: int, nobs: int, settings: ScreenSettings
+) -> list[str]:
+    """What was pooled, and where discoveries may have gone for want of placebos, rows or memory."""
     n_placebo, noun, notes = placebos.n_placebo, NOUNS[settings.size], []
     needed = ceil(round(1 / settings.signif, 9)) - 1
     if n_placebo < needed and n_discoveries < placebos.n_gaussian:
@@ -99,6 +102,14 @@ def pool_notes(placebos: Placebos, n_discoveries: int, settings: ScreenSettings)
             f"n_placebo={2 * needed + 1} is as sharp as the default is at 0.05."
         )
         notes.append(doubt(text) if n_discoveries else warned(text, VRTrendsWarning))
+    if nobs < _SHORT and n_discoveries < placebos.n_gaussian:
+        notes.append(
+            doubt(
+                f"With fewer than {_SHORT} observations, placebos keep much of a true relation, so "
+                "they may have removed true discoveries. Use a longer sample, or test those with "
+                "a small pvalue_gaussian on later data."
+            )
+        )
     if placebos.n_clear:
         notes.append(
             "The placebos' pool leaves out the Gaussian discoveries that are exact or beat all "

@@ -11,14 +11,11 @@ import pandas as pd
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array, Indices
-from ...core import blocks
 from ...core.half_life import half_life
 from ...core.screen.false_discovery import Ranking, adjust, largest_tests, step_ratios
 from ...core.screen.sign_flips import Panels
 from ...core.screen.subset_ratios import SubsetRatios, ratio_span
 from ...core.screen.subsets import BLOCK, Plan
-from ...data.detrending.residuals import Recipe
-from ...data.sample import Sample
 from ...distributions.far_tail import tail_curve
 from ..common.analysis import Analysis
 from .doubts import standing_still, uneven_volatility
@@ -77,15 +74,6 @@ class Screening:
         return self.analysis.sample.residuals().times(weights.T)
 
 
-def _detrended(sample: Sample) -> tuple[Array, Array]:
-    """The whole residuals, and the length below which each column is rounding error."""
-    residuals, terms = sample.residuals(), sample.terms
-    if residuals.dense is not None:
-        return residuals.dense, residuals.floor
-    recipe = Recipe(terms.regressors, sample.probe.first if terms.det_order >= 0 else None)
-    return recipe(blocks.load(sample.values), slice(None), slice(None)), residuals.floor
-
-
 def _ranker(ratios: SubsetRatios, plan: Plan, nobs: int, settings: ScreenSettings) -> Ranker:
     """A function that ranks the subsets, given their p-values and how many to keep."""
     total, noun = plan.n_subsets, NOUNS[plan.size]
@@ -119,7 +107,8 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     labels, terms = sample.labels, sample.terms
     plan, codes, names = make_plan(sample, settings)
 
-    series, floor = _detrended(sample)
+    residuals = sample.residuals()
+    series, floor = residuals.whole(), residuals.floor
     ratios = SubsetRatios(series, floor, d_left, plan.cells())
     laws = {k: tail_curve(terms.regressors, terms.det_order, d_left, k) for k in range(1, size + 1)}
     rank = _ranker(ratios, plan, sample.nobs, settings)
@@ -154,7 +143,7 @@ def screen(analysis: Analysis, settings: ScreenSettings) -> Screening:
     notes = uneven_volatility(series, labels) if ranking.n_discoveries else []
     notes += standing_still(sample, used)
     if placebos is not None:
-        notes += pool_notes(placebos, ranking.n_discoveries, settings)
+        notes += pool_notes(placebos, ranking.n_discoveries, sample.nobs, settings)
     if len(alone := np.flatnonzero(np.isnan(own))):
         notes.append(
             f"Column {labels.column_names(alone)} is in no {NOUNS[size]}: its group is too small."
