@@ -132,6 +132,12 @@ class ReducedRank:
             factor = np.where(degenerate[..., None, None], np.eye(width), factor)
         return factor, degenerate
 
+    @property
+    def moment_factor(self) -> Array:
+        """The lower factor of the moments of ``(R1, R0)``: ``[[S11, S10], [S01, S00]]``."""
+        first = self._long.start
+        return np.asarray(self._factor[..., first:, first:] / self.nobs**0.5)
+
     @cached_property
     def _quotient(self) -> Array:
         """A matrix whose squared singular values are ``l / (1 - l)``."""
@@ -168,10 +174,13 @@ class ReducedRank:
 
     def fit(self, rank: int) -> Vecm:
         """The maximum-likelihood estimates at ``rank``, from 0 to K."""
+        alpha = self._factor[..., self._left, self._long] @ self._rotation[..., :rank]
+        return self.fit_at(alpha / self.nobs**0.5, self.eigenvectors[..., :rank])
+
+    def fit_at(self, alpha: Array, beta: Array) -> Vecm:
+        """The maximum-likelihood estimates of the rest, given ``alpha`` and ``beta``."""
         factor, rows, free = self._factor, self._rows, self._free
         short, long, left = self._short, self._long, self._left
-        beta = self.eigenvectors[..., :rank]
-        alpha = factor[..., left, long] @ self._rotation[..., :rank] / self.nobs**0.5
         impact = alpha @ _transposed(beta)
         rest = factor[..., left, short] - impact @ factor[..., long, short]
         gamma = _transposed(

@@ -1,0 +1,1 @@
+"""The error-correction model under linear restrictions, and its long run."""
