@@ -1,0 +1,173 @@
+"""What a fitted error-correction model says of the long run: impacts, parts and shares."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import plural
+from ..._notes import detail, doubt
+from ..._typing import Array
+from ...core.ecm import long_run as formulas
+from ...core.variance import gram
+from ..johansen.null_laws import IMPULSE_DATES
+from .record import Ecm
+
+#: The exact bounds of the information shares take 2^p steps for p series.
+MOST_SERIES = 20
+#: Series count as one price while the trend moves each by at least this part of the most.
+ONE_PRICE = 0.9
+_SUBSETS_AT_ONCE = 2**20
+
+
+class Undefined(ValueError):
+    """The model does not have what was asked for; the message says why."""
+
+
+def _series_rows(ecm: Ecm) -> Array:
+    return ecm.beta[: len(ecm.alpha)]
+
+
+def impact(ecm: Ecm) -> Array:
+    """``C``: the lasting effect on each row's series of a unit shock to each column's."""
+    matrix = formulas.impact(ecm.alpha, _series_rows(ecm), ecm.gamma, ecm.omega)
+    if np.isnan(matrix).any():
+        raise Undefined(
+            "There is no long-run impact matrix: alpha_perp' Gamma beta_perp is singular, so the "
+            "fitted model has more unit roots than trends. Relax the restrictions or lower the "
+            "rank; if the series are I(2), difference them."
+        )
+    return matrix
+
+
+def projection(ecm: Ecm) -> Array:
+    """Gonzalo and Granger's ``P``."""
+    matrix = formulas.impact(ecm.alpha, _series_rows(ecm), ecm.gamma[:, :0], ecm.omega)
+    if np.isnan(matrix).any():
+        raise Undefined(
+            "There are no permanent and transitory parts: beta' alpha is singular, as when none "
+            "of the series in a relation adjusts. Relax the restrictions or lower the rank."
+        )
+    return matrix
+
+
+def _lasting_exog(ecm: Ecm) -> Array:
+    """The columns of ``exog`` that are no impulses."""
+    model = ecm.model
+    exog = model.free[:, :0] if model.exog is None else model.exog
+    return exog[:, np.count_nonzero(exog, axis=0) > IMPULSE_DATES]
+
+
+def _deviations(ecm: Ecm, levels: Array) -> Array:
+    """The relations on every date, less their deterministic part.
+
+    The restricted terms have their coefficients in beta. What the free terms leave in the
+    relations is fitted by least squares.
+    """
+    model = ecm.model
+    terms, clock = model.sample.terms, model.sample.clock
+    relations = np.hstack([levels, np.roll(model.restricted, -1, axis=0)]) @ ecm.beta
+    powers = clock.powers(int(model.case == "colo"))
+    design = np.hstack([powers, terms.dummies(terms.season_of(clock.phases)), _lasting_exog(ecm)])
+    design = design / np.linalg.norm(design, axis=0)
+    # Centred dummies alone give the relations no mean, so the constant then stays in.
+    first = 0 if "co" in model.case or model.terms.exog is not None else 1
+    coefficients = np.linalg.lstsq(design, relations, rcond=1e-10)[0]
+    return np.asarray(relations - design[:, first:] @ coefficients[first:])
+
+
+def parts(ecm: Ecm) -> tuple[Array, Array]:
+    """The permanent and the transitory part, which add up to the data."""
+    projection(ecm)
+    levels = ecm.model.levels + ecm.model.origin
+    loadings = np.linalg.solve(ecm.alpha.T @ _series_rows(ecm), ecm.alpha.T)
+    transitory = _deviations(ecm, levels) @ loadings
+    return levels - transitory, transitory
+
+
+def parts_notes(ecm: Ecm) -> list[str]:
+    """How ``exog`` was divided between the parts."""
+    if ecm.model.exog is None:
+        return []
+    return [
+        detail(
+            f"A column of exog that is zero on all but {IMPULSE_DATES} dates or fewer counts as a "
+            "shock. The relations' fit on any other goes to the permanent part."
+        )
+    ]
+
+
+class Shares(NamedTuple):
+    """Rows: the component shares, and the least and the most information share; a column each."""
+
+    estimates: Array
+    draws: Array  # draw x 3 x p, of the bootstrap samples that could be refitted
+
+    def conf_int(self, signif: float) -> Array:
+        """Percentile intervals, 2 x 3 x p; NaN without draws."""
+        if not len(self.draws):
+            return np.full((2, *self.estimates.shape), np.nan)
+        return np.quantile(self.draws, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
+
+
+def _check_one_trend(ecm: Ecm) -> None:
+    neqs = len(ecm.alpha)
+    if neqs - ecm.rank != 1:
+        raise Undefined(
+            f"Price discovery needs exactly one common trend, and rank {ecm.rank} of {neqs} "
+            f"series leaves {neqs - ecm.rank}. For prices of one asset, use rank={neqs - 1}."
+        )
+    if neqs > MOST_SERIES:
+        raise Undefined(
+            f"The bounds of the information shares are found for at most {MOST_SERIES} series, "
+            f"and there are {neqs}. Use fewer series."
+        )
+
+
+def shares(ecm: Ecm) -> Shares:
+    """The shares of a single trend, in the data and in the model's bootstrap samples."""
+    _check_one_trend(ecm)
+    impact(ecm)  # without it, there is no I(1) trend to share out
+    estimates = formulas.shares(ecm.alpha[None], ecm.omega[None])[0]
+    if np.isnan(estimates).any():
+        raise Undefined(
+            "There are no component shares: the trend's weights sum to zero, as they do where "
+            "all series adjust alike. Relax the restrictions on alpha."
+        )
+    found, step = [np.empty((0, *estimates.shape))], _SUBSETS_AT_ONCE >> len(ecm.alpha)
+    for fit in ecm.refits() if ecm.n_boot else ():
+        omega = gram(fit.residuals)
+        usable = np.flatnonzero(np.isfinite(fit.alpha.sum(axis=(1, 2)) + omega.sum(axis=(1, 2))))
+        for start in range(0, len(usable), step):
+            some = usable[start : start + step]
+            found.append(formulas.shares(fit.alpha[some], omega[some]))
+    draws = np.concatenate(found)
+    return Shares(estimates, draws[np.isfinite(draws).all(axis=(1, 2))])
+
+
+def not_one_price(ecm: Ecm) -> str | None:
+    """Why the shares of a single trend are no measure of price discovery, if they are none."""
+    loadings = formulas.trend_loadings(_series_rows(ecm), ecm.omega)
+    if loadings.min() >= ONE_PRICE:
+        return None
+    most, least = (
+        ecm.model.sample.labels.column_name(int(i)) for i in np.argsort(loadings)[[-1, 0]]
+    )
+    return doubt(
+        f"The series are not one price: when the trend moves {most} by 1, it moves {least} by "
+        f"{round(loadings.min(), 3) + 0:g}, less than {ONE_PRICE:g}. The shares then do not "
+        "measure price discovery, and the component shares depend on the units. For prices of "
+        "one asset, use one unit and fix beta at their differences."
+    )
+
+
+def shares_notes(ecm: Ecm, found: Shares) -> list[str]:
+    """What qualifies the shares."""
+    notes = [note] if (note := not_one_price(ecm)) else []
+    if lost := (ecm.n_boot or 0) - len(found.draws):
+        notes.append(
+            doubt(
+                f"The shares' intervals leave out {plural(lost, 'bootstrap sample')} of "
+                f"{ecm.n_boot:,} in which they are not defined. Try fewer lags or restrictions."
+            )
+        )
+    return notes
