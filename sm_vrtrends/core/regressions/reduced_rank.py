@@ -172,10 +172,14 @@ class ReducedRank:
         upper = _transposed(self._factor[..., self._long, self._long])
         return np.asarray(np.linalg.solve(upper, self._rotation) * self.nobs**0.5)
 
-    def fit(self, rank: int) -> Vecm:
-        """The maximum-likelihood estimates at ``rank``, from 0 to K."""
+    def estimates(self, rank: int) -> tuple[Array, Array]:
+        """``alpha`` and ``beta`` at ``rank``, from 0 to K."""
         alpha = self._factor[..., self._left, self._long] @ self._rotation[..., :rank]
-        return self.fit_at(alpha / self.nobs**0.5, self.eigenvectors[..., :rank])
+        return alpha / self.nobs**0.5, self.eigenvectors[..., :rank]
+
+    def fit(self, rank: int) -> Vecm:
+        """The maximum-likelihood estimates at ``rank``."""
+        return self.fit_at(*self.estimates(rank))
 
     def fit_at(self, alpha: Array, beta: Array) -> Vecm:
         """The maximum-likelihood estimates of the rest, given ``alpha`` and ``beta``."""

@@ -1,0 +1,163 @@
+"""The maximum where there is no closed form: damped Newton steps from several starts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array, Indices, Mask
+from .likelihood import Whitened, covariance, flat, loss, transposed
+from .structure import Space, jacobian
+
+_MAX_STEPS = 200
+_SWEEPS = 2
+# A search ends when a full step promises to lower ln det Omega by less.
+_TOLERANCE = 1e-12
+_RIDGE = 1e-13
+# The searches that run together have about this many entries in their Jacobians.
+_ENTRIES = 400_000
+
+
+class _Side(NamedTuple):
+    """The values of ``a`` or ``b`` in each search, on an orthonormal basis."""
+
+    basis: Array
+    offset: Array
+
+    @classmethod
+    def of(cls, space: Space, whitening: Array) -> "_Side":
+        basis = space.basis @ whitening[:, None]
+        basis = transposed(np.linalg.qr(transposed(flat(basis)))[0]).reshape(basis.shape)
+        return cls(basis, space.offset @ whitening)
+
+    def take(self, which: Indices) -> "_Side":
+        return _Side(self.basis[which], self.offset[which])
+
+    def move(self, weights: Array) -> Array:
+        return (weights[:, None] @ flat(self.basis)).reshape(self.offset.shape)
+
+    def coordinates(self, rows: Array) -> Array:
+        return (flat(self.basis) @ flat(rows)[..., None])[..., 0]
+
+    def nearest(self, rows: Array) -> Array:
+        return self.offset + self.move(self.coordinates(rows - self.offset))
+
+    def fitted(self, target: Array, other: Array, weight: Array) -> Array:
+        """Generalised least squares of ``target`` on ``other``; ``weight`` inverts Omega."""
+        moments = other @ transposed(other)
+        count, size, rank, width = self.basis.shape
+        weighted = (self.basis.reshape(count, size * rank, width) @ weight).reshape(
+            self.basis.shape
+        )
+        normal = flat(moments[:, None] @ weighted) @ transposed(flat(self.basis))
+        right = self.coordinates((other @ transposed(target) - moments @ self.offset) @ weight)
+        return self.offset + self.move(_solve(normal, right))
+
+
+def _solve(matrix: Array, right: Array) -> Array:
+    """``matrix^-1 right``, with a ridge for the searches in which a vector has vanished."""
+    index = np.arange(matrix.shape[-1])
+    matrix[:, index, index] += _RIDGE * abs(matrix[:, index, index]) + _RIDGE**3
+    return np.linalg.solve(matrix, right[..., None])[..., 0]
+
+
+def _refit(quotient: Array, a: Array, b: Array, side: _Side) -> Array:
+    """Half a step of the switching algorithm: the best ``a`` given ``b`` and the present Omega."""
+    return side.fitted(quotient, b, np.linalg.inv(covariance(quotient - transposed(a) @ b)))
+
+
+def _newton_step(
+    quotient: Array, a: Array, b: Array, sides: tuple[_Side, _Side], damping: Array
+) -> tuple[Array, Array]:
+    """The step, and the fall in the loss that its slope promises.
+
+    The damping adds multiples of the switching algorithm's two normal matrices, so it is
+    free of the vectors' lengths and of the bases.
+    """
+    errors = quotient - transposed(a) @ b
+    left = np.linalg.inv(covariance(errors))
+    slope = left @ errors
+    right = np.eye(errors.shape[-1]) - transposed(errors) @ slope
+    moves = jacobian(a, b, sides[0].basis, sides[1].basis)
+    (count, size, neqs, width), split = moves.shape, sides[0].basis.shape[1]
+
+    def times(stack: Array, matrix: Array) -> Array:
+        product = stack.reshape(count, -1, stack.shape[-1]) @ matrix
+        return product.reshape(*stack.shape[:-1], matrix.shape[-1])
+
+    descent = (flat(moves) @ flat(slope)[..., None])[..., 0]
+    hessian = flat(times(moves, right)) @ transposed(flat(left[:, None] @ moves))
+    hessian[:, :split, :split] *= 1 + damping[:, None, None]
+    hessian[:, split:, split:] *= 1 + damping[:, None, None]
+    turned = times(moves, transposed(slope))
+    hessian -= flat(turned) @ transposed(flat(transposed(turned)))
+    cross = flat(times(sides[0].basis, slope)) @ transposed(flat(sides[1].basis))
+    hessian[:, :split, split:] -= cross
+    hessian[:, split:, :split] -= transposed(cross)
+    step = _solve(hessian, descent)
+    return step, (step * descent).sum(axis=-1)
+
+
+def _climb(
+    quotient: Array, a: Array, b: Array, sides: tuple[_Side, _Side]
+) -> tuple[Array, Array, Array, Mask]:
+    """From each start to its local maximum: ``a``, ``b``, the loss, and whether it got there."""
+    for _ in range(_SWEEPS):
+        a = _refit(quotient, a, b, sides[0])
+        b = _refit(transposed(quotient), b, a, sides[1])
+    values, damping = loss(quotient, a, b), np.full(len(a), 0.1)
+    done, split = np.zeros(len(a), bool), sides[0].basis.shape[1]
+    for _ in range(_MAX_STEPS):
+        live = np.flatnonzero(~done)
+        if not live.size:
+            break
+        data, own = quotient[live], (sides[0].take(live), sides[1].take(live))
+        step, promise = _newton_step(data, a[live], b[live], own, damping[live])
+        done[live] = abs(promise) * (1 + damping[live]) < _TOLERANCE
+        # Where the likelihood is not concave the step may point downhill: go the other way.
+        step *= np.sign(promise)[:, None]
+        new_b = b[live] + own[1].move(step[:, split:])
+        new_a = _refit(data, a[live] + own[0].move(step[:, :split]), new_b, own[0])
+        new = loss(data, new_a, new_b)
+        better = new < values[live]
+        moved = live[better]
+        a[moved], b[moved], values[moved] = new_a[better], new_b[better], new[better]
+        damping[live] *= np.where(better, np.where(promise > 0, 0.2, 2.0), 8.0)
+    return a, b, values, done
+
+
+def _starts(quotient: Array, rank: int, noise: Array, sides: tuple[_Side, _Side]) -> list[Array]:
+    """Random vectors, drawn towards the strong canonical directions and made to fit the rules."""
+    b = sides[1].nearest(noise @ quotient)
+    return [sides[0].nearest(b @ transposed(quotient)), b]
+
+
+def search(
+    data: Whitened, spaces: tuple[Space, Space], count: int, start: tuple[Array, Array] | None
+) -> tuple[Array, Array, Mask]:
+    """The best ``a`` and ``b`` of ``count`` seeded starts and ``start``, and if they converged."""
+    samples, neqs, width = data.quotient.shape
+    rank = len(spaces[0].offset)
+    sides = _Side.of(spaces[0], data.to_a), _Side.of(spaces[1], data.to_b)
+    noise = np.random.default_rng(0).standard_normal((count, rank, neqs))
+    size = sum(len(space.basis) for space in spaces)
+    if not size:
+        return sides[0].offset, sides[1].offset, np.ones(samples, bool)
+    results = []
+    total = samples * count
+    for chunk in np.array_split(
+        np.arange(total), min(total, 1 + total * size * neqs * width // _ENTRIES)
+    ):
+        sample, turn = np.divmod(chunk, count)
+        quotient, own = data.quotient[sample], (sides[0].take(sample), sides[1].take(sample))
+        a, b = _starts(quotient, rank, noise[turn], own)
+        if start is not None:
+            first = turn == 0
+            a[first], b[first] = (
+                s.nearest(x[sample])[first] for s, x in zip(own, start, strict=True)
+            )
+        results.append(_climb(quotient, a, b, own))
+    a, b, values, done = (np.concatenate(part) for part in zip(*results, strict=True))
+    # A search that converged is preferred to one that is better by rounding alone.
+    best = (values - 1e3 * _TOLERANCE * done).reshape(samples, count).argmin(axis=1)
+    best += count * np.arange(samples)
+    return a[best], b[best], done[best]
