@@ -1,0 +1,179 @@
+"""A choice among the pairs ``(alpha Q^-T, beta Q)`` that satisfy the same restrictions.
+
+All have the same likelihood. Ones and zeros are added to beta until a single pair is left.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array, Indices
+from ...core.ecm.restrictions import Linear
+
+_NEGLIGIBLE = 1e-9  # in units where each vector and each restriction has the length 1
+_EXACT = 1e-12
+_STEPS = 30
+
+Entries = dict[tuple[int, int], float]  # values by row and vector
+
+
+class Normalised(NamedTuple):
+    """The chosen pair, and the entries of beta that were fixed to choose it."""
+
+    alpha: Array
+    beta: Array
+    added: Entries
+
+
+def extended(rule: Linear | None, entries: Entries, shape: tuple[int, ...]) -> Linear:
+    """The rule of a matrix of that shape, with some further entries fixed."""
+    matrix = np.zeros((len(entries), shape[0] * shape[1]))
+    for line, (row, vector) in zip(matrix, entries, strict=True):
+        line[vector * shape[0] + row] = 1.0
+    constants = np.array(list(entries.values()), dtype=float)
+    if rule is None:
+        return Linear(matrix, constants)
+    return Linear(np.vstack([rule.matrix, matrix]), np.r_[rule.constants, constants])
+
+
+def _linearised(rule: Linear, values: Array, units: Array) -> tuple[Array, Array]:
+    """The slopes in ``X`` of the rule at ``values (I + X)``, and what the rule lacks."""
+    rows = rule.matrix.reshape(len(rule.matrix), *values.T.shape)
+    lengths = np.linalg.norm(rows * units.T, axis=(1, 2))
+    lengths[lengths == 0] = 1.0
+    slopes = (rows @ values).swapaxes(1, 2) / lengths[:, None, None]
+    return slopes, (rule.constants - rule.matrix @ values.T.ravel()) / lengths
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """One of the equivalent pairs. ``spreads`` are those of the columns that beta multiplies."""
+
+    alpha: Array
+    beta: Array
+    alpha_rule: Linear
+    beta_rule: Linear | None
+    spreads: Array
+    added: Entries
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.asarray(np.linalg.norm(self.beta * self.spreads[:, None], axis=0))
+
+    @cached_property
+    def units(self) -> Array:
+        """The size of an entry of beta that makes up its whole vector."""
+        return self.lengths / self.spreads[:, None]
+
+    def _flat(self, slopes: Array) -> Array:
+        """Slopes in the entries of ``X`` for vectors of length 1."""
+        scaled = slopes * self.lengths / self.lengths[:, None]
+        return scaled.reshape(len(slopes), len(self.lengths) ** 2)
+
+    @cached_property
+    def system(self) -> tuple[Array, Array]:
+        """The linear equations in ``X`` of all the restrictions, for ``Q = I + X``."""
+        alpha, spreads = self.alpha, self.spreads[: len(self.alpha), None]
+        units = spreads * np.linalg.norm(alpha / spreads, axis=0)
+        rule = extended(self.beta_rule, self.added, self.beta.shape)
+        on_beta, beta_lacks = _linearised(rule, self.beta, self.units)
+        on_alpha, alpha_lacks = _linearised(self.alpha_rule, alpha, units)
+        slopes = np.concatenate([on_beta, -on_alpha.swapaxes(1, 2)])
+        return self._flat(slopes), np.r_[beta_lacks, alpha_lacks]
+
+    @cached_property
+    def freedom(self) -> Array:
+        """Orthonormal columns: the directions of ``X`` that the restrictions allow."""
+        _, values, directions = np.linalg.svd(self.system[0])
+        return np.asarray(directions[(values > _NEGLIGIBLE).sum() :].T)
+
+    def movable(self, entries: Entries) -> Entries:
+        """The first of these entries that can move independently of one another."""
+        rule = extended(None, entries, self.beta.shape)
+        slopes = self._flat(_linearised(rule, self.beta, self.units)[0]) @ self.freedom
+        chosen = {}
+        for at, (entry, value) in enumerate(entries.items()):
+            if (length := np.linalg.norm(slopes[at])) > _NEGLIGIBLE:
+                chosen[entry], direction = value, slopes[at] / length
+                slopes[at:] -= np.outer(slopes[at:] @ direction, direction)
+        return chosen
+
+    def fixing(self, entries: Entries) -> "_Pair | None":
+        """The pair with these entries too, by Newton's method; None if it finds none."""
+        pair = replace(self, added=self.added | entries)
+        for _ in range(_STEPS):
+            slopes, lacks = pair.system
+            left, values, right = np.linalg.svd(slopes, full_matrices=False)
+            kept = values > _NEGLIGIBLE
+            if abs(within := lacks @ left[:, kept]).max(initial=0) < _EXACT:
+                return pair if abs(lacks).max(initial=0) < _NEGLIGIBLE else None
+            rank = len(pair.lengths)
+            step = np.eye(rank) + (within / values[kept] @ right[kept]).reshape(rank, rank)
+            sizes = np.linalg.norm(step, axis=0)
+            if not sizes.all() or np.linalg.cond(step / sizes) > 1 / _NEGLIGIBLE:
+                return None
+            step *= pair.lengths / pair.lengths[:, None]
+            pair = replace(pair, alpha=np.linalg.solve(step, pair.alpha.T).T, beta=pair.beta @ step)
+        return None
+
+    def settle(self, entries: Entries) -> "_Pair":
+        """The pair with as many of these entries as can be fixed, the first ones first."""
+        if (whole := self.fixing(self.movable(entries))) is not None:
+            return whole
+        pair = self
+        for entry, value in entries.items():
+            pair = pair.fixing(pair.movable({entry: value})) or pair
+        return pair
+
+
+def _pivots(pair: _Pair) -> list[int]:
+    """A row for each vector: one that is fixed and not 0, or else the first that can be 1.
+
+    The most restricted vectors choose first, and rows that depend on those taken come last.
+    """
+    (size, rank), scaled = pair.beta.shape, pair.beta / pair.units
+    moves = scaled @ pair.freedom.reshape(rank, rank, -1).swapaxes(0, 1)  # vector, row, direction
+    free = np.linalg.norm(moves, axis=2) > _NEGLIGIBLE
+    usable = free | (abs(scaled.T) > _NEGLIGIBLE)
+    room = (np.linalg.svd(moves, compute_uv=False) > _NEGLIGIBLE).sum(axis=1)
+    pivots, rest = [0] * rank, scaled
+    for vector in np.argsort(room, kind="stable"):
+        lengths = np.linalg.norm(rest, axis=1)
+        is_term = np.arange(size) >= len(pair.alpha)
+        row = np.lexsort([free[vector], is_term, lengths <= _NEGLIGIBLE, ~usable[vector]])[0]
+        pivots[vector] = int(row)
+        if lengths[row] > _NEGLIGIBLE:
+            rest = rest - np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
+    return pivots
+
+
+def normalise(
+    alpha: Array,
+    beta: Array,
+    alpha_rule: Linear | None,
+    beta_rule: Linear | None,
+    spreads: Array,
+    named: Indices | None,
+) -> Normalised:
+    """Give each vector a 1 in its own row, and zeros in the others', where the rules allow it.
+
+    The rows are those ``named``, or the first that serve. Any freedom left goes to further zeros.
+    """
+    size, rank = beta.shape
+    if not rank:
+        return Normalised(alpha, beta, {})
+    pair = _Pair(alpha, beta, extended(alpha_rule, {}, alpha.shape), beta_rule, spreads, {})
+    pivots = _pivots(pair) if named is None else named.tolist()
+    # The pivots become 1 last: until then the vectors keep their lengths, whatever the units.
+    held = {}
+    for entry in zip(pivots, range(rank), strict=True):
+        unit = pair.units[entry]
+        held[entry] = beta[entry] if abs(beta[entry]) > _NEGLIGIBLE**0.5 * unit else unit
+    pair = pair.settle(held)
+    ones = dict.fromkeys(pair.added, 1.0)
+    rows = dict.fromkeys([*pivots, *range(size)])
+    pair = pair.settle({(i, j): 0.0 for i in rows for j in range(rank) if i != pivots[j]})
+    pair = pair.fixing(ones) or pair
+    return Normalised(pair.alpha, pair.beta, pair.added)

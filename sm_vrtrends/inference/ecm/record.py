@@ -1,0 +1,164 @@
+"""The error-correction model at one rank, fitted under restrictions, in the user's units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._checks import listing
+from ..._notes import detail, doubt
+from ..._pickles import stored
+from ..._typing import Array, Indices
+from ...core.ecm.covariance import standard_errors
+from ...core.ecm.restrictions import Linear
+from ...core.regressions.reduced_rank import Vecm
+from ...core.variance import gram
+from ..johansen.error_correction import ErrorCorrection
+from .normalisation import Entries, extended, normalise
+from .null_model import NullModel
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Ecm:
+    """Estimates for p series at rank r; beta has q rows, the restricted terms last."""
+
+    model: ErrorCorrection
+    rank: int
+    beta_rule: Linear | None
+    alpha_rule: Linear | None
+    normalize: Indices | None  # as the user asked
+    alpha: Array
+    beta: Array
+    stderr_alpha: Array  # 0 for fixed entries
+    stderr_beta: Array
+    gamma: Array
+    omega: Array
+    residuals: Array
+    llf: float
+    df: int
+    statistic: float
+    identified: bool  # whether the rules alone tell the vectors apart, up to their scales
+    converged: bool
+    closed_form: bool
+    n_boot: int | None
+    seed: int
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def null_model(self) -> NullModel:
+        """The model that the bootstrap draws from."""
+        return NullModel(self.model, self.rank, self.beta_rule, self.alpha_rule)
+
+    def refits(self) -> Iterator[Vecm]:
+        """Batches of bootstrap samples' fits under the same rules, which are not normalised.
+
+        Samples that are degenerate or do not converge are left out, so fewer than ``n_boot``
+        may come.
+        """
+        null = self.null_model
+        for regression, solution in null.draws(self.n_boot or 0, self.seed):
+            fit = regression.fit_at(solution.alpha, solution.beta)
+            fit = fit._replace(beta=null.to_user @ fit.beta)
+            if (kept := solution.converged).any():
+                yield Vecm(*(part[kept] for part in fit))
+
+
+def _exact(values: Array, rule: Linear | None) -> Array:
+    """The matrix without rounding errors in the entries that a row of the rule fixes alone."""
+    flat = values.T.flatten()
+    for row, constant in zip(*rule, strict=True) if rule else ():
+        if len(at := np.flatnonzero(row)) == 1:
+            flat[at] = constant / row[at] + 0.0  # never -0
+    return flat.reshape(values.T.shape).T
+
+
+def _row_names(model: ErrorCorrection) -> list[str]:
+    series = map(model.sample.labels.column_name, range(model.sample.dimension))
+    return [*series, *model.restricted_names]
+
+
+def _check_named(model: ErrorCorrection, beta: Array, named: Indices) -> None:
+    for vector, row in enumerate(named):
+        if not np.isclose(beta[row, vector], 1, rtol=1e-8, atol=0):
+            raise ValueError(
+                f"Cannot normalize relation {vector + 1} on {_row_names(model)[row]}: the "
+                "restrictions leave no way to make that coefficient 1. Name another series, "
+                "or leave normalize out."
+            )
+
+
+def _normalisation_note(null: NullModel, added: Entries, mixed: bool) -> str:
+    """What was fixed in beta beyond the user's rules."""
+    names, parts = _row_names(null.model), []
+    for vector in sorted({vector for _, vector in added}):
+        own = [f"{names[i]} = {value:g}" for (i, j), value in added.items() if j == vector]
+        parts.append(f"{listing(own)} in relation {vector + 1}")
+    fixed = "; ".join(parts)
+    if mixed and not (null.beta_rule is None and null.alpha_rule is None):
+        return (
+            "The restrictions do not identify beta: other combinations of the relations fit as "
+            f"well. The estimates and standard errors are those with {fixed}. The test does "
+            "not depend on this choice."
+        )
+    return detail(f"Beta is normalised by {fixed}.")
+
+
+def fit_ecm(
+    model: ErrorCorrection,
+    rank: int,
+    *,
+    beta: Linear | None,
+    alpha: Linear | None,
+    normalize: Indices | None,
+    n_boot: int | None,
+    seed: int,
+) -> Ecm:
+    """Maximum likelihood under rules in the user's units. Nothing is drawn yet."""
+    null = NullModel(model, rank, beta, alpha)
+    fit, solution, nobs = null.fit, null.solution, null.regression.nobs
+    spreads = np.linalg.norm(null.regression.moment_factor[: len(fit.beta)], axis=1)
+    chosen = normalise(fit.alpha, null.to_user @ fit.beta, alpha, beta, spreads, normalize)
+    if normalize is not None:
+        _check_named(model, chosen.beta, normalize)
+    full_rule = extended(beta, chosen.added, fit.beta.shape)
+    inner = np.linalg.solve(null.to_user, chosen.beta)
+    errors = standard_errors(
+        null.regression, chosen.alpha, inner, null.inward(full_rule), alpha, rows=null.to_user
+    )
+    mixed = 0.0 in chosen.added.values()
+    notes = [_normalisation_note(null, chosen.added, mixed)] if chosen.added else []
+    if not solution.converged:
+        notes.append(
+            doubt(
+                "The fit did not converge, so the statistic may be too high and the estimates "
+                "wrong. A coefficient fixed at 1 may be near 0 in the data: fix another."
+            )
+        )
+    omega = gram(fit.residuals) / nobs
+    return Ecm(
+        model=model,
+        rank=rank,
+        beta_rule=beta,
+        alpha_rule=alpha,
+        normalize=normalize,
+        alpha=_exact(chosen.alpha, alpha),
+        beta=_exact(chosen.beta, full_rule),
+        stderr_alpha=errors[0],
+        stderr_beta=errors[1],
+        gamma=fit.gamma,
+        omega=omega,
+        residuals=fit.residuals,
+        llf=float(
+            -nobs / 2 * (len(omega) * np.log(2 * np.pi * np.e) + np.linalg.slogdet(omega)[1])
+        ),
+        df=null.solver.df,
+        statistic=float(solution.statistic),
+        identified=not mixed and not np.isnan(errors[1]).any(),
+        converged=bool(solution.converged),
+        closed_form=null.solver.closed_form,
+        n_boot=n_boot,
+        seed=seed,
+        notes=tuple(notes),
+    )
