@@ -16,6 +16,7 @@ __all__ = [
     "BacktestResults",
     "CommonTrends",
     "CommonTrendsResults",
+    "EcmResults",
     "ForecastResults",
     "JohansenComparison",
     "JohansenResults",
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from .results.count.paper_table import Report
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
+    from .results.ecm.result import EcmResults
     from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
     from .results.johansen.comparison import JohansenComparison
@@ -74,6 +76,7 @@ _MODULES = {
     "BacktestResults": "results.forecast.backtest",
     "CommonTrends": "api.model",
     "CommonTrendsResults": "results.count.result",
+    "EcmResults": "results.ecm.result",
     "ForecastResults": "results.forecast.result",
     "JohansenComparison": "results.johansen.comparison",
     "JohansenResults": "results.johansen.result",

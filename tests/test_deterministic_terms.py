@@ -389,6 +389,29 @@ def johansen_forecasts(w):
     return forecasts(w, w.johansen.to_vecm(2))
 
 
+def restricted_model(w, res, **options):
+    ecm = res.ecm(
+        2, beta="1:a = 1, 1:b = 0, 2:a = 0, 2:b = 1", alpha="c = 0", n_boot=None, **options
+    )
+    names = ("alpha", "beta", "stderr_alpha", "stderr_beta", "resid", "long_run_impact")
+    found = {name: getattr(ecm, name) for name in (*names, "transitory")}
+    found["permanent"] = ecm.permanent.values - w.added(w.periods)
+    if ecm.deterministic in ("ci", "coli"):
+        term = "const" if ecm.deterministic == "ci" else "lin_trend"
+        found[term] = ecm.det_coef_coint.sel(term=term) + w.powers[-1] @ ecm.beta.values
+    return found | {"lr": ecm.lr_test.statistic, "by series": ecm.weak_exogeneity()}
+
+
+@covers("JohansenResults.ecm", models=CASES_WITH_EXOG)
+def johansen_ecm(w):
+    return restricted_model(w, w.johansen)
+
+
+@covers("CommonTrendsResults.ecm", models=PLAIN)
+def fit_ecm(w):
+    return restricted_model(w, w.fit, k_ar_diff=2)
+
+
 @covers("JohansenComparison.to_vecm", models=PLAIN)
 def comparison_forecasts(w):
     return forecasts(w, w.comparison.to_vecm())

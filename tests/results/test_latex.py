@@ -22,6 +22,7 @@ def results():
     yield from (model.coint_vr(), model.coint_inverse_vr(), fit.report(), fit.i2_check())
     yield from (fit.subspace_test(LABELS[0], "stationary"), fit.residual_trends(LABELS[1]))
     yield from (fit.relations(), vrt.johansen(y), vrt.compare_johansen(y), vrt.screen(y))
+    yield vrt.johansen(y).ecm(3, alpha=[None, 0, 0, 0], n_boot=99)
     yield vrt.screen(y, holdout=0.3)
     yield from (vrt.coint_large(walks), vrt.CommonTrends(walks).fit())
     yield vrt.CommonTrends(factors(neqs=20), grid=np.arange(20)).fit()

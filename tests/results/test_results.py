@@ -23,6 +23,7 @@ KINDS = {
     "residual": lambda y: vrt.CommonTrends(y).fit().residual_trends([1, 0, 0, 0]),
     "report": lambda y: vrt.CommonTrends(y).report(),
     "johansen": vrt.compare_johansen,
+    "ecm": lambda y: vrt.johansen(y).ecm(1, alpha=[None, None, 0, 0], n_boot=None),
 }
 LABELS = ["=1+1", "<b>x</b>", "a_b 5% \\x $1$", 'one, "two"']
 

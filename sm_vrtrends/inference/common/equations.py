@@ -5,6 +5,7 @@ ways. All are tried. If those that make sense disagree, the longest names win wi
 even that leaves a doubt.
 """
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
@@ -148,3 +149,28 @@ def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
     if found is None:
         raise failure
     return found
+
+
+def read_with_short_names(text: str, full: Names, short: Names, size: int) -> tuple[Array, Array]:
+    """:func:`read_equations`, where a series' name alone will also do for ``vector:series``.
+
+    But a text that can be read without such bare names, as "10:1 = -1", means numbers by its
+    numbers.
+    """
+
+    def read(bare: list[str]) -> tuple[Array, Array]:
+        names = {**full, **{name: {*full.get(name, ()), *short[name]} for name in bare}}
+        return read_equations(text, names, size)
+
+    bare = list(short)
+    if numerals := {name for name in bare if NUMBER.fullmatch(name.strip("+- "))}:
+        with suppress(UnreadableError):
+            read([name for name in bare if name.startswith("y[")])
+            # A term on the left, or beside an entry as in "-2 = c:5 + 10", may still be a series.
+            equations = [part.split("=") for part in text.split(",") if "=" in part]
+            sides = [
+                s for p in equations for i, s in enumerate(p) if not i or ":" in s or "y[" in s
+            ]
+            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", "+".join(sides))}
+            bare = [name for name in bare if name not in numerals - terms]
+    return read(bare)

@@ -9,16 +9,18 @@ import pandas as pd
 
 from ..._checks import integer
 from ..._pickles import stored
-from ..._typing import Array, Null, Signif
+from ..._typing import Array, Null, Rng, Signif
 from ...inference.common.settings import TestOptions, TestSettings
 from ...inference.common.signatures import takes
 from ...inference.count import further_tests
 from ...inference.count.paper_table import report
+from ...inference.ecm.estimate import DEFAULT_BOOT, Request
 from ...inference.johansen.vecm import to_vecm
 from ...inference.rank_tests.rows import Row
 from ..common import wording
 from ..common.base import frozen
 from ..common.wording import Block
+from ..ecm.result import EcmResults, of_count
 from ..forecast.of_fit import FitForecasts
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults, wrap
@@ -331,6 +333,28 @@ class CommonTrendsResults(FitForecasts):
         (10, 7)
         """
         return to_vecm(self._count.analysis, self.n_trends, k_ar_diff)
+
+    def ecm(
+        self,
+        rank: int | None = None,
+        *,
+        k_ar_diff: int = 1,
+        normalize: Any = None,
+        beta: Any = None,
+        alpha: Any = None,
+        n_boot: int | None = DEFAULT_BOOT,
+        rng: Rng = 0,
+    ) -> EcmResults:
+        """:meth:`JohansenResults.ecm` for the model of :meth:`to_vecm`, by default at this rank.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().ecm(k_ar_diff=1, alpha="y0 = 0").alpha.shape
+        (10, 7)
+        """
+        return of_count(self._count, rank, k_ar_diff, Request(normalize, beta, alpha, n_boot, rng))
 
     def eigenvalue_gaps(self) -> pd.DataFrame:
         """The paper's informal check of K: the extractor's eigenvalue K must exceed the next.

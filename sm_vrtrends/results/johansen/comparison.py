@@ -25,11 +25,10 @@ from ..count import summary
 from ..count.result import CommonTrendsResults
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults, wrap
+from .description import describe_lags, describe_terms
 from .result import (
     JohansenResults,
     cap_notes,
-    describe_lags,
-    describe_terms,
     model_notes,
     short_notes,
 )

@@ -2,52 +2,29 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..._checks import integer, plural
-from ..._notes import detail, doubt
+from ..._checks import integer
+from ..._notes import Note, detail, doubt, level_of
 from ..._pickles import stored
-from ..._typing import Array
-from ...inference.johansen.error_correction import ErrorCorrection
+from ..._typing import Array, Rng
+from ...inference.ecm.estimate import DEFAULT_BOOT, Request, estimate
 from ...inference.johansen.likelihood_ratio import JohansenTest, distortion, misleads
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.base import frozen
 from ..common.wording import Block
+from ..ecm.result import EcmResults
+from ..ecm.summary import Source
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults
+from .description import describe_lags, model_facts
 
 if TYPE_CHECKING:
     import xarray as xr
     from statsmodels.tsa.vector_ar.vecm import VECM
 
-_CASES = {
-    "n": "no constant",
-    "ci": "a constant inside the relations",
-    "co": "a free constant",
-    "coli": "a free constant, a trend inside the relations",
-    "colo": "a free constant and a free trend",
-}
 _ASSUMED = {"co": ("drift", "ci"), "colo": ("have a quadratic drift", "coli")}
-
-
-def describe_terms(model: ErrorCorrection) -> str:
-    """The case and the further terms, in words."""
-    words = [f"{model.case!r}: {_CASES[model.case]}"]
-    if seasons := model.sample.terms.seasons:
-        words.append(f"{seasons} seasons")
-        if absent := model.sample.terms.absent:
-            words[-1] += f" ({len(absent)} absent)"
-    for name, columns in (("exog", model.exog), ("exog_coint", model.further_restricted)):
-        if columns is not None:
-            words.append(plural(columns.shape[1], f"{name} column"))
-    return ", ".join(words)
-
-
-def describe_lags(lags: int | None, criterion: str | None, cap: int | None) -> str:
-    """The number of lagged differences, and what chose it from which."""
-    chosen = f" by {criterion}" * bool(criterion) + f", max_lags={cap}" * (cap is not None)
-    return f"k_ar_diff={lags}{chosen}"
 
 
 def cap_notes(lags: int | None, criterion: str | None, cap: int | None) -> list[str]:
@@ -182,6 +159,76 @@ class JohansenResults(RankTestResults):
         rank = self.rank if coint_rank is None else integer(coint_rank, "coint_rank", 0, self.neqs)
         return self._record.model.to_vecm(rank)
 
+    def ecm(
+        self,
+        rank: int | None = None,
+        *,
+        normalize: Any = None,
+        beta: Any = None,
+        alpha: Any = None,
+        n_boot: int | None = DEFAULT_BOOT,
+        rng: Rng = 0,
+    ) -> EcmResults:
+        """Estimate the model that was tested, under any linear restrictions, and test those.
+
+        Parameters
+        ----------
+        rank : int, optional
+            By default, the rank that the tests found.
+        normalize : label or list of labels, optional
+            One series for each vector; by default the first that can carry them. Where the
+            restrictions give a vector a number other than 0, its series' 1 joins the hypothesis.
+        beta, alpha : str, list of str or pattern, optional
+            Equations, separated by commas. ``"lrm = -lry"`` holds in every vector, and
+            ``"2:lrm = 1"`` in the second. Series go by the names of ``wald_test``, and the terms
+            inside the relations by ``const``, ``lin_trend``, ``exog_coint1`` and so on. With
+            `normalize`, ``cons:gdp`` is the entry of ``gdp`` in the vector that has 1 for
+            ``cons`` and 0 for the other series of `normalize`.
+
+            Or a pattern of series by vector, in which NaN or None is free: an array, list,
+            Series, dict, DataFrame or DataArray. Labels are matched, and vectors count from 1.
+            The terms are beta's last rows. Labels, terms and vectors that are left out are free.
+        n_boot : int or None, default 499
+            The draws of each bootstrap, from 99 to 100,000; they run on first use. None takes
+            the chi-square law alone, which rejects too often in a short sample.
+        rng : int or numpy.random.Generator, default 0
+            The bootstraps' seed.
+
+        Returns
+        -------
+        EcmResults
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> from statsmodels.datasets import danish_data
+        >>> money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
+        >>> res = vrt.johansen(money, seasons=4)
+        >>> test = res.ecm(1, beta="lrm = -lry, ibo = -ide").lr_test
+        >>> round(test.statistic, 2), test.df, test.pvalue > 0.05
+        (0.93, 2, True)
+        >>> res.ecm(1, beta=[1, -1, None, None], alpha="ibo = 0, ide = 0").lr_test.df
+        3
+        """
+        table, request = self._table, Request(normalize, beta, alpha, n_boot, rng)
+        fit = estimate(self._record.model, self.rank if rank is None else rank, request)
+        notes = [Note(f"In the rank tests: {note}", level_of(note)) for note in table.notes]
+        notes += cap_notes(*self._lags)
+        if misleads(table, self.k_ar_diff):
+            notes.append(
+                doubt(
+                    "Johansen's tests could not tell the rank: there are too many series or lags "
+                    "for the sample. Pass n_boot to johansen, or use fewer."
+                )
+            )
+        elif (found := distortion(table, self.k_ar_diff)) and found.n_trends != self.n_trends:
+            remedy = "Pass n_boot to johansen."
+            notes += short_notes(table, self.k_ar_diff, "the rank tests", remedy)
+        method = f"Johansen's {wording.FUNCTIONAL_NAMES[self.functional]} test"
+        lags = describe_lags(*self._lags)
+        source = Source(table.analysis, self.rank, method, self.signif, lags, tuple(notes))
+        return EcmResults(fit.record, fit.restrictions, source)
+
     @property
     def _lags(self) -> tuple[int, str | None, int | None]:
         return self.k_ar_diff, self._record.criterion, self.max_lags
@@ -212,13 +259,10 @@ class JohansenResults(RankTestResults):
 
     def _blocks(self) -> list[Block]:
         lags = ("Lags:", describe_lags(*self._lags))
-        facts = wording.facts(
-            "Johansen's tests of the cointegration rank", self._table.analysis, lags
-        )
-        terms = describe_terms(self._record.model)
-        rows = [(name, terms if name == "Deterministic:" else text) for name, text in facts.rows]
+        title = "Johansen's tests of the cointegration rank"
+        facts = model_facts(title, self._table.analysis, self._record.model, lags)
         tests = (layout.block(self._table, functional) for functional in ("trace", "maxeig"))
-        return [facts._replace(rows=rows), *tests]
+        return [facts, *tests]
 
     def _conclusion(self) -> list[str]:
         how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"

@@ -1,0 +1,202 @@
+"""Patterns of series by vector, in which a number fixes an entry and NaN leaves it free."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import listing, plural
+from ..._typing import Array, Indices
+from ...data.intake.labels import Labels, is_positions, plain, unused
+from ...data.intake.matching import locate
+from ...data.intake.names import spellings
+from ..johansen.error_correction import ErrorCorrection
+
+
+def term_names(model: ErrorCorrection) -> list[str]:
+    """The restricted terms' names, with an underscore where a series has the same."""
+    taken = spellings(model.sample.labels.given_columns)
+    return [unused(name, taken) for name in model.restricted_names]
+
+
+class Shape(NamedTuple):
+    """What the rows and the columns of alpha or beta are called."""
+
+    name: str
+    labels: Labels
+    terms: list[str]  # the rows below the series
+    rank: int
+    named: Indices | None  # the series on which the user normalised the vectors
+
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return len(self.labels.columns) + len(self.terms)
+
+    @property
+    def numbers(self) -> dict[str, list[int]]:
+        """The vectors' positions by their numbers."""
+        return {str(vector + 1): [vector] for vector in range(self.rank)}
+
+
+def _is_labelled(item: Any) -> bool:
+    return isinstance(item, Mapping | pd.Series) or hasattr(item, "dims")
+
+
+def _numbers(values: Any, name: str) -> Array:
+    """Finite numbers, with NaN for whatever is missing."""
+    try:
+        cells = np.ma.array(values, dtype=object).filled(np.nan)
+        cells = np.where(pd.isna(cells), np.nan, cells)
+        if any(isinstance(cell, bool | np.bool_ | str) for cell in cells.flat):
+            raise TypeError
+        numbers = cells.astype(float)
+        if np.isinf(numbers).any():
+            raise ValueError
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"{name} must be equations as text, or a pattern of series by vector that holds "
+            "finite numbers for the fixed entries, and NaN or None for the free ones."
+        ) from None
+    return numbers
+
+
+def _by_position(values: Array, shape: Shape) -> Array:
+    """Rows without labels, filled up with free ones for the restricted terms."""
+    neqs, name = len(shape.labels.columns), shape.name
+    if neqs < shape.labels.n_given:
+        raise ValueError(
+            f"Some series were set aside, so the rows of {name} cannot be matched by position. "
+            "Label them, or write equations."
+        )
+    heights, (height, width) = (neqs, shape.height), values.shape
+    transposed = width in heights and height <= shape.rank
+    if height not in heights or width > shape.rank:
+        then = f", and may have one more for each of {listing(shape.terms)}" * bool(shape.terms)
+        raise ValueError(
+            f"{name} needs a row for each of the {neqs:,} series{then}; and at most "
+            f"{plural(shape.rank, 'column')}, one for each vector. It has {plural(height, 'row')} "
+            f"and {plural(width, 'column')}." + " Transpose it." * transposed
+        )
+    if transposed and not np.array_equal(values, values.T, equal_nan=True):
+        raise ValueError(
+            f"{name} is square, so its vectors could be its rows or its columns. Give a DataFrame "
+            "with the series as its index, or write equations."
+        )
+    return np.vstack([values, np.full((shape.height - height, width), np.nan)])
+
+
+def _by_label(values: Array, keys: list[Any], shape: Shape) -> Array:
+    """The rows in the model's order; those left out are free."""
+    labels, name = shape.labels, shape.name
+    whole = np.full((labels.n_given + len(shape.terms), values.shape[1]), np.nan)
+    is_term = np.array([isinstance(key, str) and key in shape.terms for key in keys], dtype=bool)
+    for chosen, index, first in (
+        (~is_term, labels.given_columns, 0),
+        (is_term, pd.Index(shape.terms), labels.n_given),
+    ):
+        if not (wanted := [key for key, taken in zip(keys, chosen, strict=True) if taken]):
+            continue
+        try:
+            whole[first + locate(wanted, index, name)] = values[chosen]
+        except ValueError as error:
+            terms = f" or the terms {listing(shape.terms)}" * bool(shape.terms)
+            raise ValueError(
+                f"{error} The rows of {name} are the series{terms}, and its columns the vectors."
+            ) from None
+    if labels.kept is None:
+        return whole
+    aside = np.setdiff1d(np.arange(labels.n_given), labels.kept)
+    if len(fixed := aside[~np.isnan(whole[aside]).all(axis=1)]):
+        raise ValueError(
+            f"{name} fixes an entry of {plain(labels.given_columns[fixed[0]])!r}, which was set "
+            "aside. Leave it out."
+        )
+    return np.delete(whole, aside, axis=0)
+
+
+def _as_pandas(array: Any, labels: Labels) -> Any:
+    """A DataArray with its series down the rows, whatever the order of its dimensions."""
+    if len(labels.dims) > 1 and set(labels.dims) <= set(array.dims):
+        array = array.stack({unused("cell", {*array.dims, *array.coords}): labels.dims}).T
+    own = [dim for dim in array.dims if dim in labels.dims]
+    own = own or [dim for dim in array.dims if not str(dim).startswith("vector")]
+    array = array.transpose(*own[:1], ...)
+    return array.to_pandas() if array.ndim in (1, 2) else array.values
+
+
+def _rows(given: Any, shape: Shape) -> Array:
+    """A table's or a single vector's entries, with the model's rows."""
+    if isinstance(given, Mapping):
+        keys, given = list(given), list(given.values())
+    elif isinstance(given, pd.Series | pd.DataFrame):
+        keys, columns = list(given.index), shape.labels.given_columns
+        if is_positions(given.index) and not is_positions(columns):
+            if set(keys) <= set(columns):
+                raise ValueError(
+                    f"The index of {shape.name} is 0, 1, 2 and so on, which could be positions or "
+                    "the series' labels. Name the series as y[label], or give a list."
+                )
+            keys = []
+        given = given.to_numpy(dtype=object)
+    else:
+        keys = []
+    values = _numbers(given, shape.name)
+    if values.ndim not in (1, 2) or not values.size:
+        raise ValueError(
+            f"{shape.name} must be equations as text, or a pattern of series by vector; got the "
+            f"shape {values.shape}. Leave it out for no restrictions."
+        )
+    values = values.reshape(len(values), -1)
+    return _by_label(values, keys, shape) if keys else _by_position(values, shape)
+
+
+def _vectors(keys: pd.Index, shape: Shape) -> Iterator[tuple[int, bool]]:
+    """Each column's vector, and whether it goes by its series. Other names count in order."""
+    labels, named = shape.labels, () if shape.named is None else shape.named
+    own = labels.columns[list(named)]
+    by_series = spellings(labels.given_columns, own) | {key: [i] for i, key in enumerate(own)}
+    numbers = [shape.numbers.get(str(key), []) for key in keys]
+    series = [by_series.get(key, []) for key in keys]
+    free_names = all(isinstance(key, str) and not key.isdigit() for key in keys)
+    if is_positions(keys) or (free_names and not any(series)):
+        yield from ((vector, False) for vector in range(len(keys)))
+        return
+    for key, number, name in zip(keys, numbers, series, strict=True):
+        if len({*number, *name}) != 1 or not keys.is_unique:
+            raise ValueError(
+                f"The column {plain(key)!r} of {shape.name} does not name exactly one vector. "
+                f"Number the columns from 1 to {shape.rank}, each once."
+            )
+        yield (number or name)[0], not number
+
+
+def read_pattern(given: Any, shape: Shape) -> tuple[Array, bool]:
+    """Row x vector, with NaN where free; and whether a vector was called by its series."""
+
+    def table(item: Any) -> Any:
+        return _as_pandas(item, shape.labels) if hasattr(item, "dims") else item
+
+    given, keys = table(given), None
+    if isinstance(given, Mapping) and any(map(_is_labelled, given.values())):
+        keys, parts = pd.Index(list(given), tupleize_cols=False), list(given.values())
+    elif isinstance(given, list | tuple) and any(map(_is_labelled, given)):
+        parts = list(given)
+    else:
+        keys, parts = given.columns if isinstance(given, pd.DataFrame) else None, [given]
+    values = np.hstack([_rows(table(part), shape) for part in parts])
+    width = values.shape[1]
+    if width > shape.rank or (keys is not None and len(keys) != width):
+        raise ValueError(
+            f"{shape.name} has {plural(width, 'vector')}, but the rank is {shape.rank}. Give one "
+            "column for each vector, or fewer, or pass another rank."
+        )
+    vectors, by_series = zip(
+        *_vectors(pd.RangeIndex(width) if keys is None else keys, shape), strict=True
+    )
+    if len(set(vectors)) < width:
+        raise ValueError(f"Two columns of {shape.name} name the same vector. Give each once.")
+    pattern = np.full((shape.height, shape.rank), np.nan)
+    pattern[:, list(vectors)] = values
+    return pattern, any(by_series)

@@ -1,0 +1,176 @@
+"""A user's restrictions on alpha and beta, read into equations and then into linear systems."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._checks import listing
+from ..._pickles import stored
+from ..._typing import Array, Indices
+from ...core.ecm.restrictions import ContradictionError, Linear
+from ...core.ecm.solver import Solver
+from ...data.intake.names import equation_names
+from ..common.equations import UnreadableError, entry_names, names_in, read_with_short_names
+from ..johansen.error_correction import ErrorCorrection
+from .patterns import Shape, read_pattern, term_names
+
+
+@stored
+class Restriction(NamedTuple):
+    """One equation in the entries of alpha or beta."""
+
+    of: str  # "alpha" or "beta"
+    weights: Array  # vector by row; one-dimensional where it holds in every vector
+    constant: float
+    normalizes: bool = False  # it comes from ``normalize``
+
+    @property
+    def vectors(self) -> list[int]:
+        """The vectors that it singles out; none if it holds in each."""
+        return np.flatnonzero(self.weights.any(axis=1)).tolist() if self.weights.ndim > 1 else []
+
+    def text(self, names: Sequence[str], numbered: bool = True) -> str:
+        """The equation, in words that read back as itself; ``names`` are those of the rows."""
+        left = ""
+        for place in np.argwhere(self.weights):
+            weight = self.weights[tuple(place)]
+            sign = (" - " if weight < 0 else " + ") if left else "-" * int(weight < 0)
+            factor = "" if abs(weight) == 1 else f"{abs(weight):.10g} * "
+            vector = f"{place[0] + 1}:" * (numbered and len(place) > 1)
+            left += f"{sign}{factor}{vector}{names[place[-1]]}"
+        return f"{left or 0} = {self.constant + 0.0:.10g}"
+
+
+def row_names(model: ErrorCorrection) -> list[str]:
+    """What equations call the rows of beta; those of alpha come first."""
+    return equation_names(model.sample.labels, np.arange(model.sample.neqs)) + term_names(model)
+
+
+def _fixed(shape: Shape, vector: int, row: int, value: float) -> Restriction:
+    weights = np.zeros((shape.rank, shape.height))
+    weights[vector, row] = 1.0
+    return Restriction(shape.name, weights, float(value))
+
+
+def _from_text(text: str, shape: Shape, names: list[str]) -> tuple[list[Restriction], bool]:
+    """The equations, and whether one calls a vector by its series."""
+    labels, rank, height = shape.labels, shape.rank, shape.height
+    neqs = len(labels.columns)
+    rows = names_in(text, labels, np.arange(neqs))
+    rows |= {term: [neqs + place] for place, term in enumerate(shape.terms)}
+    # The unknowns are the entries of any vector, of each by its number, and of each by its series.
+    vectors = {number: [1 + place] for number, (place,) in shape.numbers.items()}
+    if shape.named is not None:
+        for name, places in names_in(text, labels, shape.named).items():
+            vectors[name] = [*vectors.get(name, ()), *(1 + rank + place for place in places)]
+    try:
+        matrix, constants = read_with_short_names(
+            text, entry_names(vectors, rows, height), rows, (1 + 2 * rank) * height
+        )
+    except UnreadableError as error:
+        raise ValueError(
+            f"Cannot read {shape.name}={text!r}: {error}. Write linear equations in "
+            f"{listing(names[:height], 12)}. '{names[0]} = 0' holds in every vector, and "
+            f"'{rank}:{names[0]} = 0' in vector {rank} of {rank}."
+            + " With normalize, a vector also goes by its series."
+            * (":" in text and shape.named is None)
+        ) from None
+    found, matrix = [], matrix.reshape(len(matrix), -1, height)
+    for weights, constant in zip(matrix, constants.tolist(), strict=True):
+        every, each = weights[0], weights[1 : 1 + rank] + weights[1 + rank :]
+        if rank > 1 and every.any() and each.any():
+            bare = names[np.flatnonzero(every)[0]]
+            raise ValueError(
+                f"An equation of {shape.name}={text!r} gives the vector of some entries, but not "
+                f"that of {bare}. Give it for all, as in '1:{bare}', or for none."
+            )
+        weights = every if rank > 1 and not each.any() else each + every
+        found.append(Restriction(shape.name, weights, constant))
+    return found, bool(matrix[:, 1 + rank :].any())
+
+
+def _read(given: Any, shape: Shape, names: list[str]) -> tuple[list[Restriction], bool]:
+    if given is None:
+        return [], False
+    if not shape.rank:
+        raise ValueError(
+            f"At rank 0 there is no {shape.name} to restrict. Pass the rank that your theory "
+            "has, such as rank=1."
+        )
+    if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
+        given = ", ".join(given)
+    if isinstance(given, str):
+        return _from_text(given, shape, names)
+    pattern, by_series = read_pattern(given, shape)
+    places = np.argwhere(~np.isnan(pattern.T))
+    return [_fixed(shape, vector, row, pattern[row, vector]) for vector, row in places], by_series
+
+
+def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator[Restriction]:
+    """What ``normalize`` adds to the hypothesis.
+
+    A number means something only beside the 1 of its vector. A vector that is called by its series
+    is that of ``wald_test``, which also has zeros for the other series of ``normalize``.
+    """
+    if beta.named is None:
+        return
+    scaled = {v for item in found if item.constant for v in item.vectors or range(beta.rank)}
+    for vector in range(beta.rank):
+        for other, row in enumerate(beta.named):
+            new = _fixed(beta, vector, row, vector == other)
+            known = any(
+                (item.of, item.constant) == (new.of, new.constant)
+                and np.array_equal(item.weights, new.weights)
+                for item in found
+            )
+            if not known and (whole or (vector == other and vector in scaled)):
+                yield new._replace(normalizes=True)
+
+
+def read_restrictions(
+    model: ErrorCorrection, rank: int, beta: Any, alpha: Any, named: Indices | None
+) -> tuple[Restriction, ...]:
+    """The equations that text or patterns stand for; ``named`` are the series of ``normalize``."""
+    names = row_names(model)
+    shape = Shape("beta", model.sample.labels, term_names(model), rank, named)
+    on_beta, first = _read(beta, shape, names)
+    on_alpha, second = _read(alpha, shape._replace(name="alpha", terms=[]), names)
+    added = _normalizing([*on_beta, *on_alpha], shape, first or second)
+    return (*added, *on_beta, *on_alpha)
+
+
+def linear(restrictions: Sequence[Restriction], of: str, rank: int) -> Linear | None:
+    """Those on alpha or on beta as one system; None if there are none."""
+    chosen = [item for item in restrictions if item.of == of]
+    if not chosen:
+        return None
+    rows = [
+        np.kron(np.eye(rank), item.weights)
+        if item.weights.ndim == 1
+        else item.weights.reshape(1, -1)
+        for item in chosen
+    ]
+    constants = np.repeat([item.constant for item in chosen], list(map(len, rows)))
+    return Linear(np.vstack(rows), constants)
+
+
+def contradiction(
+    model: ErrorCorrection,
+    rank: int,
+    restrictions: Sequence[Restriction],
+    error: ContradictionError,
+) -> ValueError:
+    """The error again, with the equations at fault: a set from which none can be spared."""
+    regression, names = model.regress(), row_names(model)
+    guilty = list(restrictions)
+    for item in reversed(restrictions):
+        rest = [other for other in guilty if other is not item]
+        try:
+            Solver(regression, rank, linear(rest, "beta", rank), linear(rest, "alpha", rank))
+        except ContradictionError as smaller:
+            guilty, error = rest, smaller
+    texts = [
+        f"'{item.text(names, rank > 1)}'" + " (from normalize)" * item.normalizes for item in guilty
+    ]
+    return ValueError(f"{error} At fault in {guilty[0].of}: {listing(texts, 12)}.")

@@ -1,0 +1,1 @@
+"""The error-correction model under restrictions, and its long run."""

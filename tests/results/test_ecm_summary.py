@@ -1,0 +1,103 @@
+"""What the summary of an error-correction model says."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray as xr
+from samples import field
+from statsmodels.datasets import danish_data
+
+import sm_vrtrends as vrt
+from sm_vrtrends.exceptions import collected
+
+MONEY = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
+
+
+@pytest.fixture(scope="module")
+def danish():
+    return vrt.johansen(MONEY, seasons=4, functional="maxeig")
+
+
+def words(result):
+    return " ".join(result.summary().as_text().split())
+
+
+def test_the_tables_of_a_paper(danish):
+    ecm = danish.ecm(beta="lrm = -lry, ibo = -ide", n_boot=99)
+    text = words(ecm)
+    assert "beta: lrm + lry = 0, ibo + ide = 0" in text
+    # gretl's standard errors, 0.52343 and 0.037657, times sqrt(45 / 53).
+    assert "lrm 1 lry -1 ibo 5.8838 (0.4823) ide -5.8838 (0.4823) const -6.2137 (0.0347)" in text
+    assert f"0.9288 2 0.629 {ecm.lr_test.pvalue:.3f}" in text
+    assert "the restrictions are not rejected at the 5% level (bootstrap" in text
+    first, second = (
+        table.loc["lry", "pvalue"] for table in (ecm.weak_exogeneity(), ecm.exclusion())
+    )
+    assert f"lry 2.7667 {first:.3f} 0.096 8.0615 {second:.3f} 0.005" in text
+    assert "Long-run impact" in text
+    assert text.count("Note:") <= 3
+
+
+@pytest.mark.parametrize(
+    ("options", "sentence"),
+    [
+        ({}, "weak exogeneity is rejected for lrm, and exclusion for lrm, lry, ibo, ide, const"),
+        ({"beta": [1, -1, 5, -5, -6.2]}, "are rejected at the 5% level (chi-square"),
+        ({"beta": "lry = -1"}, "nothing to test"),
+        ({"rank": 2}, "Rank 2 was imposed, but Johansen's max-eigenvalue test found 1"),
+        ({"rank": 2, "beta": "1:ibo = 0, 1:ide = 0"}, "identif"),
+        ({"rank": 0}, "at rank 0 there is no relation"),
+        ({"rank": 4}, "at full rank there is no trend"),
+    ],
+)
+def test_conclusions_and_storage(danish, options, sentence, tmp_path):
+    ecm = danish.ecm(**options, n_boot=None)
+    assert sentence in words(ecm)
+    assert words(pickle.loads(pickle.dumps(ecm))) == words(ecm)
+    assert ecm.to_frame().shape == (5 * ecm.rank, 4)
+    ecm.dataset.to_netcdf(tmp_path / "ecm.nc", engine="scipy")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "ecm.nc", engine="scipy"), ecm.dataset)
+
+
+@pytest.mark.parametrize("rank", [0, 4])
+def test_no_row_can_be_tested_at_either_end(danish, rank):
+    for test in danish.ecm(rank).weak_exogeneity, danish.ecm(rank).exclusion:
+        with pytest.raises(ValueError, match="Pass a rank from 1 to 3"):
+            test()
+
+
+def test_a_fit_that_did_not_converge_decides_nothing(danish):
+    ecm = danish.ecm(beta="lrm = -lry", n_boot=None)
+    stalled = replace(ecm, _record=replace(ecm._record, converged=False))
+    assert "cannot tell whether the restrictions hold, since the fit did not" in words(stalled)
+
+
+def test_doubts_about_the_rank_and_the_data_are_kept():
+    walks = np.random.default_rng(0).standard_normal((70, 12)).cumsum(axis=0)
+    walks[30, 2] = np.nan
+    with collected():
+        res = vrt.johansen(walks, k_ar_diff=2, missing="interpolate")
+        ecm = res.ecm(n_boot=None)
+    assert "Johansen's tests could not tell the rank" in words(ecm)
+    assert set(ecm.notes) > set(res._record.model.sample.notes) != set()
+
+
+def test_a_large_model_s_summary_says_that_it_left_out_the_bootstraps():
+    y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+    text = words(vrt.johansen(y).ecm())
+    assert "chi-square p-values alone" in text
+    assert "p boot" not in text
+    assert "leave out 1 vector" in text
+
+
+def test_a_field_keeps_its_shape():
+    cells = field().isel(lat=[0, 1], lon=[0, 1])
+    res = vrt.johansen(cells)
+    pattern = xr.full_like(cells.isel(time=0, drop=True), np.nan)
+    pattern[{"lat": 1, "lon": 0}] = 0
+    ecm = res.ecm(1, alpha=pattern.T, n_boot=None)
+    assert ((ecm.alpha.sel(vector=1) == 0) == (pattern == 0)).all()
+    assert ecm.lr_test.statistic == pytest.approx(ecm.dataset["weak_exogeneity_statistic"][1, 0])
+    assert len(ecm.to_frame()) == 5
