@@ -90,7 +90,7 @@ class EcmResults(LongRun, Results):
 
     @property
     def identified(self) -> bool:
-        """Whether beta has standard errors of its own: nothing but a scale was left to choose."""
+        """Whether the restrictions alone tell the vectors apart, up to their scales."""
         return self._record.identified
 
     @property

@@ -155,8 +155,8 @@ def blocks(
 def _verdict(record: Ecm, test: LrTest, signif: float) -> str:
     if not test.df:
         return (
-            "Conclusion: there is nothing to test. The restrictions only normalise the vectors, "
-            "and leave the likelihood as it is."
+            "Conclusion: there is nothing to test, since the restrictions only normalise the "
+            "vectors. To test the value of an entry, fix another too, or pass normalize."
         )
     if not record.converged or math.isnan(test.pvalue):
         failed = "bootstrap gave no p-value" if record.converged else "fit did not converge"
@@ -202,30 +202,31 @@ def conclusion(
 
 def _series_notes(record: Ecm, tests: BySeries) -> list[str]:
     """Each note of the tests by series once, with the tests that it concerns."""
+    if record.n_boot and not tests.n_boot:
+        return [
+            doubt(
+                "To stay quick, the table by series has chi-square p-values alone, which are too "
+                "small in a short sample. weak_exogeneity() and exclusion() run the bootstraps."
+            )
+        ]
     concerned: dict[str, list[str]] = {}
     for kind, found in (("weak exogeneity", tests.weak_exogeneity), ("exclusion", tests.exclusion)):
         for name, test in zip(names(record), found, strict=False):
             for note in test.notes:
                 concerned.setdefault(note, []).append(f"{kind} of {name}")
-    notes: list[str] = [
+    return [
         Note(f"In testing {listing(where, 3)}: {note}", level_of(note))
+        if len(where) < len(tests.weak_exogeneity) + len(tests.exclusion)
+        else note
         for note, where in concerned.items()
     ]
-    if record.n_boot and not tests.n_boot:
-        notes.append(
-            doubt(
-                "To stay quick, the table by series has chi-square p-values alone, which are too "
-                "small in a short sample. weak_exogeneity() and exclusion() run the bootstraps."
-            )
-        )
-    return notes
 
 
 def notes(
     record: Ecm, source: Source, test: LrTest | None, by_series: BySeries | None
 ) -> list[str]:
     """All that qualifies the estimates and the tests."""
-    found = [*record.notes, *(test.notes if test else ()), *source.notes]
+    found = [*record.notes, *(test.notes if test and test.df else ()), *source.notes]
     if record.rank != source.rank:
         found.append(
             doubt(
