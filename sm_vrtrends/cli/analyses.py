@@ -12,15 +12,17 @@ from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
-from . import curves, forecast
+from . import curves, ecm, forecast
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
 from .selection import columns, given, load, vector
 from .values import UsageError
 
 _JOHANSEN = ("k_ar_diff", "max_lags", "deterministic")
+# Each flag, and those of which it needs one.
 _NEEDS = {
-    **dict.fromkeys(_JOHANSEN, "johansen"),
+    **dict.fromkeys(_JOHANSEN, "johansen ecm"),
+    **dict.fromkeys(("rank", "normalize", "beta", "alpha"), "ecm"),
     **dict.fromkeys(("null", "n_trends"), "subspace"),
     **dict.fromkeys(("n_origins", "min_nobs"), "backtest"),
     "plot_kind": "plot",
@@ -62,13 +64,16 @@ def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
 def run(args: Namespace) -> tuple[dict[str, Any], str]:
     """The results by name, of which the first is the fit, and a second opinion on that."""
     for name, needed in _NEEDS.items():
-        if getattr(args, name) is not None and not getattr(args, needed):
-            raise UsageError(f"--{name.replace('_', '-')} applies only with --{needed}.")
+        if getattr(args, name) is not None and not any(map(vars(args).get, needed.split())):
+            wanted = " or --".join(needed.split())
+            raise UsageError(f"--{name.replace('_', '-')} applies only with --{wanted}.")
     if args.plot_kind in OWN_PLOTS and getattr(args, args.plot_kind) is None:
         raise UsageError(f"--plot-kind {args.plot_kind} applies only with --{args.plot_kind}.")
     forecast.check(args)
     frame, exog = load(args)
     data, test, choices = given(args, DATA), given(args, TEST), given(args, FIT)
+    for name in ecm.not_for_the_count(args):
+        test.pop(name, None)
     if exog is not None:
         data["exog"] = exog
     if "orders" in test:
@@ -87,7 +92,10 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
         names = None
         if args.relations:
             names = list(columns(pd.DataFrame(columns=fit.columns), args.relations, "--relations"))
-        results["relations"] = fit.relations(names)
+        try:
+            results["relations"] = fit.relations(names)
+        except ValueError as error:  # --normalize belongs to --ecm
+            raise ValueError(str(error).replace("normalize must", "--relations must")) from None
     if args.johansen:
         shared = given(args, ("signif", "functional", "max_trends", *_JOHANSEN))
         if fit.method in ("bottom-up", "combined"):  # their other options belong to other tests
@@ -95,6 +103,8 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
         elif fit.top_down and fit.top_down.n_boot:
             test["rng"] = fit.top_down.seed
         results["johansen"] = compare_johansen(frame, det_order, **shared, **data, **test)
+    if args.ecm:
+        results["ecm"] = ecm.run(fit, frame, data, args)
     if args.subspace:
         grid = "labels" if args.grid is None and args.basis else args.grid
         vectors = [vector(text, frame, grid) for text in args.subspace]

@@ -11,7 +11,7 @@ TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_b
 FIT = ("method", "signif", "functional", "max_trends", "buffer", "loadings")
 _FIT_PLOTS = ("overview", "tests", "scree", "trends", "loadings", "data", "rainbow")
 #: The kinds of plot that need the flag of the same name.
-OWN_PLOTS = ("relations", "forecast", "backtest")
+OWN_PLOTS = ("relations", "ecm", "forecast", "backtest")
 
 
 class Parser(argparse.ArgumentParser):
@@ -71,6 +71,35 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--i2-check", action="store_true", help="add the tests on the first differences")
 
 
+def _add_ecm_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "the error-correction model",
+        "It also takes --deterministic, --k-ar-diff, --seasons, --exog (outside the relations), "
+        "--n-boot (default 499; 0 for chi-square p-values alone) and --seed (default 0).",
+    ).add_argument
+    add(
+        "--ecm",
+        action="store_const",
+        const=True,
+        help="estimate alpha, beta and the long run, and test any restrictions",
+    )
+    add("--rank", type=value, metavar="N", help="its rank (default: that of Johansen's test)")
+    add("--normalize", nargs="+", metavar="NAME", help="one series for each vector")
+    add(
+        "--beta",
+        action="append",
+        metavar="TEXT",
+        help='restrictions on the relations: "cons = -gdp, rate = 0" holds in every vector, '
+        '"2:rate = 0" in the second; repeat it for more',
+    )
+    add(
+        "--alpha",
+        action="append",
+        metavar="TEXT",
+        help='the same for the adjustment: "gdp = 0" makes gdp weakly exogenous',
+    )
+
+
 def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("forecasts").add_argument
     add(
@@ -127,12 +156,14 @@ def analysis_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     add_data_flags(parser)
     _add_test_flags(parser)
+    _add_ecm_flags(parser)
     _add_forecast_flags(parser)
     add = add_output_flags(parser).add_argument
     add(
         "--plot-kind",
         choices=(*_FIT_PLOTS, *OWN_PLOTS),
-        help="default: that of --backtest, --forecast, --johansen or --relations, or else overview",
+        help="default: that of --backtest, --forecast, --ecm, --johansen or --relations, "
+        "or else overview",
     )
     add("--no-second-opinion", action="store_true", help="leave the combined count out of the text")
     add_file_flags(parser)

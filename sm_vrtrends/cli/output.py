@@ -24,7 +24,7 @@ SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": 
 _FORMATS = (*SUMMARIES, ".json", ".nc")
 _COMBINED = 'fit("combined")'
 _CALL = re.compile(r"(CommonTrends\(\.\.\.\)\.)?" + re.escape(_COMBINED))
-_DEFAULT_PLOTS = ("backtest", "forecast", "johansen", "relations", "overview")
+_DEFAULT_PLOTS = ("backtest", "forecast", "ecm", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -86,6 +86,33 @@ def _fit_fields(fit: Any) -> dict[str, Any]:
     }
 
 
+def _ecm_fields(ecm: Any) -> dict[str, Any]:
+    """The dataset's settings and tables. What the model does not have is null."""
+    scalars = ("rank", "deterministic", "k_ar_diff", "llf", "identified", "converged")
+    dataset, test = ecm.dataset, ecm.lr_test
+
+    def table(*names: str) -> list[dict[str, Any]] | None:
+        found = [name for name in dataset if str(name).startswith(names)]
+        return records(dataset[found].to_dataframe()) if found else None
+
+    def matrix(name: str) -> Any:
+        return dataset[name].values.reshape(-1, ecm.neqs).tolist() if name in dataset else None
+
+    numbers = ("statistic", "df", "pvalue", "pvalue_asymptotic")
+    row = test and pd.DataFrame([{name: getattr(test, name) for name in numbers}])
+    return {
+        **{name: getattr(ecm, name) for name in scalars},
+        **{name: dataset.attrs.get(name) for name in ("restrictions", "n_boot", "seed")},
+        "coefficients": records(ecm.to_frame()),
+        "lr_test": test and records(row.set_index(numbers[0]))[0],
+        "series_tests": table("weak_exogeneity_", "exclusion_"),
+        "term_tests": table("term_exclusion_"),
+        "long_run_impact": matrix("long_run_impact"),
+        "price_discovery": table("component_share", "information_"),
+        "notes": ecm.summary().unabridged,
+    }
+
+
 def as_json(fields: dict[str, Any]) -> str:
     """These fields and the versions."""
     from ..results.common.storage import FORMAT_VERSION
@@ -110,6 +137,8 @@ def _json(results: Mapping[str, Any]) -> str:
             "tables": tables,
             "notes": comparison.summary().unabridged,
         }
+    if ecm := results.get("ecm"):
+        fields["ecm"] = _ecm_fields(ecm)
     if test := results.get("subspace"):
         fields["subspace"] = records(test.to_frame())[0] | {
             "dimension": test.dimension,
