@@ -13,7 +13,7 @@ from ..johansen.null_laws import IMPULSE_DATES
 from .record import Ecm
 
 #: The exact bounds of the information shares take 2^p steps for p series.
-MOST_SERIES = 20
+MOST_SERIES = 16
 #: Series count as one price while the trend moves each by at least this part of the most.
 ONE_PRICE = 0.9
 _SUBSETS_AT_ONCE = 2**20
