@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag, null_space
+from scipy.optimize import minimize
 
 from sm_vrtrends.core.ecm.restrictions import Linear
 
@@ -80,3 +82,57 @@ def textbook(shared, letter):
     free = np.hstack([dummies - (case == "ci") / seasons, table[:, neqs:]])
     restricted = {"ci": np.ones((len(time), 1)), "coli": time[:, None] * 1.0}.get(case)
     return table[:, :neqs], lags, restricted, free
+
+
+def simulated(rng, neqs=4, nobs=80):
+    """The arguments of `ReducedRank` for series with two trends, no lags and a constant inside."""
+    levels = rng.standard_normal((nobs, neqs))
+    levels[:, :2] = levels[:, :2].cumsum(axis=0)
+    return levels @ rng.standard_normal((neqs, neqs)), 0, np.ones((nobs, 1)), None
+
+
+def random_patterns(rng, rank, neqs=4):
+    """Beta and alpha with zeros, fixed values, and ties within and across the vectors."""
+
+    def pattern(width, words, stars):
+        chosen = np.where(rng.random((rank, width)) < stars, "*", rng.choice(words, (rank, width)))
+        return "; ".join(map(" ".join, chosen))
+
+    beta = pattern(neqs + 1, ["0", "0", "1", "1", "-1", "a", "-a", "b"], rng.uniform(0.3, 0.8))
+    return beta, pattern(neqs, ["0", "0", "0", "0", "c", "c", "-0.3"], rng.choice([0.6, 0.8, 1, 1]))
+
+
+def literal_statistic(levels, restricted, alpha, beta):
+    """The likelihood ratio of a model without lags, and its slopes in alpha and beta."""
+    r0, r1 = np.diff(levels, axis=0), np.hstack([levels[:-1], restricted[1:]])
+    roots = np.linalg.svd(np.linalg.qr(r0)[0].T @ np.linalg.qr(r1)[0], compute_uv=False)
+    best = np.linalg.slogdet(r0.T @ r0)[1] + np.log1p(-(roots[: beta.shape[1]] ** 2)).sum()
+    errors = r0 - r1 @ beta @ alpha.T
+    slope = -2 * len(r0) * np.linalg.solve(errors.T @ errors, errors.T @ r1)
+    return len(r0) * (np.linalg.slogdet(errors.T @ errors)[1] - best), slope @ beta, slope.T @ alpha
+
+
+def direct(levels, restricted, rank, beta, alpha, rng, starts):
+    """The least statistic that scipy's BFGS finds, and the Jacobian's degrees of freedom."""
+    bases = [
+        null_space(each.matrix) if len(each.matrix) else np.eye(each.matrix.shape[1])
+        for each in (alpha, beta)
+    ]
+    offsets = [np.linalg.pinv(each.matrix) @ each.constants for each in (alpha, beta)]
+    basis, offset, neqs = block_diag(*bases), np.concatenate(offsets), levels.shape[1]
+
+    def pair(free):
+        parts = np.split(offset + basis @ free, [neqs * rank])
+        return [part.reshape(rank, -1).T for part in parts]
+
+    def objective(free):
+        value, *slopes = literal_statistic(levels, restricted, *pair(free))
+        return value, np.concatenate([slope.T.ravel() for slope in slopes]) @ basis
+
+    def impact(free):
+        return np.inner(*pair(free)).ravel()
+
+    points = rng.standard_normal((starts, basis.shape[1]))
+    least = min(minimize(objective, point, jac=True).fun for point in points)
+    slopes = [impact(points[0] + h) - impact(points[0] - h) for h in np.eye(basis.shape[1])]
+    return least, rank * (2 * neqs + 1 - rank) - np.linalg.matrix_rank(np.array(slopes), 1e-9)

@@ -8,11 +8,13 @@ from ..._typing import Array, Indices, Mask
 from .likelihood import Whitened, covariance, flat, loss, transposed
 from .structure import Space, jacobian
 
-_MAX_STEPS = 200
+_MAX_STEPS = 100
 _SWEEPS = 2
 # A search ends when a full step promises to lower ln det Omega by less.
 _TOLERANCE = 1e-12
 _RIDGE = 1e-13
+# Vectors whose lengths multiply to so many times the data's would fit their own rounding errors.
+_RUN_OFF = 1e7
 # The searches that run together have about this many entries in their Jacobians.
 _ENTRIES = 400_000
 
@@ -57,12 +59,32 @@ def _solve(matrix: Array, right: Array) -> Array:
     """``matrix^-1 right``, with a ridge for the searches in which a vector has vanished."""
     index = np.arange(matrix.shape[-1])
     matrix[:, index, index] += _RIDGE * abs(matrix[:, index, index]) + _RIDGE**3
-    return np.linalg.solve(matrix, right[..., None])[..., 0]
+    return _divide(matrix, right[..., None])[..., 0]
+
+
+def _divide(matrix: Array, right: Array) -> Array:
+    """``matrix^-1 right``. One search that has run off must not stop the others."""
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(matrix) @ right
+
+
+def _precision(errors: Array) -> Array:
+    """``Omega^-1``."""
+    return _divide(covariance(errors), np.eye(errors.shape[-2])[None])
 
 
 def _refit(quotient: Array, a: Array, b: Array, side: _Side) -> Array:
     """Half a step of the switching algorithm: the best ``a`` given ``b`` and the present Omega."""
-    return side.fitted(quotient, b, np.linalg.inv(covariance(quotient - transposed(a) @ b)))
+    return side.fitted(quotient, b, _precision(quotient - transposed(a) @ b))
+
+
+def _trusted_loss(quotient: Array, a: Array, b: Array) -> Array:
+    """The loss, or infinity where a search has run off."""
+    sizes = [np.linalg.norm(flat(x), axis=-1) for x in (a, b, quotient, transposed(a) @ b)]
+    trusted = sizes[0] * sizes[1] <= _RUN_OFF * (sizes[2] + sizes[3])
+    return np.where(trusted, loss(quotient, a, b), np.inf)
 
 
 def _newton_step(
@@ -70,11 +92,12 @@ def _newton_step(
 ) -> tuple[Array, Array]:
     """The step, and the fall in the loss that its slope promises.
 
-    The damping adds multiples of the switching algorithm's two normal matrices, so it is
-    free of the vectors' lengths and of the bases.
+    The damping adds a multiple of the switching algorithm's normal matrix for ``b``, so it is
+    free of the vectors' lengths and of the bases. ``a`` has none while steps succeed, which
+    concentrates it out.
     """
     errors = quotient - transposed(a) @ b
-    left = np.linalg.inv(covariance(errors))
+    left = _precision(errors)
     slope = left @ errors
     right = np.eye(errors.shape[-1]) - transposed(errors) @ slope
     moves = jacobian(a, b, sides[0].basis, sides[1].basis)
@@ -86,7 +109,7 @@ def _newton_step(
 
     descent = (flat(moves) @ flat(slope)[..., None])[..., 0]
     hessian = flat(times(moves, right)) @ transposed(flat(left[:, None] @ moves))
-    hessian[:, :split, :split] *= 1 + damping[:, None, None]
+    hessian[:, :split, :split] *= np.maximum(damping, 1)[:, None, None]
     hessian[:, split:, split:] *= 1 + damping[:, None, None]
     turned = times(moves, transposed(slope))
     hessian -= flat(turned) @ transposed(flat(transposed(turned)))
@@ -104,10 +127,10 @@ def _climb(
     for _ in range(_SWEEPS):
         a = _refit(quotient, a, b, sides[0])
         b = _refit(transposed(quotient), b, a, sides[1])
-    values, damping = loss(quotient, a, b), np.full(len(a), 0.1)
+    values, damping = _trusted_loss(quotient, a, b), np.full(len(a), 0.1)
     done, split = np.zeros(len(a), bool), sides[0].basis.shape[1]
     for _ in range(_MAX_STEPS):
-        live = np.flatnonzero(~done)
+        live = np.flatnonzero(~done & (damping < _RUN_OFF))
         if not live.size:
             break
         data, own = quotient[live], (sides[0].take(live), sides[1].take(live))
@@ -116,19 +139,33 @@ def _climb(
         # Where the likelihood is not concave the step may point downhill: go the other way.
         step *= np.sign(promise)[:, None]
         new_b = b[live] + own[1].move(step[:, split:])
-        new_a = _refit(data, a[live] + own[0].move(step[:, :split]), new_b, own[0])
-        new = loss(data, new_a, new_b)
+        new_a = a[live] + own[0].move(step[:, :split])
+        # Refitting a lets it pass through infinity, where the step's own Omega is no guide.
+        sound = (loss(data, new_a, new_b) < values[live])[:, None, None]
+        impact = np.where(sound, transposed(new_a) @ new_b, transposed(a[live]) @ b[live])
+        new_a = own[0].fitted(data, new_b, _precision(data - impact))
+        new = _trusted_loss(data, new_a, new_b)
         better = new < values[live]
         moved = live[better]
         a[moved], b[moved], values[moved] = new_a[better], new_b[better], new[better]
         damping[live] *= np.where(better, np.where(promise > 0, 0.2, 2.0), 8.0)
-    return a, b, values, done
+        np.maximum(damping, _TOLERANCE, out=damping)
+    return a, b, values, done & np.isfinite(values)
 
 
-def _starts(quotient: Array, rank: int, noise: Array, sides: tuple[_Side, _Side]) -> list[Array]:
-    """Random vectors, drawn towards the strong canonical directions and made to fit the rules."""
-    b = sides[1].nearest(noise @ quotient)
-    return [sides[0].nearest(b @ transposed(quotient)), b]
+def _starts(
+    quotient: Array, noise: Array, turn: Indices, sides: tuple[_Side, _Side]
+) -> tuple[Array, Array]:
+    """Random vectors that fit the rules. In turn they are drawn from the strong canonical
+    directions or from all, and for ``b`` or for ``a``.
+    """
+    neqs = quotient.shape[-2]
+    strong, by_a = (flags[:, None, None] for flags in (turn % 2 == 0, turn % 3 == 2))
+    left, right = noise[..., :neqs], noise[..., neqs:]
+    a = sides[0].nearest(np.where(strong, right @ transposed(quotient), left))
+    b = sides[1].nearest(np.where(strong, left @ quotient, right))
+    b = np.where(by_a, sides[1].fitted(transposed(quotient), a, np.eye(b.shape[-1])), b)
+    return sides[0].fitted(quotient, b, np.eye(neqs)), b
 
 
 def search(
@@ -138,7 +175,7 @@ def search(
     samples, neqs, width = data.quotient.shape
     rank = len(spaces[0].offset)
     sides = _Side.of(spaces[0], data.to_a), _Side.of(spaces[1], data.to_b)
-    noise = np.random.default_rng(0).standard_normal((count, rank, neqs))
+    noise = np.random.default_rng(0).standard_normal((count, rank, neqs + width))
     size = sum(len(space.basis) for space in spaces)
     if not size:
         return sides[0].offset, sides[1].offset, np.ones(samples, bool)
@@ -149,7 +186,7 @@ def search(
     ):
         sample, turn = np.divmod(chunk, count)
         quotient, own = data.quotient[sample], (sides[0].take(sample), sides[1].take(sample))
-        a, b = _starts(quotient, rank, noise[turn], own)
+        a, b = _starts(quotient, noise[turn], turn, own)
         if start is not None:
             first = turn == 0
             a[first], b[first] = (

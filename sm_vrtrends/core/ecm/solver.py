@@ -13,7 +13,7 @@ from .search import search
 from .structure import Structure, spaces
 
 # The starts of a search: for one sample, and for each of a batch.
-STARTS, BATCH_STARTS = 200, 8
+STARTS, BATCH_STARTS = 200, 16
 # Giving the vectors their lengths may move the statistic by this much.
 _SAME = 1e-5
 
@@ -53,7 +53,7 @@ class Solver:
     ) -> None:
         neqs, spread = regression.neqs, np.linalg.norm(regression.moment_factor, axis=-1)
         units = 1 / spread[-neqs:], spread[:-neqs]
-        self.rank = rank
+        self.rank = rank = int(rank)
         self.sets = (
             solutions(alpha, rank, units[0], "alpha"),
             solutions(beta, rank, units[1], "beta"),
