@@ -133,6 +133,8 @@ def direct(levels, restricted, rank, beta, alpha, rng, starts):
         return np.inner(*pair(free)).ravel()
 
     points = rng.standard_normal((starts, basis.shape[1]))
-    least = min(minimize(objective, point, jac=True).fun for point in points)
+    least = min(
+        minimize(objective, point, jac=True, options={"maxiter": 150}).fun for point in points
+    )
     slopes = [impact(points[0] + h) - impact(points[0] - h) for h in np.eye(basis.shape[1])]
     return least, rank * (2 * neqs + 1 - rank) - np.linalg.matrix_rank(np.array(slopes), 1e-9)

@@ -42,14 +42,18 @@ def test_johansen_and_juselius_money_demand_in_every_format(run, tmp_path):
     assert (fields["n_boot"], fields["seed"], fields["lr_test"]["df"]) == (99, 3, 2)
     assert fields["lr_test"]["pvalue"] == ecm.lr_test.pvalue == stored.attrs["ecm_lr_pvalue"]
     assert_allclose([row["beta"] for row in fields["coefficients"]], ecm.to_frame()["beta"])
-    assert_allclose(pd.DataFrame(fields["series_tests"]).exclusion_pvalue, ecm.exclusion().pvalue[:4])
+    assert_allclose(
+        pd.DataFrame(fields["series_tests"]).exclusion_pvalue, ecm.exclusion().pvalue[:4]
+    )
     assert_allclose(fields["long_run_impact"], ecm.long_run_impact)
     assert fields["price_discovery"] is None
     assert_allclose(stored["ecm_permanent"] + stored["ecm_transitory"], MONEY)
 
 
 def test_the_models_options_reach_it(run):
-    flags = "--deterministic coli --k-ar-diff 2 --rank 2 --normalize ibo lrm --alpha lry=0 --exog ide"
+    flags = (
+        "--deterministic coli --k-ar-diff 2 --rank 2 --normalize ibo lrm --alpha lry=0 --exog ide"
+    )
     fields = json.loads(run(f"--ecm {flags} --n-boot 0 --method ratio --json"))["ecm"]
     res = vrt.johansen(MONEY.drop(columns="ide"), "coli", 2, exog=MONEY["ide"], rng=0)
     ecm = res.ecm(2, normalize=["ibo", "lrm"], alpha="lry = 0", n_boot=None)

@@ -101,7 +101,7 @@ def _newton_step(
     slope = left @ errors
     right = np.eye(errors.shape[-1]) - transposed(errors) @ slope
     moves = jacobian(a, b, sides[0].basis, sides[1].basis)
-    (count, size, neqs, width), split = moves.shape, sides[0].basis.shape[1]
+    count, split = len(moves), sides[0].basis.shape[1]
 
     def times(stack: Array, matrix: Array) -> Array:
         product = stack.reshape(count, -1, stack.shape[-1]) @ matrix
@@ -156,8 +156,9 @@ def _climb(
 def _starts(
     quotient: Array, noise: Array, turn: Indices, sides: tuple[_Side, _Side]
 ) -> tuple[Array, Array]:
-    """Random vectors that fit the rules. In turn they are drawn from the strong canonical
-    directions or from all, and for ``b`` or for ``a``.
+    """Random vectors that fit the rules.
+
+    In turn they come from the strong canonical directions or from all, and set ``b`` or ``a``.
     """
     neqs = quotient.shape[-2]
     strong, by_a = (flags[:, None, None] for flags in (turn % 2 == 0, turn % 3 == 2))
@@ -181,9 +182,8 @@ def search(
         return sides[0].offset, sides[1].offset, np.ones(samples, bool)
     results = []
     total = samples * count
-    for chunk in np.array_split(
-        np.arange(total), min(total, 1 + total * size * neqs * width // _ENTRIES)
-    ):
+    chunks = min(total, 1 + total * size * neqs * width // _ENTRIES)
+    for chunk in np.array_split(np.arange(total), chunks):
         sample, turn = np.divmod(chunk, count)
         quotient, own = data.quotient[sample], (sides[0].take(sample), sides[1].take(sample))
         a, b = _starts(quotient, noise[turn], turn, own)

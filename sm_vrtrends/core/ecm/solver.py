@@ -122,7 +122,7 @@ class Solver:
         return search(data, self._spaces, starts, start)
 
     def _restored(self, data: Whitened, a: Array, b: Array) -> tuple[Array, Array]:
-        """alpha' and beta', with the lengths and the exact values that the restrictions give."""
+        """The rows of alpha' and beta', with the restrictions' lengths and exact values."""
         (first, second), data = self._spaces, self._scaled(data)
         alpha, beta = a @ np.linalg.inv(data.to_a), b @ np.linalg.inv(data.to_b)
         lengths = [first.length(alpha), second.length(beta)]
