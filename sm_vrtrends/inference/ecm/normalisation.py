@@ -14,6 +14,7 @@ from ...core.ecm.restrictions import Linear
 
 _NEGLIGIBLE = 1e-9  # in units where each vector and each restriction has the length 1
 _EXACT = 1e-12
+_COLLAPSED = 1e-7
 _STEPS = 30
 
 Entries = dict[tuple[int, int], float]  # values by row and vector
@@ -102,19 +103,22 @@ class _Pair:
 
     def fixing(self, entries: Entries) -> "_Pair | None":
         """The pair with these entries too, by Newton's method; None if it finds none."""
-        pair = replace(self, added=self.added | entries)
+        pair, rank = replace(self, added=self.added | entries), len(self.lengths)
+        total, shortest = np.eye(rank), _COLLAPSED * (0.0 in entries.values())
         for _ in range(_STEPS):
             slopes, lacks = pair.system
             left, values, right = np.linalg.svd(slopes, full_matrices=False)
             kept = values > _NEGLIGIBLE
             if abs(within := lacks @ left[:, kept]).max(initial=0) < _EXACT:
                 return pair if abs(lacks).max(initial=0) < _NEGLIGIBLE else None
-            rank = len(pair.lengths)
             step = np.eye(rank) + (within / values[kept] @ right[kept]).reshape(rank, rank)
-            sizes = np.linalg.norm(step, axis=0)
-            if not sizes.all() or np.linalg.cond(step / sizes) > 1 / _NEGLIGIBLE:
-                return None
             step *= pair.lengths / pair.lengths[:, None]
+            total = total @ step
+            # A zero can always be had by letting a vector vanish, or fall onto the others.
+            change = total * self.lengths[:, None] / self.lengths
+            sizes = np.linalg.norm(change, axis=0)
+            if sizes.min() <= shortest or np.linalg.cond(change / sizes) > 1 / _COLLAPSED:
+                return None
             pair = replace(pair, alpha=np.linalg.solve(step, pair.alpha.T).T, beta=pair.beta @ step)
         return None
 
