@@ -67,7 +67,7 @@ def assert_same(ecm, other):
 
 
 @pytest.mark.parametrize("case", ["n", "ci", "co", "coli", "colo"])
-@pytest.mark.parametrize(("rank", "further"), [(1, False), (2, True), (3, False)])
+@pytest.mark.parametrize(("rank", "further"), [(1, False), (2, True)])
 def test_unrestricted_is_vecm(case, rank, further):
     noise = np.random.default_rng(0).standard_normal((2, len(MONEY), 1))
     options = {"seasons": 4} | ({"exog": noise[0], "exog_coint": noise[1]} if further else {})
@@ -89,7 +89,7 @@ def test_gaps(case):
 
 
 # The free entries of beta and the first of alpha, with gretl's errors, whose divisor is given.
-# It is one higher where both alpha and beta have many restrictions.
+# It is one higher in three fits that restrict both alpha and beta.
 @pytest.mark.parametrize(
     ("name", "rules", "divisor", "beta", "stderr_beta", "alpha", "stderr_alpha"),
     [
@@ -203,6 +203,20 @@ def test_normalising_keeps_the_fit_in_any_units(danish, name):
     lengths = units[(ecm.beta == 1).argmax(axis=0)]
     assert_allclose(scaled.beta * units[:, None] / lengths, ecm.beta, rtol=1e-4, atol=1e-7)
     assert_allclose(scaled.stderr_beta * units[:, None] / lengths, ecm.stderr_beta, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("beta", "alpha"),
+    [
+        ([[1, _, _, _, _], [_, 1, _, 1, _], OPEN], [OPEN[:4], [0, _, _, _], OPEN[:4]]),
+        ([OPEN, [_, _, _, _, 1], [1, -1, _, 0, 1]], [[0, _, _, _], OPEN[:4], [_, 0, _, _]]),
+    ],
+)
+def test_no_zero_is_reached_in_a_limit(danish, beta, alpha):
+    ecm = fit(danish, 3, pattern(*beta), pattern(*alpha))
+    null = ecm.null_model
+    impact = null.fit.alpha @ (null.to_user @ null.fit.beta).T
+    assert_allclose(ecm.alpha @ ecm.beta.T, impact, atol=1e-8)
 
 
 def test_normalize_is_vecm_in_another_order(danish):

@@ -14,7 +14,7 @@ from ...core.ecm.restrictions import Linear
 
 _NEGLIGIBLE = 1e-9  # in units where each vector and each restriction has the length 1
 _EXACT = 1e-12
-_COLLAPSED = 1e-7
+_COLLAPSED = 1e-6
 _STEPS = 30
 
 Entries = dict[tuple[int, int], float]  # values by row and vector
@@ -58,6 +58,7 @@ class _Pair:
     beta_rule: Linear | None
     spreads: Array
     added: Entries
+    change: Array  # Q so far, from the first vectors at the length 1
 
     @cached_property
     def lengths(self) -> Array:
@@ -101,25 +102,36 @@ class _Pair:
                 slopes[at:] -= np.outer(slopes[at:] @ direction, direction)
         return chosen
 
+    @property
+    def keeps_constants(self) -> bool:
+        """Whether the rules hold beside their own constants, which a long vector would dwarf."""
+        rules = self.alpha_rule, extended(self.beta_rule, self.added, self.beta.shape)
+        return all(
+            np.isclose(matrix @ values.T.ravel(), constants, _COLLAPSED, 0)[constants != 0].all()
+            for (matrix, constants), values in zip(rules, (self.alpha, self.beta), strict=True)
+        )
+
     def fixing(self, entries: Entries) -> "_Pair | None":
         """The pair with these entries too, by Newton's method; None if it finds none."""
         pair, rank = replace(self, added=self.added | entries), len(self.lengths)
-        total, shortest = np.eye(rank), _COLLAPSED * (0.0 in entries.values())
         for _ in range(_STEPS):
             slopes, lacks = pair.system
             left, values, right = np.linalg.svd(slopes, full_matrices=False)
             kept = values > _NEGLIGIBLE
             if abs(within := lacks @ left[:, kept]).max(initial=0) < _EXACT:
-                return pair if abs(lacks).max(initial=0) < _NEGLIGIBLE else None
+                holds = abs(lacks).max(initial=0) < _NEGLIGIBLE and pair.keeps_constants
+                return pair if holds else None
             step = np.eye(rank) + (within / values[kept] @ right[kept]).reshape(rank, rank)
             step *= pair.lengths / pair.lengths[:, None]
-            total = total @ step
-            # A zero can always be had by letting a vector vanish, or fall onto the others.
-            change = total * self.lengths[:, None] / self.lengths
-            sizes = np.linalg.norm(change, axis=0)
-            if sizes.min() <= shortest or np.linalg.cond(change / sizes) > 1 / _COLLAPSED:
+            # A zero can be had in a limit, where a vector vanishes, explodes or falls on others.
+            sizes = np.linalg.norm(change := pair.change @ step, axis=0)
+            growth = sizes / np.linalg.norm(self.change, axis=0)
+            if 0.0 in entries.values() and not _COLLAPSED < growth.min() / max(growth.max(), 1):
                 return None
-            pair = replace(pair, alpha=np.linalg.solve(step, pair.alpha.T).T, beta=pair.beta @ step)
+            if not sizes.all() or np.linalg.cond(change / sizes) > 1 / _COLLAPSED:
+                return None
+            alpha = np.linalg.solve(step, pair.alpha.T).T
+            pair = replace(pair, alpha=alpha, beta=pair.beta @ step, change=change)
         return None
 
     def settle(self, entries: Entries) -> "_Pair":
@@ -168,7 +180,9 @@ def normalise(
     size, rank = beta.shape
     if not rank:
         return Normalised(alpha, beta, {})
-    pair = _Pair(alpha, beta, extended(alpha_rule, {}, alpha.shape), beta_rule, spreads, {})
+    alpha_rule = extended(alpha_rule, {}, alpha.shape)
+    pair = _Pair(alpha, beta, alpha_rule, beta_rule, spreads, {}, np.eye(rank))
+    pair = replace(pair, change=np.diag(pair.lengths))
     pivots = _pivots(pair) if named is None else named.tolist()
     # The pivots become 1 last: until then the vectors keep their lengths, whatever the units.
     held = {}

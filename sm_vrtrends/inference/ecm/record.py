@@ -89,20 +89,24 @@ def _check_named(model: ErrorCorrection, beta: Array, named: Indices) -> None:
             )
 
 
-def _normalisation_note(null: NullModel, added: Entries, mixed: bool) -> str:
+def _normalisation_note(null: NullModel, added: Entries, identified: bool) -> str:
     """What was fixed in beta beyond the user's rules."""
-    names, parts = _row_names(null.model), []
+    names = _row_names(null.model)
+    if null.beta_rule is None and null.alpha_rule is None:
+        rows = listing([names[row] for (row, _), value in added.items() if value])
+        others = ", and 0 in the others" * (null.rank > 1)
+        return detail(f"Beta is normalised on {rows}: 1 in its own relation{others}.")
+    parts = []
     for vector in sorted({vector for _, vector in added}):
-        own = [f"{names[i]} = {value:g}" for (i, j), value in added.items() if j == vector]
+        own = [f"{value:g} for {names[i]}" for (i, j), value in added.items() if j == vector]
         parts.append(f"{listing(own)} in relation {vector + 1}")
-    fixed = "; ".join(parts)
-    if mixed and not (null.beta_rule is None and null.alpha_rule is None):
-        return (
-            "The restrictions do not identify beta: other combinations of the relations fit as "
-            f"well. The estimates and standard errors are those with {fixed}. The test does "
-            "not depend on this choice."
-        )
-    return detail(f"Beta is normalised by {fixed}.")
+    if identified:
+        return detail(f"Beta is normalised with {'; '.join(parts)}.")
+    choice = f"The estimates have {'; '.join(parts)}. " * bool(parts)
+    return (
+        "The restrictions do not identify beta: other combinations of the relations fit as "
+        f"well. {choice}The test does not depend on the choice."
+    )
 
 
 def fit_ecm(
@@ -127,8 +131,10 @@ def fit_ecm(
     errors = standard_errors(
         null.regression, chosen.alpha, inner, null.inward(full_rule), alpha, rows=null.to_user
     )
-    mixed = 0.0 in chosen.added.values()
-    notes = [_normalisation_note(null, chosen.added, mixed)] if chosen.added else []
+    identified = 0.0 not in chosen.added.values() and not np.isnan(errors[1]).any()
+    notes = []
+    if chosen.added or not identified:
+        notes.append(_normalisation_note(null, chosen.added, identified))
     if not solution.converged:
         notes.append(
             doubt(
@@ -155,7 +161,7 @@ def fit_ecm(
         ),
         df=null.solver.df,
         statistic=float(solution.statistic),
-        identified=not mixed and not np.isnan(errors[1]).any(),
+        identified=identified,
         converged=bool(solution.converged),
         closed_form=null.solver.closed_form,
         n_boot=n_boot,
