@@ -85,7 +85,8 @@ def test_gaps(case):
     model = model_of(dated.drop(dated.index[[20, 33]]), case, seasons=4, n_boot=99, rng=0)
     assert_same(fit(model, 1), model.to_vecm(1).fit())
     test = lr_test(fit(model, 1, DANISH, n_boot=99))
-    assert test.df == 2 and test.pvalue > 0.05
+    assert test.df == 2
+    assert test.pvalue > 0.05
 
 
 # The free entries of beta and the first of alpha, with gretl's errors, whose divisor is given.
@@ -117,7 +118,8 @@ def test_gaps(case):
 def test_estimates_of_gretl(textbook, name, rules, divisor, beta, stderr_beta, alpha, stderr_alpha):
     ecm = fit(textbook(name), *rules)
     free, factor = ecm.stderr_beta.T > 0, np.sqrt(len(ecm.residuals) / divisor)
-    assert ecm.identified and ecm.converged
+    assert ecm.identified
+    assert ecm.converged
     assert_allclose(ecm.beta.T[free], beta, atol=2e-5)
     assert_allclose(ecm.alpha[: len(alpha), 0], alpha, atol=2e-6)
     assert_allclose(factor * ecm.stderr_beta.T[free], stderr_beta, rtol=2e-3)
@@ -195,8 +197,10 @@ def test_normalising_keeps_the_fit_in_any_units(danish, name):
     assert_allclose(
         ecm.alpha @ ecm.beta.T, null.fit.alpha @ (null.to_user @ null.fit.beta).T, atol=1e-8
     )
-    assert not ecm.identified and "do not identify" in ecm.notes[0]
-    assert np.isfinite(ecm.stderr_beta).all() and np.isfinite(ecm.stderr_alpha).all()
+    assert not ecm.identified
+    assert "do not identify" in ecm.notes[0]
+    assert np.isfinite(ecm.stderr_beta).all()
+    assert np.isfinite(ecm.stderr_alpha).all()
     units = np.array([1e6, 1e6, 1e-6, 1e-6, 1])
     scaled = fit(model_of(MONEY * units[:4], seasons=4), rank, beta, alpha)
     assert scaled.notes == ecm.notes
@@ -236,7 +240,8 @@ def test_a_normalisation_that_the_rules_forbid(danish, vector):
 def test_a_scale_that_alpha_fixes_stays(danish):
     ecm, free = fit(danish, 1, None, pattern([-0.5, _, _, _])), fit(danish, 1)
     assert_allclose(ecm.beta, free.beta * free.alpha[0] / -0.5)
-    assert ecm.identified and not ecm.notes
+    assert ecm.identified
+    assert not ecm.notes
 
 
 def test_bootstrap_is_the_share_of_literal_refits(danish):
@@ -256,7 +261,8 @@ def test_bootstrap_is_the_share_of_literal_refits(danish):
 def test_chi_square_alone_is_doubted_in_a_short_sample(danish):
     test = lr_test(fit(danish, 1, DANISH))
     assert test.pvalue == test.pvalue_asymptotic
-    assert "too often" in test.notes[0] and level_of(test.notes[0]) == DOUBT
+    assert "too often" in test.notes[0]
+    assert level_of(test.notes[0]) == DOUBT
     walks = np.random.default_rng(0).standard_normal((600, 4)).cumsum(axis=0)
     assert not lr_test(fit(model_of(walks), 1, DANISH)).notes
 
@@ -271,7 +277,8 @@ def test_an_explosive_null_and_failed_draws_are_noted():
     null = ecm.null_model
     vars(null)["fit"] = null.fit._replace(gamma=1e8 * np.eye(2))
     test = lr_test(ecm)
-    assert test.pvalue == 1 and "19 of 19" in test.notes[1]
+    assert test.pvalue == 1
+    assert "19 of 19" in test.notes[1]
     assert not list(ecm.refits())
 
 
@@ -279,4 +286,6 @@ def test_where_there_is_no_test(danish):
     full = replace(fit(danish, 4), n_boot=19)
     tests = [lr_test(fit(danish, 1, pattern([1, _, _, _, _]), n_boot=19))]
     for test in tests + weak_exogeneity(full) + exclusion(fit(danish, 0)):
-        assert test.df == 0 and np.isnan(test.pvalue) and "no test" in test.notes[0]
+        assert test.df == 0
+        assert np.isnan(test.pvalue)
+        assert "no test" in test.notes[0]

@@ -138,7 +138,8 @@ def _climb(
         done[live] = abs(promise) * (1 + damping[live]) < _TOLERANCE
         # Where the likelihood is not concave the step may point downhill: go the other way.
         step *= np.sign(promise)[:, None]
-        new_b = b[live] + own[1].move(step[:, split:])
+        # A step may all but cancel b. What is left must not be rounding errors outside the rules.
+        new_b = own[1].nearest(b[live] + own[1].move(step[:, split:]))
         new_a = a[live] + own[0].move(step[:, :split])
         # Refitting a lets it pass through infinity, where the step's own Omega is no guide.
         sound = (loss(data, new_a, new_b) < values[live])[:, None, None]

@@ -126,7 +126,7 @@ class _Pair:
             # A zero can be had in a limit, where a vector vanishes, explodes or falls on others.
             sizes = np.linalg.norm(change := pair.change @ step, axis=0)
             growth = sizes / np.linalg.norm(self.change, axis=0)
-            if 0.0 in entries.values() and not _COLLAPSED < growth.min() / max(growth.max(), 1):
+            if 0.0 in entries.values() and not growth.min() / max(growth.max(), 1) > _COLLAPSED:
                 return None
             if not sizes.all() or np.linalg.cond(change / sizes) > 1 / _COLLAPSED:
                 return None
