@@ -65,8 +65,8 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
     """The results by name, of which the first is the fit, and a second opinion on that."""
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and not any(map(vars(args).get, needed.split())):
-            wanted = " or --".join(needed.split())
-            raise UsageError(f"--{name.replace('_', '-')} applies only with --{wanted}.")
+            either = " or --".join(needed.split())
+            raise UsageError(f"--{name.replace('_', '-')} applies only with --{either}.")
     if args.plot_kind in OWN_PLOTS and getattr(args, args.plot_kind) is None:
         raise UsageError(f"--plot-kind {args.plot_kind} applies only with --{args.plot_kind}.")
     forecast.check(args)

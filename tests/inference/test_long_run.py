@@ -64,8 +64,9 @@ def test_permanent_parts_of_the_r_package_commontrend(textbook):
     # CommonTrend leaves the relations' means in the transitory part.
     means = yields.mean().to_numpy() - ecm.permanent_weights.values @ yields.mean().to_numpy()
     assert_allclose(ecm.permanent[-1] - means, [7.72871, 7.89924], atol=1e-5)
-    row = [0.554003, 0.223787, 0.964684, -1.455740, 0.608552]
-    assert_allclose(fit(textbook("euro_m3"), "co", rank=3).permanent_weights[0], row, atol=1e-6)
+    # The reference has six significant digits, and every one must agree.
+    row = fit(textbook("euro_m3"), "co", rank=3).permanent_weights.values[0]
+    assert " ".join(f"{x:.6g}" for x in row) == "0.554003 0.223787 0.964684 -1.45574 0.608552"
 
 
 @pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
@@ -98,7 +99,7 @@ def test_units_move_the_long_run_by_themselves():
 
 def test_transitory_part_is_the_relation_with_its_restricted_terms():
     data = prices() + np.outer(np.arange(300), [0.1, 0.0])
-    ecm = fit(data + [5.0, 0.0], "coli", beta=[[1], [-1], [-0.1]])
+    ecm = fit(data.add([5.0, 0.0]), "coli", beta=[[1], [-1], [-0.1]])
     spread = (data.a - data.b - 0.1 * np.arange(300)).to_numpy()
     assert_allclose(ecm.transitory.values @ [1, -1], spread - spread.mean(), atol=1e-9)
     ecm = fit(prices(), beta=[[1], [-1], [0]])
@@ -167,7 +168,7 @@ def test_series_that_are_not_one_price_are_noted():
 
 
 def test_what_does_not_exist_is_an_error_and_spares_the_summary():
-    with pytest.raises(ValueError, match="exactly one common trend.*leaves 3.*rank=3"):
+    with pytest.raises(ValueError, match=r"exactly one common trend.*leaves 3.*rank=3"):
         fit(MONEY).price_discovery()
     ecm = fit(MONEY, "co", 0, beta=[[1], [-1], [0], [0]], alpha=[[0], [0], [NAN], [0]])
     for name, cause in [("permanent", "beta' alpha"), ("long_run_impact", "Gamma beta_perp")]:

@@ -15,8 +15,8 @@ def complement(matrix: Array) -> Array:
     """An orthonormal basis of what is orthogonal to the columns; NaN if those are dependent."""
     lengths = np.linalg.norm(matrix, axis=-2, keepdims=True)
     left, values, _ = np.linalg.svd(matrix / np.where(lengths > 0, lengths, 1))
-    dependent = (values < _SINGULAR).any(axis=-1)
-    return np.where(dependent[..., None, None], np.nan, left[..., matrix.shape[-1] :])
+    dependent = (values[..., None] < _SINGULAR).any(axis=-2, keepdims=True)
+    return np.where(dependent, np.nan, left[..., matrix.shape[-1] :])
 
 
 def _sd(omega: Array) -> Array:
