@@ -16,6 +16,7 @@ DESIGNS = {
     "Both adjust slowly": [[-0.025], [0.05]],
     "One leads": [[0.0], [0.2]],
     "Three prices": [[-0.1, -0.05], [0.2, -0.1], [0.1, 0.3]],
+    "One of three leads": [[0.0, 0.0], [0.2, -0.1], [0.1, 0.3]],
 }
 
 

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from benchmarks.shares import NAMES, literal_shares
+from benchmarks.shares import NAMES, coverage, literal_shares
 from numpy.testing import assert_allclose
 from statsmodels.datasets import danish_data
 
@@ -152,6 +152,20 @@ def test_shares_follow_their_series_and_intervals_hold_them():
         other = fit(data[list(order)], rank=2).price_discovery()
         assert_allclose(other.loc[table.index, NAMES], table[NAMES], atol=1e-9)
         assert other.drop(columns=NAMES).isna().all(axis=None)
+
+
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+@pytest.mark.parametrize("alpha", [[[0.0], [0.2]], [[0.0, 0.0], [0.2, -0.1], [0.1, 0.3]]])
+def test_intervals_cover_the_shares_of_a_sole_leader(alpha):
+    # Those are 0 and 1, which plain percentiles never cover.
+    found = coverage(np.array(alpha), 200, True, 30, 99, np.random.default_rng(0))
+    assert found.min() >= 0.75
+
+
+def test_intervals_stay_off_the_edges_where_both_series_lead():
+    table = fit(prices(1000, (0.5, 0.5)), n_boot=99).price_discovery()
+    assert (table["information_lower_ci_lower"] > 0.01).all()
+    assert (table["information_upper_ci_upper"] < 0.99).all()
 
 
 def test_bootstrap_keeps_the_restrictions():

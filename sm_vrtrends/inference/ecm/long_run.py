@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import plural
 from ..._notes import detail, doubt
@@ -103,10 +104,26 @@ class Shares(NamedTuple):
     draws: Array  # draw x 3 x p, of the bootstrap samples that could be refitted
 
     def conf_int(self, signif: float) -> Array:
-        """Percentile intervals, 2 x 3 x p; NaN without draws."""
+        """Percentile intervals, 2 x 3 x p; NaN without draws.
+
+        Information shares are squares, whose percentiles never reach 0 or 1. A series without
+        weight in the trend has a least share of 0, and one with all the weight a most share of 1.
+        So those intervals go to the edge where the component shares' intervals allow it.
+        """
         if not len(self.draws):
             return np.full((2, *self.estimates.shape), np.nan)
+        ends, others = self._percentiles(signif), self.estimates.shape[1] - 1
+        ends[0, 1, self._may_be_zero(signif)] = 0.0
+        jointly = self._may_be_zero(signif / max(others, 1))  # by Bonferroni's bound
+        ends[1, 2, jointly.sum() - jointly == others] = 1.0
+        return ends
+
+    def _percentiles(self, signif: float) -> Array:
         return np.quantile(self.draws, [signif / 2, 1 - signif / 2], axis=0, method="weibull")
+
+    def _may_be_zero(self, signif: float) -> NDArray[np.bool_]:
+        lower, upper = self._percentiles(signif)[:, 0]
+        return np.asarray((lower <= 0) & (upper >= 0))
 
 
 def _check_one_trend(ecm: Ecm) -> None:
@@ -163,6 +180,14 @@ def not_one_price(ecm: Ecm) -> str | None:
 def shares_notes(ecm: Ecm, found: Shares) -> list[str]:
     """What qualifies the shares."""
     notes = [note] if (note := not_one_price(ecm)) else []
+    if len(found.draws):
+        notes.append(
+            detail(
+                "The shares' intervals are percentiles. That of the least information starts at 0 "
+                "where the series' component share may be 0, and that of the most ends at 1 where "
+                "all the others' may."
+            )
+        )
     if lost := (ecm.n_boot or 0) - len(found.draws):
         notes.append(
             doubt(

@@ -99,7 +99,9 @@ class LongRun:
         Parameters
         ----------
         signif : float, default 0.05
-            The percentile intervals have the level ``1 - signif``.
+            The percentile intervals have the level ``1 - signif``. That of ``information_lower``
+            starts at 0 where the component share's holds 0, and that of ``information_upper``
+            ends at 1 where those of all other series do, by Bonferroni's bound.
 
         Returns
         -------
