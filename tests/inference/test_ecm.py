@@ -209,6 +209,14 @@ def test_normalising_keeps_the_fit_in_any_units(danish, name):
     assert_allclose(scaled.stderr_beta * units[:, None] / lengths, ecm.stderr_beta, rtol=1e-4)
 
 
+def test_a_second_one_in_a_vector_is_no_mere_scale(danish):
+    # Any multiple of the first vector can be added to the second.
+    ecm = fit(danish, 2, pattern([_, _, 0, _, _], [_, _, _, _, 1]))
+    assert not ecm.identified
+    assert "do not identify" in ecm.notes[0]
+    assert fit(danish, 2, pattern([_, _, 0, _, _], [0, _, _, _, 1])).identified
+
+
 @pytest.mark.parametrize(
     ("beta", "alpha"),
     [

@@ -27,8 +27,8 @@ class _Side(NamedTuple):
 
     @classmethod
     def of(cls, space: Space, whitening: Array) -> "_Side":
-        basis = space.basis @ whitening[:, None]
-        basis = transposed(np.linalg.qr(transposed(flat(basis)))[0]).reshape(basis.shape)
+        skewed = space.basis @ whitening[:, None]
+        basis = transposed(np.linalg.qr(transposed(flat(skewed)))[0]).reshape(skewed.shape)
         return cls(basis, space.offset @ whitening)
 
     def take(self, which: Indices) -> "_Side":
@@ -140,10 +140,10 @@ def _climb(
         step *= np.sign(promise)[:, None]
         # A step may all but cancel b. What is left must not be rounding errors outside the rules.
         new_b = own[1].nearest(b[live] + own[1].move(step[:, split:]))
-        new_a = a[live] + own[0].move(step[:, :split])
+        trial = a[live] + own[0].move(step[:, :split])
         # Refitting a lets it pass through infinity, where the step's own Omega is no guide.
-        sound = (loss(data, new_a, new_b) < values[live])[:, None, None]
-        impact = np.where(sound, transposed(new_a) @ new_b, transposed(a[live]) @ b[live])
+        sound = (loss(data, trial, new_b) < values[live])[:, None, None]
+        impact = np.where(sound, transposed(trial) @ new_b, transposed(a[live]) @ b[live])
         new_a = own[0].fitted(data, new_b, _precision(data - impact))
         new = _trusted_loss(data, new_a, new_b)
         better = new < values[live]

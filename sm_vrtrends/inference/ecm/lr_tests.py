@@ -78,7 +78,7 @@ def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:
         return LrTest(0.0, 0, np.nan, np.nan, (note,))
     statistic = float(null.solution.statistic)
     pvalue = asymptotic = float(chdtrc(df, statistic))
-    notes = []
+    notes: list[str] = []
     if n_boot:
         pvalue, notes = _bootstrap(null, statistic, n_boot, seed)
     elif nobs < SHORT:

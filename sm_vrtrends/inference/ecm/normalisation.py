@@ -26,6 +26,7 @@ class Normalised(NamedTuple):
     alpha: Array
     beta: Array
     added: Entries
+    distinct: bool  # whether the rules alone leave the vectors no freedom but their lengths
 
 
 def extended(rule: Linear | None, entries: Entries, shape: tuple[int, ...]) -> Linear:
@@ -179,10 +180,12 @@ def normalise(
     """
     size, rank = beta.shape
     if not rank:
-        return Normalised(alpha, beta, {})
+        return Normalised(alpha, beta, {}, True)
     alpha_rule = extended(alpha_rule, {}, alpha.shape)
     pair = _Pair(alpha, beta, alpha_rule, beta_rule, spreads, {}, np.eye(rank))
     pair = replace(pair, change=np.diag(pair.lengths))
+    mixing = pair.freedom[~np.eye(rank, dtype=bool).ravel()]
+    distinct = bool(abs(mixing).max(initial=0) < _COLLAPSED)
     pivots = _pivots(pair) if named is None else named.tolist()
     # The pivots become 1 last: until then the vectors keep their lengths, whatever the units.
     held = {}
@@ -194,4 +197,4 @@ def normalise(
     rows = dict.fromkeys([*pivots, *range(size)])
     pair = pair.settle({(i, j): 0.0 for i in rows for j in range(rank) if i != pivots[j]})
     pair = pair.fixing(ones) or pair
-    return Normalised(pair.alpha, pair.beta, pair.added)
+    return Normalised(pair.alpha, pair.beta, pair.added, distinct)

@@ -131,7 +131,7 @@ def fit_ecm(
     errors = standard_errors(
         null.regression, chosen.alpha, inner, null.inward(full_rule), alpha, rows=null.to_user
     )
-    identified = 0.0 not in chosen.added.values() and not np.isnan(errors[1]).any()
+    identified = chosen.distinct and not np.isnan(errors[1]).any()
     notes = []
     if chosen.added or not identified:
         notes.append(_normalisation_note(null, chosen.added, identified))
@@ -156,9 +156,7 @@ def fit_ecm(
         gamma=fit.gamma,
         omega=omega,
         residuals=fit.residuals,
-        llf=float(
-            -nobs / 2 * (len(omega) * np.log(2 * np.pi * np.e) + np.linalg.slogdet(omega)[1])
-        ),
+        llf=float(-nobs / 2 * (len(omega) * (1 + np.log(2 * np.pi)) + np.linalg.slogdet(omega)[1])),
         df=null.solver.df,
         statistic=float(solution.statistic),
         identified=identified,
