@@ -129,6 +129,9 @@ SECOND = pd.DataFrame({2: [-1.0, np.nan, 1.0]}, ["lry", "const", "lrm"])
         SECOND.reindex(columns=[2, 1]),
         SECOND.reindex(columns=[1, 2]).set_axis(["rates", "money"], axis=1),
         xr.DataArray(SECOND, dims=["series", "vector"]).T,
+        xr.DataArray(SECOND, dims=["series", "vector"]).sel(vector=2),
+        SECOND[2],
+        SECOND.reindex(columns=[1, 2]).set_axis(["v0", "v1"], axis=1),
     ],
 )
 def test_every_form_says_the_same(beta):
@@ -163,6 +166,37 @@ def test_normalize_joins_a_hypothesis_that_depends_on_it():
         assert (ecm.beta.sel(series="lry", vector=2), ecm.lr_test.df) == (pytest.approx(-1), 1)
 
 
+def test_a_tie_between_vectors_is_one_between_the_normalised_ones():
+    tied, named = (
+        danish().ecm(2, beta=beta, normalize=["lrm", "ibo"], n_boot=None)
+        for beta in ("1:lry = 2:lry, 1:ibo = 0, 2:lrm = 0", "lrm:lry = ibo:lry")
+    )
+    assert tied.lr_test[:2] == (pytest.approx(named.lr_test.statistic), 1)
+    assert_allclose(tied.beta.sel(series=["lrm", "ibo"]), np.eye(2), atol=1e-12)
+
+
+def test_alpha_goes_by_the_names_of_beta_s_columns():
+    beta = pd.DataFrame({"money": {"lrm": 1, "ide": 0}, "rates": {"lrm": 0, "ibo": 1}})
+    alpha = pd.DataFrame({"rates": {"lrm": 0}, "money": {"lrm": np.nan}})
+    for pattern in alpha, alpha[["rates"]], alpha["rates"]:
+        assert understood(beta=beta, alpha=pattern).endswith("; alpha, vector 2: lrm = 0")
+
+
+def test_a_column_that_is_a_position_and_a_series_is_refused():
+    with pytest.raises(ValueError, match="column 0 of beta does not name exactly one vector"):
+        understood(vrt.johansen(MONEY.values), beta={0: {3: -1}}, normalize=[2, 0])
+
+
+def test_likely_slips_are_warned_of():
+    with pytest.warns(VRTrendsWarning, match="holds in every vector.*write '1:lry'"):
+        slip = understood(beta="1:lrm = 1, lry = -1")
+    assert slip == understood(beta="lry = -1, 1:lrm = 1")
+    with pytest.warns(VRTrendsWarning, match="1 for lrm from beta and 1 for ibo from normalize"):
+        understood(rank=1, beta=[1, -1, _, _], normalize="ibo")
+    for pattern in [1, -1, _, _], [1, -1, 1, _]:
+        assert "normalize" not in understood(rank=1, beta=pattern, normalize="lrm")
+
+
 def test_names_are_those_of_wald_test():
     assert understood(vrt.johansen(MONEY.values), 1, beta="y0 = -y[1]") == "beta: y0 + y1 = 0"
     maturities = danish(10, 1, 2, 5)
@@ -193,7 +227,10 @@ def test_names_are_those_of_wald_test():
         ({"beta": np.triu(np.ones((4, 4))), "rank": 4}, "square"),
         ({"beta": SECOND.T}, "rows of beta are the series"),
         ({"beta": SECOND.set_axis([3], axis=1)}, "column 3 of beta"),
-        ({"beta": {"lmr": 1}}, "Did you mean 'lrm'"),
+        ({"beta": SECOND.set_axis(["Vector 2"], axis=1)}, "column 'Vector 2' of beta"),
+        ({"beta": {"ide": {"lry": 1}}, "normalize": ["lrm", "ibo"]}, "column 'ide' of beta"),
+        ({"beta": {"money": {"lry": 1}}, "alpha": {"rates": {"lry": 0}}}, "those of beta: money"),
+        ({"beta": {"lrm1": 1}}, "Did you mean 'lrm'"),
         ({"beta": {"lrm": [1, 2, 3]}}, "3 vectors, but the rank is 2"),
         ({"beta": [1, np.inf, 0, 0]}, "finite numbers"),
         ({"beta": [True, False, True, True]}, "finite numbers"),
@@ -222,8 +259,27 @@ def test_a_fit_reaches_the_model_of_its_vecm(det_order):
     assert 0 < ecm.rank == fit.rank
     for name in ("alpha", "beta", "det_coef_coint", "gamma", "sigma_u", "resid", "llf"):
         assert_allclose(getattr(ecm, name), getattr(vecm, name), rtol=1e-6, atol=1e-8)
-    for name in ("stderr_alpha", "stderr_beta"):
-        assert_allclose(getattr(ecm, name), getattr(vecm, name), rtol=1e-6, atol=1e-8)
+    assert_allclose(ecm.stderr_alpha, vecm.stderr_alpha, rtol=1e-6)
+    # statsmodels computes those of beta row by row, and lays them out column by column.
+    errors = np.vstack([ecm.stderr_beta, ecm.stderr_det_coef_coint])[ecm.rank :]
+    assert_allclose(errors.ravel(), vecm.stderr_coint[ecm.rank :].ravel("F"), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"basis": np.triu(np.ones((4, 4)))},
+        {"basis": "legendre", "grid": [0, 1, 2, 3], "n_basis": 4},
+        {"weights": [1, 4, 2, 3], "standardize": True},
+    ],
+)
+def test_the_inner_product_of_a_fit_does_not_enter(options):
+    with collected():
+        fit = vrt.CommonTrends(MONEY, seasons=4, **options).fit("ratio")
+    ecm = fit.ecm(1, beta="lrm = -lry, ibo = -ide", n_boot=None)
+    assert ecm.lr_test.statistic == pytest.approx(CASES["D2"][2], abs=1e-5)
+    assert_allclose(ecm.beta.values.ravel(), [1, -1, 5.88383, -5.88383], atol=1e-4)
+    assert "Inner product" not in ecm.summary().as_text()
 
 
 def test_a_fit_refuses_and_warns_as_its_vecm_does():

@@ -30,12 +30,12 @@ def test_the_tables_of_a_paper(danish):
     assert "beta: lrm + lry = 0, ibo + ide = 0" in text
     # gretl's standard errors, 0.52343 and 0.037657, times sqrt(45 / 53).
     assert "lrm 1 lry -1 ibo 5.8838 (0.4823) ide -5.8838 (0.4823) const -6.2137 (0.0347)" in text
-    assert f"0.9288 2 0.629 {ecm.lr_test.pvalue:.3f}" in text
+    assert f"0.929 2 {ecm.lr_test.pvalue:.3f} 0.629" in text
     assert "the restrictions are not rejected at the 5% level (bootstrap" in text
     first, second = (
         table.loc["lry", "pvalue"] for table in (ecm.weak_exogeneity(), ecm.exclusion())
     )
-    assert f"lry 2.7667 {first:.3f} 0.096 8.0615 {second:.3f} 0.005" in text
+    assert f"lry 2.767 {first:.3f} 0.096 8.061 {second:.3f} 0.005" in text
     assert "Long-run impact" in text
     assert text.count("Note:") <= 3
 
@@ -46,6 +46,7 @@ def test_the_tables_of_a_paper(danish):
         ({}, "weak exogeneity is rejected for lrm, and exclusion for lrm, lry, ibo, ide, const"),
         ({"beta": [1, -1, 5, -5, -6.2]}, "are rejected at the 5% level (chi-square"),
         ({"beta": "lry = -1"}, "nothing to test"),
+        ({"rank": 2, "alpha": {"ibo": 0}}, "its scale and 1 restriction at no cost"),
         ({"rank": 2}, "Rank 2 was imposed, but Johansen's max-eigenvalue test found 1"),
         ({"rank": 2, "beta": "1:ibo = 0, 1:ide = 0"}, "identif"),
         ({"rank": 0}, "at rank 0 there is no relation"),
@@ -93,7 +94,7 @@ def test_a_large_model_s_summary_says_that_it_left_out_the_bootstraps():
 
 
 def test_a_field_keeps_its_shape():
-    cells = field().isel(lat=[0, 1], lon=[0, 1])
+    cells = field().isel(lat=[2, 3], lon=[0, 1])
     res = vrt.johansen(cells)
     pattern = xr.full_like(cells.isel(time=0, drop=True), np.nan)
     pattern[{"lat": 1, "lon": 0}] = 0

@@ -1,5 +1,6 @@
 """Patterns of series by vector, in which a number fixes an entry and NaN leaves it free."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ class Shape(NamedTuple):
     terms: list[str]  # the rows below the series
     rank: int
     named: Indices | None  # the series on which the user normalised the vectors
+    titles: tuple[str, ...] = ()  # the user's own names for the first vectors
 
     @property
     def height(self) -> int:
@@ -47,7 +49,7 @@ def _is_labelled(item: Any) -> bool:
 def _numbers(values: Any, name: str) -> Array:
     """Finite numbers, with NaN for whatever is missing."""
     try:
-        cells = np.ma.array(values, dtype=object).filled(np.nan)
+        cells: Any = np.ma.array(values, dtype=object).filled(np.nan)
         cells = np.where(pd.isna(cells), np.nan, cells)
         if any(isinstance(cell, bool | np.bool_ | str) for cell in cells.flat):
             raise TypeError
@@ -152,39 +154,66 @@ def _rows(given: Any, shape: Shape) -> Array:
     return _by_label(values, keys, shape) if keys else _by_position(values, shape)
 
 
+def _are_titles(keys: pd.Index, shape: Shape) -> bool:
+    """Whether the columns have names of the user's own, which count in order."""
+    if not all(isinstance(key, str) and not key.isdigit() for key in keys):
+        return False
+    if shape.named is not None and set(keys) & set(spellings(shape.labels.given_columns)):
+        return False
+    # "ec2" or "Vector 2" in another place than the second leaves a doubt.
+    endings = [re.sub(r"^.*\D", "", key) for key in keys]
+    return endings == [str(place) for place in range(len(keys))] or all(
+        shape.numbers.get(ending, [place]) == [place] for place, ending in enumerate(endings)
+    )
+
+
 def _vectors(keys: pd.Index, shape: Shape) -> Iterator[tuple[int, bool]]:
-    """Each column's vector, and whether it goes by its series. Other names count in order."""
+    """Each column's vector, and whether it goes by its series."""
     labels, named = shape.labels, () if shape.named is None else shape.named
     own = labels.columns[list(named)]
     by_series = spellings(labels.given_columns, own) | {key: [i] for i, key in enumerate(own)}
-    numbers = [shape.numbers.get(str(key), []) for key in keys]
-    series = [by_series.get(key, []) for key in keys]
-    free_names = all(isinstance(key, str) and not key.isdigit() for key in keys)
-    if is_positions(keys) or (free_names and not any(series)):
-        yield from ((vector, False) for vector in range(len(keys)))
-        return
-    for key, number, name in zip(keys, numbers, series, strict=True):
-        if len({*number, *name}) != 1 or not keys.is_unique:
+    known = {title: [place] for place, title in enumerate(shape.titles)} | shape.numbers
+    for place, key in enumerate(keys):
+        number = [place] if is_positions(keys) else known.get(str(key), [])
+        name = by_series.get(key, [])
+        if len({*number, *name}) != 1:
+            titles = f", or use those of beta: {listing(shape.titles)}" * bool(shape.titles)
             raise ValueError(
                 f"The column {plain(key)!r} of {shape.name} does not name exactly one vector. "
-                f"Number the columns from 1 to {shape.rank}, each once."
+                f"Number the columns from 1 to {shape.rank}, each once{titles}; or write equations."
             )
         yield (number or name)[0], not number
 
 
-def read_pattern(given: Any, shape: Shape) -> tuple[Array, bool]:
-    """Row x vector, with NaN where free; and whether a vector was called by its series."""
+def _column_label(given: Any, shape: Shape) -> pd.Index | None:
+    """The number or title that a single column keeps of the table that it was taken from."""
+    label = given.name if isinstance(given, pd.Series) else None
+    if hasattr(given, "dims") and "vector" in given.coords and not given["vector"].ndim:
+        label = given["vector"].item()
+    return pd.Index([label]) if str(label) in (*shape.numbers, *shape.titles) else None
+
+
+class Pattern(NamedTuple):
+    """The fixed entries, and how the user called the vectors."""
+
+    values: Array  # row by vector, NaN where free
+    by_series: bool
+    titles: tuple[str, ...]
+
+
+def read_pattern(given: Any, shape: Shape) -> Pattern:
+    """Any table or vector, with the model's rows and columns."""
 
     def table(item: Any) -> Any:
         return _as_pandas(item, shape.labels) if hasattr(item, "dims") else item
 
-    given, keys = table(given), None
+    given, keys = table(given), _column_label(given, shape)
     if isinstance(given, Mapping) and any(map(_is_labelled, given.values())):
         keys, parts = pd.Index(list(given), tupleize_cols=False), list(given.values())
     elif isinstance(given, list | tuple) and any(map(_is_labelled, given)):
         parts = list(given)
     else:
-        keys, parts = given.columns if isinstance(given, pd.DataFrame) else None, [given]
+        keys, parts = given.columns if isinstance(given, pd.DataFrame) else keys, [given]
     values = np.hstack([_rows(table(part), shape) for part in parts])
     width = values.shape[1]
     if width > shape.rank or (keys is not None and len(keys) != width):
@@ -192,11 +221,13 @@ def read_pattern(given: Any, shape: Shape) -> tuple[Array, bool]:
             f"{shape.name} has {plural(width, 'vector')}, but the rank is {shape.rank}. Give one "
             "column for each vector, or fewer, or pass another rank."
         )
-    vectors, by_series = zip(
-        *_vectors(pd.RangeIndex(width) if keys is None else keys, shape), strict=True
-    )
-    if len(set(vectors)) < width:
+    titles: tuple[str, ...] = ()
+    if keys is not None and not shape.titles and _are_titles(keys, shape):
+        titles, keys = tuple(keys) * (shape.rank > 1), None
+    in_order = ((vector, False) for vector in range(width))
+    vectors, by_series = zip(*(in_order if keys is None else _vectors(keys, shape)), strict=True)
+    if len(set(vectors)) < width or len(set(titles)) < len(titles):
         raise ValueError(f"Two columns of {shape.name} name the same vector. Give each once.")
     pattern = np.full((shape.height, shape.rank), np.nan)
     pattern[:, list(vectors)] = values
-    return pattern, any(by_series)
+    return Pattern(pattern, any(by_series), titles)

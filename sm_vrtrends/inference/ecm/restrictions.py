@@ -1,6 +1,7 @@
 """A user's restrictions on alpha and beta, read into equations and then into linear systems."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._typing import Array, Indices
 from ...core.ecm.restrictions import ContradictionError, Linear
 from ...core.ecm.solver import Solver
 from ...data.intake.names import equation_names
+from ...exceptions import VRTrendsWarning, warn
 from ..common.equations import UnreadableError, entry_names, names_in, read_with_short_names
 from ..johansen.error_correction import ErrorCorrection
 from .patterns import Shape, read_pattern, term_names
@@ -53,8 +55,32 @@ def _fixed(shape: Shape, vector: int, row: int, value: float) -> Restriction:
     return Restriction(shape.name, weights, float(value))
 
 
-def _from_text(text: str, shape: Shape, names: list[str]) -> tuple[list[Restriction], bool]:
-    """The equations, and whether one calls a vector by its series."""
+class _Reading(NamedTuple):
+    """The equations of one argument, and how the user called the vectors."""
+
+    found: list[Restriction]
+    by_series: bool = False
+    titles: tuple[str, ...] = ()
+
+
+def _warn_of_lost_number(found: list[Restriction], names: list[str]) -> None:
+    """In "1:a = 1, b = -1" the 1: looks as if it went on, and it does not."""
+    numbered = None
+    for item in found:
+        if item.vectors:
+            numbered = item.vectors[-1] + 1
+        elif numbered and item.constant:
+            name = names[np.flatnonzero(item.weights)[0]]
+            warn(
+                f"In {item.of}, '{item.text(names)}' has no vector's number, so it holds in every "
+                f"vector. For vector {numbered} alone, write '{numbered}:{name}'. If it is meant "
+                "for all, put it before the equations that have numbers.",
+                VRTrendsWarning,
+            )
+            return
+
+
+def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
     labels, rank, height = shape.labels, shape.rank, shape.height
     neqs = len(labels.columns)
     rows = names_in(text, labels, np.arange(neqs))
@@ -71,8 +97,12 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> tuple[list[Restrict
     except UnreadableError as error:
         raise ValueError(
             f"Cannot read {shape.name}={text!r}: {error}. Write linear equations in "
-            f"{listing(names[:height], 12)}. '{names[0]} = 0' holds in every vector, and "
-            f"'{rank}:{names[0]} = 0' in vector {rank} of {rank}."
+            f"{listing(names[:height], 12)}, separated by commas."
+            + (
+                f" '{names[0]} = 0' holds in every vector, and '{rank}:{names[0]} = 0' in vector "
+                f"{rank} of {rank}."
+            )
+            * (rank > 1 or ":" in text)
             + " With normalize, a vector also goes by its series."
             * (":" in text and shape.named is None)
         ) from None
@@ -87,12 +117,13 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> tuple[list[Restrict
             )
         weights = every if rank > 1 and not each.any() else each + every
         found.append(Restriction(shape.name, weights, constant))
-    return found, bool(matrix[:, 1 + rank :].any())
+    _warn_of_lost_number(found, names)
+    return _Reading(found, bool(matrix[:, 1 + rank :].any()))
 
 
-def _read(given: Any, shape: Shape, names: list[str]) -> tuple[list[Restriction], bool]:
+def _read(given: Any, shape: Shape, names: list[str]) -> _Reading:
     if given is None:
-        return [], False
+        return _Reading([])
     if not shape.rank:
         raise ValueError(
             f"At rank 0 there is no {shape.name} to restrict. Pass the rank that your theory "
@@ -102,20 +133,23 @@ def _read(given: Any, shape: Shape, names: list[str]) -> tuple[list[Restriction]
         given = ", ".join(given)
     if isinstance(given, str):
         return _from_text(given, shape, names)
-    pattern, by_series = read_pattern(given, shape)
+    pattern, by_series, titles = read_pattern(given, shape)
     places = np.argwhere(~np.isnan(pattern.T))
-    return [_fixed(shape, vector, row, pattern[row, vector]) for vector, row in places], by_series
+    found = [_fixed(shape, vector, row, pattern[row, vector]) for vector, row in places]
+    return _Reading(found, by_series, titles)
 
 
 def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator[Restriction]:
     """What ``normalize`` adds to the hypothesis.
 
-    A number means something only beside the 1 of its vector. A vector that is called by its series
-    is that of ``wald_test``, which also has zeros for the other series of ``normalize``.
+    A number, or a tie between vectors, means something only beside the vectors' 1s. A vector that
+    is called by its series is that of ``wald_test``, which also has zeros for the other series of
+    ``normalize``.
     """
     if beta.named is None:
         return
-    scaled = {v for item in found if item.constant for v in item.vectors or range(beta.rank)}
+    sized = [item for item in found if item.constant or len(item.vectors) > 1]
+    scaled = {vector for item in sized for vector in item.vectors or range(beta.rank)}
     for vector in range(beta.rank):
         for other, row in enumerate(beta.named):
             new = _fixed(beta, vector, row, vector == other)
@@ -128,15 +162,33 @@ def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator
                 yield new._replace(normalizes=True)
 
 
+def _warn_of_second_one(added: list[Restriction], own: list[Restriction], names: list[str]) -> None:
+    """In ``beta=[1, -1, None]`` the 1 is a normalisation, and a second one changes the null."""
+    for new, item in product(added, own):
+        rows = [np.nonzero(each.weights)[-1] for each in (new, item)]
+        is_one = len(rows[1]) == 1 and item.weights.sum() == item.constant
+        if new.constant and is_one and item.vectors in ([], new.vectors) and rows[0] != rows[1]:
+            first, second = (names[row[0]] for row in rows)
+            warn(
+                f"Vector {new.vectors[0] + 1} has 1 for {second} from beta and 1 for {first} from "
+                "normalize, so the hypothesis includes that the two are equal. If it should not, "
+                "leave normalize out; if it should, give both in beta.",
+                VRTrendsWarning,
+            )
+            return
+
+
 def read_restrictions(
     model: ErrorCorrection, rank: int, beta: Any, alpha: Any, named: Indices | None
 ) -> tuple[Restriction, ...]:
     """The equations that text or patterns stand for; ``named`` are the series of ``normalize``."""
     names = row_names(model)
     shape = Shape("beta", model.sample.labels, term_names(model), rank, named)
-    on_beta, first = _read(beta, shape, names)
-    on_alpha, second = _read(alpha, shape._replace(name="alpha", terms=[]), names)
-    added = _normalizing([*on_beta, *on_alpha], shape, first or second)
+    on_beta, first, titles = _read(beta, shape, names)
+    on_alpha, second, _ = _read(alpha, shape._replace(name="alpha", terms=[], titles=titles), names)
+    added = list(_normalizing([*on_beta, *on_alpha], shape, first or second))
+    if not first:
+        _warn_of_second_one(added, on_beta, names)
     return (*added, *on_beta, *on_alpha)
 
 

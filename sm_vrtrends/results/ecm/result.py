@@ -11,6 +11,8 @@ import pandas as pd
 from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.geometry.space import Space
+from ...inference.common.analysis import Analysis
 from ...inference.count.record import Count
 from ...inference.ecm import lr_tests
 from ...inference.ecm.estimate import Request, estimate, matching_model
@@ -131,7 +133,7 @@ class EcmResults(LongRun, Results):
 
     @property
     def stderr_beta(self) -> "xr.DataArray":
-        """Those of :attr:`beta`."""
+        """Those of :attr:`beta`. From rank 2 on, ``VECMResults`` puts them in the wrong cells."""
         return self._by_series(self._record.stderr_beta, "stderr_beta")
 
     @property
@@ -250,7 +252,9 @@ class EcmResults(LongRun, Results):
             lacking = (0, len(rows) - len(values)), (0, 0)
             columns[name] = np.pad(values, lacking, constant_values=np.nan).T.ravel()
         levels = range(1, self.rank + 1), rows.to_flat_index()
-        return pd.DataFrame(columns, pd.MultiIndex.from_product(levels, names=["vector", "series"]))
+        # from_product would sort the labels, and a term's name does not compare with a cell's.
+        codes = np.indices((self.rank, len(rows))).reshape(2, -1)
+        return pd.DataFrame(columns, pd.MultiIndex(levels, list(codes), names=["vector", "series"]))
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         names = ["alpha", "stderr_alpha", "beta", "stderr_beta", "resid"]
@@ -318,6 +322,8 @@ class EcmResults(LongRun, Results):
 def of_count(count: Count, rank: Any, k_ar_diff: Any, request: Request) -> EcmResults:
     """The model of a ``CommonTrends`` fit."""
     model = matching_model(count.analysis, k_ar_diff)
+    # Like the VECM, it is a model of the columns themselves, never of coordinates on a basis.
+    model = replace(model, sample=replace(model.sample, space=Space()))
     found = model.sample.neqs - count.n_trends
     fit = estimate(model, found if rank is None else rank, request)
     capped = doubt(
@@ -326,5 +332,5 @@ def of_count(count: Count, rank: Any, k_ar_diff: Any, request: Request) -> EcmRe
     )
     method, lags = f"the {count.settings.method} fit", describe_lags(model.lags, None, None)
     notes = (capped,) * count.at_bound
-    source = Source(count.analysis, found, method, count.decision.signif, lags, notes)
+    source = Source(Analysis(model.sample), found, method, count.decision.signif, lags, notes)
     return EcmResults(fit.record, fit.restrictions, source)

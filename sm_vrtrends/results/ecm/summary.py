@@ -87,16 +87,15 @@ def _bootstrap(n_boot: int | None) -> str:
 
 
 def _test_block(record: Ecm, test: LrTest) -> Block:
-    header = ["LR", "df", "p-value, chi-square"]
-    row = [
-        wording.number(test.statistic),
-        str(test.df),
-        wording.probability(test.pvalue_asymptotic),
-    ]
-    if record.n_boot:
-        header.append(f"p-value, {_bootstrap(record.n_boot)}")
-        row.append(_probability(test.pvalue))
+    header = ["LR", "df", *["p-value, bootstrap"] * bool(record.n_boot), "p-value, chi-square"]
+    statistic, *pvalues = _test_cells(test, record.n_boot)
+    row = [statistic, str(test.df), *pvalues]
     return Block("Likelihood-ratio test of the restrictions", header, [row])
+
+
+def _test_cells(test: LrTest, n_boot: int | None) -> list[str]:
+    pvalues = [test.pvalue] * bool(n_boot) + [test.pvalue_asymptotic]
+    return [f"{max(test.statistic, 0):.3f}", *map(_probability, pvalues)]
 
 
 def _probability(pvalue: float) -> str:
@@ -105,10 +104,9 @@ def _probability(pvalue: float) -> str:
 
 def _series_block(record: Ecm, tests: BySeries) -> Block:
     def cells(found: Sequence[LrTest], row: int) -> list[str]:
-        if row >= len(found) or math.isnan((test := found[row]).statistic):
+        if row >= len(found) or math.isnan(found[row].statistic):
             return ["-"] * (2 + bool(tests.n_boot))
-        pvalues = [test.pvalue] * bool(tests.n_boot) + [test.pvalue_asymptotic]
-        return [wording.number(test.statistic), *map(_probability, pvalues)]
+        return _test_cells(found[row], tests.n_boot)
 
     pvalues = ["p boot"] * bool(tests.n_boot) + ["p chi2"]
     rows = [
@@ -136,7 +134,7 @@ def blocks(
         ("Rank:", f"{record.rank} ({found})"),
         ("Log-likelihood:", f"{record.llf:.3f}"),
     ]
-    if record.n_boot and (by_series and by_series.n_boot or test and test.df):
+    if record.n_boot and ((by_series and by_series.n_boot) or (test and test.df)):
         facts.append(("Bootstrap:", f"{record.n_boot:,} draws under each null, rng={record.seed}"))
     tables = [model_facts("Error-correction model", source.analysis, record.model, *facts)]
     if restrictions:
@@ -154,9 +152,17 @@ def blocks(
 
 def _verdict(record: Ecm, test: LrTest, signif: float) -> str:
     if not test.df:
+        remedy = "To test the value of an entry, fix another too, or pass normalize."
+        if record.rank > 1:
+            remedy = (
+                f"At rank {record.rank}, a vector can be given its scale and "
+                f"{plural(record.rank - 1, 'restriction')} at no cost. Add more; or write an "
+                "equation without a vector's number, to hold in all; or pass normalize and call "
+                "the vector by its series, as in wald_test."
+            )
         return (
             "Conclusion: there is nothing to test, since the restrictions only normalise the "
-            "vectors. To test the value of an entry, fix another too, or pass normalize."
+            f"vectors. {remedy}"
         )
     if not record.converged or math.isnan(test.pvalue):
         failed = "bootstrap gave no p-value" if record.converged else "fit did not converge"

@@ -177,7 +177,8 @@ class JohansenResults(RankTestResults):
             By default, the rank that the tests found.
         normalize : label or list of labels, optional
             One series for each vector; by default the first that can carry them. Where the
-            restrictions give a vector a number other than 0, its series' 1 joins the hypothesis.
+            restrictions give a vector a number other than 0, or tie it to another vector, its
+            series' 1 joins the hypothesis.
         beta, alpha : str, list of str or pattern, optional
             Equations, separated by commas. ``"lrm = -lry"`` holds in every vector, and
             ``"2:lrm = 1"`` in the second. Series go by the names of ``wald_test``, and the terms
@@ -187,7 +188,9 @@ class JohansenResults(RankTestResults):
 
             Or a pattern of series by vector, in which NaN or None is free: an array, list,
             Series, dict, DataFrame or DataArray. Labels are matched, and vectors count from 1.
-            The terms are beta's last rows. Labels, terms and vectors that are left out are free.
+            The terms are beta's last rows. Labels, terms and vectors that are left out are free,
+            so a single column restricts one vector only. Names of your own for beta's columns
+            count in order, and alpha's columns can go by them.
         n_boot : int or None, default 499
             The draws of each bootstrap, from 99 to 100,000; they run on first use. None takes
             the chi-square law alone, which rejects too often in a short sample.
@@ -212,7 +215,7 @@ class JohansenResults(RankTestResults):
         """
         table, request = self._table, Request(normalize, beta, alpha, n_boot, rng)
         fit = estimate(self._record.model, self.rank if rank is None else rank, request)
-        notes = [Note(f"In the rank tests: {note}", level_of(note)) for note in table.notes]
+        notes: list[str] = [Note(f"In the rank tests: {n}", level_of(n)) for n in table.notes]
         notes += cap_notes(*self._lags)
         if misleads(table, self.k_ar_diff):
             notes.append(
