@@ -118,6 +118,8 @@ SECOND = pd.DataFrame({2: [-1.0, np.nan, 1.0]}, ["lry", "const", "lrm"])
     [
         "2:lrm = 1, 2:lry = -1",
         ["2:y[lrm] = 1", "2:lry = -1"],
+        "\n  2:lrm = 1\r\n\n  2:lry = -1\n",
+        "2:lrm =\n1,\n2:lry\n= -1",
         [[_, 1], [_, -1], [_, _], [_, _]],
         np.array([[np.nan, 1], [np.nan, -1]] + [[np.nan] * 2] * 3),
         np.ma.masked_equal([[9, 1], [9, -1], [9, 9], [9, 9]], 9),
@@ -136,6 +138,13 @@ SECOND = pd.DataFrame({2: [-1.0, np.nan, 1.0]}, ["lry", "const", "lrm"])
 )
 def test_every_form_says_the_same(beta):
     assert understood(beta=beta) == "beta, vector 2: lrm = 1, lry = -1"
+
+
+def test_a_line_that_starts_with_a_sign():
+    assert understood(rank=1, beta="lrm = -lry\n-ibo = ide") == (
+        "beta: lrm + lry = 0, -ibo - ide = 0"
+    )
+    assert understood(rank=1, beta="lrm = -lry\n- ibo") == "beta: lrm + lry + ibo = 0"
 
 
 def test_an_equation_without_a_vector_holds_in_each():
@@ -190,6 +199,8 @@ def test_a_column_that_is_a_position_and_a_series_is_refused():
 def test_likely_slips_are_warned_of():
     with pytest.warns(VRTrendsWarning, match="holds in every vector.*write '1:lry'"):
         slip = understood(beta="1:lrm = 1, lry = -1")
+    with pytest.warns(VRTrendsWarning, match="holds in every vector.*write '1:ide'"):
+        understood(beta="1:ibo = 0, ide = 0")
     assert slip == understood(beta="lry = -1, 1:lrm = 1")
     with pytest.warns(VRTrendsWarning, match="1 for lrm from beta and 1 for ibo from normalize"):
         understood(rank=1, beta=[1, -1, _, _], normalize="ibo")
@@ -219,6 +230,8 @@ def test_names_are_those_of_wald_test():
         ({"beta": "lrm:lry = -1"}, "With normalize"),
         ({"beta": "1:lrm = -lry"}, "not that of lry"),
         ({"alpha": "const = 0"}, "Cannot read alpha"),
+        ({"beta": "lrm - lry"}, "each equation needs '='"),
+        ({"alpha": ["ibo = 0", "ide"]}, "each equation needs '='"),
         ({"beta": ""}, "Cannot read beta"),
         ({"beta": []}, "Leave it out"),
         ({"beta": [[1, -1, 0, 0], [0, 0, 1, -1]]}, "Transpose it"),

@@ -48,7 +48,7 @@ def test_the_tables_of_a_paper(danish):
         ({"beta": "lry = -1"}, "nothing to test"),
         ({"rank": 2, "alpha": {"ibo": 0}}, "its scale and 1 restriction at no cost"),
         ({"rank": 2}, "Rank 2 was imposed, but Johansen's max-eigenvalue test found 1"),
-        ({"rank": 2, "beta": "1:ibo = 0, 1:ide = 0"}, "identif"),
+        ({"rank": 2, "beta": "1:ibo = 0, 1:ide = 0"}, "Beta: NOT IDENTIFIED"),
         ({"rank": 0}, "at rank 0 there is no relation"),
         ({"rank": 4}, "at full rank there is no trend"),
     ],
@@ -73,6 +73,24 @@ def test_a_fit_that_did_not_converge_decides_nothing(danish):
     ecm = danish.ecm(beta="lrm = -lry", n_boot=None)
     stalled = replace(ecm, _record=replace(ecm._record, converged=False))
     assert "cannot tell whether the restrictions hold, since the fit did not" in words(stalled)
+    assert "Fit: NOT CONVERGED" in words(stalled)
+    assert "NOT" not in words(ecm)
+
+
+@pytest.mark.parametrize(
+    ("options", "idle", "df"),
+    [
+        ({"beta": "lry = -1, ibo = -ide"}, "beta, 'lry = -1'", 1),
+        ({"beta": "ibo = -ide", "alpha": "lrm = -0.2"}, "alpha, 'lrm = -0.2'", 1),
+        ({"beta": "lry = 1, ibo = -ide"}, None, 1),
+        ({"beta": "lry = -1, ibo = -ide", "normalize": "lrm"}, None, 2),
+        ({"beta": "lrm = 1, ibo = -ide", "alpha": "lrm = -0.2"}, None, 2),
+    ],
+)
+def test_a_number_that_is_not_tested_is_pointed_out(danish, options, idle, df):
+    ecm = danish.ecm(1, n_boot=None, **options)
+    assert ecm.lr_test.df == df
+    assert (f"In {idle} only sets" in words(ecm)) if idle else ("only sets" not in words(ecm))
 
 
 def test_doubts_about_the_rank_and_the_data_are_kept():

@@ -45,9 +45,19 @@ def entry_names(vectors: Names, series: Names, n_series: int) -> dict[str, set[i
     return found
 
 
+def _ends_equation(text: str, at: int) -> bool:
+    """Whether a line breaks here between two equations, and so stands for a comma."""
+    if text[at] != "\n":
+        return False
+    before, after = text[:at].rpartition(",")[2], text[at:].lstrip().partition(",")[0]
+    return "=" in before and after.partition("\n")[0].find("=") > 0
+
+
 def _steps(text: str, names: Names, state: _State) -> Iterator[tuple[_Token, _State]]:
     at, operand = state
-    if text[at].isspace():
+    if not operand and _ends_equation(text, at):
+        yield ",", (at + 1, True)
+    elif text[at].isspace():
         yield "", (at + 1, operand)
     elif text[at] in ("(+-" if operand else "+-*/=,)"):
         yield text[at], (at + 1, text[at] != ")")
@@ -78,13 +88,18 @@ def _cuts(text: str, names: Names) -> Iterator[list[tuple[_Token, _State]]]:
         stack += [(depth + 1, *step) for step in onward[state]]
 
 
-def _evaluate(tokens: list[_Token], size: int) -> tuple[Array, Array]:
+def _evaluate(tokens: list[_Token], size: int, two_sided: bool) -> tuple[Array, Array]:
     from patsy import DesignInfo, PatsyError
 
     used = sorted({token for token in tokens if isinstance(token, int)})
     if not used:
         raise UnreadableError("they name no coefficient")
     code = " ".join(f"_{token}_" if isinstance(token, int) else token for token in tokens)
+    if two_sided and not all("=" in part for part in code.split(",")):
+        raise UnreadableError(
+            "each equation needs '='. The relation a - b is 'a = 1, b = -1' with 0 for any other "
+            "series, since a name stands for that series' coefficient"
+        )
     try:
         with np.errstate(all="ignore"):
             parsed = DesignInfo([f"_{place}_" for place in used]).linear_constraint(code)
@@ -111,8 +126,12 @@ def _names_taken(text: str, names: Names, cut: list[tuple[_Token, _State]]) -> l
     return list(dict.fromkeys(taken))
 
 
-def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
+def read_equations(
+    text: str, names: Names, size: int, two_sided: bool = False
+) -> tuple[Array, Array]:
     """``R`` and ``q`` of ``R @ x = q``, for ``size`` unknowns and equations separated by commas.
+
+    An expression without ``=`` is set to 0, or with ``two_sided`` refused.
 
     Raises UnreadableError, with the reason alone, if the text has no reading, and a plain
     ValueError if it has several and the longest names do not settle it.
@@ -124,7 +143,7 @@ def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
         if ambiguous:
             break
         try:
-            reading = _evaluate([token for token, _ in cut], size)
+            reading = _evaluate([token for token, _ in cut], size, two_sided)
         except UnreadableError as error:
             failure = error
         else:
@@ -132,7 +151,7 @@ def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
             found = reading
     if ambiguous and (taken := _names_taken(text, names, cuts[0])):
         with suppress(UnreadableError):
-            reading = _evaluate([token for token, _ in cuts[0]], size)
+            reading = _evaluate([token for token, _ in cuts[0]], size, two_sided)
             warn(
                 f"The restrictions {text!r} can be read in more than one way. They were read "
                 f"with {', '.join(map(repr, taken))} as names, not as numbers or arithmetic. To "
@@ -151,7 +170,9 @@ def read_equations(text: str, names: Names, size: int) -> tuple[Array, Array]:
     return found
 
 
-def read_with_short_names(text: str, full: Names, short: Names, size: int) -> tuple[Array, Array]:
+def read_with_short_names(
+    text: str, full: Names, short: Names, size: int, two_sided: bool = False
+) -> tuple[Array, Array]:
     """:func:`read_equations`, where a series' name alone will also do for ``vector:series``.
 
     But a text that can be read without such bare names, as "10:1 = -1", means numbers by its
@@ -160,14 +181,14 @@ def read_with_short_names(text: str, full: Names, short: Names, size: int) -> tu
 
     def read(bare: list[str]) -> tuple[Array, Array]:
         names = {**full, **{name: {*full.get(name, ()), *short[name]} for name in bare}}
-        return read_equations(text, names, size)
+        return read_equations(text, names, size, two_sided)
 
     bare = list(short)
     if numerals := {name for name in bare if NUMBER.fullmatch(name.strip("+- "))}:
         with suppress(UnreadableError):
             read([name for name in bare if name.startswith("y[")])
             # A term on the left, or beside an entry as in "-2 = c:5 + 10", may still be a series.
-            equations = [part.split("=") for part in text.split(",") if "=" in part]
+            equations = [part.split("=") for part in re.split("[,\n]", text) if "=" in part]
             sides = [
                 s for p in equations for i, s in enumerate(p) if not i or ":" in s or "y[" in s
             ]

@@ -69,7 +69,7 @@ def _warn_of_lost_number(found: list[Restriction], names: list[str]) -> None:
     for item in found:
         if item.vectors:
             numbered = item.vectors[-1] + 1
-        elif numbered and item.constant:
+        elif numbered and item.weights.ndim == 1:
             name = names[np.flatnonzero(item.weights)[0]]
             warn(
                 f"In {item.of}, '{item.text(names)}' has no vector's number, so it holds in every "
@@ -90,10 +90,10 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
     if shape.named is not None:
         for name, places in names_in(text, labels, shape.named).items():
             vectors[name] = [*vectors.get(name, ()), *(1 + rank + place for place in places)]
+    entries, size = entry_names(vectors, rows, height), (1 + 2 * rank) * height
     try:
-        matrix, constants = read_with_short_names(
-            text, entry_names(vectors, rows, height), rows, (1 + 2 * rank) * height
-        )
+        # Without "=", "a - b" would be read as a = b, the opposite of the relation that it shows.
+        matrix, constants = read_with_short_names(text, entries, rows, size, two_sided=True)
     except UnreadableError as error:
         raise ValueError(
             f"Cannot read {shape.name}={text!r}: {error}. Write linear equations in "
@@ -190,6 +190,22 @@ def read_restrictions(
     if not first:
         _warn_of_second_one(added, on_beta, names)
     return (*added, *on_beta, *on_alpha)
+
+
+def mere_scales(restrictions: Sequence[Restriction], rank: int) -> list[Restriction]:
+    """Those with a vector's only number other than 0, which any data meet by rescaling it.
+
+    An entry of 1 is left out, since it is meant as a scale.
+    """
+    found = {}
+    for vector in range(rank):
+        own = [item for item in restrictions if vector in (item.vectors or [vector])]
+        sized = [item for item in own if item.constant]
+        if len(sized) == 1 and all(len(item.vectors) < 2 for item in own):
+            (item,) = sized
+            if item.weights[item.weights != 0].tolist() != [item.constant]:
+                found[id(item)] = item
+    return list(found.values())
 
 
 def linear(restrictions: Sequence[Restriction], of: str, rank: int) -> Linear | None:

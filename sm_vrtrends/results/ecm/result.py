@@ -307,7 +307,8 @@ class EcmResults(LongRun, Results):
         )
 
     def _notes(self) -> list[str]:
-        own = layout.notes(self._record, self._source, self.lr_test, self._series_tests)
+        tests = self.lr_test, self._series_tests
+        own = layout.notes(self._record, self._restrictions, self._source, *tests)
         return own + self._long_run_notes()
 
     def __repr__(self) -> str:

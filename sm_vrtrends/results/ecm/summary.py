@@ -15,7 +15,7 @@ from ...inference.common.analysis import Analysis
 from ...inference.ecm.lr_tests import LrTest
 from ...inference.ecm.patterns import term_names
 from ...inference.ecm.record import Ecm
-from ...inference.ecm.restrictions import Restriction, row_names
+from ...inference.ecm.restrictions import Restriction, mere_scales, row_names
 from ..common import wording
 from ..common.wording import Block
 from ..johansen.description import model_facts
@@ -134,6 +134,10 @@ def blocks(
         ("Rank:", f"{record.rank} ({found})"),
         ("Log-likelihood:", f"{record.llf:.3f}"),
     ]
+    if not record.identified:
+        facts.append(("Beta:", "NOT IDENTIFIED; the estimates are one choice among many"))
+    if not record.converged:
+        facts.append(("Fit:", "NOT CONVERGED; the estimates and the test may be wrong"))
     if record.n_boot and ((by_series and by_series.n_boot) or (test and test.df)):
         facts.append(("Bootstrap:", f"{record.n_boot:,} draws under each null, rng={record.seed}"))
     tables = [model_facts("Error-correction model", source.analysis, record.model, *facts)]
@@ -228,11 +232,30 @@ def _series_notes(record: Ecm, tests: BySeries) -> list[str]:
     ]
 
 
+def _scale_notes(record: Ecm, restrictions: Sequence[Restriction]) -> list[str]:
+    """Beside other restrictions, a number that tests nothing would seem to have been tested."""
+    known = row_names(record.model)
+    return [
+        doubt(
+            f"In {item.of}, '{item.text(known, record.rank > 1)}' only sets a vector's scale, so "
+            "that number is not tested. To test it, fix an entry of beta at 1, or pass normalize."
+        )
+        for item in mere_scales(restrictions, record.rank)
+    ]
+
+
 def notes(
-    record: Ecm, source: Source, test: LrTest | None, by_series: BySeries | None
+    record: Ecm,
+    restrictions: Sequence[Restriction],
+    source: Source,
+    test: LrTest | None,
+    by_series: BySeries | None,
 ) -> list[str]:
     """All that qualifies the estimates and the tests."""
-    found = [*record.notes, *(test.notes if test and test.df else ()), *source.notes]
+    found = list(record.notes)
+    if test and test.df:
+        found += [*_scale_notes(record, restrictions), *test.notes]
+    found += source.notes
     if record.rank != source.rank:
         found.append(
             doubt(

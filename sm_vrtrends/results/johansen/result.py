@@ -180,7 +180,7 @@ class JohansenResults(RankTestResults):
             restrictions give a vector a number other than 0, or tie it to another vector, its
             series' 1 joins the hypothesis.
         beta, alpha : str, list of str or pattern, optional
-            Equations, separated by commas. ``"lrm = -lry"`` holds in every vector, and
+            Equations, separated by commas or lines. ``"lrm = -lry"`` holds in every vector, and
             ``"2:lrm = 1"`` in the second. Series go by the names of ``wald_test``, and the terms
             inside the relations by ``const``, ``lin_trend``, ``exog_coint1`` and so on. With
             `normalize`, ``cons:gdp`` is the entry of ``gdp`` in the vector that has 1 for
