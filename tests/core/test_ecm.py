@@ -154,6 +154,18 @@ def test_a_fixed_sum_across_vectors():
     assert found.beta[2].sum() == pytest.approx(0.7, abs=1e-12)
 
 
+def test_the_best_start_goes_on_along_a_narrow_ridge():
+    levels, *terms = simulated(np.random.default_rng(67))
+    regression = ReducedRank(levels, *terms)
+    found = solver_of("* * a b a; a 0 -1 1 0", None, regression).solve(regression)
+    value, _, slope = literal_statistic(levels, terms[1], *found[:2])
+    assert found.converged
+    assert found.statistic == pytest.approx(value)
+    # The likelihood is flat in the free entries and the tied one, relative to their sizes.
+    moves = slope * found.beta
+    assert_allclose([*moves[[0, 1, 3], 0], moves[[2, 4, 0], [0, 0, 1]].sum()], 0, atol=1e-2)
+
+
 def test_rank_zero_and_full_rank():
     none = Solver(REGRESSION, 0, None, None)
     assert (none.df, none.identified, none.solve(REGRESSION).beta.shape) == (0, True, (5, 0))

@@ -8,7 +8,8 @@ from ..._typing import Array, Indices, Mask
 from .likelihood import Whitened, covariance, flat, loss, transposed
 from .structure import Space, jacobian
 
-_MAX_STEPS = 100
+# Every start gets so many steps, and a sample's best the further ones if it needs them.
+_STEPS, _FURTHER_STEPS = 100, 900
 _SWEEPS = 2
 # A search ends when a full step promises to lower ln det Omega by less.
 _TOLERANCE = 1e-12
@@ -121,7 +122,7 @@ def _newton_step(
 
 
 def _climb(
-    quotient: Array, a: Array, b: Array, sides: tuple[_Side, _Side]
+    quotient: Array, a: Array, b: Array, sides: tuple[_Side, _Side], steps: int
 ) -> tuple[Array, Array, Array, Mask]:
     """From each start to its local maximum: ``a``, ``b``, the loss, and whether it got there."""
     for _ in range(_SWEEPS):
@@ -129,7 +130,7 @@ def _climb(
         b = _refit(transposed(quotient), b, a, sides[1])
     values, damping = _trusted_loss(quotient, a, b), np.full(len(a), 0.1)
     done, split = np.zeros(len(a), bool), sides[0].basis.shape[1]
-    for _ in range(_MAX_STEPS):
+    for _ in range(steps):
         live = np.flatnonzero(~done & (damping < _RUN_OFF))
         if not live.size:
             break
@@ -193,9 +194,15 @@ def search(
             a[first], b[first] = (
                 s.nearest(x[sample])[first] for s, x in zip(own, start, strict=True)
             )
-        results.append(_climb(quotient, a, b, own))
+        results.append(_climb(quotient, a, b, own, _STEPS))
     a, b, values, done = (np.concatenate(part) for part in zip(*results, strict=True))
     # A search that converged is preferred to one that is better by rounding alone.
     best = (values - 1e3 * _TOLERANCE * done).reshape(samples, count).argmin(axis=1)
     best += count * np.arange(samples)
-    return a[best], b[best], done[best]
+    a, b, values, done = a[best], b[best], values[best], done[best]
+    if (slow := np.flatnonzero(~done)).size:
+        own = sides[0].take(slow), sides[1].take(slow)
+        *further, lower, ended = _climb(data.quotient[slow], a[slow], b[slow], own, _FURTHER_STEPS)
+        kept = lower <= values[slow]
+        a[slow[kept]], b[slow[kept]], done[slow[kept]] = (x[kept] for x in (*further, ended))
+    return a, b, done
