@@ -297,3 +297,18 @@ def test_where_there_is_no_test(danish):
         assert test.df == 0
         assert np.isnan(test.pvalue)
         assert "no test" in test.notes[0]
+
+
+def test_rules_without_degrees_of_freedom_can_still_bind(danish):
+    # With (1, c, ...) and (c, 1, ...), alpha[0, 1] = k is a quadratic in c that may have no root.
+    free = fit(danish, 2)
+    other, own = (free.alpha @ free.beta.T)[0, :2]
+    tied = Linear(np.eye(10)[[0, 6, 1]] - np.outer([0, 0, 1], np.eye(10)[5]), np.r_[1.0, 1, 0])
+    for k, binds in (own / 2, True), (2 * own, False):
+        assert (other**2 < 4 * k * (own - k)) == binds
+        ecm = fit(danish, 2, tied, pattern(OPEN[:4], [k, _, _, _]))
+        test = lr_test(ecm)
+        assert (test.df, test.statistic > 0) == (0, binds)
+        assert test.statistic == pytest.approx(2 * (free.llf - ecm.llf), abs=1e-6)
+        assert np.isnan(test.pvalue)
+        assert any("worsen the fit" in note for note in ecm.notes) == binds

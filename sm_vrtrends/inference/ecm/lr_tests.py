@@ -70,13 +70,13 @@ def _bootstrap(
 
 def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:
     df, nobs = null.solver.df, null.regression.nobs
-    if not df:
-        note = (
-            "There is no test: these restrictions have no degrees of freedom, since every model "
-            f"of rank {null.rank} can be written to satisfy them."
-        )
-        return LrTest(0.0, 0, np.nan, np.nan, (note,))
     statistic = float(null.solution.statistic)
+    if not df:
+        note = "There is no test: these restrictions have no degrees of freedom"
+        if null.binds_without_df:
+            return LrTest(statistic, 0, np.nan, np.nan, (f"{note}, though they worsen the fit.",))
+        note += f", and the unrestricted fit of rank {null.rank} can be written to satisfy them."
+        return LrTest(0.0, 0, np.nan, np.nan, (note,))
     pvalue = asymptotic = float(chdtrc(df, statistic))
     notes: list[str] = []
     if n_boot:

@@ -14,6 +14,7 @@ from ...distributions.bootstraps.wild import wild_samples
 from ..johansen.error_correction import ErrorCorrection
 
 _HUGE = 1e150  # the squares of larger levels overflow
+_BINDING = 1e-4  # a smaller statistic is within the precision of a search
 
 
 def _next_quietly(batches: Iterator[Array]) -> Array | None:
@@ -65,6 +66,11 @@ class NullModel:
     def fit(self) -> Vecm:
         """The sample's."""
         return self.regression.fit_at(self.solution.alpha, self.solution.beta)
+
+    @property
+    def binds_without_df(self) -> bool:
+        """Whether the rules take no dimension from the model, and still worsen the fit."""
+        return not self.solver.df and bool(self.solution.statistic > _BINDING)
 
     def draws(self, n_boot: int, seed: int) -> Iterator[tuple[ReducedRank, Solution]]:
         """Batches of wild samples of the fit, solved. Degenerate samples are left out."""

@@ -142,6 +142,14 @@ def fit_ecm(
                 "wrong. A coefficient fixed at 1 may be near 0 in the data: fix another."
             )
         )
+    if null.binds_without_df:
+        notes.append(
+            doubt(
+                "The restrictions have no degrees of freedom, yet they worsen the fit, by a "
+                f"likelihood ratio of {float(solution.statistic):.4g}. They may bound the model as "
+                "an inequality does, and then the standard errors do not hold. Drop one."
+            )
+        )
     omega = gram(fit.residuals) / nobs
     return Ecm(
         model=model,
