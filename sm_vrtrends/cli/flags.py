@@ -75,7 +75,9 @@ def _add_ecm_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "the error-correction model",
         "It also takes --deterministic, --k-ar-diff, --seasons, --exog (outside the relations), "
-        "--n-boot (default 499; 0 for chi-square p-values alone) and --seed (default 0).",
+        "--n-boot (default 499; 0 for chi-square p-values alone) and --seed (default 0). "
+        "--n-boot B also bootstraps Johansen's tests, and the count if its method can. "
+        "--forecast and --relations do not use this model.",
     ).add_argument
     add(
         "--ecm",

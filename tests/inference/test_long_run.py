@@ -133,6 +133,18 @@ def test_a_step_in_exog_is_permanent_and_an_impulse_is_a_shock():
     assert spread[40] > 3
 
 
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+@pytest.mark.parametrize(("case", "beta"), [("n", [1, -1]), ("ci", [1, -1, 0])])
+def test_an_impulse_or_a_gap_frees_no_mean(case, beta):
+    data = prices() + np.array([0.5, 0.0])
+    ecm = fit(data, case, beta=beta, exog=1.0 * (np.arange(300) == 40))
+    assert_allclose(ecm.transitory.values @ [1, -1], data.a - data.b, atol=1e-9)
+    data = data.drop(data.index[100])
+    spread = fit(data, case, beta=beta, seasons=12).transitory.values @ [1, -1]
+    by_month = (data.a - data.b).groupby(data.index.month).mean()
+    assert spread.mean() == pytest.approx(by_month.mean())
+
+
 @pytest.mark.parametrize("neqs", [2, 3, 5])
 def test_information_bounds_are_those_of_all_orderings(neqs):
     rng = np.random.default_rng(neqs)

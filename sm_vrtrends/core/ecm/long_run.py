@@ -77,4 +77,4 @@ def shares(alpha: Array, omega: Array) -> Array:
     gains = (-np.diff(left, axis=series).reshape(-1, len(omega)) for series in range(neqs))
     bounds = np.array([(gain.min(axis=0), gain.max(axis=0)) for gain in gains]).T.clip(0, 1)
     component = weights / np.where(cancels, np.nan, total)
-    return np.concatenate([component[:, None], bounds], axis=1)
+    return np.concatenate([component[:, None], bounds], axis=1) + 0.0  # never -0

@@ -67,11 +67,12 @@ def _deviations(ecm: Ecm, levels: Array) -> Array:
     model = ecm.model
     terms, clock = model.sample.terms, model.sample.clock
     relations = np.hstack([levels, np.roll(model.restricted, -1, axis=0)]) @ ecm.beta
-    powers = clock.powers(int(model.case == "colo"))
-    design = np.hstack([powers, terms.dummies(terms.season_of(clock.phases)), _lasting_exog(ecm)])
+    powers, exog = clock.powers(int(model.case == "colo")), _lasting_exog(ecm)
+    design = np.hstack([powers, terms.dummies(terms.season_of(clock.phases)), exog])
     design = design / np.linalg.norm(design, axis=0)
-    # Centred dummies alone give the relations no mean, so the constant then stays in.
-    first = 0 if "co" in model.case or model.terms.exog is not None else 1
+    # Centred dummies and impulses give the relations no mean, so the constant then stays in.
+    lagged = model.terms.lagged
+    first = 0 if "co" in model.case or exog.size or (lagged and lagged.spans_constant) else 1
     coefficients = np.linalg.lstsq(design, relations, rcond=1e-10)[0]
     return np.asarray(relations - design[:, first:] @ coefficients[first:])
 
