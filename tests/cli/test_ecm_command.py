@@ -1,6 +1,7 @@
 """``--ecm`` and its flags."""
 
 import json
+import re
 import shlex
 
 import pandas as pd
@@ -33,13 +34,14 @@ def test_johansen_and_juselius_money_demand_in_every_format(run, tmp_path):
     files = "-o a.json -o a.nc -o a.csv -o a.tex --plot a.png --plot-kind ecm"
     text = run(f"{D2} --n-boot 99 --seed 3 {files}")
     for written in (text, *((tmp_path / name).read_text() for name in ("a.csv", "a.tex"))):
-        assert "0.9288" in written  # urca and gretl
+        assert re.search(r"\b0\.929[ ,&]+2\b", written)  # the statistic and its df
     assert "trace test found 0" in text
     assert (tmp_path / "a.png").stat().st_size
 
     ecm = vrt.johansen(MONEY, seasons=4).ecm(1, beta="lrm = -lry, ibo = -ide", n_boot=99, rng=3)
     fields, stored = json.loads((tmp_path / "a.json").read_text())["ecm"], xr.load_dataset("a.nc")
     assert (fields["n_boot"], fields["seed"], fields["lr_test"]["df"]) == (99, 3, 2)
+    assert fields["lr_test"]["statistic"] == pytest.approx(0.928791, abs=1e-6)  # urca and gretl
     assert fields["lr_test"]["pvalue"] == ecm.lr_test.pvalue == stored.attrs["ecm_lr_pvalue"]
     assert_allclose([row["beta"] for row in fields["coefficients"]], ecm.to_frame()["beta"])
     assert_allclose(
