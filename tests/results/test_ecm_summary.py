@@ -49,6 +49,10 @@ def test_the_tables_of_a_paper(danish):
         ({"rank": 2, "alpha": {"ibo": 0}}, "its scale and 1 restriction at no cost"),
         ({"rank": 2}, "Rank 2 was imposed, but Johansen's max-eigenvalue test found 1"),
         ({"rank": 2, "beta": "1:ibo = 0, 1:ide = 0"}, "Beta: NOT IDENTIFIED"),
+        (
+            {"rank": 2, "beta": "1:lrm=1, 2:lry=1, 1:lry=2:lrm", "alpha": "2:lrm=0.113"},
+            "no test, though the restrictions worsen the fit",
+        ),
         ({"rank": 0}, "at rank 0 there is no relation"),
         ({"rank": 4}, "at full rank there is no trend"),
     ],

@@ -84,7 +84,7 @@ def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:
     elif nobs < SHORT:
         notes.append(
             doubt(
-                f"With {nobs:,} equations the chi-square test rejects a true null too often: at "
+                f"With {nobs:,} usable rows the chi-square test rejects a true null too often: at "
                 "the 5% level, in 11% to 44% of simulated samples of 100 observations, and 6% to "
                 "12% of 400. Pass n_boot=499 for a bootstrap."
             )

@@ -155,6 +155,8 @@ def blocks(
 
 
 def _verdict(record: Ecm, test: LrTest, signif: float) -> str:
+    if not test.df and test.statistic > 0:
+        return "Conclusion: there is no test, though the restrictions worsen the fit; see the note."
     if not test.df:
         remedy = "To test the value of an entry, fix another too, or pass normalize."
         if record.rank > 1:
