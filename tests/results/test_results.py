@@ -161,7 +161,7 @@ def test_summary_explains_the_extremes_and_disagreement():
     ]
     disagree = [fit.bottom_up.n_trends != fit.n_trends for fit in fits]
     assert 0 < sum(disagree) < 8
-    assert ["docs/choosing.md" in words(fit) for fit in fits] == disagree
+    assert ["docs/guides/counting.md" in words(fit) for fit in fits] == disagree
 
 
 def test_summary_names_exact_relations():

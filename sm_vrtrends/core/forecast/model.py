@@ -1,5 +1,6 @@
-"""An average of simple models of the principal scores. docs/forecast-method.md gives the reasons.
+"""An average of simple models of the principal scores.
 
+The reasons are in docs/reference/method/forecast.md.
 The members are exponential smoothing, a random walk, and two error-correction models.
 """
 

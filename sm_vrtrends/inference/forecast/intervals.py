@@ -14,7 +14,7 @@ from .record import Forecast
 #: Bands are simulated while the columns times the components are at most this many.
 MOST_SIMULATED = 10_000_000
 _DRAWS, _MOST_DRAWS = 4_000, 100_000
-_MANY_SERIES, _ROWS_EACH = 20, 6  # docs/forecast-method.md has the coverage
+_MANY_SERIES, _ROWS_EACH = 20, 6  # see docs/reference/evidence/forecast.md
 _IN_TAIL = 100  # draws beyond the quantile, at least
 _BATCH = 4_000_000  # numbers at a time
 

@@ -10,7 +10,7 @@ from ...inference.common.analysis import Analysis
 _MOST_ROWS = 20
 
 ALL_NOTES = ".notes, or the stored results"
-CHOOSING = "See 'Choosing a method' in the documentation (docs/choosing.md)."
+CHOOSING = "See the guide to counting (docs/guides/counting.md)."
 FUNCTIONAL_NAMES = {"trace": "trace", "maxeig": "max-eigenvalue"}
 
 

@@ -140,6 +140,6 @@ def closing(record: Screening) -> list[str]:
     if not record.n_placebo:
         reading += (
             " Without placebos, the screen's p-values are those of Gaussian random walks; uneven "
-            "volatility or noise can make them far too small (docs/screen.md)."
+            "volatility or noise can make them far too small (docs/guides/screen.md)."
         )
     return [_rules(record), reading]
