@@ -118,7 +118,7 @@ class Witness(pickle.Unpickler):
 
 @pytest.mark.parametrize("path", sorted(TESTS.glob("stored/*-every-class.*")), ids=lambda p: p.name)
 def test_every_stored_class_opens_whole_and_is_stored_again_without_its_layout(path):
-    if path.name.startswith("0.2") and int(pd.__version__.split(".")[0]) < 3:
+    if not path.name.startswith("0.1") and int(pd.__version__.split(".")[0]) < 3:
         pytest.skip("pandas 3 wrote its periods, in a form that pandas 2.0 cannot read")
     stored = Witness(io.BytesIO(pickle.dumps(pickle.loads(path.read_bytes())))).load()
     for name, result in stored["results"].items():
@@ -136,6 +136,10 @@ def test_every_stored_class_opens_whole_and_is_stored_again_without_its_layout(p
     assert_allclose(stored["model"].fit().pvalues, stored["results"]["fit"].pvalues)
     assert stored["results"]["comparison"].to_vecm().neqs == 3
     assert stored["draw"].n_trends == 1
+    if path.name >= "0.3":
+        vecm, forecast = stored["vecm"]
+        assert_allclose(vecm.predict(3), forecast)
+        assert_allclose(stored["results"]["restricted ecm"].lr_test[:4], stored["lr_test"][:4])
 
 
 def test_pickles_open_in_a_process_that_has_imported_nothing(tmp_path):
