@@ -1,6 +1,7 @@
 """The combined test. tests/benchmarks/combined.py measures its counts on many processes."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -266,3 +267,13 @@ def test_data_that_cannot_be_tested():
         fit(system(2000, 60, 60), test={"n_boot": 100_000, "max_trends": 60})
     with pytest.raises(ValueError, match="no more than 200 trends"):
         fit(system(900, 230, 230))
+
+
+def test_moving_averages_of_several_nulls_share_one_note():
+    shocks = np.random.default_rng(0).standard_normal((301, 4))
+    walks = (shocks[1:] - 0.5 * shocks[:-1]).cumsum(axis=0)[:, :2]
+    data = np.c_[walks, shocks[1:, 2:]] @ np.random.default_rng(1).standard_normal((4, 8))
+    data += 0.3 * np.random.default_rng(2).standard_normal(data.shape)
+    notes = vrt.CommonTrends(data).fit("combined", n_boot=99).notes
+    (note,) = (note for note in notes if "was filtered out" in note)
+    assert re.search(r"coefficient -0\.\d+ to -0\.\d+ was", note)

@@ -66,6 +66,10 @@ def test_conclusions_and_storage(danish, options, sentence, tmp_path):
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "ecm.nc", engine="scipy"), ecm.dataset)
 
 
+def test_the_usual_normalisation_raises_no_alarm(danish):
+    assert "NOT IDENTIFIED" not in words(danish.ecm(2, n_boot=None))
+
+
 @pytest.mark.parametrize("rank", [0, 4])
 def test_no_row_can_be_tested_at_either_end(danish, rank):
     for test in danish.ecm(rank).weak_exogeneity, danish.ecm(rank).exclusion:

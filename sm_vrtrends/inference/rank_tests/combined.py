@@ -98,9 +98,11 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]], near: set[int]) -> tuple
     """The rules and the caps that bore on these nulls; they matter only ``near`` the decision."""
     found: dict[str, list[int]] = {}
     compare = "Compare with method='up-down'"
+    thetas = sorted({dynamics.theta for dynamics, _ in tested.values()} - {0})
+    span = " to ".join(f"{theta:g}" for theta in dict.fromkeys(thetas[:1] + thetas[-1:]))
     for null, (dynamics, outcome) in tested.items():
         remarks = {
-            f"a moving average with the coefficient {dynamics.theta:g} was filtered out of the "
+            f"a moving average with the coefficient {span} was filtered out of the "
             "shocks, which makes stationary directions look persistent: the count may be too "
             f"high, and the detectable half-life too long. {compare}": dynamics.theta,
             f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "

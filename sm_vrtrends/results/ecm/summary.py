@@ -134,7 +134,7 @@ def blocks(
         ("Rank:", f"{record.rank} ({found})"),
         ("Log-likelihood:", f"{record.llf:.3f}"),
     ]
-    if not record.identified:
+    if restrictions and not record.identified:  # without any, the normalisation is the usual one
         facts.append(("Beta:", "NOT IDENTIFIED; the estimates are one choice among many"))
     if not record.converged:
         facts.append(("Fit:", "NOT CONVERGED; the estimates and the test may be wrong"))
