@@ -28,31 +28,25 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=place)
-def test_python_examples(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    test = doctest.DocTestParser().get_doctest(
-        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
-    )
-    outcome = doctest.DocTestRunner(optionflags=FLAGS).run(test)
-    assert outcome.attempted > 0
-    assert outcome.failed == 0
-
-
-def test_no_example_escapes_that_test():
-    assert not [page.name for page in PAGES if blocks(page, "python")]
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=place)
-def test_command_examples(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:pycon|console)")], ids=place)
+def test_examples(page, tmp_path, monkeypatch):
+    """The commands may read two stock files, or those that the page's Python wrote."""
     monkeypatch.chdir(tmp_path)
     (100 + monthly().set_axis(["gdp", "cons", "inv", "rate"], axis=1)).to_csv("data.csv")
     yields = monthly().set_axis(["3M", "1Y", "5Y", "10Y"], axis=1)
     yields.reset_index().melt("date", var_name="maturity").to_csv("yields.csv", index=False)
-    commands = re.findall(r"^\$ vrtrends(.*)", "".join(blocks(page, "console")), re.M)
-    assert commands
+    python, shell = ("\n".join(blocks(page, language)) for language in ("pycon", "console"))
+    test = doctest.DocTestParser().get_doctest(python, {}, page.name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=FLAGS).run(test)
+    assert (outcome.attempted > 0, outcome.failed) == (bool(python), 0)
+    commands = re.findall(r"^\$ vrtrends(.*)", shell.replace("\\\n", " "), re.M)
+    assert bool(commands) == bool(shell)
     for command in commands:
         assert main(shlex.split(command, comments=True)) == 0, command
+
+
+def test_no_example_escapes_that_test():
+    assert not [page.name for page in PAGES if blocks(page, "python")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=place)

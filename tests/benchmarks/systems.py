@@ -118,7 +118,8 @@ OTHERS = [
     system("20 series, white errors", mixed, 20, 12),
 ]
 
-# File, lagged differences, rank, det_order, seasons. Sources are in docs/reference/evidence/counts.md.
+# File, lagged differences, rank, det_order, seasons.
+# Sources are in docs/reference/evidence/counts.md.
 TEXTBOOK = [
     ("denmark", 1, 1, 0, 4),
     ("finland", 1, 2, 1, 4),
