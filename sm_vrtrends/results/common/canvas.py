@@ -10,6 +10,7 @@ from ..._typing import Array
 from ...data.intake.calendar import elapsed_days, is_cftime
 from ...data.intake.labels import Labels, plain
 from ...data.sample import Sample
+from .display import shown_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +54,11 @@ def literal(label: Any) -> str:
     label = plain(label)
     text = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
     return text.replace("$", r"\$")
+
+
+def column_titles(labels: Labels) -> list[str]:
+    """The labels of all columns, for an axis."""
+    return [literal(shown_label(labels, column)) for column in range(len(labels.columns))]
 
 
 def caption(labels: Labels, dim: str) -> str:

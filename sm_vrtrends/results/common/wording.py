@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ..._checks import listing, plural
-from ...data.intake.labels import plain
 from ...inference.common.analysis import Analysis
+from .display import shown_name
 
 _MOST_ROWS = 20
 
@@ -57,7 +57,7 @@ def _series(analysis: Analysis) -> str:
         return f"{neqs:,} of a field of {sizes}"
     if not labels.indexes:
         return f"{neqs:,}"
-    names = [str(plain(label)) for label in labels.columns[:12]]
+    names = [shown_name(labels, column) for column in range(min(neqs, 12))]
     return f"{neqs:,}: " + listing(names + [""] * (neqs - len(names)), 12 if neqs <= 12 else 5)
 
 

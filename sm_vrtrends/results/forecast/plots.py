@@ -9,6 +9,7 @@ from ..._checks import hint
 from ..._typing import Array, Indices
 from ...core import blocks
 from ...data.intake.calendar import decoded
+from ...data.intake.labels import Labels
 from ...data.sample import Sample
 from ...inference.forecast.intervals import intervals
 from ...inference.forecast.record import Forecast
@@ -22,6 +23,7 @@ from ..common.canvas import (
     value_caption,
     whole_ticks,
 )
+from ..common.display import shown_label, shown_name
 from ..common.wording import percent
 from .summary import spread_out
 
@@ -50,6 +52,14 @@ def _times(forecast: Forecast, rows: Indices) -> tuple[Any, Any]:
     return both[: len(rows)], both[len(rows) :]
 
 
+def _title(sample: Sample, column: int) -> str:
+    labels = sample.labels
+    if len(labels.dims) > 1:
+        return literal(shown_name(labels, column))
+    name = labels.columns.name or "at" * (sample.space.grid is not None)
+    return f"{literal(name)} {literal(shown_label(labels, column))}".strip()
+
+
 def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, level: str) -> None:
     sample = forecast.components.sample
     labels, columns = sample.labels, columns[: len(axes)]
@@ -65,11 +75,7 @@ def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, 
         axis.plot(past, values, color="k", lw=1, label="data")
         axis.plot(later, mean, color="C0", label="forecast")
         axis.fill_between(later, lower, upper, color="C0", alpha=0.2, lw=0, label=level)
-        if len(labels.dims) > 1:
-            name = labels.column_name(int(column))
-        else:
-            name = f"{labels.columns.name or ''} {literal(labels.columns[column])}".strip()
-        axis.set(title=name, xlabel=caption, ylabel=value_caption(labels))
+        axis.set(title=_title(sample, int(column)), xlabel=caption, ylabel=value_caption(labels))
         if past.dtype.kind == "M":
             date_ticks(axis.xaxis)
         elif not (later % 1).any():
@@ -89,7 +95,7 @@ def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, lev
     last, date = _last_row(sample), literal(sample.labels.row_name(sample.nobs - 1))
     titles = f"Forecasts with {level}s", f"Change from {date}"
     for axis, origin, title in zip(axes, (0 * last, last), titles, strict=False):
-        axis.plot(grid[order], (last - origin)[order], color="k", lw=1, label=date)
+        axis.plot(grid[order], (last - origin)[order], color="k", lw=1, label=f"{date} (data)")
         for step, color in zip(spread_out(forecast.steps, 2), ("C1", "C0"), strict=False):
             label = literal(forecast.labels.row_name(int(step)))
             lower, upper = (bounds[step] - origin[:, None])[order].T
@@ -121,9 +127,11 @@ def _maps(fig: "Figure", axes: list[Any], forecast: Forecast, bounds: Array, lev
         fig.colorbar(mesh, ax=axis)
 
 
-def _positions(columns: Any, known: pd.Index) -> Indices:
+def _positions(columns: Any, labels: Labels) -> Indices:
     wanted = [columns] if isinstance(columns, tuple) or np.ndim(columns) == 0 else list(columns)
-    places = {label: place for place, label in enumerate(known)}
+    places = {label: place for place, label in enumerate(labels.columns)}
+    if any(label not in places for label in wanted):  # it may be rounded, as a summary shows it
+        places = {shown_label(labels, place): place for place in places.values()} | places
     for label in wanted or [columns]:
         if not wanted or label not in places:
             raise ValueError(
@@ -147,9 +155,9 @@ def plot_forecast(forecast: Forecast, columns: Any, alpha: float, ax: Any, fig: 
             unused.remove()
     else:
         every = spread_out(sample.neqs, _MOST_PANELS)
-        chosen = every if columns is None else _positions(columns, labels.columns)
+        chosen = every if columns is None else _positions(columns, labels)
         fig, axes = panels(ax, fig, len(chosen), 2 if len(chosen) == 4 else 3, (4, 2.7))
         _fans(axes, forecast, bounds, chosen, level)
         if columns is None and ax is None and len(chosen) < sample.neqs:
-            fig.suptitle(f"{len(chosen)} of {sample.neqs:,} series; choose others with columns=")
+            fig.suptitle(f"{len(chosen)} of {sample.neqs:,} series, evenly spread")
     return fig

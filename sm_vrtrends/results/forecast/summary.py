@@ -7,6 +7,7 @@ from ..._typing import Array, Indices
 from ...inference.forecast.intervals import is_simulated
 from ...inference.forecast.record import Forecast
 from ..common import wording
+from ..common.display import shown_name
 from ..common.wording import Block
 
 _MOST_ROWS = 18
@@ -49,7 +50,7 @@ def blocks(forecast: Forecast, bounds: Array) -> list[Block]:
     shown = spread_out(steps, _MOST_ROWS // len(columns)).tolist()
     rows = [
         [
-            labels.column_name(j).strip("'") * (h == 0),
+            shown_name(labels, j) * (h == 0),
             labels.row_name(h),
             *_figures([forecast.mean[h, j], se[h, j], *bounds[h, j]], se[0, j]),
         ]
@@ -68,13 +69,17 @@ def conclusion(forecast: Forecast) -> list[str]:
     law = "normal" if np.isinf(forecast.df) else f"Student's t, {df} degrees of freedom"
     return [
         f"Model: {forecast.description}",
-        f"The intervals are {law}, and each holds one number.",
+        f"The intervals are pointwise ({law}).",
     ]
 
 
 def notes(forecast: Forecast) -> list[str]:
     """What was done to the data, and what the forecast assumes."""
-    found = [*forecast.notes, *forecast.count.analysis.sample.notes]
+    count, sample = forecast.count, forecast.count.analysis.sample
+    found = [*forecast.notes, *sample.notes]
+    could_drift = sample.terms.det_order > 0 or sample.terms.n_exog  # a regressor may be a trend
+    if count.n_trends and not (could_drift or count.differenced):
+        found.append("No drift is forecast. For data that rise or fall steadily, use det_order=1.")
     if not is_simulated(forecast):
         found.append(
             "The data are too large for simultaneous bands to be simulated, so those use Sidak's "

@@ -7,7 +7,14 @@ import pandas as pd
 
 from ..._typing import Array
 from ...data.sample import Sample
-from ..common.canvas import caption, column_caption, column_positions, literal, zero_line
+from ..common.canvas import (
+    caption,
+    column_caption,
+    column_positions,
+    column_titles,
+    literal,
+    zero_line,
+)
 
 _MOST_NAMES = 25  # along one axis of a map
 _MOST_MARKS = 50  # along each axis of a map
@@ -42,7 +49,7 @@ def draw_curve(
 
 def name_bars(axis: Any, sample: Sample, named: bool = True) -> None:
     """Give horizontal bars the series' names, from the top down."""
-    names = [literal(label) if named else "" for label in sample.labels.columns]
+    names = column_titles(sample.labels) if named else [""] * sample.neqs
     axis.set_yticks(range(len(names)), names, fontsize="small")
     axis.set_ylim(len(names) - 0.5, -0.5)
     axis.axvline(0, color="0.5", lw=0.5)

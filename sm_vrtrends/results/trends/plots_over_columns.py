@@ -11,8 +11,8 @@ from ...data.sample import Sample
 from ..common.canvas import (
     column_caption,
     column_positions,
+    column_titles,
     date_ticks,
-    literal,
     panels,
     time_axis,
     time_caption,
@@ -140,7 +140,7 @@ def plot_rainbow(sample: Sample, ax: Any, fig: Any) -> "Figure":
     across, unit = column_positions(sample)[columns], value_caption(labels)
     if form(sample, _MOST_NAMES) == "bars":
         across, (values, unit) = columns.astype(float), _comparable(values, sample)
-        names = [literal(label) for label in labels.columns]
+        names = column_titles(labels)
         axis.set_xticks(across, names, fontsize="small", rotation=90 * (sample.neqs > 6))
     else:
         axis.set_xlabel(column_caption(sample))
@@ -196,7 +196,7 @@ def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
             axis.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
             axis.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
     if named and (kind == "heatmap" or sample.neqs <= 12):
-        axis.set_yticks(columns, [literal(label) for label in labels.columns], fontsize="small")
+        axis.set_yticks(columns, column_titles(labels), fontsize="small")
         axis.invert_yaxis()
     else:
         axis.set_ylabel(column_caption(sample))
