@@ -17,9 +17,9 @@ def _analyse(args: Namespace) -> str:
 
     for source in (args.file, args.future_exog):
         output.check_paths(args.output, args.plot, source)
-    results, opinion = analyses.run(args)
-    text = output.render(results, args.format or ".txt", opinion)
-    output.write(results, opinion, args)
+    results, asides = analyses.run(args)
+    text = output.render(results, args.format or ".txt", asides)
+    output.write(results, asides, args)
     return text
 
 

@@ -15,6 +15,7 @@ from ..results.count.result import CommonTrendsResults
 from . import curves, ecm, forecast
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
+from .output import Asides
 from .selection import columns, given, load, vector
 from .values import UsageError
 
@@ -61,8 +62,8 @@ def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
     )
 
 
-def run(args: Namespace) -> tuple[dict[str, Any], str]:
-    """The results by name, of which the first is the fit, and a second opinion on that."""
+def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
+    """The results by name, of which the first is the fit, and what the text adds to that."""
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and not any(map(vars(args).get, needed.split())):
             either = " or --".join(needed.split())
@@ -117,4 +118,5 @@ def run(args: Namespace) -> tuple[dict[str, Any], str]:
     results |= forecast.run(fit, exog, args)
     wanted = args.format is None and not args.no_second_opinion
     other = wanted and fit.method not in ("combined", "ipc")
-    return results, _second_opinion(model, fit) if other else ""
+    opinion = _second_opinion(model, fit) if other else ""
+    return results, Asides(opinion, curves.suggestion(frame, args))

@@ -4,13 +4,20 @@ import re
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._notes import Note, level_of
+from .._typing import Array
 from ..api.to_grid import to_grid
 from ..data.intake.grid import expand_dots, positions_from_labels
 from ..exceptions import collected, warn
 from .values import UsageError
+
+
+def _numbers(columns: pd.Index) -> Array:
+    """The labels as numbers; NaN for any that is none."""
+    return np.asarray(pd.to_numeric([str(label) for label in columns], errors="coerce"), float)
 
 
 def _is_irregular(data: Any, args: Namespace) -> bool:
@@ -56,7 +63,20 @@ def on_one_grid(data: pd.DataFrame, args: Namespace, notes: list[str]) -> pd.Dat
         warn(_own_flag(message), category)
     notes.extend(map(_own_flag, curves.attrs["notes"]))
     args.grid = "labels"
+    # The name of labels in months would not suit positions in years.
+    name = args.pivot[0] if len(args.pivot or ()) == 1 else data.columns.name
+    if name is not None and np.allclose(_numbers(data.columns), positions, atol=0):
+        curves = curves.rename_axis(columns=name)
     return curves
+
+
+def suggestion(data: Any, args: Namespace) -> str:
+    """A pointer to --curve, for series whose names could be a grid."""
+    if not isinstance(data, pd.DataFrame) or args.grid or args.basis or data.shape[1] < 3:
+        return ""
+    if not (np.diff(_numbers(data.columns)) > 0).all():
+        return ""
+    return "The series' names are rising numbers. If they are points of a curve, add --curve."
 
 
 def advise(error: ValueError, data: Any, args: Namespace) -> ValueError:
@@ -64,7 +84,7 @@ def advise(error: ValueError, data: Any, args: Namespace) -> ValueError:
     about_holes = re.search(r"Missing values|missing=|complete rows", str(error))
     if not about_holes or not isinstance(data, pd.DataFrame) or args.to_grid is not None:
         return error
-    numbered = pd.to_numeric(data.columns.astype(str), errors="coerce").notna().all()
+    numbered = not np.isnan(_numbers(data.columns)).any()
     are_curves = args.grid or (numbered and _is_irregular(data, args))
     if not (are_curves and data.dropna(how="all").isna().any(axis=None)):
         return error

@@ -138,10 +138,12 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
     if args.start or args.end:
         data = data.isel({time: between(data.indexes.get(time), args.start, args.end)})
     mode = choice(args.duplicates or "raise", "duplicates", DUPLICATES)
+    described = {"long_name": data.attrs.get("long_name", data.name)}
+    described["units"] = data.attrs.get("units")
     data = _in_order(mask_values(data, notes), time, mode, notes)
     if data.ndim == 2 and data.shape[1] <= _MOST_SERIES:
         data = pd.DataFrame(data.to_numpy(), *map(data.get_index, data.dims), dtype=float)
     elif args.missing in ("interpolate", "patch"):
         data = data.load()  # a cell's gaps are filled from its whole history
-    data.attrs = {"notes": notes}
+    data.attrs = {**described, "notes": notes}
     return data

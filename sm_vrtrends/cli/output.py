@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -24,8 +24,16 @@ SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": 
 _FORMATS = (*SUMMARIES, ".json", ".nc")
 _COMBINED = 'fit("combined")'
 _CALL = re.compile(r"(CommonTrends\(\.\.\.\)\.)?" + re.escape(_COMBINED))
+_WHOLE_FORECAST = re.compile(r"^(Forecasts with .*) in to_frame\(\)$", re.MULTILINE)
 _DEFAULT_PLOTS = ("backtest", "forecast", "ecm", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
+
+
+class Asides(NamedTuple):
+    """What plain text adds to the fit's summary."""
+
+    opinion: str  # after the conclusion
+    suggestion: str  # last
 
 
 def check_paths(outputs: list[str], plot: str | None, source: str | None) -> None:
@@ -167,8 +175,8 @@ def _json(results: Mapping[str, Any]) -> str:
     return as_json(fields)
 
 
-def render(results: Mapping[str, Any], suffix: str, opinion: str = "") -> str:
-    """All results in one text format; a second ``opinion`` follows the fit's conclusion."""
+def render(results: Mapping[str, Any], suffix: str, asides: Asides | None = None) -> str:
+    """All results in one text format."""
     if suffix == ".json":
         return _json(results)
     if suffix == ".csv" and "forecast" in results:
@@ -176,13 +184,16 @@ def render(results: Mapping[str, Any], suffix: str, opinion: str = "") -> str:
     summaries = [result.summary() for result in results.values()]
     for summary in summaries:
         sentences = (summary.extra_txt or "").split("\n")
-        if opinion and summary is summaries[0]:
-            sentences = [item for item in sentences if not item.startswith(_COMBINED)]
-            sentences.insert(1, opinion)
+        if asides and suffix == ".txt" and summary is summaries[0]:
+            if asides.opinion:
+                sentences = [item for item in sentences if not item.startswith(_COMBINED)]
+                sentences.insert(1, asides.opinion)
+            sentences += [asides.suggestion] * bool(asides.suggestion)
         if suffix == ".txt":  # advice is for the person at the terminal
             sentences = [as_flags(_CALL.sub("method='combined'", item)) for item in sentences]
         summary.add_extra_txt(sentences)
-    return "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
+    text = "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
+    return _WHOLE_FORECAST.sub(r"\1 that -o FILE.csv writes", text) if suffix == ".txt" else text
 
 
 def _write_netcdf(results: Mapping[str, Any], path: Path) -> None:
@@ -215,18 +226,18 @@ def write_text(text: str, path: Path) -> None:
     path.write_text(head + text + "\n", encoding="utf-8")
 
 
-def _write(results: Mapping[str, Any], opinion: str, path: Path) -> None:
+def _write(results: Mapping[str, Any], asides: Asides, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix == ".nc":
         _write_netcdf(results, path)
     else:
-        write_text(render(results, suffix, opinion * (suffix == ".txt")), path)
+        write_text(render(results, suffix, asides), path)
 
 
-def write(results: Mapping[str, Any], opinion: str, args: Namespace) -> None:
+def write(results: Mapping[str, Any], asides: Asides, args: Namespace) -> None:
     """Write the files that the flags ask for."""
     writers: dict[Path, Callable[[Path], None]] = {
-        Path(name): partial(_write, results, opinion) for name in args.output
+        Path(name): partial(_write, results, asides) for name in args.output
     }
     if args.plot is not None:
         writers[Path(args.plot)] = partial(_write_plot, results, args.plot_kind)

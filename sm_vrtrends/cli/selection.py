@@ -57,7 +57,7 @@ def _row_values(words: Sequence[str]) -> dict[str, list[str]]:
 
 def columns(frame: pd.DataFrame, names: Sequence[str], flag: str) -> pd.Index:
     """The columns that a flag gives by name, range or pattern."""
-    # Summaries print a position in full, as 1.0 or 0.08778626, so that spelling counts too.
+    # Errors and tables print a position in full, as 1.0 or 0.08778626, so that counts too.
     typed = set(re.split(r"[,:\s]+", ",".join(names)))
     both = zip(map(str, frame), _labels(frame), strict=True)
     labels = [full if full in typed else short for full, short in both]
@@ -204,6 +204,18 @@ def _logs(data: Any, args: Namespace, notes: list[str]) -> Any:
     return data
 
 
+def _quantity(data: Any, args: Namespace) -> dict[str, Any]:
+    """The attributes by which plots name the values, as they are after --log and --diff."""
+    name, units = data.attrs.get("long_name", args.values), data.attrs.get("units")
+    if args.log:
+        name, units = f"log of {name}" if name else "log", None
+    elif args.log_columns:  # the series no longer share a unit
+        name = units = None
+    if args.diff:
+        name = f"change in {name}" if name else "change"
+    return {"long_name": name, "units": units}
+
+
 def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
     """The series and the deterministic regressors, with notes on what was done to them.
 
@@ -219,6 +231,7 @@ def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
         raise UsageError(f"--{error}") from None
     args.time_dim = None if isinstance(data, pd.DataFrame) else data.dims[0]
     notes, exog = list(data.attrs.get("notes", ())), None
+    quantity = _quantity(data, args)
     if args.exog:
         exog = data[columns(data, args.exog, "--exog")]
         data = data.drop(columns=exog.columns)
@@ -236,5 +249,5 @@ def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
             data = data.astype(float).diff(args.time_dim)  # unsigned integers would wrap around
         exog = None if exog is None else exog.iloc[1:]
         notes.append(f"Took first differences, which leaves {plural(len(data), 'row')}.")
-    data.attrs["notes"] = notes
+    data.attrs.update(quantity, notes=notes)
     return data, exog
