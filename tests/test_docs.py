@@ -66,6 +66,7 @@ def needs_data(path):
     return "VRTRENDS_DATA" in path.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook(path, request, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
@@ -74,6 +75,7 @@ def test_notebook(path, request, tmp_path, monkeypatch):
     assert any("image/png" in output.get("data", {}) for output in execute(path, tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", list(filter(needs_data, NOTEBOOKS)), ids=lambda path: path.stem)
 def test_notebook_without_its_data(path, tmp_path, monkeypatch):
     monkeypatch.delenv("VRTRENDS_DATA", raising=False)

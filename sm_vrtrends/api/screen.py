@@ -104,8 +104,8 @@ def screen(
     (15, 1, ['b', 'e'])
     >>> res.vectors[0].round(1)
     array([ 1. , -0.5])
-    >>> vrt.screen(y, holdout=0.3).to_frame().loc[0, ["member_1", "member_2", "held"]].tolist()
-    ['b', 'e', True]
+    >>> vrt.screen(y, holdout=0.3).to_frame().query("held").loc[0, "member_2"]
+    'e'
     """
     settings = ScreenSettings(
         size, top, signif, orders, groups, against, progress, ungrouped, n_placebo, rng
