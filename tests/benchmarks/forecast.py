@@ -1,12 +1,10 @@
-"""Accuracy, coverage and speed of `get_forecast`: `python tests/benchmarks/forecast.py STUDY`.
+"""Accuracy and coverage of `get_forecast`: `python tests/benchmarks/forecast.py STUDY`.
 
-`curves`, `others` and `peers` need VRTRENDS_DATA; `simulated` and `speed` do not.
+`curves`, `others` and `peers` need VRTRENDS_DATA; `simulated` does not.
 """
 
 import argparse
 import os
-import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -171,33 +169,11 @@ def simulated(args):
     return pd.DataFrame(table, index=["step 1", "step 12", "band, 1", "band, 12"]).T
 
 
-def speed(args):
-    """CPU seconds of the default fit, then of 12 steps with their pointwise intervals."""
-    rng, table = np.random.default_rng(args.seed), {}
-    for nobs, width, repeats in [(600, 120, 5), (1000, 100_000, 1)]:
-        values = rng.standard_normal((nobs, width))
-        values += autoregressions(nobs, [1] * 3, rng) @ rng.standard_normal((3, width))
-        seconds = []
-        for _ in range(repeats):
-            start = time.process_time()
-            res = vrt.CommonTrends(values).fit()
-            middle = time.process_time()
-            res.get_forecast(12).conf_int()
-            seconds.append([middle - start, time.process_time() - middle])
-        tracemalloc.start()
-        res.get_forecast(12).conf_int()
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        table[f"{nobs} x {width}"] = [*np.median(seconds, axis=0), peak]
-    return pd.DataFrame(table, index=["fit", "forecast", "forecast's peak MB"]).T
-
-
 STUDIES = {
     "curves": lambda args: real(tuning_sets(), pooled=True),
     "others": lambda args: real(other_sets(), pooled=False, fit=vrt.CommonTrends.fit),
     "peers": peers,
     "simulated": simulated,
-    "speed": speed,
 }
 
 if __name__ == "__main__":

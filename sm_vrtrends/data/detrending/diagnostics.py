@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._pickles import stored
-from ..._typing import Array, Indices, Matrix
+from ..._typing import Array, Indices, Mask, Matrix
 from ...core import blocks
 from ...exceptions import ConstantColumnWarning, DeterministicTermsWarning
 from ..intake.panel import Panel
 
 _SPANS = 24
 _MOST_COLUMNS = 2_000
-_FALSE_ALARMS = 1e-4  # per data set, for Gaussian random walks
+_FALSE_ALARMS = 1e-4  # per data set and check, for Gaussian random walks
 _LARGEST = 1e100
 
 
@@ -100,6 +100,17 @@ def _threshold(dof: int, width: int) -> float:
     return float(-stdtrit(dof, _FALSE_ALARMS / (2 * width)))
 
 
+def _drifts(rows: Array) -> Mask:
+    """Which columns have increments whose mean is evidently not zero."""
+    steps = rows[1:] - rows[:-1]
+    count, width = steps.shape
+    limit = _threshold(count - 1, width) ** 2
+    drift = (rows[-1] - rows[0]) / count
+    square = np.einsum("ij,ij->j", steps, steps) / count
+    # The squared t statistic exceeds the limit, without dividing by a variance that may be zero.
+    return np.asarray(drift**2 * (count - 1 + limit) > limit * square)
+
+
 def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
     """Warn of an evident drift or mean that ``det_order`` leaves in the data.
 
@@ -107,19 +118,15 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
     for a random walk and far from noise for a trend-stationary series.
     """
     rows = probe.rows
-    steps = rows[1:] - rows[:-1]
-    count, width = steps.shape
+    count, width = len(rows) - 1, rows.shape[1]
     if det_order > 0 or count < 8:
         return
-    limit = _threshold(count - 1, width) ** 2
-    drift = (rows[-1] - rows[0]) / count
-    square = np.einsum("ij,ij->j", steps, steps) / count
-    # The squared t statistic exceeds the limit, without dividing by a variance that may be zero.
-    evident = drift**2 * (count - 1 + limit) > limit * square
+    evident = _drifts(rows)
     what, remedy = "drift", "det_order=1"
     if det_order < 0 and not evident.any():
         mean, variance = rows.mean(axis=0), rows.var(axis=0)
-        starts_far = rows[0] ** 2 > limit * square
+        square = (np.diff(rows, axis=0) ** 2).mean(axis=0)
+        starts_far = rows[0] ** 2 > _threshold(count - 1, width) ** 2 * square
         # A walk from zero, under much noise, can stay off zero too; but it does not start there.
         start = (rows[0] + probe.next_rows[0]) / 2
         stays_off_zero = (
@@ -129,9 +136,13 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
         what, remedy = "mean", "det_order=0"
     if evident.any():
         columns = np.flatnonzero(evident) if probe.columns is None else probe.columns[evident]
-        panel.warn(
-            f"Column {panel.labels.column_names(columns, 3)} has an evident "
-            f"{what} that det_order={det_order} does not remove, so the p-values are not valid. "
-            f"Use {remedy}.",
-            DeterministicTermsWarning,
-        )
+        where = f"Column {panel.labels.column_names(columns, 3)}"
+    elif _drifts(rows.mean(axis=1, keepdims=True))[0]:  # noise can hide it in each point of a curve
+        where, what, remedy = "The average of the columns", "drift", "det_order=1"
+    else:
+        return
+    panel.warn(
+        f"{where} has an evident {what} that det_order={det_order} does not remove, so the "
+        f"p-values are not valid. Use {remedy}.",
+        DeterministicTermsWarning,
+    )

@@ -130,8 +130,10 @@ def _maps(fig: "Figure", axes: list[Any], forecast: Forecast, bounds: Array, lev
 def _positions(columns: Any, labels: Labels) -> Indices:
     wanted = [columns] if isinstance(columns, tuple) or np.ndim(columns) == 0 else list(columns)
     places = {label: place for place, label in enumerate(labels.columns)}
-    if any(label not in places for label in wanted):  # it may be rounded, as a summary shows it
+    if any(label not in places for label in wanted):
+        # It may be rounded, as a summary shows it; or a number, where a file's header gave text.
         places = {shown_label(labels, place): place for place in places.values()} | places
+        wanted = [str(x) if x not in places and str(x) in places else x for x in wanted]
     for label in wanted or [columns]:
         if not wanted or label not in places:
             raise ValueError(

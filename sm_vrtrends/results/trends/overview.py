@@ -18,7 +18,7 @@ from .plots_over_time import draw_path
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_BARS = 24
+_MOST_BARS = 36
 _DARK, _LIGHT = "0.25", "0.6"
 
 
