@@ -2,6 +2,7 @@
 
 import threading
 import tracemalloc
+from functools import cache
 
 import dask
 import dask.array as da
@@ -76,10 +77,18 @@ def vectors_width(shape, name):
     return SHAPES[shape][1] - (name == "dropped")
 
 
+@cache
+def whole(shape, name):
+    """The numbers from an array that is handled whole."""
+    y, options = variants(SHAPES[shape])[name]
+    assert blocks.is_small(y)
+    return numbers(y, vectors_width(shape, name), **options)
+
+
 @pytest.mark.parametrize(("shape", "name"), CASES)
 def test_blocks_of_an_array(shape, name, monkeypatch):
     y, options = variants(SHAPES[shape])[name]
-    expected = numbers(y, vectors_width(shape, name), **options)
+    expected = whole(shape, name)
     monkeypatch.setattr(blocks, "SMALL", 0)
     monkeypatch.setattr(blocks, "_BLOCK", 1000)
     assert_same(numbers(y, vectors_width(shape, name), **options), expected)
@@ -93,7 +102,7 @@ def test_dask(shape, name, chunks):
     lazy = xr.DataArray(da.from_array(y, chunks), dims=("time", "series"))
     with dask.config.set(scheduler="synchronous"):
         actual = numbers(lazy, vectors_width(shape, name), **options)
-    assert_same(actual, numbers(y, vectors_width(shape, name), **options))
+    assert_same(actual, whole(shape, name))
 
 
 @pytest.mark.parametrize("order", ["C", "F"])
@@ -184,8 +193,9 @@ def test_no_threads_are_started_under_a_limit_or_in_a_worker(two_threads):
         assert joblib.Parallel(2, backend)([joblib.delayed(starts_threads)()]) == [False]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="class")
 def cluster():
+    """Closed after one class of tests, since even idle workers keep using the processor."""
     from distributed import Client, LocalCluster
 
     options = {
@@ -201,18 +211,19 @@ def cluster():
         yield client
 
 
-@pytest.mark.parametrize("nobs", [60, 400])
-@pytest.mark.parametrize("chunks", [{"time": 20}, {"lat": 3}, {"lat": 5, "lon": 5}])
-def test_a_field_on_a_cluster(cluster, nobs, chunks):
-    data = field(nobs, 9, 10)
-    expected = vrt.CommonTrends(data).fit()
-    with cluster.as_current(), dask.config.set(scheduler=cluster):
-        result = vrt.CommonTrends(data.chunk(chunks)).fit()
-        assert_allclose(result.top_down.lr1, expected.top_down.lr1, rtol=1e-8)
-        xr.testing.assert_allclose(result.loadings, expected.loadings)
-        for part in ("stationary", "nonstationary", "deterministic"):
-            assert dask.is_dask_collection(getattr(result, part))
-        xr.testing.assert_allclose(result.stationary.compute(), expected.stationary)
+class TestCluster:
+    @pytest.mark.parametrize("nobs", [60, 400])
+    @pytest.mark.parametrize("chunks", [{"time": 20}, {"lat": 3}, {"lat": 5, "lon": 5}])
+    def test_a_field_on_a_cluster(self, cluster, nobs, chunks):
+        data = field(nobs, 9, 10)
+        expected = vrt.CommonTrends(data).fit()
+        with cluster.as_current(), dask.config.set(scheduler=cluster):
+            result = vrt.CommonTrends(data.chunk(chunks)).fit()
+            assert_allclose(result.top_down.lr1, expected.top_down.lr1, rtol=1e-8)
+            xr.testing.assert_allclose(result.loadings, expected.loadings)
+            for part in ("stationary", "nonstationary", "deterministic"):
+                assert dask.is_dask_collection(getattr(result, part))
+            xr.testing.assert_allclose(result.stationary.compute(), expected.stationary)
 
 
 def peak_of(work):
@@ -224,11 +235,15 @@ def peak_of(work):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize("shape", [(60_000, 300), (300, 60_000)])
+@pytest.fixture(scope="module", params=[(60_000, 300), (300, 60_000)], ids=["long", "wide"])
+def stored(request, tmp_path_factory):
+    path = tmp_path_factory.mktemp("large") / "y.npy"
+    np.save(path, factors(*request.param))
+    return np.load(path, mmap_mode="r+")
+
+
 @pytest.mark.parametrize("axis", [0, 1, None])
-def test_large_data_are_read_in_a_few_passes_and_never_whole(shape, axis, tmp_path):
-    stored = np.lib.format.open_memmap(tmp_path / "y.npy", "w+", float, shape)
-    stored[:] = factors(*shape)
+def test_large_data_are_read_in_a_few_passes_and_never_whole(stored, axis):
     reads = []
 
     def read(block):
@@ -237,7 +252,7 @@ def test_large_data_are_read_in_a_few_passes_and_never_whole(shape, axis, tmp_pa
 
     data = stored
     if axis is not None:
-        chunks = [size // 20 if i == axis else -1 for i, size in enumerate(shape)]
+        chunks = [size // 20 if i == axis else -1 for i, size in enumerate(stored.shape)]
         data = da.from_array(stored, chunks, name=False).map_blocks(read, meta=np.empty((0, 0)))
     with dask.config.set(scheduler="synchronous"):
         assert peak_of(lambda: vrt.CommonTrends(data).fit().test_stats) < stored.nbytes / 2

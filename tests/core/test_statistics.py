@@ -28,7 +28,9 @@ def assert_literal(result, u, rtol=1e-8, **options):
 )
 def test_every_pair_of_orders(orders):
     y = factors()
-    result = vrt.coint_vr(y, max_trends=2, orders=orders)
+    # Only the statistics are compared, and a short bootstrap saves simulating unshipped laws.
+    options = {} if orders in [(2, 1), (2, 0), (1, 0)] else {"n_boot": 99, "rng": 0}
+    result = vrt.coint_vr(y, max_trends=2, orders=orders, **options)
     assert_literal(result, literal.detrend(y, 0), orders=orders)
 
 

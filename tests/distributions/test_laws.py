@@ -54,6 +54,7 @@ def test_authors_tables_loosely(shared):
         assert row.q95 / ours == pytest.approx(1, abs=0.05 if row.n_trends <= 8 else 0.10), row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "n_trends", "det_order", "orders", "slack"),
     [
@@ -95,6 +96,17 @@ def test_against_random_walks(test, n_trends, det_order, orders, slack):
         )
         rejected = (values[:, None] > critical).mean(axis=0)
         assert (abs(rejected - levels) < 4.5 * np.sqrt(levels * (1 - levels) / count)).all()
+
+
+@pytest.mark.parametrize("orders", [(3, 1), (3, 0), (4, 1), (1.3, 1), (1.5, 0)])
+def test_unshipped_orders_have_the_law_of_their_statistic(orders):
+    rng, nobs = np.random.default_rng(0), 150
+    design = Design.of(np.full((nobs, 1), nobs**-0.5)) if orders[0] % 1 else None
+    ours = sampler(Law("vr", 2, 0, orders, design=design)).draw(rng, 2000)[0, 0]
+    walks = rng.standard_normal((200, nobs, 2)).cumsum(axis=1)
+    plain = {"orders": orders, "bw_extractor": 0, "bw_left": 0, "bw_right": 0}
+    theirs = [literal.statistics(literal.detrend(y, 0), 2, **plain)[0] for y in walks]
+    assert stats.ks_2samp(ours, theirs).pvalue > 0.001
 
 
 def test_published_values():
@@ -151,6 +163,7 @@ def test_many_trends_continue_the_listed_ones(family, monkeypatch):
         assert (abs(steps[1] - (steps[0] + steps[2]) / 2) < 0.06 * spread).all()
 
 
+@pytest.mark.slow
 def test_many_trends_against_direct_simulation():
     table = large_laws.compare(60, large_laws.simulate(60, 200))
     # Four standard errors, in standard deviations of the law; these are 1.5% to 15% of its mean.
@@ -164,6 +177,7 @@ def test_tracy_widom():
     assert_allclose(ours, [0.45, 0.98, 2.02], atol=0.005)
 
 
+@pytest.mark.slow
 def test_the_builder_makes_the_shipped_tables():
     law = Law("vr", 6, 1, (1, 0))
     # Not exactly: the linear algebra library may choose other signs for the expansion's basis.
@@ -179,6 +193,7 @@ def test_the_builder_makes_the_shipped_series(law):
     assert_allclose(build.extend(law, table), series, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_laws_beyond_the_tables_continue_them_and_repeat():
     def value(slack):
         return vrt.critical_values("inverse", 12, signif=0.05, slack=slack)
@@ -189,7 +204,7 @@ def test_laws_beyond_the_tables_continue_them_and_repeat():
     assert value(11) == values[2]
 
 
-@pytest.mark.parametrize("nobs", [400, 6000])
+@pytest.mark.parametrize("nobs", [400, pytest.param(6000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "law", [Law("vr", 3, 1), Law("vr", 3, 1, (1, 0)), Law("inverse", 2, 1, slack=2)]
 )

@@ -64,6 +64,7 @@ def test_the_experiment_is_the_public_api_on_the_curves():
         }
 
 
+@pytest.mark.slow
 def test_the_papers_tables_in_small():
     for name in ("size-power", "estimates"):
         table = replicate(name, reps=200, progress=False)
@@ -73,6 +74,7 @@ def test_the_papers_tables_in_small():
         assert abs((table["ours"] - table["paper"]).mean()) < 0.015
 
 
+@pytest.mark.slow
 def test_the_johansen_tables_pattern():
     table = replicate("johansen", reps=40, designs=1, progress=False)["ours"].droplevel("design")
     long = table.drop(500, level="nobs").groupby("row").mean()
