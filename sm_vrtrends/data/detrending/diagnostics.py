@@ -27,6 +27,7 @@ class Probe(NamedTuple):
     rows: Array  # evenly spaced rows of `columns`
     next_rows: Array  # the row after each
     columns: Indices | None  # a selection, if the data are so wide that all would be costly
+    stride: int = 1  # from one of `rows` to the next
 
 
 @lru_cache(maxsize=16)
@@ -51,9 +52,8 @@ def take_probe(values: Matrix, seasons: int) -> Probe:
             blocks.take_columns(values, columns)[wanted, :], values[few, :]
         )
     low, high, half = whole.min(axis=0), whole.max(axis=0), len(rows) // 2
-    return Probe(
-        whole[0].copy(), np.maximum(high, -low), high - low, rows[:half], rows[half:], columns
-    )
+    size, stride = np.maximum(high, -low), int(wanted[1])
+    return Probe(whole[0].copy(), size, high - low, rows[:half], rows[half:], columns, stride)
 
 
 def check_magnitude(panel: Panel, probe: Probe) -> None:
@@ -100,13 +100,24 @@ def _threshold(dof: int, width: int) -> float:
     return float(-stdtrit(dof, _FALSE_ALARMS / (2 * width)))
 
 
-def _drifts(rows: Array) -> Mask:
-    """Which columns have increments whose mean is evidently not zero."""
+def _spans(panel: Panel, probe: Probe) -> Array:
+    """The periods from each of the probe's rows to the next; more where rows are absent."""
+    rows = probe.stride * np.arange(len(probe.rows))
+    times = rows if panel.clock is None else panel.clock.times[rows]
+    return np.maximum(np.diff(times), 1.0)
+
+
+def _drifts(rows: Array, spans: Array) -> Mask:
+    """Which columns have increments whose mean is evidently not zero.
+
+    A walk's increment has a mean and a variance in proportion to its span. Unweighted, the one
+    across a gap would pass for noise and hide any drift.
+    """
     steps = rows[1:] - rows[:-1]
     count, width = steps.shape
     limit = _threshold(count - 1, width) ** 2
-    drift = (rows[-1] - rows[0]) / count
-    square = np.einsum("ij,ij->j", steps, steps) / count
+    drift = (rows[-1] - rows[0]) / np.sqrt(count * spans.sum())
+    square = (1 / spans) @ steps**2 / count
     # The squared t statistic exceeds the limit, without dividing by a variance that may be zero.
     return np.asarray(drift**2 * (count - 1 + limit) > limit * square)
 
@@ -121,7 +132,8 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
     count, width = len(rows) - 1, rows.shape[1]
     if det_order > 0 or count < 8:
         return
-    evident = _drifts(rows)
+    spans = _spans(panel, probe)
+    evident = _drifts(rows, spans)
     what, remedy = "drift", "det_order=1"
     if det_order < 0 and not evident.any():
         mean, variance = rows.mean(axis=0), rows.var(axis=0)
@@ -137,7 +149,7 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
     if evident.any():
         columns = np.flatnonzero(evident) if probe.columns is None else probe.columns[evident]
         where = f"Column {panel.labels.column_names(columns, 3)}"
-    elif _drifts(rows.mean(axis=1, keepdims=True))[0]:  # noise can hide it in each point of a curve
+    elif _drifts(rows.mean(axis=1, keepdims=True), spans)[0]:  # noise can hide it in each column
         where, what, remedy = "The average of the columns", "drift", "det_order=1"
     else:
         return
