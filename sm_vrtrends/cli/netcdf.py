@@ -138,7 +138,8 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
     if args.start or args.end:
         data = data.isel({time: between(data.indexes.get(time), args.start, args.end)})
     mode = choice(args.duplicates or "raise", "duplicates", DUPLICATES)
-    described = {"long_name": data.attrs.get("long_name", data.name)}
+    name = data.attrs.get("long_name")
+    described = {"long_name": name if isinstance(name, str) and name else data.name}
     described["units"] = data.attrs.get("units")
     data = _in_order(mask_values(data, notes), time, mode, notes)
     if data.ndim == 2 and data.shape[1] <= _MOST_SERIES:

@@ -31,6 +31,7 @@ def pyplot():
         (np.float32([0.1, 0.2, 0.3, 0.4]), "0.1, 0.2, 0.3, 0.4"),
         ([0.3, 0.1 + 0.2, 2 / 3, 1234567.0], "0.3, 0.30000000000000004, 0.666667, 1234567.0"),
         ([1.0000001, 1.0000002, "a", 1 / 3], "1.0000001, 1.0000002, a, 0.333333"),
+        ([4512345.6789, 1000000.5, 1.0, 2.0], "4512345.6789, 1000000.5, 1.0, 2.0"),
         (pd.MultiIndex.from_product([["a"], THIRDS]), "('a', 0.333333), ('a', 0.666667)"),
     ],
 )
@@ -73,4 +74,4 @@ def test_a_forecast_without_drift_says_so(det_order):
     forecast = vrt.CommonTrends(falling, det_order).fit().get_forecast(40)
     last_step = np.diff(forecast.predicted_mean.values[-2:], axis=0).mean()
     is_flat = abs(last_step) < 0.05
-    assert is_flat == (det_order == 0) == ("No drift is forecast" in forecast.summary().as_text())
+    assert is_flat == (det_order == 0) == ("No lasting drift" in forecast.summary().as_text())

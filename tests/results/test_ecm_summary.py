@@ -68,6 +68,18 @@ def test_conclusions_and_storage(danish, options, sentence, tmp_path):
 
 def test_the_usual_normalisation_raises_no_alarm(danish):
     assert "NOT IDENTIFIED" not in words(danish.ecm(2, n_boot=None))
+    assert "NOT IDENTIFIED" not in words(danish.ecm(2, alpha="ide = 0", n_boot=None))
+
+
+@pytest.mark.parametrize("unit", [1, 1e-14])
+def test_impacts_that_must_be_zero_show_no_rounding(unit):
+    # With one trend and ide weakly exogenous, only ide's shocks last.
+    ecm = vrt.johansen(MONEY * [unit, 1, 1, 1]).ecm(3, alpha="ide = 0", n_boot=None)
+    table = words(ecm).partition("each column's")[2].partition("Shares")[0].split()
+    first = table.index("lrm", table.index("ide"))
+    rows = np.reshape(table[first : first + 20], (4, 5))[:, 1:].astype(float)
+    assert not rows[:, :3].any()
+    assert rows[:, 3] == pytest.approx(np.asarray(ecm.long_run_impact)[:, 3], rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("rank", [0, 4])

@@ -18,7 +18,7 @@ def _rounded(label: Any, index: pd.Index) -> Any:
     label = plain(label)
     if isinstance(label, tuple) and isinstance(index, pd.MultiIndex):
         return tuple(map(_rounded, label, index.levels))
-    if not isinstance(label, float):
+    if not isinstance(label, float) or abs(label) >= 1e5:  # it would pass for a whole number
         return label
     text = f"{label:g}"  # the command line also knows a column by this spelling
     if len(text) >= len(str(label)) or float(text) == label:

@@ -28,6 +28,13 @@ _SIGNIF = 0.05
 _WIDEST = 8  # series whose impact matrix the summary prints
 
 
+def _without_rounding(impact: Array, omega: Array) -> Array:
+    """The impacts, with 0 for those that a restriction makes 0 but for rounding, in any units."""
+    sd = np.sqrt(np.diag(omega))
+    size = np.abs(impact) * sd / sd[:, None]
+    return np.where(size > 1e-12 * size.max(), impact, 0.0)
+
+
 class LongRun:
     """The impact matrix, the permanent and transitory parts, and the shares of a single trend."""
 
@@ -170,7 +177,7 @@ class LongRun:
         names = [str(plain(label)) for label in self._data_labels.columns]
         if record.rank < len(names) <= _WIDEST:
             with suppress(Undefined):
-                matrix = long_run.impact(record)
+                matrix = _without_rounding(long_run.impact(record), record.omega)
                 rows = [[n, *map(wording.number, x)] for n, x in zip(names, matrix, strict=True)]
                 title = "Long-run impact on each series of a unit shock to each column's"
                 blocks.append(Block(title, ["", *names], rows, 1))

@@ -134,7 +134,8 @@ def blocks(
         ("Rank:", f"{record.rank} ({found})"),
         ("Log-likelihood:", f"{record.llf:.3f}"),
     ]
-    if restrictions and not record.identified:  # without any, the normalisation is the usual one
+    # Unless a restriction singles out a vector, the normalisation is the usual one.
+    if not record.identified and any(item.vectors for item in restrictions):
         facts.append(("Beta:", "NOT IDENTIFIED; the estimates are one choice among many"))
     if not record.converged:
         facts.append(("Fit:", "NOT CONVERGED; the estimates and the test may be wrong"))

@@ -79,7 +79,9 @@ def notes(forecast: Forecast) -> list[str]:
     found = [*forecast.notes, *sample.notes]
     could_drift = sample.terms.det_order > 0 or sample.terms.n_exog  # a regressor may be a trend
     if count.n_trends and not (could_drift or count.differenced):
-        found.append("No drift is forecast. For data that rise or fall steadily, use det_order=1.")
+        found.append(
+            "No lasting drift is forecast. For data that rise or fall steadily, use det_order=1."
+        )
     if not is_simulated(forecast):
         found.append(
             "The data are too large for simultaneous bands to be simulated, so those use Sidak's "
