@@ -17,6 +17,7 @@ from numpy.testing import assert_allclose
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
 from sm_vrtrends.inference.common.analysis import Analysis
+from sm_vrtrends.inference.count.record import Count
 
 SEEDS = range(14)
 NOBS, NEQS, NOISE = 160, 6, 0.1
@@ -37,6 +38,8 @@ def _quick_and_quiet(monkeypatch):
         return own._replace(det_order=min(own.det_order, 1), design=None)
 
     monkeypatch.setattr(Analysis, "law", tabulated)
+    # Nor on the power study, which only words the warning about a count at its cap.
+    monkeypatch.setattr(Count, "too_short", False)
     with collected():  # holes and shuffled rows are announced, as other tests check
         yield
 

@@ -1,6 +1,7 @@
 """Restrictions as users write them, through ``johansen(...).ecm``."""
 
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -107,7 +108,9 @@ def danish(*names):
 
 def understood(res=None, rank=2, **options):
     ecm = (res or danish()).ecm(rank, n_boot=None, **options)
-    return ecm.dataset.attrs.get("restrictions")
+    # The dataset would also test each series, in models that owe nothing to the restrictions.
+    with patch.object(type(ecm), "_series_tests", None):
+        return ecm.dataset.attrs.get("restrictions")
 
 
 SECOND = pd.DataFrame({2: [-1.0, np.nan, 1.0]}, ["lry", "const", "lrm"])

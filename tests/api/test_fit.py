@@ -31,6 +31,7 @@ def test_every_method_finds_strong_trends(method, neqs):
     assert_array_equal(result.test_stats > result.crit_vals, result.pvalues < 0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inverse", "orders", "low", "high"),
     [

@@ -117,6 +117,7 @@ def test_size_under_the_cases_own_model(case):
     assert_allclose(limit_size(samples, 1, case), 0.0525, atol=0.0175)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_holds_the_size_where_the_table_does_not():
     samples = draw("ci", (600, 100, 4), 0, np.random.default_rng(0))
     assert limit_size(samples, 0, "ci", 2)[0] > 0.08

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
+from sm_vrtrends.distributions import far_tail
 from sm_vrtrends.distributions.far_tail import tail_curve
 from sm_vrtrends.exceptions import MissingDataWarning, collected
 from sm_vrtrends.inference.screen import holdout_spreads
@@ -65,7 +66,11 @@ def test_unrelated_walks_hold_at_the_nominal_rate():
 
 
 @pytest.mark.parametrize("holdout", [None, 0.3])
-def test_z_scores_follow_the_calendar_and_exog(holdout):
+def test_z_scores_follow_the_calendar_and_exog(holdout, monkeypatch):
+    def shipped(design, d_left, size):  # z-scores depend on no law
+        return tail_curve(np.full((NOBS, 1), NOBS**-0.5), 0, d_left, size)
+
+    monkeypatch.setattr(far_tail, "_simulated", shipped)
     months = np.delete(np.arange(65), [20, 43, 44, 45, 60])  # one gap is at the split
     y = prices()[:60].set_axis(pd.period_range("1980-01", periods=65, freq="M")[months])
     wave, rows = np.sin(months / 9), 42 if holdout else 60

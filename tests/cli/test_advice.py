@@ -259,7 +259,7 @@ def test_advice_gives_the_right_result(name, tmp_path, monkeypatch, capsys):
         content.to_netcdf("data", engine="scipy")
 
     def run(words):
-        status = main(words)
+        status = main([*words, "--no-second-opinion"])
         out, err = capsys.readouterr()
         assert bool(status) != bool(out)
         return status and err

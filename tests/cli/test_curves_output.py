@@ -51,7 +51,9 @@ def test_the_whole_forecast_is_where_the_text_says(run):
     ("flags", "label"),
     [("", "price"), ("--log", "log of price"), ("--log --diff", "change in log of price")],
 )
-def test_a_long_table_lends_its_names_to_the_plot(run, figures, flags, label):
+def test_a_long_table_lends_its_names_to_the_plot(run, figures, flags, label, monkeypatch):
+    # The labels are read from the figure, so the file need not be rendered.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, dpi: path.touch())
     long = WIDE.rename_axis(columns="age").stack().rename("price").reset_index("age")
     run(long, f"--pivot age --values price --to-grid --forecast 2 --plot p.svg {flags}")
     first, _, fan, *_ = figures[0].axes

@@ -4,6 +4,7 @@ import pytest
 from benchmarks import relations as studies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("root", "least"), [(0.0, 0.92), (0.5, 0.92), (0.8, 0.89)])
 def test_coefficients(root, least):
     assert least <= studies.rates(studies.coefficients, 250, root=root)["slope"] < 0.99

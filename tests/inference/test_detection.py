@@ -32,6 +32,7 @@ def stated(nobs, neqs, n_trends, det_order=0, **options):
     return next(res for res in fits if res.n_trends == n_trends).detectable_half_life
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "options"),
     [
@@ -69,6 +70,7 @@ def test_zero_where_even_white_noise_is_missed():
     assert res.detectable_half_life == 0
 
 
+@pytest.mark.slow
 def test_a_crowd_of_noise_hides_relations_from_a_smoothing_extractor():
     noise = np.random.default_rng(1).standard_normal((150, 100))
     model = vrt.CommonTrends(np.hstack([30 * system(150, 1, 1), noise]))

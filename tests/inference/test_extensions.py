@@ -16,6 +16,7 @@ from sm_vrtrends.simulation import persistent_errors
 from sm_vrtrends.simulation.experiments import legendre_ar1
 
 
+@pytest.mark.slow
 def test_bootstrap_mends_the_size_of_vr10():
     pvalues = []
     for seed in range(500):
@@ -68,6 +69,7 @@ def test_auto_level(nobs, level):
     assert_allclose(model.fit(signif="auto").crit_vals, model.fit(signif=level).crit_vals)
 
 
+@pytest.mark.slow
 def test_fractional_order_finds_more_in_persistent_errors():
     right = []
     for seed in range(400):
@@ -92,6 +94,7 @@ def rejection_rate(test, null, make, **options):
     return np.mean(rejected)
 
 
+@pytest.mark.slow
 def test_fractional_size():
     rate = rejection_rate(
         vrt.coint_vr, 3, lambda rng: rng.standard_normal((250, 3)).cumsum(0), orders=(1.3, 1)
@@ -103,6 +106,7 @@ TIME = np.arange(300) - 120
 BREAK = np.c_[TIME >= 0, np.maximum(TIME, 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "orders"),
     [(vrt.coint_vr, (2, 1)), (vrt.coint_vr, (2, 0)), (vrt.coint_inverse_vr, (2, 1))],
@@ -151,6 +155,7 @@ def test_a_deterministic_process():
     assert_allclose(own.cvt, usual.cvt, rtol=0.03)
 
 
+@pytest.mark.usefixtures("shipped_laws")
 def test_transform_takes_exog_beyond_the_sample():
     y = monthly(300, 2, 1)
     result = vrt.CommonTrends(y[:250], 0, exog=BREAK[:250]).fit(signif=0.001)

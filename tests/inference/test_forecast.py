@@ -153,6 +153,7 @@ def regressors():
     )
 
 
+@pytest.mark.usefixtures("shipped_laws")
 def test_exog_is_matched_by_date_and_name(regressors):
     res = fit(draw(), exog=regressors)
     expected = res.forecast(6, regressors.to_numpy()[80:86])
@@ -172,6 +173,7 @@ def test_exog_is_matched_by_date_and_name(regressors):
         fit(draw()).forecast(6, regressors)
 
 
+@pytest.mark.usefixtures("shipped_laws")
 def test_all_terms_together_are_continued_across_gaps(regressors):
     rows = np.delete(np.arange(80), [9, 50, 77])
     terms = np.column_stack([np.arange(200), np.eye(12)[MONTHS.month - 1], regressors])
@@ -186,6 +188,7 @@ def test_all_terms_together_are_continued_across_gaps(regressors):
     np.testing.assert_allclose(moved.se_mean, plain.se_mean)
 
 
+@pytest.mark.usefixtures("shipped_laws")
 def test_differences_take_the_exog_of_the_levels(regressors):
     effect = regressors.to_numpy() @ [[30.0, 5.0], [-20.0, 8.0]]
     plain, moved = (

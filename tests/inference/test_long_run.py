@@ -166,6 +166,7 @@ def test_shares_follow_their_series_and_intervals_hold_them():
         assert other.drop(columns=NAMES).isna().all(axis=None)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
 @pytest.mark.parametrize("alpha", [[[0.0], [0.2]], [[0.0, 0.0], [0.2, -0.1], [0.1, 0.3]]])
 def test_intervals_cover_the_shares_of_a_sole_leader(alpha):

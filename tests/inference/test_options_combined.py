@@ -25,6 +25,7 @@ def test_units_do_not_reach_the_bandwidth_where_nothing_is_extracted(neqs, slack
         assert_allclose(second.lr1, first.lr1, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_bootstrap_holds_its_size_beside_large_noise():
     rejected = []
     for seed in range(400):
@@ -35,6 +36,7 @@ def test_bootstrap_holds_its_size_beside_large_noise():
     assert 0.025 < np.mean(rejected) < 0.08
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subspace", [[1, -1, 0], np.eye(3)])
 @pytest.mark.parametrize(("nobs", "seasons"), [(156, 52), (120, 12)])
 def test_stationary_test_holds_its_size_with_many_seasons(nobs, seasons, subspace):

@@ -88,6 +88,7 @@ def test_signs_alternate_in_blocks_and_turn_in_three_steps():
     assert set(abs(np.diff(weights) * 3).round(9)) == {0, 2}
 
 
+@pytest.mark.slow
 def test_reversal_seldom_gives_a_discovery():
     results = [vrt.screen(reversing(120, 12, seed)) for seed in range(40)]
     found = np.array([[res.n_discoveries_gaussian, res.n_discoveries] for res in results])

@@ -49,6 +49,7 @@ def test_statistics_follow_from_params_and_bse():
     close(rel.to_frame().loc[("c", "d"), ["params", "bse"]], [params[1, 1], bse[1, 1]])
 
 
+@pytest.mark.usefixtures("shipped_laws")
 def test_the_equation_gives_the_spread_across_holes():
     y, step = monthly(), (np.arange(240) > 100) * 1.0
     y += np.outer(np.arange(240), [1, 0.5, 0, -1]) + np.outer(step, [5, 0, 0, 1]) + 100

@@ -30,6 +30,7 @@ def test_against_the_theorem(null, shape):
         assert result.reject == (result.statistic > result.crit_vals[1]) == (result.pvalue < 0.05)
 
 
+@pytest.mark.slow
 def test_size_and_power():
     unit = np.eye(6)
     half = (unit[0] + unit[5]) / 2  # the paper's example: half in each subspace
