@@ -3,6 +3,7 @@
 import ast
 import re
 from argparse import ArgumentParser
+from functools import cache
 
 from .flags import analysis_parser, replicate_parser
 
@@ -68,10 +69,18 @@ def _with_value(name: str, flag: str, literal: str) -> str:
     return " ".join([flag, *words])
 
 
+def _flags(*parsers: ArgumentParser) -> set[str]:
+    return set(re.findall(r"--[\w-]+", " ".join(parser.format_help() for parser in parsers)))
+
+
+@cache
+def _usual_flags() -> set[str]:
+    return _flags(analysis_parser(), replicate_parser())
+
+
 def as_flags(message: str, *parsers: ArgumentParser) -> str:
     """A library's message with the options of these commands, or the usual ones, as flags."""
-    parsers = parsers or (analysis_parser(), replicate_parser())
-    flags = set(re.findall(r"--[\w-]+", " ".join(parser.format_help() for parser in parsers)))
+    flags = _flags(*parsers) if parsers else _usual_flags()
 
     def reword(match: re.Match[str]) -> str:
         name, literal = match["name"] or "", match["value"]

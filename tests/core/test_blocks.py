@@ -211,6 +211,7 @@ def cluster():
         yield client
 
 
+@pytest.mark.slow
 class TestCluster:
     @pytest.mark.parametrize("nobs", [60, 400])
     @pytest.mark.parametrize("chunks", [{"time": 20}, {"lat": 3}, {"lat": 5, "lon": 5}])

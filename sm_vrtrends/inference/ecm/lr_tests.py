@@ -85,8 +85,8 @@ def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:
         notes.append(
             doubt(
                 f"With {nobs:,} usable rows the chi-square test rejects a true null too often: at "
-                "the 5% level, in 11% to 44% of simulated samples of 100 observations, and 6% to "
-                "12% of 400. Pass n_boot=499 for a bootstrap."
+                "the 5% level, in 10% to 44% of simulated samples of 100 observations. "
+                "Pass n_boot=499 for a bootstrap."
             )
         )
     return LrTest(statistic, df, pvalue, asymptotic, tuple(notes))

@@ -109,7 +109,7 @@ def subspace_test(
             doubt(
                 f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
                 "p-value holds; if the null stands, either it or the fit's tests lack power. "
-                "Check the count with method='combined'."
+                "Check the count with method='combined', if it came from another."
             ),
         )
     if estimated and null == "in-nonstationary":

@@ -170,7 +170,7 @@ class RelationsResults(Results):
             The draws of a bootstrap under the null; no p-value is below ``1 / (n_boot + 1)``.
             None takes the chi-square law, which rejects too often in a short sample, and then
             warns. "auto" takes 499 draws in a short sample, unless the regression is very
-            large, and is None otherwise. The manual's page on relations has the rule.
+            large, and is None otherwise. The rule is in ``docs/reference/method/relations.md``.
         rng : int or numpy.random.Generator, default 0
             The bootstrap's seed.
 

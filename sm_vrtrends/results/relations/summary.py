@@ -182,7 +182,8 @@ def _on_spreads(relations: Relations, alpha: float) -> list[str]:
             doubt(
                 f"The half-life has no upper bound for {labels.column_names(slow)}: a unit root "
                 "in the spread cannot be ruled out. Standard errors are too small where "
-                "reversion is so slow. Check the rank with method='combined'."
+                "reversion is so slow. Check the rank with method='combined', if it came from "
+                "another."
             )
         )
     adjacent = adjacent_rows(relations.sample)
