@@ -10,6 +10,8 @@ import pandas as pd
 from ..._checks import plural
 from ..._typing import Array
 from ...core import blocks
+from ...data.intake.labels import Labels, is_positions, unused
+from ...data.intake.matching import all_column_values, locate
 from ...data.intake.names import NUMBER, equation_names
 from ..common.equations import UnreadableError, entry_names, names_in, read_equations
 from .record import Relations
@@ -68,23 +70,51 @@ def _in_order(matrix: Any, columns: pd.Index) -> Any:
         for axis, index in enumerate(matrix.axes):
             if lists_series(index):
                 matrix = matrix.take(index.get_indexer(columns), axis=axis)
-    elif "series" in getattr(matrix, "indexes", ()) and lists_series(matrix.indexes["series"]):
-        matrix = matrix.isel(series=matrix.indexes["series"].get_indexer(columns))
+    else:
+        for dim, index in getattr(matrix, "indexes", {}).items():
+            if dim in matrix.dims and lists_series(index):
+                matrix = matrix.isel({dim: index.get_indexer(columns)})
     return matrix
+
+
+def _like_params(array: Any, labels: Labels, rank: int) -> Array:
+    """Restriction x series x vector, from a DataArray that has dimensions of ``params``."""
+    vector = unused("vector", (labels.time_dim, *labels.dims, *labels.coords))
+    if vector in array.indexes and not is_positions(array.indexes[vector]):
+        numbers = pd.RangeIndex(1, rank + 1)
+        order = locate(array.indexes[vector], numbers, f"r_matrix, along {vector!r},").argsort()
+        array = array.isel({vector: order})
+    if vector in array.dims:
+        array = array.transpose(..., vector)
+    if (rank > 1 or vector in array.dims) and (
+        array.dims[-1] in labels.dims or array.shape[-1] != rank
+    ):
+        raise ValueError(f"r_matrix needs the dimension {vector!r} of params, of length {rank}.")
+    for dim in set(labels.dims) & set(array.indexes):
+        if is_positions(own := array.indexes[dim]) and not own.isin(labels.index(dim)).all():
+            array = array.drop_vars(dim)  # default labels
+    if not labels.is_field:  # params lacks the columns that were set aside
+        (dim,) = labels.dims
+        labels = Labels((len(labels.columns),), labels.dims, {dim: labels.columns})
+    weights = all_column_values(array, labels, "r_matrix", fill=0.0)
+    return weights.reshape(len(weights), -1, rank).swapaxes(0, 1)
 
 
 def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
     labels, rank = relations.sample.labels, len(relations.named)
     height = labels.n_given if labels.is_field else relations.sample.neqs
+    matrix, values = given if isinstance(given, tuple) and len(given) == 2 else (given, 0.0)
+    columns = labels.given_columns if labels.is_field else labels.columns
+    if set(getattr(matrix, "dims", ())) & set(labels.dims):
+        matrix = _like_params(matrix, labels, rank)
     try:
-        matrix, values = given if isinstance(given, tuple) else (given, 0.0)
-        matrix = np.asarray(_in_order(matrix, labels.columns), dtype=float)
+        matrix = np.asarray(_in_order(matrix, columns), dtype=float)
         # Any other shape of the right size would be read with its entries misplaced.
         flat = matrix.ndim in (1, 2) and matrix.shape[-1] == height * rank
         shaped = matrix.shape == (height, rank) or (
             matrix.ndim > 2 and rank in (1, matrix.shape[-1])
         )
-        if not (flat or shaped):
+        if not (flat or shaped) or (isinstance(given, tuple) and len(given) != 2):
             raise ValueError
         matrix = matrix.reshape(-1, height, rank)
         values = np.broadcast_to(np.ravel(values).astype(float), len(matrix))

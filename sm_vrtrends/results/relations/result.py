@@ -165,7 +165,8 @@ class RelationsResults(Results):
             relation normalised on ``cons``. With one relation, ``gdp`` will do. Series go by the
             names that the summary gives them, or as ``y[label]``; a text that can be read in two
             ways warns or is an error. Or ``(R, q)`` for
-            ``R @ params.values.ravel() = q``; ``R`` alone tests against zero.
+            ``R @ params.values.ravel() = q``; ``R`` alone tests against zero. A DataArray with
+            the dimensions of ``params`` is matched by label, and a series left out has weight 0.
         n_boot : int, "auto" or None, default "auto"
             The draws of a bootstrap under the null; no p-value is below ``1 / (n_boot + 1)``.
             None takes the chi-square law, which rejects too often in a short sample, and then
