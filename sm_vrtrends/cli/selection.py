@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import io
-from .._checks import plural
+from .._checks import listing, plural
 from ..data.geometry.nelson_siegel import nelson_siegel
 from ..data.intake.grid import expand_dots
 from ..data.intake.labels import format_date, plain
@@ -204,6 +204,19 @@ def _logs(data: Any, args: Namespace, notes: list[str]) -> Any:
     return data
 
 
+def _check_one_unit(data: pd.DataFrame, args: Namespace) -> None:
+    """Refuse to interpolate between columns in logs and others."""
+    if args.log or not args.log_columns:
+        return
+    others = data.columns.drop(columns(data, args.log_columns, "--log-columns"))
+    if len(others):
+        raise UsageError(
+            f"--log-columns leaves out {listing([repr(plain(name)) for name in others])}, so "
+            "putting the curves on one grid would interpolate between logs and levels. Use --log "
+            "for the whole curve, or leave out --log-columns."
+        )
+
+
 def _quantity(data: Any, args: Namespace) -> dict[str, Any]:
     """The attributes by which plots name the values, as they are after --log and --diff."""
     name, units = data.attrs.get("long_name", args.values), data.attrs.get("units")
@@ -238,6 +251,7 @@ def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
     if args.log or args.log_columns:
         data = _logs(data, args, notes)
     if wants_grid(data, args):
+        _check_one_unit(data, args)
         data = on_one_grid(data, args, notes)
         exog = None if exog is None else exog.reindex(data.index)
     elif args.columns:

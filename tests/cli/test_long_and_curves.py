@@ -92,6 +92,14 @@ def test_wrong_flags(run, flags, status, message):
     assert message in run(WALKS, flags, status)[1]
 
 
+def test_logs_and_levels_are_not_interpolated_together(run, loaded):
+    curves = pd.DataFrame(lines([1, 2, 4]), MONTHS, ["1Y", "2Y", "4Y"])
+    error = run(curves, "f.csv --log-columns 1Y 2Y --to-grid 1,3", 2)[1]
+    assert "leaves out '4Y'" in error
+    every = loaded(curves, "--log-columns 1Y 2Y 4Y --to-grid 1,4")
+    assert_allclose(every, np.log(lines([1, 4])))
+
+
 def test_the_grid_is_the_one_given_and_differences_come_after_it(loaded):
     data = loaded(rolling(), "--pivot years --to-grid 1,3,...,7 --diff")
     assert list(data) == [1, 3, 5, 7]
