@@ -124,3 +124,51 @@ def test_dates_beyond_the_index():
     data = pd.DataFrame(walks(COUNT), INDEXES["YS"].as_unit("ns"))
     with pytest.raises(ValueError, match="pass the last date"):
         vrt.CommonTrends(data).fit().forecast(500)
+
+
+def without_leap_days(freq):
+    index = pd.date_range("2003-06-01", "2016-03-05", freq=freq)
+    return index[(index.month != 2) | (index.day != 29)]
+
+
+@pytest.mark.parametrize("last", ["2008-03-01", "2012-02-20", "2012-02-28"])
+@pytest.mark.parametrize("freq", ["D", "12h", "periods"])
+def test_years_of_365_days_go_on(freq, last):
+    index = without_leap_days("D").to_period("D") if freq == "periods" else without_leap_days(freq)
+    data = pd.DataFrame(walks(len(index)), index)[:last]
+    found = future(data, len(index) - len(data))
+    assert list(found.time) == list(index[len(data) :])
+    assert not found.notes
+
+
+@pytest.mark.parametrize("seasons", [365, 7])
+def test_seasons_stay_with_the_dates_without_leap_days(seasons):
+    def effect(days):
+        return (days.day if seasons == 365 else days.day_of_week).to_numpy()[:, None]
+
+    index = without_leap_days("D")
+    data = pd.DataFrame(effect(index) + walks(len(index)) / 1000, index)
+    result = vrt.CommonTrends(data[:"2012-02-25"], seasons=seasons).fit()
+    forecast = result.get_forecast(8)
+    days = forecast.predicted_mean.indexes["time"]
+    assert abs(forecast.predicted_mean.values - effect(days)).max() < 0.2
+    assert (pd.Timestamp("2012-02-29") in days) == (seasons == 7)
+    assert any("29 February" in note for note in forecast.notes) == (seasons == 7)
+    full = data.asfreq("D").bfill()["2012-02-26":"2012-03-05"]
+    trends = result.transform(full).drop_sel(time="2012-02-29")
+    xr.testing.assert_allclose(trends, result.transform(data["2012-02-26":"2012-03-05"]))
+
+
+@pytest.mark.parametrize("freq", ["MS", "D", "B"])
+def test_steps_in_months_that_the_data_lack_are_pointed_out(freq):
+    index = pd.date_range("1990", "2009-12-31", freq=freq)
+    index = index[index.month.isin([6, 7, 8])]
+    data = pd.DataFrame(walks(len(index)), index)
+    assert "September" in future(data, 2).notes[0]
+    assert "2 of the 2 forecasts" in future(data, 2).notes[0]
+    assert not any("no row" in note for note in future(data[:-2], 2).notes)
+
+
+def test_months_that_a_short_sample_never_reached_get_no_note():
+    index = pd.date_range("2020-11-01", "2021-03-31").delete([9, 50, 70])
+    assert not future(pd.DataFrame(walks(len(index)), index)).notes

@@ -115,6 +115,12 @@ def _months(time: pd.Index) -> Array:
     return _stamps(time, True).astype("datetime64[M]").astype(float)
 
 
+def leap_days(time: pd.Index) -> Array:
+    """How many 29 Februaries ended before each timestamp, since the year 0."""
+    years = 1970 + (_months(time) - 2) // 12
+    return years // 4 - years // 100 + years // 400
+
+
 def _day_and_second(time: pd.Index) -> tuple[Any, Any]:
     stamps = _stamps(time, True)
     days = stamps.astype("datetime64[D]")
@@ -135,6 +141,7 @@ class Calendar:
     weekdays: tuple[bool, ...] = ()  # which are open, from Monday
     seconds: tuple[float, ...] = ()  # the times of day, if a session has several
     pace: float = 1.0  # the share of open weekdays that are no holidays
+    no_leap: bool = False  # whether every year has 365 days, though the dates' own type has more
 
     @property
     def cycle(self) -> int:
@@ -149,7 +156,8 @@ class Calendar:
                 raise ValueError("The numbers do not all spell dates, as the sample's do.")
             origin, time = both[: len(origin)], both[len(origin) :]
         if self.unit == "days":
-            return elapsed_days(time, origin) / self.step
+            skipped = leap_days(time) - leap_days(origin[:1]) if self.no_leap else 0
+            return (elapsed_days(time, origin) - skipped) / self.step
         return (self._reading(time) - self._reading(origin[:1])) / self.step
 
     def _reading(self, time: pd.Index) -> Array:
@@ -231,6 +239,16 @@ def read_calendar(time: pd.Index) -> Calendar:
     elif usual <= 4 and not is_cftime(time) and not _never_closes(days, usual):
         return _sessions(time, usual < 0.9) or Calendar()
     return found or _regular("days", days) or Calendar()
+
+
+def lacks_leap_days(time: pd.Index, calendar: Calendar) -> bool:
+    """Whether daily or finer stamps never fall on 29 February, and twice skip just that day."""
+    if not isinstance(time, pd.DatetimeIndex) or time.tz is not None or calendar.unit != "days":
+        return False
+    if calendar.step > 1 or ((time.month == 2) & (time.day == 29)).any():
+        return False
+    across = np.diff(elapsed_days(time))[np.diff(leap_days(time)) > 0]
+    return bool(np.isclose(across, 1 + calendar.step).sum() >= 2)
 
 
 def long_breaks(time: pd.Index) -> Mask:

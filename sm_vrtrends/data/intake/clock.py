@@ -8,7 +8,7 @@ import pandas as pd
 from ..._checks import plural
 from ..._pickles import stored
 from ..._typing import Array, Indices, Mask
-from .calendar import Calendar, decoded, long_breaks, read_calendar
+from .calendar import Calendar, decoded, lacks_leap_days, leap_days, long_breaks, read_calendar
 from .labels import format_date
 
 _OFF_BEAT = 0.3  # of a period: a date further than this from any period is in none
@@ -66,7 +66,10 @@ class Clock:
                 return self.at_times(self.times[anchors] + steps)
             steps = np.rint(beyond)
             times = self.times[anchors] + steps
-            odd = (abs(beyond - steps) > _OFF_BEAT) | np.append(False, np.diff(times) == 0)
+            shared = np.diff(times) == 0
+            if calendar.no_leap:  # a 29 February counts as 1 March
+                shared &= np.diff(leap_days(decoded(new))) == 0
+            odd = (abs(beyond - steps) > _OFF_BEAT) | np.append(False, shared)
             if odd.any():
                 raise ValueError(
                     f"The date {format_date(new[int(odd.argmax())])} falls between two of the "
@@ -92,6 +95,9 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
         calendar = open_days  # the weekends may be there as blank rows
     if calendar.unit == "rows":
         return Clock.of_rows(np.arange(len(time))), long_breaks(time)
+    # Seasons of a week still need the day that is left out.
+    if round(seasons * calendar.step, 6) in (0, 1, 365) and lacks_leap_days(time, calendar):
+        calendar = replace(calendar, no_leap=True)
     counts = calendar.count(time, time)
     if calendar.unit != "sessions":
         steps = np.rint(np.diff(counts)).astype(np.intp).clip(1)

@@ -1,5 +1,6 @@
 """The labels of the periods after a sample, on its own calendar."""
 
+from calendar import month_name
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -7,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._notes import detail
-from ..._typing import Indices
-from .calendar import Calendar, decoded, is_cftime, is_dates
+from ..._checks import listing
+from ..._notes import detail, doubt
+from ..._typing import Indices, Mask
+from .calendar import Calendar, decoded, is_cftime, is_dates, leap_days
 from .clock import Clock
 from .labels import Labels
 
@@ -118,6 +120,16 @@ def _is_fixed(wall: pd.DatetimeIndex, times: Indices) -> bool:
     return bool((lengths == lengths[0]).all() and wall.day.nunique() > 1)
 
 
+def _past_leap_days(later: pd.DatetimeIndex, last: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Move each date on by a day for every 29 February that it reaches after ``last``."""
+    day, moved = pd.Timedelta(days=1), later
+    while True:
+        days = (leap_days(moved + day) - leap_days(last)).astype(int)
+        if (further := later + days.astype("timedelta64[D]")).equals(moved):
+            return moved
+        moved = further
+
+
 def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.DatetimeIndex:
     calendar, wall = clock.calendar, time.tz_localize(None)
     if time.freq is not None and time.freq.n > 0 and (np.diff(clock.times) == 1).all():
@@ -133,6 +145,8 @@ def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.Date
             universal, share = _evenly(time.tz_convert(None), clock.times, ahead)
             if share > exact or (share == exact and calendar.step < 0.9):
                 return universal.tz_localize("UTC").tz_convert(time.tz)
+        if calendar.no_leap:
+            return _past_leap_days(later, wall[-1:])
         if exact < 1 and calendar.step > 1:
             ruled = _within_months(wall, ahead), _by_weekdays(wall, clock.times, ahead), later
             later = next(dates for dates in ruled if dates is not None)
@@ -159,7 +173,7 @@ def _dates(time: pd.Index, clock: Clock, ahead: Indices) -> pd.Index:
     if not isinstance(time, pd.PeriodIndex):
         return _timestamps(time, clock, ahead).as_unit(time.unit)
     uneven = np.ptp(np.diff(time.asi8) / np.diff(clock.times)) > 0  # days that stand for months
-    if uneven or clock.calendar.unit == "sessions":
+    if uneven or clock.calendar.unit == "sessions" or clock.calendar.no_leap:
         stamps = pd.DatetimeIndex(time.to_timestamp(), freq=None)
         return _timestamps(stamps, clock, ahead).to_period(time.freq)
     ordinals = _numbers(pd.Index(time.asi8), clock.times, ahead).to_numpy()
@@ -184,6 +198,31 @@ def _undated(labels: Labels, clock: Clock, ahead: Indices) -> Future:
     return Future(rows, False, (note,))
 
 
+def _in_closed_months(time: pd.Index, later: pd.Index, clock: Clock) -> Mask:
+    """Which dates are in months that the sample skips year after year, such as all but summer."""
+    yearly = (np.diff(clock.times) > 1).sum() >= max(time[-1].year - time[0].year - 1, 2)
+    if not yearly or time[-1].year - time[0].year < 2:
+        return np.zeros(len(later), dtype=bool)
+    return ~np.isin(later.month, time.month)
+
+
+def _never_seen(time: pd.Index, later: pd.Index, clock: Clock) -> tuple[str, ...]:
+    """A note on steps in a part of the year that the sample passed over."""
+    unseen, calendar = _in_closed_months(time, later, clock), clock.calendar
+    names = [month_name[month] for month in pd.unique(np.asarray(later.month)[unseen])]
+    if not (names or is_cftime(time)) and calendar.unit == "days" and calendar.step <= 1:
+        own, new = (np.asarray((x.month == 2) & (x.day == 29)) for x in (time, later))
+        unseen, names = new & (np.ptp(leap_days(time)) > 0 and not own.any()), ["29 February"]
+    if not unseen.any():
+        return ()
+    note = (
+        f"The sample has no row in this part of the year: {listing(names, 12)}. The steps follow "
+        f"the full calendar, so that part holds {unseen.sum():,} of the {len(later):,} forecasts. "
+        "Disregard those, and ask for more steps to get past them."
+    )
+    return (doubt(note),)
+
+
 def future_labels(labels: Labels, clock: Clock, steps: int) -> Future:
     """The labels of the ``steps`` periods after the last row, which ``clock.ahead`` counts."""
     ahead, time = np.arange(1, steps + 1), labels.time
@@ -199,7 +238,8 @@ def future_labels(labels: Labels, clock: Clock, steps: int) -> Future:
             f"{steps:,} steps pass the last date that the data's index can hold. Ask for fewer "
             "steps, or index the data by periods."
         ) from None
+    notes = _never_seen(time, later, clock)
     if clock.calendar.unit != "sessions" or getattr(time, "freq", None) is not None:
-        return Future(later, True)
+        return Future(later, True, notes)
     note = "Future holidays are unknown: each one puts the later steps a day after their labels."
-    return Future(later, True, (detail(note),))
+    return Future(later, True, (*notes, detail(note)))
