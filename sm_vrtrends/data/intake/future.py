@@ -41,7 +41,7 @@ def _days_of(months: Any, rule: tuple[str, Any, int]) -> Any:
     first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
     if kind == "day":
         return np.minimum(first + number, last)
-    mask = np.arange(7) < 5 if weekday < 0 else np.arange(7) == weekday
+    mask = [day < 5 if weekday < 0 else day == weekday for day in range(7)]
     if kind == "first":
         return np.busday_offset(first, number, "forward", mask)
     return np.busday_offset(last, 0, "backward", mask)
