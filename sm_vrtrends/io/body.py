@@ -131,7 +131,7 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     # The bulk only votes on the columns. Where that does not settle its place, more of it is
     # read as rows.
     bulk = np.array([kind.of(column) for column in grid.bulk] or np.zeros((0, 0)), np.int8)
-    votes = bulk[:, (bulk == Kind.NUMBER).any(axis=0)]
+    votes = bulk.compress((bulk == Kind.NUMBER.value).any(axis=0), axis=1)
     widths = Counter(len(kinds[i]) for i in reversed(numbered))
     widths[len(bulk)] += votes.shape[1]
     width = widths.most_common(1)[0][0]

@@ -128,19 +128,20 @@ class Classifier:
             return np.full(len(column.cells), Kind.DATE.value, np.int8)
         if column not in self._columns:
             kinds = np.full(len(column.cells), Kind.NUMBER.value, np.int8)
-            odd = np.isnan(column.bare)
-            if odd.any() and self._worded and "," in column.cells[int(odd.argmax())]:
-                odd &= np.isnan(column.comma)
-            for code in self._codes:
-                odd |= column.bare == code
-            if odd.any():
-                codes, cells = column.take(np.flatnonzero(odd)).distinct()
+            if self._codes or not column.all_bare:
+                odd = np.isnan(column.bare)
+                if odd.any() and self._worded and "," in column.cells[int(odd.argmax())]:
+                    odd &= np.isnan(column.comma)
+                odd |= np.isin(column.bare, self._codes)
+                codes, cells = column.take(np.flatnonzero(odd)).distinct
                 kinds[odd] = np.array([self(cell) for cell in cells], np.int8)[codes]
             self._columns[column] = kinds
         return self._columns[column]
 
     def count(self, column: Column) -> list[int]:
         """How many cells are of each kind, with the kind as the position."""
+        if column.all_bare and not self._codes:
+            return [0, 0, 0, len(column.bare), 0, 0]  # all at Kind.NUMBER
         if column not in self._counts:
             self._counts[column] = np.bincount(self.of(column), minlength=len(Kind) + 1).tolist()
         return self._counts[column]

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ from .._typing import Array
 
 Rows: TypeAlias = Sequence[int] | np.ndarray
 
-BARE = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+BARE = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?")
 
 
 class Stored(str):
@@ -52,29 +52,35 @@ class Dates(Typed):
 
 @dataclass(frozen=True, eq=False)
 class Texts(Sequence[str]):
-    """Cells in an Arrow array, which become strings only when they are asked for."""
+    """Cells that stay in an Arrow array until asked for, with null for blank, and a few more."""
 
-    array: Any
+    middle: Any
+    before: Sequence[str] = ()
+    after: Sequence[str] = ()
 
     def __len__(self) -> int:
-        return len(self.array)
+        return len(self.before) + len(self.middle) + len(self.after)
 
     def __getitem__(self, row: Any) -> Any:
         if isinstance(row, np.ndarray):
             return Texts(self.array.take(row))
-        return self.array[row].as_py()
+        return self.before[row] if 0 <= row < len(self.before) else self.array[row].as_py() or ""
 
     def __iter__(self) -> Iterator[str]:
-        # Most loops stop at one of the first cells.
-        for part in (self.array[:4], self.array[4:64], self.array[64:]):
-            yield from part.to_numpy(zero_copy_only=False)
+        yield from self.before
+        for start, stop in pairwise((0, 4, 128, None)):  # most loops stop early
+            yield from _unmasked(self.middle[start:stop]).to_numpy(zero_copy_only=False)
+        yield from self.after
 
-    def inserted(self, at: int, cells: Sequence[str]) -> "Texts":
-        """These cells between ``cells[:at]`` and the rest of those."""
+    @cached_property
+    def array(self) -> Any:
+        """All cells. A column of bare numbers never needs this copy."""
+        if not (more := [cell or None for cell in (*self.before, *self.after)]):
+            return self.middle
         import pyarrow as pa
 
-        more = pa.array(cells, self.array.type)
-        return Texts(pa.concat_arrays([more[:at], self.array, more[at:]]))
+        ends, at = pa.array(more, self.middle.type), len(self.before)
+        return pa.concat_arrays([ends[:at], self.middle, ends[at:]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,17 +108,14 @@ class Column:
         """The end of a message about faulty rows."""
         return skipping(self.unit, np.asarray(self.lines)[list(rows)].tolist())
 
+    @cached_property
     def distinct(self) -> tuple[np.ndarray, Sequence[str]]:
         """Each row's position in a list of the different cells, and that list, in file order."""
-        return self._distinct
-
-    @cached_property
-    def _distinct(self) -> tuple[np.ndarray, Sequence[str]]:
         if isinstance(self.cells, Typed):
             codes, stored = pd.factorize(self.cells.stored, use_na_sentinel=False)
             return codes, type(self.cells)(stored)
         if isinstance(self.cells, Texts):
-            coded = self.cells.array.dictionary_encode()
+            coded = _unmasked(self.cells.array).dictionary_encode()
             return coded.indices.to_numpy().astype(int), coded.dictionary.to_pylist()
         codes, cells = pd.factorize(self._array)
         return codes, cells.tolist()
@@ -124,23 +127,30 @@ class Column:
     @cached_property
     def bare(self) -> Array:
         """The finite numbers written as a program writes them, and NaN for all other cells."""
-        values = None
+        values: Array | None = None
         if isinstance(self.cells, Numbers):
             values = self.cells.stored.astype(float)
         elif isinstance(self.cells, Dates):
             values = np.full(len(self.cells), np.nan)
         elif isinstance(self.cells, Texts) and len(self.cells):
-            values = _cast(self.cells.array)
+            with suppress(ValueError):  # Arrow's floats are exact, but it is slow to refuse words
+                float(self.cells[0] or 0)
+                values = self.cells.array.cast("f8").to_numpy(zero_copy_only=False)
         elif not "".join(self.cells).encode().translate(None, b"0123456789.+-eE"):
             # With these characters alone, float() takes just what the pattern takes.
             with suppress(ValueError):
                 cells = self.cells if all(self.cells) else [cell or "nan" for cell in self.cells]
                 values = np.fromiter(map(float, cells), float, len(cells))
         if values is None:
-            codes, cells = self.distinct()
+            codes, cells = self.distinct
             values = np.array([float(c) if BARE.fullmatch(c) else np.nan for c in cells])[codes]
-        values[np.isinf(values)] = np.nan
-        return values
+        vars(self)["all_bare"] = bool((finite := np.isfinite(values)).all())
+        return values if self.all_bare else np.where(finite, values, np.nan)
+
+    @cached_property
+    def all_bare(self) -> bool:
+        """Whether every cell is a bare number."""
+        return not np.isnan(self.bare).any()
 
     @cached_property
     def comma(self) -> Array:
@@ -156,12 +166,14 @@ class Column:
         cells: Any = self.cells
         cells = cells[rows] if isinstance(cells, Typed | Texts) else self._array[rows].tolist()
         part = replace(self, cells=cells, lines=np.asarray(self.lines)[rows])
-        return part._knowing(self.bare[rows]) if "bare" in vars(self) else part
+        if "bare" in vars(self):
+            vars(part)["bare"] = self.bare[rows]
+        return part
 
     def renamed(self, name: str, **changes: Any) -> "Column":
         """The same cells under another name, with what is known of them."""
-        column = copy(self)
-        vars(column).update(changes, name=name)
+        column = object.__new__(Column)
+        vars(column).update(vars(self), name=name, **changes)
         return column
 
     def merged(self, other: "Column") -> "Column":
@@ -172,32 +184,22 @@ class Column:
         lines = np.concatenate([other.lines[:at], self.lines, other.lines[at:]])
         cells: Sequence[str]
         if isinstance(self.cells, Texts):
-            cells = self.cells.inserted(at, other.cells)
+            cells = Texts(self.cells.array, other.cells[:at], other.cells[at:])
         else:
             cells = [*other.cells[:at], *self.cells, *other.cells[at:]]
         both = replace(self, cells=cells, lines=lines)
-        both._knowing(np.concatenate([other.bare[:at], self.bare, other.bare[at:]]))
-        return both if (lines[1:] > lines[:-1]).all() else both.take(np.argsort(lines))
-
-    def _knowing(self, bare: Array) -> "Column":
-        vars(self)["bare"] = bare
-        return self
+        bare = np.concatenate([other.bare[:at], self.bare, other.bare[at:]])
+        vars(both).update(bare=bare, all_bare=self.all_bare and other.all_bare)
+        among = at < len(other.lines) and other.lines[at] < self.lines[-1]
+        return both.take(np.argsort(lines)) if among else both
 
     def once(self) -> "Column":
         """The column with the first row of each different cell."""
-        return self.take(np.flatnonzero(~pd.Index(self.distinct()[0]).duplicated()))
+        return self.take(np.flatnonzero(~pd.Index(self.distinct[0]).duplicated()))
 
 
-def _cast(array: Any) -> Array | None:
-    """Arrow's floats, which are exact, if all cells are numbers or blank."""
-    from pyarrow import compute
-
-    with suppress(ValueError):
-        float(array[0].as_py() or 0)  # Arrow is slow to refuse a column of words
-        if not compute.binary_length(array).to_numpy().all():
-            array = compute.if_else(compute.equal(array, ""), None, array)
-        return np.array(array.cast("f8").to_numpy(zero_copy_only=False))
-    return None
+def _unmasked(array: Any) -> Any:
+    return array.fill_null("") if array.null_count else array
 
 
 def skipping(unit: str, lines: Sequence[int]) -> str:

@@ -116,7 +116,7 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
         return _pivot(index, taken, keys, series, reader, request)
 
     values = np.array([reader.read(column.take(taken)) for column in series])
-    frame = pd.DataFrame(values.T, index, [column.name for column in series])
+    frame = pd.DataFrame(values.T, index, [column.name for column in series], copy=False)
     if index is None:
         return _undated(frame, body, table, notes)
     if not index.is_monotonic_increasing:
@@ -133,7 +133,7 @@ def _columns(body: Body, rows: list[Row], names: list[str], notes: Notes) -> lis
         same = np.flatnonzero(body.kind.of(bulk[0]) == body.kind(names[0]))
         for column, name in zip(bulk, names, strict=True):
             if len(same):
-                codes, cells = column.take(same).distinct()
+                codes, cells = column.take(same).distinct
                 same = same[np.array([cell == name for cell in cells])[codes]]
         if len(same):
             kept = np.delete(np.arange(len(bulk[0].lines)), same)
@@ -172,7 +172,7 @@ def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -
     count = kind.count(column)
     if count[Kind.NUMBER] or not count[Kind.TEXT]:
         return True
-    codes, texts = column.take(np.flatnonzero(kind.of(column) == Kind.TEXT)).distinct()
+    codes, texts = column.take(np.flatnonzero(kind.of(column) == Kind.TEXT)).distinct
     sentence = f"Left out the column {column.name!r}, which holds text such as {texts[0][:30]!r}."
     # Values with a unit attached are data, and without dates the text may say what a row is.
     if not dated or (texts[1:] and np.array(list(map(has_digit, texts)))[codes].mean() > 0.5):
@@ -218,7 +218,7 @@ def _check_side_by_side(
     for column in series:
         own = max((i for i in dated if i < table.index(column)), default=home)
         between = kinds[min(own, home) + 1 : max(own, home)]
-        if any(count[Kind.NUMBER] for count in between) and table[own].distinct()[1][1:]:
+        if any(count[Kind.NUMBER] for count in between) and table[own].distinct[1][1:]:
             for row, cell in enumerate(table[own].cells):
                 if cell != when.cells[row] and column.cells[row]:
                     raise ValueError(
@@ -250,7 +250,7 @@ def _pivot(
     if keys[1:] or has_labels(key):
         cells = zip(*(key.cells for key in keys), strict=True)
         key = replace(key, cells=[" ".join(filter(None, map(as_name, parts))) for parts in cells])
-    codes, names = key.distinct()
+    codes, names = key.distinct
     if "" in names:
         blank = np.flatnonzero(codes == names.index(""))
         raise ValueError(f"{key.at(blank[0])} names no series. {key.remedy(blank)}")
@@ -260,11 +260,12 @@ def _pivot(
     labels = [str(label) for label in by_name([key.once()], request.columns, request.exclude)[1]]
 
     times, dates = pd.factorize(index, sort=True)
-    used = np.flatnonzero(np.bincount(times[np.concatenate([groups[name] for name in labels])]))
+    seen = np.bincount(times[np.concatenate([groups[name] for name in labels])]) > 0
+    used, places = np.flatnonzero(seen), seen.cumsum() - 1
     table, ordered = np.full((len(labels), len(used)), np.nan), True
     for label, line in zip(labels, table, strict=True):
         rows = groups[label]
-        at = pd.Index(np.searchsorted(used, times[rows]))
+        at = pd.Index(places[times[rows]])
         if not at.is_unique and request.duplicates == "raise":
             advice = repeat_advice(index, reader.table, reader.kind, keys)
             raise ValueError(

@@ -44,9 +44,8 @@ class NumberReader:
     def read(self, column: Column) -> Array:
         """The values of a column, with NaN where they are missing."""
         decimal = self._decimal(column)
-        numbers = self.kind.count(column)[Kind.NUMBER]
-        if decimal == "." and numbers == len(column.cells) and not np.isnan(column.bare).any():
-            return self._without_codes(column, column.bare.copy())
+        if decimal == "." and column.all_bare and not self.kind.count(column)[Kind.MISSING]:
+            return self._without_codes(column, column.bare)
         grammar = _grammar(decimal, self.thousands)
         kinds = self.kind.of(column)
         bare = column.bare if decimal == "." else column.comma
@@ -89,8 +88,8 @@ class NumberReader:
         if brackets:
             # Statistical offices put uncertain figures in brackets, accountants negative ones.
             self.notes.warn(f"{column.at(brackets[0])} and the like were read as negative numbers.")
-        if markers := {repr(marker) for marker in markers}:
-            self.notes.add(f"Read {listing(sorted(markers))} as missing.")
+        if markers:
+            self.notes.add(f"Read {listing(sorted(map(repr, markers)))} as missing.")
         for flag in sorted(flags - {""}):
             self.notes.add(f"Removed the flag {flag!r} after values.")
         return self._without_codes(column, values)
@@ -120,9 +119,9 @@ class NumberReader:
 
     def _without_codes(self, column: Column, values: Array) -> Array:
         """Blank the user's numeric markers however they are spelt, and point out usual ones."""
-        if not (values <= max(_CODES)).any() and not self._codes:
+        if np.fmin.reduce(values, initial=0) > max(_CODES) and not self._codes:
             return values
-        values[np.isin(values, self._codes)] = np.nan
+        values = np.where(np.isin(values, self._codes), np.nan, values)
         coded = np.isin(values, _CODES)
         others = values[~coded & ~np.isnan(values)]
         if coded.any() and len(others) and values[coded].max() < 2 * min(others.min(), 0):
@@ -173,7 +172,7 @@ class NumberReader:
             return given
         top = column.cells[0] if len(column.cells) else ""
         shown = type(top) is str and "." in top and not _POINTED.fullmatch(top)
-        if shown and self.kind(top) is Kind.NUMBER and not np.isnan(column.bare).any():
+        if shown and self.kind(top) is Kind.NUMBER and column.all_bare:
             return "."
         proofs, doubts = self._evidence(column)
         if len(proofs) > 1:
@@ -200,7 +199,7 @@ class NumberReader:
             )
         if mark == ",":
             self.notes.add("Read commas in numbers as decimal marks, and points as thousands.")
-        elif np.isnan(column.bare).any() and "," in "".join(column.cells):
+        elif not column.all_bare and "," in "".join(column.cells):
             self.notes.add("Read commas in numbers as thousands separators.")
         return mark
 

@@ -88,11 +88,11 @@ def repeat_advice(
 ) -> str:
     """What to do about repeated dates; first, which columns besides ``given`` tell rows apart."""
     dates, size = pd.factorize(index)[0], len(index)
-    codes, counts, numeric, keys = {key: key.distinct()[0] for key in given}, {}, [], []
+    codes, counts, numeric, keys = {key: key.distinct[0] for key in given}, {}, [], []
     for column in others:
         # Spelling out a column of prices would take longer than reading the file.
-        bare = not np.isnan(column.bare).any()
-        codes[column], cells = pd.factorize(column.bare) if bare else column.distinct()
+        bare = column.all_bare
+        codes[column], cells = pd.factorize(column.bare) if bare else column.distinct
         counts[column], count = len(cells), kind.count(column)
         if count[Kind.NUMBER] > count[Kind.TEXT]:
             numeric.append(column)

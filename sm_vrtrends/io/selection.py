@@ -24,20 +24,20 @@ _PERIODS = {
 }
 _PART_OF_YEAR = r"\d{4}[.,]\d*[1-9]\d*"
 FREQUENCIES = tuple(_PERIODS)
-_PERIOD = re.compile("|".join(f"(?P<{key}>{form})" for key, (_, form) in _PERIODS.items()), re.I)
+_PERIOD = re.compile("|".join(f"(?P<{key}>{_PERIODS[key][1]})" for key in "DASQMW"), re.I)
 
 
 def combinations(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:
     """A code for each row's combination of cells, in file order, and each code's first row."""
     codes = np.zeros(len(columns[0].lines), dtype=np.int64)
     for column in columns:
-        codes = pd.factorize(codes * len(codes) + column.distinct()[0])[0]
+        codes = pd.factorize(codes * len(codes) + column.distinct[0])[0]
     return codes, np.flatnonzero(~pd.Index(codes).duplicated())
 
 
 def _named(column: Column) -> Column:
     """Stata's value labels can be equal for two codes, so the names replace them."""
-    plain = all(as_name(cell) == cell for cell in column.distinct()[1])
+    plain = all(as_name(cell) == cell for cell in column.distinct[1])
     return column if plain else replace(column, cells=list(map(as_name, column.cells)))
 
 
@@ -55,7 +55,7 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
         column, *more = (table[i] for i in select([name], [c.name for c in table], "select="))
         if more:
             raise ValueError(f"Each key of select= must name one column; got {name!r}.")
-        codes, labels = _named(column).distinct()
+        codes, labels = _named(column).distinct
         found = np.zeros(len(labels), dtype=bool)
         for value in values:
             same = [_plain(value) == _plain(label) for label in labels]
@@ -89,7 +89,7 @@ def by_frequency(
         return None
     if frequency is None and isinstance(when[0].cells, Dates):
         return None
-    codes, cells = when[0].distinct()
+    codes, cells = when[0].distinct
     forms = np.array([(found and found.lastgroup) or "" for found in map(_PERIOD.fullmatch, cells)])
     # A lone period of another form is rather a faulty date, and is refused as such.
     present = [key for key in _PERIODS if np.sum(forms == key) > 1]

@@ -136,3 +136,20 @@ def test_decimal_commas_are_read_as_a_close_look_reads_them():
     for cell in np.array(cells)[~np.isnan(values)]:
         assert NUMBER.fullmatch(cell), cell
         assert "." not in cell
+
+
+def test_blanks_in_the_bulk_and_its_margins_stay_blank(read):
+    values = np.random.default_rng(0).integers(10, 99, (300, 2)) + 0.5
+    values[[0, 1, 5, 6, 140, 298], 1] = np.nan
+    frame = pd.DataFrame(values, pd.date_range("2020", periods=300, name="date"), list("ab"))
+    assert np.array_equal(read(frame.to_csv()), values, equal_nan=True)
+    assert list(by_column(["1,", '2,""', "3,NA"], ",")[1]) == ["", "", "NA"]
+
+
+@pytest.mark.parametrize("options", [{}, {"na_values": 0.25}, {"pivot": "key"}])
+def test_the_frame_can_be_changed(write, options):
+    frame = read_table(
+        write("\n".join(TABLES["long" if "pivot" in options else "wide"])), **options
+    )
+    frame.iloc[0, 0] = -1
+    assert frame.iloc[0, 0] == -1

@@ -124,9 +124,10 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
         )
     # MS-DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\r\r" in text:
-        text = re.sub(r"\r+\n", "\n", text)
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if "\r" not in text:
+        return text
+    text = re.sub(r"\r+\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+    return text.replace("\r", "\n")
 
 
 def _marked_encoding(content: bytes) -> str | None:

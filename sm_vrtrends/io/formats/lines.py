@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import repeat
 
 import numpy as np
@@ -59,7 +60,7 @@ def by_column(lines: list[str], sep: str) -> list[Sequence[str]]:
     columns = _by_arrow(text, sep, width) or parse(text, sep).T.tolist()
     if _is_clean(text, sep):
         return list(columns)
-    return [cells if _is_clean("".join(cells), "") else _cleaned(cells) for cells in columns]
+    return [c if _is_clean("".join(c), "") else list(map(cache(clean), c)) for c in columns]
 
 
 def _by_arrow(text: str, sep: str, width: int) -> list[Texts] | None:
@@ -69,22 +70,17 @@ def _by_arrow(text: str, sep: str, width: int) -> list[Texts] | None:
         import pyarrow as pa
         from pyarrow import csv
 
-        names = list(map(str, range(width)))
+        types = dict.fromkeys(map(str, range(width)), pa.large_string())
         table = csv.read_csv(
             pa.py_buffer(text.encode()),
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=1 << 24),
             csv.ParseOptions(delimiter=sep),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
         )
-        return [Texts(column.combine_chunks()) for column in table.columns]
+        return [Texts(column.chunk(0)) for column in table.combine_chunks().columns]
     return None
 
 
 def _is_clean(text: str, sep: str) -> bool:
     spaces = " \t\v\f\x1c\x1d\x1e\x1f".replace(sep * ('"' not in text), "")
     return text.isascii() and not any(space in text for space in spaces)
-
-
-def _cleaned(cells: Sequence[str]) -> list[str]:
-    cleaned = {cell: clean(cell) for cell in set(cells)}
-    return [cleaned[cell] for cell in cells]

@@ -69,8 +69,7 @@ class Grid:
             return self
         numbers = (np.array([kind.of(column)[:101] for column in self.bulk]) == Kind.NUMBER).sum(0)
         full = np.flatnonzero(numbers > max(2, len(self.bulk) / 2))
-        first = np.arange(len(numbers))[: full[0] + 2 if len(full) else None]
-        rows = _rows([column.take(first) for column in self.bulk])
+        rows = _rows(self.bulk, full[0] + 2 if len(full) else len(numbers))
         return replace(self, rows=sorted(self.rows + rows), bulk=[])
 
     def transposed(self) -> "Grid":
@@ -79,10 +78,10 @@ class Grid:
         return Grid([Row(i, list(cells)) for i, cells in enumerate(columns, 1)], "field", self.sep)
 
 
-def _rows(columns: list[Column]) -> list[Row]:
-    lines = np.asarray(columns[0].lines).tolist() if columns else []
+def _rows(columns: list[Column], most: int | None = None) -> list[Row]:
+    lines = np.asarray(columns[0].lines)[:most].tolist()
     cells = zip(*(column.cells for column in columns), strict=True)
-    return [Row(line, list(row)) for line, row in zip(lines, cells, strict=True)]
+    return [Row(line, list(row)) for line, row in zip(lines, cells, strict=False)]
 
 
 def _with_bulk(grid: Grid, cells: Sequence[Sequence[str]], lines: Rows, kind: Classifier) -> Grid:
@@ -91,10 +90,10 @@ def _with_bulk(grid: Grid, cells: Sequence[Sequence[str]], lines: Rows, kind: Cl
     grid = replace(grid, bulk=[Column("", column, lines, grid.unit) for column in cells])
     odd = np.ones(len(lines), bool)
     for column in grid.bulk:
-        if odd.any():
-            odd &= kind.of(column) == Kind.BLANK
+        if not (odd := odd & (kind.of(column) == Kind.BLANK)).any():
+            break
     if kind.count(grid.bulk[0])[Kind.TEXT]:
-        codes, firsts = grid.bulk[0].distinct()
+        codes, firsts = grid.bulk[0].distinct
         odd |= np.array([cell.startswith("#") for cell in firsts])[codes]
     return grid.loosened(np.flatnonzero(odd))
 
@@ -170,7 +169,7 @@ def _separator(lines: list[str], kind: Classifier) -> str:
     size = sum(map(len, lines))
     sample = [line for line in lines[:: max(1, min(len(lines) // 8, size // 10_000))] if line]
 
-    def merit(sep: str) -> tuple[int, bool]:
+    def merit(sep: str, sample: list[str]) -> tuple[int, bool]:
         if sep == WHITESPACE:
             rows = [line.replace('"', "").split() for line in sample]
         else:
@@ -185,7 +184,9 @@ def _separator(lines: list[str], kind: Classifier) -> str:
         widths = [len(row) for row, count in zip(rows, digits, strict=True) if count]
         return sum(digits), 2 * sum(width > 1 for width in widths) > len(widths)
 
-    merits = {sep: merit(sep) for sep in _SEPARATORS}
+    merits = {sep: merit(sep, sample[-1:] if sep == "," else sample) for sep in _SEPARATORS}
+    if not (merits[","][0] > 0 and sum(bool(digits) for digits, _ in merits.values()) == 1):
+        merits[","] = merit(",", sample)  # one line is enough only for a comma without a rival
     # Dates and flags with spaces in them must not make a delimited file look space-separated.
     for sep in ("\t", ";", "|"):
         if merits[sep][1] and 2 * merits[sep][0] >= merits[","][0]:

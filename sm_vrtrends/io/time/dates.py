@@ -86,9 +86,9 @@ def _match(cell: str) -> tuple[str, Parts] | None:
 
 def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.DatetimeIndex:
     """The dates of a column; a month, quarter or year becomes its first day."""
-    if (index := _iso(column.distinct()[1])) is None:
+    if (index := _iso(column.distinct[1])) is None:
         index = _parse_distinct(column, dayfirst, notes)
-    return index[column.distinct()[0]]
+    return index[column.distinct[0]]
 
 
 def _iso(cells: Sequence[str]) -> pd.DatetimeIndex | None:
@@ -107,7 +107,7 @@ def _parse_distinct(whole: Column, dayfirst: bool | None, notes: Notes) -> pd.Da
     for row, cell in enumerate(column.cells):
         if (found := _match(cell)) is None:
             known = np.array([looks_like_date(other) for other in column.cells])
-            unread = np.flatnonzero(~known[whole.distinct()[0]])
+            unread = np.flatnonzero(~known[whole.distinct[0]])
             remedy = whole.remedy(unread)
             if 2 * len(unread) > len(whole.cells):
                 remedy = "Give the form with date_format=, or keep the rows' order with date=False."

@@ -17,11 +17,11 @@ _FIRST_YEAR, _LAST_YEAR = 1000, 2200
 
 def as_numbers(column: Column) -> Array:
     """The cells as plain numbers, with NaN for all others."""
-    if isinstance(column.cells, Typed) or not np.isnan(column.bare).any():
+    if isinstance(column.cells, Typed) or column.all_bare:
         return column.bare
-    codes, cells = column.distinct()
+    codes, cells = column.distinct
     pointed = [cell.replace(",", ".") for cell in cells]
-    return Column("", pointed, [], "").bare[codes]
+    return column.bare if pointed == cells else Column("", pointed, [], "").bare[codes]
 
 
 def whole(values: Array, low: float = -np.inf, high: float = np.inf) -> bool:
@@ -72,7 +72,7 @@ def _season(years: list[int], numbers: list[int]) -> str:
 
 def parse_format(column: Column, date_format: str, notes: Notes) -> pd.Index:
     """The index that ``date_format`` gives."""
-    return _parse_distinct(column.once(), date_format, notes)[column.distinct()[0]]
+    return _parse_distinct(column.once(), date_format, notes)[column.distinct[0]]
 
 
 def _parse_distinct(column: Column, date_format: str, notes: Notes) -> pd.Index:

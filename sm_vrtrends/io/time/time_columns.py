@@ -66,9 +66,8 @@ class Clock:
         """The index that these columns give together."""
         main = columns[0]
         for column in columns:
-            if len(
-                rows := np.flatnonzero(np.isin(self.kind.of(column), (Kind.BLANK, Kind.MISSING)))
-            ):
+            rows = np.flatnonzero(np.isin(self.kind.of(column), (Kind.BLANK, Kind.MISSING)))
+            if len(rows):
                 raise ValueError(
                     f"{column.at(rows[0])} leaves the row without a date. {column.remedy(rows)}"
                 )
@@ -109,9 +108,9 @@ class Clock:
             self.notes.add(f"{left_out} holds dates or times.")
             return True
         values = as_numbers(column)
-        if not np.isfinite(values).all():
+        if not (column.all_bare or np.isfinite(values).all()):
             return False
-        steps, part = np.diff(values), role(column.name)
+        steps, part = values[1:] - values[:-1], role(column.name)
         keep = "To read it as a series, name it in columns=."
         counts = len(values) > 2 and _by_one(steps) and whole(values)
         labels = first and column.blank_name and whole(values, 0)
@@ -128,7 +127,7 @@ class Clock:
         if names_time(column.name) and part in _RANGES and whole(values, *_RANGES[part]):
             self.notes.add(f"{left_out} is a part of a date.")
             return True
-        follows = _follows(column, values, index)
+        follows = _follows(column, values, steps, index)
         if follows or (names_time(column.name) and whole(values)):
             record = self.notes.add if follows and mentions_time(column.name) else self.notes.warn
             record(f"{left_out} seems to tell the time. {keep}")
@@ -176,7 +175,7 @@ class Clock:
         known = np.isfinite(values)
         if 2 * known.sum() <= len(values):
             numbers = self.kind.count(column)[Kind.NUMBER]
-            unread = not numbers and all(map(has_digit, column.distinct()[1]))
+            unread = not numbers and all(map(has_digit, column.distinct[1]))
             return unread and (first or names_time(column.name))
         steps = np.diff(values[known])
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
@@ -263,20 +262,20 @@ class Clock:
 
 
 def _different(column: Column) -> int:
-    return len(column.distinct()[1])
+    return len(column.distinct[1])
 
 
 def _by_one(steps: Array) -> bool:
-    return bool((steps == 1).all() or (steps == -1).all())
+    return bool(abs(steps[0]) == 1 and (steps == steps[0]).all())
 
 
 def _one_way(steps: Array) -> bool:
-    return bool((steps > 0).any() != (steps < 0).any())
+    return bool((steps.max(initial=0) > 0) != (steps.min(initial=0) < 0))
 
 
 def _counts(column: Column) -> np.ndarray:
     """The numbers in cells such as 3, Q3, M03 and March; -1 for other cells."""
-    codes, cells = column.distinct()
+    codes, cells = column.distinct
     found = [re.fullmatch(r"[qm]?(\d\d?)(\.0)?|(.*?)\.?", cell.lower()) for cell in cells]
     return np.array([int(f[1]) if f[1] else MONTHS.get(f[3], -1) for f in found if f])[codes]
 
@@ -298,14 +297,13 @@ def _are_stamps(values: Array) -> bool:
     return whole(values, 1000) and _one_way(np.diff(values))
 
 
-def _follows(column: Column, values: Array, index: pd.Index) -> bool:
+def _follows(column: Column, values: Array, steps: Array, index: pd.Index) -> bool:
     """Whether numbers move with the index as only a further measure of time does."""
-    steps = np.diff(values)
     if _calendar_share(column, values) == 1 or (len(steps) > 4 and _by_one(steps)):
         return True
     if not isinstance(index, pd.DatetimeIndex) or not steps.any():
         return False
-    if np.abs(steps[:9] - steps[:9].round()).max() < 0.01:  # most series stop here
+    if all(abs(step - round(step, 0)) < 0.01 for step in steps[:9].tolist()):  # few series are so
         days = index.to_numpy().astype("datetime64[D]").astype(float)
         parts = [values[0] + unit * (days - days[0]) for unit in (1, 86_400, 86_400_000)]
         if whole(values):
