@@ -91,7 +91,8 @@ def test_a_time_that_was_never_written(write):
     path = write("f8", 5, {}, last_time=netCDF4.default_fillvals["i4"])
     with pytest.warns(FileReadWarning) as caught:
         assert_allclose(loaded(path), VALUES[:-1])
-    assert "Left out step 40" in str(caught[-1].message)
+    ours = [str(item.message) for item in caught if item.category is FileReadWarning]
+    assert "Left out step 40" in ours[-1]
     with pytest.warns(FileReadWarning), pytest.raises(ValueError, match=r"date|time"):
         vrt.CommonTrends(xr.load_dataarray(path))
 

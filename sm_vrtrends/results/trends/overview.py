@@ -39,7 +39,8 @@ def _draw_shares(axis: Any, sizes: Sizes, shown: int) -> None:
         bars.append(("stationary", sizes.stationary, _LIGHT))
     names, squares, colours = zip(*bars, strict=True)
     shares, rows = np.array(squares) / sizes.detrended, np.arange(len(names))
-    drawn = axis.barh(rows, 100 * shares, 0.7, color=colours)
+    # Matplotlib 3.8.0 takes any tuple of two for a colour and its opacity.
+    drawn = axis.barh(rows, 100 * shares, 0.7, color=list(colours))
     axis.bar_label(drawn, [share(part) for part in shares], padding=3, fontsize="small")
     axis.set_yticks(rows, names, fontsize="small")
     axis.set(xlim=(0, 135 * shares.max()), ylim=(max(len(names), 3) - 0.5, -0.5), xticks=[])
