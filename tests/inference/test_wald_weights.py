@@ -55,6 +55,10 @@ def test_a_number_beside_an_entry_is_not_read_in_silence(text):
         lambda w: w.expand_dims("row", -1),
         lambda w: w.stack(cell=["lat", "lon"]).T[::-1],
         lambda w: w.stack(cell=["lat", "lon"]).T[::-1].to_pandas(),
+        lambda w: w.stack(cell=["lon", "lat"]).T,
+        lambda w: w.stack(cell=["lon", "lat"]).T.to_pandas().iloc[:, ::-1],
+        lambda w: w.to_series().sort_index(),
+        lambda w: w.T.to_series().to_frame().T,
     ],
 )
 def test_weights_on_a_field_go_by_label(move, hole):
@@ -77,3 +81,15 @@ def test_weights_along_a_dimension_of_any_name():
     assert_allclose(rel.wald_test((weights, -1)).statistic, rel.wald_test("b = -1").statistic)
     with pytest.raises(ValueError, match="r_matrix has labels that the data do not have: 'z'"):
         rel.wald_test(weights.assign_coords(city=["a", "b", "z"]))
+
+
+@pytest.mark.parametrize(
+    "move", [lambda w: w.to_series().sort_index(), lambda w: w.to_pandas().iloc[:, ::-1]]
+)
+def test_weights_taken_from_params_to_pandas(move):
+    values = WALKS[:, :1] + np.random.default_rng(1).standard_normal((400, 3))
+    rel = vrt.CommonTrends(pd.DataFrame(values, columns=list("cab"))).fit().relations(["c", "b"])
+    weights = xr.zeros_like(rel.params).copy()
+    weights.loc["a", 1] = 1
+    expected = ((rel.params.loc["a", 1] + 1) / rel.bse.loc["a", 1]) ** 2
+    assert_allclose(rel.wald_test((move(weights), -1), n_boot=None).statistic, expected)

@@ -77,6 +77,23 @@ def _in_order(matrix: Any, columns: pd.Index) -> Any:
     return matrix
 
 
+def _unstacked(matrix: Any, labels: Labels) -> Any:
+    """Weights as a DataArray with the dimensions of ``params``, if their axes' levels are those."""
+    if isinstance(matrix, pd.Series | pd.DataFrame):
+        indexes = matrix.axes
+    else:
+        indexes = list(getattr(matrix, "indexes", {}).values())
+    names = {name for index in indexes for name in index.names}
+    if not (names >= set(labels.dims) and (labels.is_field or "vector" in names)):
+        return matrix
+    from xarray import DataArray
+
+    array = DataArray(matrix)
+    stacked = [dim for dim in array.dims if dim not in labels.dims]
+    stacked = [dim for dim in stacked if isinstance(array.indexes.get(dim), pd.MultiIndex)]
+    return array.unstack(stacked, fill_value=0)
+
+
 def _like_params(array: Any, labels: Labels, rank: int) -> Array:
     """Restriction x series x vector, from a DataArray that has dimensions of ``params``."""
     vector = unused("vector", (labels.time_dim, *labels.dims, *labels.coords))
@@ -105,6 +122,7 @@ def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
     height = labels.n_given if labels.is_field else relations.sample.neqs
     matrix, values = given if isinstance(given, tuple) and len(given) == 2 else (given, 0.0)
     columns = labels.given_columns if labels.is_field else labels.columns
+    matrix = _unstacked(matrix, labels)
     if set(getattr(matrix, "dims", ())) & set(labels.dims):
         matrix = _like_params(matrix, labels, rank)
     try:
