@@ -132,9 +132,11 @@ def without_leap_days(freq):
 
 
 @pytest.mark.parametrize("last", ["2008-03-01", "2012-02-20", "2012-02-28"])
-@pytest.mark.parametrize("freq", ["D", "12h", "periods"])
+@pytest.mark.parametrize("freq", ["D", "12h", "periods", "UTC", "Europe/Paris"])
 def test_years_of_365_days_go_on(freq, last):
-    index = without_leap_days("D").to_period("D") if freq == "periods" else without_leap_days(freq)
+    index = without_leap_days("12h" if freq in ("12h", "UTC") else "D")
+    if freq not in ("D", "12h"):
+        index = index.to_period("D") if freq == "periods" else index.tz_localize(freq)
     data = pd.DataFrame(walks(len(index)), index)[:last]
     found = future(data, len(index) - len(data))
     assert list(found.time) == list(index[len(data) :])
@@ -153,10 +155,63 @@ def test_seasons_stay_with_the_dates_without_leap_days(seasons):
     days = forecast.predicted_mean.indexes["time"]
     assert abs(forecast.predicted_mean.values - effect(days)).max() < 0.2
     assert (pd.Timestamp("2012-02-29") in days) == (seasons == 7)
-    assert any("29 February" in note for note in forecast.notes) == (seasons == 7)
+    assert any("year: 29 February" in note for note in forecast.notes) == (seasons == 7)
     full = data.asfreq("D").bfill()["2012-02-26":"2012-03-05"]
     trends = result.transform(full).drop_sel(time="2012-02-29")
     xr.testing.assert_allclose(trends, result.transform(data["2012-02-26":"2012-03-05"]))
+
+
+def test_leap_days_that_are_absent_among_other_days_still_count():
+    index = without_leap_days("D")
+    index = index[(index.month != 12) | (index.day != 25)]
+    slopes = np.arange(1, walks(9).shape[1] + 1)
+    data = pd.DataFrame(np.outer((index - index[0]).days, slopes) + walks(len(index)) / 1e4, index)
+    result = vrt.CommonTrends(data[:"2016-02-20"], det_order=1).fit()
+    assert abs(result.forecast(14).values[-5:] - data.values[-5:]).max() < 0.01
+    assert not any("365 days" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+@pytest.mark.parametrize(("months", "last"), [([6, 7, 8], "2013"), (range(1, 13), "2007")])
+def test_seasons_of_365_days_stay_with_the_dates_across_any_gaps(months, last, zone):
+    index = without_leap_days("D").tz_localize(zone)
+    index = index[index.month.isin(months)]
+    data = pd.DataFrame(index.day.to_numpy()[:, None] + walks(len(index)) / 1000, index)
+    result = vrt.CommonTrends(data[: f"{last}-07-25"], seasons=365).fit()
+    assert abs(result.forecast(9).values - data[f"{last}-07-26" :].values[:9]).max() < 0.2
+    assert any("365 days" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("freq", "seasons"), [("D", 365), ("12h", 730)])
+def test_blank_rows_on_leap_days_do_not_move_the_seasons(freq, seasons):
+    index = without_leap_days(freq)
+    data = pd.DataFrame(index.day.to_numpy()[:, None] + walks(len(index)) / 1000, index)
+    result = vrt.CommonTrends(data[:"2012-02-25"].asfreq(freq), seasons=seasons, missing="drop")
+    assert abs(result.fit().forecast(9).values - data["2012-02-26":].values[:9]).max() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("freq", "months", "seasons", "slips"),
+    [
+        ("D", [6, 7, 8], 92, True),
+        ("D", [12, 1, 2], 90, True),
+        ("MS", [5, 6, 7, 8, 9], 5, True),
+        ("MS", [6, 7, 8], 3, False),  # twelve months hold four such cycles
+        ("MS", [5, 6, 7, 8, 9], 12, False),
+        ("D", [4, 5, 6], 7, False),
+        ("D", range(1, 13), 92, False),
+    ],
+)
+@pytest.mark.parametrize("blank", [False, True])
+def test_seasons_that_count_rows_across_gaps_warn(freq, months, seasons, slips, blank):
+    index = pd.date_range("1990", "2005-12-31", freq=freq)
+    data = pd.DataFrame(walks(len(index)), index)
+    data = data[index.month.isin(months)].drop(
+        index[[200, 600]] if freq == "D" else [], errors="ignore"
+    )
+    data = data.reindex(index) if blank else data
+    notes = vrt.CommonTrends(data, seasons=seasons, missing="drop").fit().notes
+    assert any("start in different seasons" in note for note in notes) == slips
 
 
 @pytest.mark.parametrize("freq", ["MS", "D", "B"])

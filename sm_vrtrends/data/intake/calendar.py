@@ -241,14 +241,21 @@ def read_calendar(time: pd.Index) -> Calendar:
     return found or _regular("days", days) or Calendar()
 
 
-def lacks_leap_days(time: pd.Index, calendar: Calendar) -> bool:
-    """Whether daily or finer stamps never fall on 29 February, and twice skip just that day."""
-    if not isinstance(time, pd.DatetimeIndex) or time.tz is not None or calendar.unit != "days":
+def lacks_leap_days(time: pd.Index, calendar: Calendar, seasons: int, blank: Mask | None) -> bool:
+    """Whether daily or finer stamps with no data on 29 February have years of 365 days.
+
+    Seasons of 365 days say so. Otherwise it must be the only gap, and come twice: among other
+    gaps it may be chance. Seasons of a week still need the day that is left out.
+    """
+    if not isinstance(time, pd.DatetimeIndex) or calendar.unit != "days" or calendar.step > 1.01:
         return False
-    if calendar.step > 1 or ((time.month == 2) & (time.day == 29)).any():
+    skipped, cycle = np.diff(leap_days(time)), seasons * calendar.step
+    leap = (time.month == 2) & (time.day == 29)
+    if round(cycle, 1) == 365:
+        return bool(skipped.any() and not (leap if blank is None else leap & ~blank).any())
+    if leap.any() or skipped.sum() < 2 or round(cycle, 6) not in (0, 1):
         return False
-    across = np.diff(elapsed_days(time))[np.diff(leap_days(time)) > 0]
-    return bool(np.isclose(across, 1 + calendar.step).sum() >= 2)
+    return bool(abs((np.diff(elapsed_days(time)) - skipped) / calendar.step - 1).max() < 0.1)
 
 
 def long_breaks(time: pd.Index) -> Mask:

@@ -12,6 +12,7 @@ from .calendar import Calendar, decoded, lacks_leap_days, leap_days, long_breaks
 from .labels import format_date
 
 _OFF_BEAT = 0.3  # of a period: a date further than this from any period is in none
+_HOLE = 0.1  # of a seasonal cycle: a shorter gap does not end a run of rows
 
 
 @stored
@@ -95,12 +96,13 @@ def read_clock(time: pd.Index, seasons: int, blank: Mask | None = None) -> tuple
         calendar = open_days  # the weekends may be there as blank rows
     if calendar.unit == "rows":
         return Clock.of_rows(np.arange(len(time))), long_breaks(time)
-    # Seasons of a week still need the day that is left out.
-    if round(seasons * calendar.step, 6) in (0, 1, 365) and lacks_leap_days(time, calendar):
+    if lacks_leap_days(time, calendar, seasons, blank):
         calendar = replace(calendar, no_leap=True)
     counts = calendar.count(time, time)
     if calendar.unit != "sessions":
-        steps = np.rint(np.diff(counts)).astype(np.intp).clip(1)
+        steps = np.rint(np.diff(counts)).astype(np.intp)
+        # After blank rows on 29 February, the count goes back to where that day began.
+        steps = np.where(calendar.no_leap and np.diff(leap_days(time)) > 0, steps, steps.clip(1))
         times = np.append(0, steps.cumsum())
         return Clock(times, times, calendar), steps > 1
     traded = np.arange(len(time)) if blank is None else np.flatnonzero(~blank)
@@ -145,6 +147,23 @@ def at_stride(clock: Clock, dates: pd.Index | None, seasons: int) -> tuple[Clock
     if not seasons % stride and not _is_cycle(own.calendar, seasons):
         seasons = seasons // stride if seasons > stride else 0  # all rows are in one season
     return replace(own, stride=stride), seasons
+
+
+def describe_slip(clock: Clock, seasons: int) -> str | None:
+    """A sentence, if ``seasons`` is the length of the runs between gaps, which it does not span."""
+    if not seasons or clock.weekly or _is_cycle(clock.calendar, seasons):
+        return None
+    phases = clock.phases
+    ends = np.flatnonzero(np.diff(phases) > max(_HOLE * seasons, 1))
+    firsts, lasts = phases[np.append(0, ends + 1)], phases[np.append(ends, -1)]
+    whole = lasts - firsts + 1 == seasons
+    if whole.mean() <= 0.5 or not np.ptp(firsts[whole] % seasons):
+        return None
+    return (
+        f"The rows come in runs of {seasons} periods, but seasons={seasons} counts the absent "
+        "periods too, so the runs start in different seasons. Give the length of the whole cycle "
+        "(12 for months, 365 for days without 29 February), or pass your own dummies as exog."
+    )
 
 
 def describe_gaps(time: pd.Index, gaps: Mask, clock: Clock) -> str:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..._checks import listing
 from ...core import blocks
-from ...exceptions import CalendarGapWarning
+from ...exceptions import CalendarGapWarning, DeterministicTermsWarning
 from ...io.cells import role
 from .calendar import is_dates
-from .clock import describe_gaps, read_clock
+from .clock import describe_gaps, describe_slip, read_clock
 from .dataframes import as_dates, from_frame, own_notes
 from .grid import trapezoid_weights
 from .holes import is_blank
@@ -237,4 +237,9 @@ def set_clock(panel: Panel, complete: Panel, seasons: int, has_trend: bool) -> P
         complete.warn(describe_gaps(time, gaps, clock), CalendarGapWarning)
     if clock.calendar.unit == "rows" and (seasons or has_trend):
         complete.notes.append("The dates are irregular, so the trend and the seasons count rows.")
-    return replace(complete, clock=clock.take(rows))
+    if clock.calendar.no_leap:
+        complete.notes.append("The data have no 29 February, so every year counts 365 days.")
+    clock = clock.take(rows)
+    if slip := describe_slip(clock, seasons):
+        complete.warn(slip, DeterministicTermsWarning)
+    return replace(complete, clock=clock)

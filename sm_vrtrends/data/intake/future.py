@@ -144,10 +144,11 @@ def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.Date
             # Across a change of the clocks, hours keep their length and days their time of day.
             universal, share = _evenly(time.tz_convert(None), clock.times, ahead)
             if share > exact or (share == exact and calendar.step < 0.9):
-                return universal.tz_localize("UTC").tz_convert(time.tz)
+                later = universal.tz_localize("UTC").tz_convert(time.tz)
+                return _past_leap_days(later, time[-1:]) if calendar.no_leap else later
         if calendar.no_leap:
-            return _past_leap_days(later, wall[-1:])
-        if exact < 1 and calendar.step > 1:
+            later = _past_leap_days(later, wall[-1:])
+        elif exact < 1 and calendar.step > 1:
             ruled = _within_months(wall, ahead), _by_weekdays(wall, clock.times, ahead), later
             later = next(dates for dates in ruled if dates is not None)
     return later.tz_localize(time.tz, ambiguous=True, nonexistent="shift_forward")
