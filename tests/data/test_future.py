@@ -182,7 +182,9 @@ def test_seasons_of_365_days_stay_with_the_dates_across_any_gaps(months, last, z
     assert any("365 days" in note for note in result.notes)
 
 
-@pytest.mark.parametrize(("freq", "seasons"), [("D", 365), ("12h", 730)])
+@pytest.mark.parametrize(
+    ("freq", "seasons"), [("D", 365), pytest.param("12h", 730, marks=pytest.mark.slow)]
+)
 def test_blank_rows_on_leap_days_do_not_move_the_seasons(freq, seasons):
     index = without_leap_days(freq)
     data = pd.DataFrame(index.day.to_numpy()[:, None] + walks(len(index)) / 1000, index)
