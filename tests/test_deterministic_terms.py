@@ -22,7 +22,10 @@ from sm_vrtrends._typing import Method
 from sm_vrtrends.distributions import far_tail, tables
 from sm_vrtrends.distributions.laws import Law
 
-pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning"),
+]
 
 NAMES = ["a", "b", "c"]
 NORMALIZE = ["a", "b"]

@@ -28,6 +28,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:pycon|console)")], ids=place)
 def test_examples(page, tmp_path, monkeypatch):
     """The commands may read two stock files, or those that the page's Python wrote."""

@@ -244,6 +244,7 @@ def stored(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("axis", [0, 1, None])
+@pytest.mark.slow
 def test_large_data_are_read_in_a_few_passes_and_never_whole(stored, axis):
     reads = []
 

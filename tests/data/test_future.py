@@ -173,6 +173,7 @@ def test_leap_days_that_are_absent_among_other_days_still_count():
 
 @pytest.mark.parametrize("zone", [None, "Europe/Paris"])
 @pytest.mark.parametrize(("months", "last"), [([6, 7, 8], "2013"), (range(1, 13), "2007")])
+@pytest.mark.slow
 def test_seasons_of_365_days_stay_with_the_dates_across_any_gaps(months, last, zone):
     index = without_leap_days("D").tz_localize(zone)
     index = index[index.month.isin(months)]
