@@ -141,7 +141,9 @@ class Classifier:
     def count(self, column: Column) -> list[int]:
         """How many cells are of each kind, with the kind as the position."""
         if column.all_bare and not self._codes:
-            return [0, 0, 0, len(column.bare), 0, 0]  # all at Kind.NUMBER
+            counts = [0] * (len(Kind) + 1)
+            counts[Kind.NUMBER] = len(column.bare)
+            return counts
         if column not in self._counts:
             self._counts[column] = np.bincount(self.of(column), minlength=len(Kind) + 1).tolist()
         return self._counts[column]

@@ -24,7 +24,9 @@ _PERIODS = {
 }
 _PART_OF_YEAR = r"\d{4}[.,]\d*[1-9]\d*"
 FREQUENCIES = tuple(_PERIODS)
-_PERIOD = re.compile("|".join(f"(?P<{key}>{_PERIODS[key][1]})" for key in "DASQMW"), re.I)
+# Days are the commonest, and match no other form. The rest keep their order: 2005-III is a quarter.
+_TRIED = sorted(_PERIODS, key=lambda key: key != "D")
+_PERIOD = re.compile("|".join(f"(?P<{key}>{_PERIODS[key][1]})" for key in _TRIED), re.I)
 
 
 def combinations(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:

@@ -121,6 +121,11 @@ def leap_days(time: pd.Index) -> Array:
     return years // 4 - years // 100 + years // 400
 
 
+def on_leap_day(time: pd.Index) -> Mask:
+    """Which dates fall on 29 February."""
+    return np.asarray((time.month == 2) & (time.day == 29))
+
+
 def _day_and_second(time: pd.Index) -> tuple[Any, Any]:
     stamps = _stamps(time, True)
     days = stamps.astype("datetime64[D]")
@@ -249,11 +254,14 @@ def lacks_leap_days(time: pd.Index, calendar: Calendar, seasons: int, blank: Mas
     """
     if not isinstance(time, pd.DatetimeIndex) or calendar.unit != "days" or calendar.step > 1.01:
         return False
-    skipped, cycle = np.diff(leap_days(time)), seasons * calendar.step
-    leap = (time.month == 2) & (time.day == 29)
-    if round(cycle, 1) == 365:
+    cycle = seasons * calendar.step
+    yearly = round(cycle, 1) == 365
+    if not yearly and round(cycle, 6) not in (0, 1):
+        return False
+    skipped, leap = np.diff(leap_days(time)), on_leap_day(time)
+    if yearly:
         return bool(skipped.any() and not (leap if blank is None else leap & ~blank).any())
-    if leap.any() or skipped.sum() < 2 or round(cycle, 6) not in (0, 1):
+    if leap.any() or skipped.sum() < 2:
         return False
     return bool(abs((np.diff(elapsed_days(time)) - skipped) / calendar.step - 1).max() < 0.1)
 

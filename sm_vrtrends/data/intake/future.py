@@ -11,7 +11,7 @@ import pandas as pd
 from ..._checks import listing
 from ..._notes import detail, doubt
 from ..._typing import Indices, Mask
-from .calendar import Calendar, decoded, is_cftime, is_dates, leap_days
+from .calendar import Calendar, decoded, is_cftime, is_dates, leap_days, on_leap_day
 from .clock import Clock
 from .labels import Labels
 
@@ -212,8 +212,8 @@ def _never_seen(time: pd.Index, later: pd.Index, clock: Clock) -> tuple[str, ...
     unseen, calendar = _in_closed_months(time, later, clock), clock.calendar
     names = [month_name[month] for month in pd.unique(np.asarray(later.month)[unseen])]
     if not (names or is_cftime(time)) and calendar.unit == "days" and calendar.step <= 1:
-        own, new = (np.asarray((x.month == 2) & (x.day == 29)) for x in (time, later))
-        unseen, names = new & (np.ptp(leap_days(time)) > 0 and not own.any()), ["29 February"]
+        skipped = np.ptp(leap_days(time)) > 0 and not on_leap_day(time).any()
+        unseen, names = on_leap_day(later) & skipped, ["29 February"]
     if not unseen.any():
         return ()
     note = (

@@ -118,8 +118,10 @@ class Labels:
     def column_name(self, column: int) -> str:
         """How a message names one column."""
         label = plain(self.columns[column])
-        if len(self.dims) == 1:
-            return repr(label)
+        return repr(label) if len(self.dims) == 1 else self.cell_name(label)
+
+    def cell_name(self, label: tuple[Any, ...]) -> str:
+        """A field's cell, with the name of each dimension."""
         return "(" + ", ".join(f"{d}={v}" for d, v in zip(self.dims, label, strict=True)) + ")"
 
     def column_names(self, columns: Indices, most: int = 5) -> str:

@@ -36,6 +36,4 @@ def shown_label(labels: Labels, column: int) -> Any:
 def shown_name(labels: Labels, column: int) -> str:
     """The same as text; a cell of a field names its dimensions."""
     label = shown_label(labels, column)
-    if len(labels.dims) == 1:
-        return str(label)
-    return "(" + ", ".join(f"{d}={v}" for d, v in zip(labels.dims, label, strict=True)) + ")"
+    return str(label) if len(labels.dims) == 1 else labels.cell_name(label)
