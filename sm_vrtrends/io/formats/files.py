@@ -9,6 +9,7 @@ import os
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -26,7 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
+_STREAMS = {rb"BZh\d1AY&SY": bz2.BZ2Decompressor, rb"\xfd7zXZ\x00": lzma.LZMADecompressor}
+_DAMAGED = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 #: A small archive can unpack to more than memory holds.
 MAX_UNPACKED = 500_000_000
 _CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
@@ -47,25 +49,49 @@ def existing(path: FilePath) -> Path:
 def unpacked(file: Path) -> bytes:
     """The bytes of a file, or of the one file that is packed in it."""
     content = file.read_bytes()
-    opener: Any = next((use for mark, use in _PACKED.items() if re.match(mark, content)), None)
-    source: Any = io.BytesIO(content)
     try:
-        if not opener and content.startswith(_WORKBOOKS[0]) and zipfile.is_zipfile(source):
-            archive = zipfile.ZipFile(source)
-            names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/", n)]
-            if len(names) == 1:  # a workbook has several
-                opener, source = archive.open, names[0]
-        if not opener:
-            return content
-        with opener(source) as stream:
-            content = stream.read(MAX_UNPACKED + 1)
-    except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as e:
-        raise ValueError(f"{file.name} cannot be unpacked ({e}). Download it again.") from e
-    if len(content) > MAX_UNPACKED:
+        inner = _unpack(content)
+    except _DAMAGED as error:
+        raise ValueError(f"{file.name} cannot be unpacked ({error}). Download it again.") from error
+    if inner is not None and len(inner) > MAX_UNPACKED:
         raise ValueError(
             f"{file.name} unpacks to more than {MAX_UNPACKED / 1e6:g} MB. Unpack it yourself."
         )
-    return content
+    return content if inner is None else inner
+
+
+def _unpack(content: bytes) -> bytes | None:
+    """What is packed in these bytes, if anything, up to one byte more than is allowed."""
+    source = io.BytesIO(content)
+    if content.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=source).read(MAX_UNPACKED + 1)
+    for mark, decompressor in _STREAMS.items():
+        if re.match(mark, content):
+            return _join_streams(source, decompressor)
+    if content.startswith(_WORKBOOKS[0]) and zipfile.is_zipfile(source):
+        archive = zipfile.ZipFile(source)
+        if all(member.header_offset for member in archive.infolist()):
+            raise zipfile.BadZipFile("its list of files omits the first, as if two were joined")
+        names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/", name)]
+        if len(names) == 1:  # a workbook has several
+            with archive.open(names[0]) as member:
+                return member.read(MAX_UNPACKED + 1)
+    return None
+
+
+def _join_streams(source: io.BytesIO, decompressor: Any) -> bytes:
+    """Unpack every stream; `bz2.open` and `lzma.open` take a damaged later one for the end."""
+    joined, stream = io.BytesIO(), decompressor()
+    while joined.tell() <= MAX_UNPACKED and (block := source.read(1 << 16)):
+        if stream.eof:
+            if not (block := block.lstrip(b"\0")):  # padding
+                continue
+            stream = decompressor()
+        joined.write(stream.decompress(block, MAX_UNPACKED + 1 - joined.tell()))
+        source.seek(-len(stream.unused_data), os.SEEK_CUR)
+    if not stream.eof and joined.tell() <= MAX_UNPACKED:
+        raise EOFError("it ends within a stream")
+    return joined.getvalue()
 
 
 def is_workbook(content: bytes) -> bool:
@@ -84,17 +110,34 @@ def is_netcdf(file: Path) -> bool:
 def sheets(content: bytes, name: str) -> dict[str, list[list[Any]]]:
     """The rows of each sheet, counted from cell A1."""
     calamine = require("python_calamine", "excel", "Reading a workbook")
-    try:
+
+    def read(content: bytes) -> dict[str, list[list[Any]]]:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         return {
             sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             for sheet in book.sheet_names
         }
+
+    try:
+        return read(content)
     except calamine.CalamineError as error:
+        with suppress(calamine.CalamineError, *_DAMAGED):
+            return read(_repacked(content))
         raise ValueError(
             f"{name} cannot be opened as a workbook ({error}). If it is an archive, unpack it; "
             "otherwise save it again as .xlsx or .csv."
         ) from error
+
+
+def _repacked(content: bytes) -> bytes:
+    """A zip archive written anew, for calamine refuses harmless flaws in its headers."""
+    fresh = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(fresh, "w") as new:
+        if sum(member.file_size for member in old.infolist()) <= MAX_UNPACKED:
+            for name in dict.fromkeys(old.namelist()):
+                with old.open(name) as member:
+                    new.writestr(name, member.read(MAX_UNPACKED))
+    return fresh.getvalue()
 
 
 def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str:

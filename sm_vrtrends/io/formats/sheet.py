@@ -115,7 +115,7 @@ def read_grid(
     if is_netcdf(file):
         raise ValueError(f"{file.name} is a netCDF file. Open it with xarray.open_dataset.")
     content = unpacked(file)
-    workbook, typed = is_workbook(content), typed_format(content, file.name)
+    workbook, typed = is_workbook(content), typed_format(content)
     if sheet is not None and not workbook:
         raise ValueError(f"{file.name} is no workbook and has no sheets; leave out sheet=.")
     if workbook or typed:
@@ -246,17 +246,17 @@ def _sheet(
         return [[to_cell(cell) for cell in row] for row in book[sheet]]
 
     cells = {name: [[to_cell(cell) for cell in row] for row in book[name]] for name in names}
-    sizes = {
-        name: sum(Kind.NUMBER in map(kind, row) for row in rows) for name, rows in cells.items()
-    }
-    tables = [repr(name) for name in names if sizes[name] >= 3]
-    if len(tables) > 1:
-        raise ValueError(
-            f"The sheets {listing(tables, 10)} hold numbers. Choose one, as with sheet={tables[0]}."
-        )
     if not names:
         return []
-    sheet = max(names, key=sizes.__getitem__)
+    counts = {name: [[*map(kind, row)].count(Kind.NUMBER) for row in cells[name]] for name in names}
+    # A list of contents has numbers too, but few.
+    sheet = max(names, key=lambda name: sum(counts[name]))
+    tables = [repr(name) for name in names if name == sheet or np.count_nonzero(counts[name]) >= 3]
+    if len(tables) > 1:
+        raise ValueError(
+            f"The sheets {listing(tables, 10)} hold numbers. Choose one, as with sheet={sheet!r}, "
+            "which holds the most."
+        )
     if others := [repr(name) for name in names if name != sheet and book[name]]:
         notes.add(f"Read the sheet {sheet!r}; there is no table on {listing(others)}.")
     return cells[sheet]

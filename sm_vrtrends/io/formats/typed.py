@@ -11,16 +11,15 @@ from ..._checks import require
 from ..._typing import Array
 from ..cells import to_cell
 from ..column import Dates, Numbers
+from .stata import is_stata, read_stata
 from .value_labels import with_labels
 
 
-def typed_format(content: bytes, name: str) -> str | None:
+def typed_format(content: bytes) -> str | None:
     """The name of the format, if these bytes are a Parquet or Stata file."""
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:1000]):
         return "Parquet"
-    # Before version 13, Stata's files begin with no more than a version number.
-    old = ".dta." in f"{name.lower()}." and b"\0" in content[:100]
-    return "Stata" if old or content.startswith(b"<stata_dta>") else None
+    return "Stata" if is_stata(content) else None
 
 
 def typed_columns(content: bytes, name: str, kind: str) -> tuple[list[str], list[Sequence[str]]]:
@@ -28,13 +27,14 @@ def typed_columns(content: bytes, name: str, kind: str) -> tuple[list[str], list
     if kind == "Parquet":
         require("pyarrow", "parquet", "Reading a Parquet file")
     try:
-        stream = io.BytesIO(content)
-        frame, coded = (pd.read_parquet(stream), {}) if kind == "Parquet" else _read_stata(stream)
+        frame, coded = (
+            read_stata(content) if kind == "Stata" else (pd.read_parquet(io.BytesIO(content)), {})
+        )
     except Exception as error:  # the libraries raise many types for a damaged file
         raise ValueError(
             f"{name} cannot be opened as a {kind} file ({error}). Export or download it again."
         ) from error
-    numbered = isinstance(frame.index, pd.RangeIndex) and not frame.index.name
+    numbered = _only_numbered(frame)
     labels = [*([] if numbered else frame.index.names), *frame.columns]
     levels = [] if numbered else range(frame.index.nlevels)
     columns = [(None, frame.index.get_level_values(level).to_series()) for level in levels]
@@ -45,39 +45,13 @@ def typed_columns(content: bytes, name: str, kind: str) -> tuple[list[str], list
     return [_name(label) for label in labels], cells
 
 
-def _read_stata(stream: io.BytesIO) -> tuple[pd.DataFrame, dict[Any, dict[Any, str]]]:
-    """The stored values, and the value labels of each column of numbers that has some."""
-    content = stream.getvalue()
-    with pd.read_stata(stream, iterator=True, convert_categoricals=False) as reader:
-        frame, tables = reader.read(), reader.value_labels()
-
-    def labels(names: list[Any]) -> dict[Any, dict[Any, str]]:
-        # pandas tells which table of labels is a column's only by applying it.
-        try:
-            shown = pd.read_stata(io.BytesIO(content), columns=names)
-        except ValueError:  # it refuses one label for two codes
-            if len(names) == 1:
-                return {names[0]: _repeating(frame[names[0]], tables)}
-            return labels(names[: len(names) // 2]) | labels(names[len(names) // 2 :])
-        return {
-            name: {
-                int(code): text
-                for code, text in zip(frame[name], shown[name], strict=True)
-                if isinstance(text, str)
-            }
-            for name in shown.select_dtypes("category")
-        }
-
-    numeric = [name for name in frame if frame[name].dtype.kind in "fiu"]
-    return frame, labels(numeric) if tables and numeric else {}
-
-
-def _repeating(column: pd.Series, tables: dict[str, dict[Any, str]]) -> dict[Any, str]:
-    """The table that gives two of a column's codes one label; none if that is in doubt."""
-    codes = set(column.dropna())
-    used = {name: {c: table[c] for c in table if c in codes} for name, table in tables.items()}
-    fitting = {name: table for name, table in used.items() if len(set(table.values())) < len(table)}
-    return next(iter(fitting.values())) if len(fitting) == 1 else fitting.get(str(column.name), {})
+def _only_numbered(frame: pd.DataFrame) -> bool:
+    """Whether the index says nothing: it is 0, 1, ..., or a slice of that beside dates."""
+    index = frame.index
+    if not isinstance(index, pd.RangeIndex) or index.name:
+        return False
+    dated = any(dtype.kind == "M" for dtype in frame.dtypes)
+    return index.equals(pd.RangeIndex(len(index))) or (dated and 0 in index)
 
 
 def _name(label: Any) -> str:
