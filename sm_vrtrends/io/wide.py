@@ -20,6 +20,9 @@ _TAGGED = re.compile(
     r"(?P<prefix>[^\W\d][^\d ]*(?=\d{4}))?(?P<period>.*?)( ?[(\[].*[)\]]|\D{1,3})?"
 )
 _SPAN = re.compile(r"(1[89]|20)\d\d\D.*")
+_WORDED = re.compile(r"[^\W\d_]{3}|=")
+# Titles of key columns that describe the series and do not name them.
+_DESCRIBES = re.compile(r"\b((foot)?note|remark|comment|source|unit|scale)s?\b", re.I)
 _RESHAPE = "Give each variable its own rows, as pandas.wide_to_long does"
 
 
@@ -169,10 +172,17 @@ def turn(
     return _series_names(labels[0].cells, labels[1:], keys, kind, notes), turned
 
 
+def _has_values(cells: list[str], kind: Classifier) -> bool:
+    """Whether there are numbers, if faulty ones, and not one text such as a unit or a footnote."""
+    texts = set(cells) - {""}
+    remark = len(texts) == 1 and all(kind(t) is Kind.TEXT and _WORDED.search(t) for t in texts)
+    return not remark and any(map(has_digit, texts))
+
+
 def _series_rows(across: Across, kind: Classifier) -> tuple[list[Row], list[Row]]:
     """The rows that are series, if only empty ones; and the headings and notes."""
     first, last = min(across.periods), max(across.periods)
-    full = {r.line: r for r in across.below if any(map(has_digit, r.cells[first : last + 1]))}
+    full = {r.line: r for r in across.below if _has_values(r.cells[first : last + 1], kind)}
     if not full:
         raise ValueError("Found no row of numbers below the dates. Check the file.")
     fewest = min(sum(map(bool, row.cells[:first])) for row in full.values())
@@ -190,15 +200,23 @@ def _series_rows(across: Across, kind: Classifier) -> tuple[list[Row], list[Row]
 def _series_names(
     titles: list[str], rows: list[Row], keys: list[str] | None, kind: Classifier, notes: Notes
 ) -> list[str]:
-    """Names from the last key column that tells the rows apart, or else from all of them."""
+    """Names from the last key column that tells the rows apart, or else from all of them.
+
+    Notes and units are used only where the other words do not suffice.
+    """
     columns = [[row.get(i) for row in rows] for i in range(len(titles))]
     titles = [title or f"column{i + 1}" for i, title in enumerate(titles)]
     if keys:
         used = list(select(keys, titles, "pivot="))
     else:
         distinct = [i for i, cells in enumerate(columns) if len(set(cells) - {""}) == len(rows)]
-        worded = [i for i in distinct if Kind.NUMBER not in map(kind, columns[i])]
-        used = worded[-1:] or distinct[:1] or list(range(len(titles)))
+        worded = [i for i, cells in enumerate(columns) if Kind.NUMBER not in map(kind, cells)]
+        usable = [i for i in range(len(titles)) if not _DESCRIBES.search(titles[i])]
+        words = zip(*(columns[i] for i in usable if i in worded), strict=True)
+        if len(set(filter(any, words))) < len(rows):
+            usable = list(range(len(titles)))
+        single = [i for i in distinct if i in usable]
+        used = [i for i in single if i in worded][-1:] or single[:1] or usable
         if len(titles) > 1:
             other = next((titles[i] for i in distinct if i not in used), None)
             notes.add(

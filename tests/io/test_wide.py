@@ -26,6 +26,10 @@ FORMS = {
     "suffixes": PLAIN.replace("1993", "1993F"),
     "flags": PLAIN.replace("12.25", "12.25 ep").replace("3.5", "3.5 (P)").replace(",7", ",7*"),
     "flags apart": "geo,1990,,1991,,1992,,1993,\na,10.5,,12.25,p,11.5,,9,\nb,7,e,-2,,4,,3.5,b\n",
+    "footnotes": f"place,{YEARS}\n,2010=100,,,\na,{A}\nb,{B}\n\nNotes:\n1,Changed in 2007.\n",
+    "a unit throughout": f"place,{YEARS}\nBase{',2010=100' * 4}\na,{A}\nb,{B}\n",
+    "described": f"area,item,Units,Notes,{YEARS}\nN,a,Euro,See x.,{A}\nN,b,Tons,See y.,{B}\n",
+    "named by units alone": f"area,id,unit,{YEARS}\nN,7,a,{A}\nN,9,b,{B}\n",
     "headings": KEYED.replace("South", "The south,,,,,,,\nSouth"),
     "more columns": f"place,{YEARS},Estimates after\na,{A},1991\nb,{B},1992\n",
     "workbook": {
@@ -145,3 +149,8 @@ def test_prices_near_2000_are_no_years(read, content):
 def test_spans_of_years_are_periods_too(read):
     with pytest.raises(ValueError, match="transpose=True"):
         read(f"place,1950-1954,1955-1959,1960-1964,1965-1969\na,{A}\nb,{B}\n")
+
+
+def test_two_keys_name_the_series_before_a_note_does(read):
+    text = f"area,item,Notes,{YEARS}\nN,a,One,{A}\nN,b,Two,{B}\nS,a,Three,{B}\n"
+    assert list(read(text, transpose=True)) == ["N a", "N b", "S a"]
