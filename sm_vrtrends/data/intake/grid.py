@@ -30,10 +30,14 @@ _CLOCK = re.compile(rf"{_TIME}(?:{_TO}{_TIME})?")
 _BAND = re.compile(rf"(\d+(?:\.\d+)?){_TO}(\d+(?:\.\d+)?)")
 _BELOW = re.compile(r"(?:<=?|(?<![a-z])(?:under|less than|lt)) ?\d+")
 _ABOVE = re.compile(r"(?:>=?|(?<![a-z])(?:over|ge)) ?(?=\d)|\+(?= [a-z])| (?:and|or) [a-z]+$")
-_TERM = re.compile(r"(\d+(?:\.\d+)?)([ymwd])")
-_TENOR = re.compile(r"(?<![^\W_])((?:\d+(?:\.\d+)?[ymwd])+)(?![^\W_])")
+_NUMBER = r"\d+(?:\.\d+)?"
+_TERM = re.compile(rf"({_NUMBER})[ -]?([a-z]+)")
+_CHAIN = rf"(?:{_NUMBER}[ymwd])+"
+_TENOR = re.compile(rf"(?<!\d)({_CHAIN}|{_NUMBER}[ -]?(?:{'|'.join(_YEARS)}))(?![^\W_])")
+#: A maturity that runs on into the rest of its key, as in US10YT=RR.
+_RUN_ON = re.compile(rf"(?<!\d)({_CHAIN})")
 #: The end of a key that may be the start of its number, as in 0_25Y, 1-3Y or _.5Y.
-_OPEN_END = re.compile(r"(?:\d[\W_]|(?<![a-z])\.)$")
+_OPEN_END = re.compile(r"(?:\d(?:[\W_]| ?(?:[-\u2013]|to) ?)|(?<![a-z])\.)$")
 _DOTTED = re.compile(r"[a-z]+\.\d", re.I)
 _HOURS = "o'clock"
 
@@ -100,21 +104,30 @@ def _parse(label: Any) -> _Label | None:
     return _parse_text(str(label).strip().lower()) if isinstance(label, str | dt.time) else None
 
 
-def _tenors_in_keys(names: list[Any]) -> list[_Label] | None:
-    """The maturities in keys such as ``SR_1Y6M``, if nothing else tells the keys apart."""
-    pieces = [_TENOR.split(str(name).strip().lower()) for name in names]
-    if any(len(piece) != 3 or piece[::2] != pieces[0][::2] for piece in pieces):
+def _tenor(text: str) -> _Label | None:
+    digits, letters = zip(*_TERM.findall(text), strict=True)
+    units = np.array([_YEARS[letter] for letter in letters])
+    if (np.diff(units) >= 0).any():  # 1Y1Y and 3M5Y are forward rates
         return None
-    if _OPEN_END.search(pieces[0][0]):
-        return None
+    number = np.array(digits, dtype=float) @ units / units[0]
+    return _Label(float(number), letters[0], float(units[0]), digits[0])
+
+
+def _tenors_in_keys(names: list[Any], pattern: re.Pattern[str] = _TENOR) -> list[_Label] | None:
+    """The maturities in ``SR_1Y6M`` or ``Swap 2 Years``, if nothing else tells the keys apart."""
+    pieces = [pattern.split(str(name).strip().lower()) for name in names]
+    if any(len(piece) == 1 or piece[::2] != pieces[0][::2] for piece in pieces):
+        # Only years show that a letter within a word is a unit: 5MW is no maturity.
+        run_on = pattern is _TENOR and any(re.search(r"\dy", str(name), re.I) for name in names)
+        return _tenors_in_keys(names, _RUN_ON) if run_on else None
     parsed = []
-    for _, tenor, _ in pieces:
-        digits, letters = zip(*_TERM.findall(tenor), strict=True)
-        units = np.array([_YEARS[letter] for letter in letters])
-        if (np.diff(units) >= 0).any():  # 1Y1Y and 3M5Y are forward rates
+    for piece in pieces:
+        # A title and a key may both give the maturity, and must then agree.
+        tenors = [_tenor(text) for text in piece[1::2]]
+        years = {tenor and round(tenor.number * (tenor.years or 1), 9) for tenor in tenors}
+        if tenors[0] is None or len(years) > 1 or all(map(_OPEN_END.search, piece[:-1:2])):
             return None
-        number = np.array(digits, dtype=float) @ units / units[0]
-        parsed.append(_Label(float(number), letters[0], float(units[0]), digits[0]))
+        parsed.append(tenors[0])
     return parsed
 
 
