@@ -5,6 +5,7 @@ import numpy as np
 from ..._typing import Array
 from ..variance import solve_lower, upper_factor
 from .likelihood import Whitened, flat, transposed
+from .restrictions import Affine
 from .structure import Envelope, Space
 
 
@@ -17,15 +18,22 @@ def closed_form(
     to_other, to_own = data[1:] if side else data[:0:-1]
     own, other = spaces[side], spaces[1 - side]
     rank = len(own.offset)
-    inside = np.linalg.svd(own.spanning)[2][: spans[side]]
+    inside = np.linalg.svd(own.spanning, full_matrices=False)[2][: spans[side]]
     inside = np.linalg.svd(own.avoided @ inside.T)[2][::-1] @ inside  # the known vectors first
-    allowed = np.linalg.svd(other.spanning)[2][: spans[1 - side]]
+    allowed = np.linalg.svd(other.spanning, full_matrices=False)[2][: spans[1 - side]]
     weights, vectors = _regress(quotient, allowed @ to_other, inside @ to_own, known, rank)
     if rotations < rank**2:
         change = _rotation(vectors @ inside, own, rotations)
         weights, vectors = transposed(np.linalg.pinv(change, 0.0)) @ weights, change @ vectors
     pair = weights, vectors @ inside @ to_own
     return pair if side else (pair[1], pair[0])
+
+
+def within_spaces(data: Whitened, directions: list[Affine], rank: int) -> tuple[Array, Array]:
+    """The rows of alpha' and beta' at the maximum, where each matrix's vectors share a space."""
+    allowed, inside = (own.basis[:, 0] for own in directions)
+    a, vectors = _regress(data.quotient, allowed @ data.to_a, inside @ data.to_b, 0, rank)
+    return (a @ np.linalg.inv(data.to_a))[..., directions[0].free] @ allowed, vectors @ inside
 
 
 def _regress(

@@ -63,13 +63,31 @@ def solutions(rule: Linear | None, rank: int, units: Array, name: str) -> Affine
     return Affine(basis.reshape(len(free), *shape), (offset / scale).reshape(shape), free)
 
 
+def shared_directions(rule: Linear | None, rank: int, units: Array) -> Affine | None:
+    """The ways in which one vector can move, if the rule's left sides are the same for each.
+
+    All that concerns such a matrix is a Kronecker product, and can be found from one vector.
+    """
+    forms = np.empty((0, len(units)))
+    if rule is not None:
+        parts = rule.matrix.reshape(len(rule.matrix), rank, len(units))
+        rows, vectors = np.nonzero((parts != 0).any(axis=2))
+        owners: dict[bytes, set[int]] = {}
+        for form, vector in zip(parts[rows, vectors] + 0.0, vectors, strict=True):
+            owners.setdefault(form.tobytes(), set()).add(vector)
+        if not np.diff(rows).all() or any(len(own) < rank for own in owners.values()):
+            return None
+        forms = np.vstack([forms, *map(np.frombuffer, owners)])
+    return solutions(Linear(forms, np.zeros(len(forms))), 1, units, "")
+
+
 def _eliminate(table: Array) -> tuple[list[int], list[int]]:
     """Gauss-Jordan in place, the shortest equation first: the pivots' rows and columns."""
     rows: list[int] = []
     pivots: list[int] = []
     terms = abs(table)  # the largest term that has entered each entry
+    lengths = np.count_nonzero(table[:, :-1], axis=1)
     while True:
-        lengths = np.count_nonzero(table[:, :-1], axis=1)
         lengths[rows] = 0
         if not lengths.any():
             return rows, pivots
@@ -77,10 +95,12 @@ def _eliminate(table: Array) -> tuple[list[int], list[int]]:
         pivot = int(abs(table[row, :-1]).argmax())
         terms[row] /= abs(table[row, pivot])
         table[row] /= table[row, pivot]
-        multiples = table[:, pivot].copy()
-        multiples[row] = 0
-        table -= np.outer(multiples, table[row])
-        terms = np.maximum(terms, np.outer(abs(multiples), terms[row] * (table[row] != 0)))
-        table[abs(table) < CANCELLED * terms] = 0
+        others = np.setdiff1d(np.flatnonzero(table[:, pivot]), row)
+        multiples = table[others, pivot]
+        reduced = table[others] - np.outer(multiples, table[row])
+        entering = np.outer(abs(multiples), terms[row] * (table[row] != 0))
+        terms[others] = np.maximum(terms[others], entering)
+        table[others] = np.where(abs(reduced) < CANCELLED * terms[others], 0, reduced)
+        lengths[others] = np.count_nonzero(table[others, :-1], axis=1)
         rows.append(row)
         pivots.append(pivot)

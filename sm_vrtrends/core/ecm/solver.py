@@ -1,14 +1,15 @@
 """Maximum likelihood of alpha and beta under linear restrictions."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Array, Mask
 from ..regressions.reduced_rank import ReducedRank
-from .closed_form import closed_form
+from .closed_form import closed_form, within_spaces
 from .likelihood import Whitened, loss, transposed
-from .restrictions import Linear, solutions
+from .restrictions import Affine, Linear, shared_directions, solutions
 from .search import search
 from .structure import Structure, spaces
 
@@ -27,6 +28,12 @@ class Solution(NamedTuple):
     converged: Mask
 
 
+def row_units(regression: ReducedRank) -> tuple[Array, Array]:
+    """What makes the rows of alpha comparable, and those of beta."""
+    neqs, spread = regression.neqs, np.linalg.norm(regression.moment_factor, axis=-1)
+    return 1 / spread[-neqs:], spread[:-neqs]
+
+
 class Solver:
     """Restrictions at one rank, ready for any sample in the units of ``regression``.
 
@@ -39,8 +46,6 @@ class Solver:
         If not, the solution is one of many with the same likelihood.
     closed_form : bool
         Whether the maximum is found without a search.
-    sets : (Affine, Affine)
-        The solutions of the restrictions on alpha, and of those on beta.
 
     Raises
     ------
@@ -51,23 +56,44 @@ class Solver:
     def __init__(
         self, regression: ReducedRank, rank: int, beta: Linear | None, alpha: Linear | None
     ) -> None:
-        neqs, spread = regression.neqs, np.linalg.norm(regression.moment_factor, axis=-1)
-        units = 1 / spread[-neqs:], spread[:-neqs]
+        units = row_units(regression)
+        width = sum(map(len, units))
         self.rank = rank = int(rank)
-        self.sets = (
-            solutions(alpha, rank, units[0], "alpha"),
-            solutions(beta, rank, units[1], "beta"),
-        )
-        size = sum(len(affine.basis) for affine in self.sets)
-        self._unrestricted = size == rank * len(spread)
-        dimension, self._envelope = rank * (len(spread) - rank), None
+        self._rules, self._units = (alpha, beta), units
+        self._shared = self._shared_spaces()
+        if self._shared:
+            size = rank * sum(len(own.basis) for own in self._shared)
+        else:
+            size = sum(len(affine.basis) for affine in self.sets)
+        self._unrestricted = size == rank * width
+        dimension, self._envelope = rank * (width - rank), None
         self.df = 0
-        if not self._unrestricted:
+        if self._shared:
+            self.df, dimension = rank * width - size, size - rank**2
+        elif not self._unrestricted:
             structure = Structure.of(self.sets, units)
             self.df, (dimension, self._envelope) = dimension - structure.dimension, structure
             self._spaces = spaces(self.sets, units)
         self.identified = size == dimension
-        self.closed_form = self._unrestricted or self._envelope is not None
+        self.closed_form = self._unrestricted or bool(self._shared) or self._envelope is not None
+
+    @cached_property
+    def sets(self) -> tuple[Affine, Affine]:
+        """The solutions of the restrictions on alpha, and of those on beta."""
+        return (
+            solutions(self._rules[0], self.rank, self._units[0], "alpha"),
+            solutions(self._rules[1], self.rank, self._units[1], "beta"),
+        )
+
+    def _shared_spaces(self) -> list[Affine]:
+        """Those of ``alpha = A psi`` and ``beta = H phi``, if that is all the restrictions say."""
+        found = []
+        for rule, units in zip(self._rules, self._units, strict=True):
+            own = shared_directions(rule, self.rank, units)
+            if own is None or len(own.basis) < self.rank or (rule and rule.constants.any()):
+                return []
+            found.append(own)
+        return found
 
     def solve(
         self,
@@ -89,9 +115,13 @@ class Solver:
         data = Whitened.of(factor.reshape(-1, *factor.shape[-2:]), regression.neqs)
         if starts is None:
             starts = BATCH_STARTS if failed.ndim else STARTS
-        a, b, converged = self._maximise(data, start, starts)
+        if self._shared:
+            alpha, beta = within_spaces(data, self._shared, self.rank)
+            a, b, converged = alpha @ data.to_a, beta @ data.to_b, np.ones(len(alpha), bool)
+        else:
+            a, b, converged = self._maximise(data, start, starts)
+            alpha, beta = self._restored(data, a, b)
         found = loss(data.quotient, a, b)
-        alpha, beta = self._restored(data, a, b)
         reached = loss(data.quotient, alpha @ data.to_a, beta @ data.to_b)
         converged &= regression.nobs * abs(reached - found) < _SAME
         trace = regression.statistics[0][..., self.rank : self.rank + 1].sum(axis=-1)

@@ -145,18 +145,20 @@ class _Pair:
         return pair
 
 
-def _pivots(pair: _Pair) -> list[int]:
+def _pivots(pair: _Pair, restricted: bool) -> list[int]:
     """A row for each vector: one that is fixed and not 0, or else the first that can be 1.
 
     The most restricted vectors choose first, and rows that depend on those taken come last.
     """
     (size, rank), scaled = pair.beta.shape, pair.beta / pair.units
-    moves = scaled @ pair.freedom.reshape(rank, rank, -1).swapaxes(0, 1)  # vector, row, direction
-    free = np.linalg.norm(moves, axis=2) > _NEGLIGIBLE
+    moves = scaled[None]  # vector, row, direction
+    if restricted:
+        moves = scaled @ pair.freedom.reshape(rank, rank, -1).swapaxes(0, 1)
+    free = np.broadcast_to(np.linalg.norm(moves, axis=2) > _NEGLIGIBLE, (rank, size))
     usable = free | (abs(scaled.T) > _NEGLIGIBLE)
     room = (np.linalg.svd(moves, compute_uv=False) > _NEGLIGIBLE).sum(axis=1)
     pivots, rest = [0] * rank, scaled
-    for vector in np.argsort(room, kind="stable"):
+    for vector in np.argsort(np.broadcast_to(room, rank), kind="stable"):
         lengths = np.linalg.norm(rest, axis=1)
         is_term = np.arange(size) >= len(pair.alpha)
         row = np.lexsort([free[vector], is_term, lengths <= _NEGLIGIBLE, ~usable[vector]])[0]
@@ -181,12 +183,21 @@ def normalise(
     size, rank = beta.shape
     if not rank:
         return Normalised(alpha, beta, {}, True)
+    restricted = alpha_rule is not None or beta_rule is not None
     alpha_rule = extended(alpha_rule, {}, alpha.shape)
     pair = _Pair(alpha, beta, alpha_rule, beta_rule, spreads, {}, np.eye(rank))
     pair = replace(pair, change=np.diag(pair.lengths))
+    pivots = _pivots(pair, restricted) if named is None else named.tolist()
+    rows = dict.fromkeys([*pivots, *range(size)])
+    zeros = {(i, j): 0.0 for i in rows for j in range(rank) if i != pivots[j]}
+    if not restricted and np.linalg.norm(beta[pivots] / pair.units[pivots], -2) > _COLLAPSED:
+        added = dict.fromkeys(zip(pivots, range(rank), strict=True), 1.0)
+        added |= {entry: 0.0 for entry in zeros if entry[0] in pivots}
+        top = beta[pivots] * spreads[pivots, None]
+        identity = np.linalg.solve(top.T, beta.T).T * spreads[pivots]
+        return Normalised(alpha @ beta[pivots].T, identity, added, rank == 1)
     mixing = pair.freedom[~np.eye(rank, dtype=bool).ravel()]
     distinct = bool(abs(mixing).max(initial=0) < _COLLAPSED)
-    pivots = _pivots(pair) if named is None else named.tolist()
     # The pivots become 1 last: until then the vectors keep their lengths, whatever the units.
     held = {}
     for entry in zip(pivots, range(rank), strict=True):
@@ -194,7 +205,6 @@ def normalise(
         held[entry] = beta[entry] if abs(beta[entry]) > _NEGLIGIBLE**0.5 * unit else unit
     pair = pair.settle(held)
     ones = dict.fromkeys(pair.added, 1.0)
-    rows = dict.fromkeys([*pivots, *range(size)])
-    pair = pair.settle({(i, j): 0.0 for i in rows for j in range(rank) if i != pivots[j]})
+    pair = pair.settle(zeros)
     pair = pair.fixing(ones) or pair
     return Normalised(pair.alpha, pair.beta, pair.added, distinct)

@@ -48,9 +48,11 @@ class NullModel:
 
     def inward(self, rule: Linear | None) -> Linear | None:
         """A rule on the user's beta, as one on a fit's."""
-        if rule is None:
-            return None
-        return Linear(rule.matrix @ np.kron(np.eye(self.rank), self.to_user), rule.constants)
+        size, constant = len(self.to_user), self.regression.neqs
+        if rule is None or self.model.case != "ci" or not rule.matrix[:, constant::size].any():
+            return rule
+        matrix = rule.matrix.reshape(-1, size) @ self.to_user
+        return Linear(matrix.reshape(rule.matrix.shape), rule.constants)
 
     @cached_property
     def solver(self) -> Solver:
