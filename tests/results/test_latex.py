@@ -4,13 +4,16 @@ import shutil
 import subprocess
 
 import numpy as np
+import pandas as pd
 import pytest
 from samples import factors, monthly
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
+from sm_vrtrends.results.common import latex
 
 LABELS = ["[a]_b^2 5% \\x $1$ {#}", "*<R&D>|~ \"x\" 'y'", "Zürich Łódź ą € – 5° ½ ≥ 3", "Δπ 日本"]
+LONG = [f"REAL_GDP_PER_WORKING_HOUR_{i} at the market prices of 2015" for i in range(8)]
 
 
 def results():
@@ -26,6 +29,8 @@ def results():
     yield vrt.screen(y, holdout=0.3)
     yield from (vrt.coint_large(walks), vrt.CommonTrends(walks).fit())
     yield vrt.CommonTrends(factors(neqs=20), grid=np.arange(20)).fit()
+    wide = pd.DataFrame(walks[:, :8] * 10.0 ** np.arange(-8, 8, 2), columns=LONG)
+    yield vrt.johansen(wide, k_ar_diff=1).ecm(7, n_boot=None)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs pdflatex, with booktabs")
@@ -38,3 +43,13 @@ def test_every_summary_compiles(tmp_path):
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace", check=False)
     assert run.returncode == 0, [line for line in run.stdout.splitlines() if line.startswith("!")]
     assert "Overfull \\hbox" not in run.stdout
+
+
+def test_a_wide_table_continues_with_its_labels_and_keeps_errors_by_their_estimates():
+    header = ["", *(cell for j in range(9) for cell in (f"V{j}", ""))]
+    cells = [cell for j in range(9) for cell in (f"{j}.23456", f"({j}.001)")]
+    lines = latex.tabulars(header, [["gdp", *cells]], 1)
+    parts = [line.removesuffix(r" \\").split(" & ") for line in lines if line.startswith("gdp")]
+    assert len(parts) > 1
+    assert all(part[-1].startswith("(") for part in parts)
+    assert [cell for part in parts for cell in part[1:]] == cells

@@ -15,7 +15,6 @@ from . import latex
 from .wording import Block
 
 _WIDTH = 78
-_PAGE = 62  # the characters that surely fit across LaTeX's default page
 # A negative number as the summaries print it, or the dash of an empty cell.
 _NEGATIVE = re.compile(r"-((\d+(,\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?%?|inf)?", re.ASCII)
 
@@ -101,22 +100,10 @@ class EscapedTable(SimpleTable):
         return "\n".join(['<table class="simpletable">', caption, *lines, "</table>"])
 
     def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
-        """A ``tabular`` with ``booktabs`` rules, as statsmodels writes them."""
-        lines = [" & ".join(map(latex.escape, row)) + r" \\" for row in self._lines()]
-        widths = [max(map(len, column)) for column in zip(*self._lines(), strict=True)]
-        columns = r"lp{0.62\linewidth}"
-        if self._header:
-            text = (r"p{0.35\linewidth}" if n > _PAGE // 2 else "l" for n in widths[: self._left])
-            columns = "".join(text) + "r" * (len(widths) - self._left)
-            lines.insert(1, r"\midrule")
-        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *lines, r"\bottomrule"]
-        lines = [
-            rf"\textbf{{{latex.escape(self._heading)}}}\par\nobreak\smallskip",
-            *lines,
-            r"\end{tabular}",
-        ]
-        if center and self._header and sum(widths) + 2 * len(widths) > _PAGE:
-            lines.insert(1, r"\footnotesize\setlength{\tabcolsep}{3pt}")
+        """A ``tabular`` with ``booktabs`` rules, or several where one would leave the page."""
+        title = rf"\textbf{{{latex.escape(self._heading)}}}"
+        lines = [rf"{{\interlinepenalty=10000 {title}\par}}\nobreak\smallskip"]
+        lines += latex.tabulars(self._header, self._rows, self._left)
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def as_csv(self, **_: Any) -> str:
