@@ -251,10 +251,11 @@ class EcmResults(LongRun, Results):
             values = getattr(record, name)
             lacking = (0, len(rows) - len(values)), (0, 0)
             columns[name] = np.pad(values, lacking, constant_values=np.nan).T.ravel()
-        levels = range(1, self.rank + 1), rows.to_flat_index()
+        places, distinct = rows.to_flat_index().factorize()
         # from_product would sort the labels, and a term's name does not compare with a cell's.
-        codes = np.indices((self.rank, len(rows))).reshape(2, -1)
-        return pd.DataFrame(columns, pd.MultiIndex(levels, list(codes), names=["vector", "series"]))
+        levels = range(1, self.rank + 1), distinct
+        codes = [np.repeat(np.arange(self.rank), len(rows)), np.tile(places, self.rank)]
+        return pd.DataFrame(columns, pd.MultiIndex(levels, codes, names=["vector", "series"]))
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         names = ["alpha", "stderr_alpha", "beta", "stderr_beta", "resid"]
