@@ -207,3 +207,21 @@ def test_a_length_fixed_by_alpha_passes_its_error_to_beta():
         "a -a 0 0 0", "-0.5 * * *", rows=np.array([[1, 0, 0, 0, 0], [1, 1, 0, 0, 0.0]])
     )[1]
     assert_allclose(of_beta[:, 0], [of_alpha / 0.5, 0])
+
+
+@pytest.mark.parametrize(
+    ("beta", "alpha"),
+    [("* * 0 * *; * * 0 * *", None), (None, "* 0 * *; * 0 * *"), ("1 0 * * *; 0 1 * * *", None)],
+)
+def test_restrictions_shared_by_the_vectors_give_the_same_written_as_any_others(beta, alpha):
+    shared = rule(beta), rule(alpha)
+    rng = np.random.default_rng(0)
+    general = [mixed(linear, rng) for linear in shared]
+    first, second = (Solver(REGRESSION, 2, *rules) for rules in (shared, general))
+    assert (first.df, first.identified) == (second.df, second.identified)
+    found, expected = first.solve(REGRESSION), second.solve(REGRESSION)
+    assert_allclose(found.statistic, expected.statistic, atol=1e-8)
+    assert_allclose(found.alpha @ found.beta.T, expected.alpha @ expected.beta.T, atol=1e-9)
+    errors = [standard_errors(REGRESSION, *found[:2], *rules) for rules in (shared, general)]
+    for own, other in zip(*errors, strict=True):
+        assert_allclose(own, other, atol=1e-9)

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from samples import field
 from statsmodels.datasets import danish_data
+from statsmodels.tsa.vector_ar.vecm import VECM
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
@@ -140,3 +141,21 @@ def test_a_field_keeps_its_shape():
     assert ((ecm.alpha.sel(vector=1) == 0) == (pattern == 0)).all()
     assert ecm.lr_test.statistic == pytest.approx(ecm.dataset["weak_exogeneity_statistic"][1, 0])
     assert len(ecm.to_frame()) == 5
+
+
+def test_the_frame_keeps_repeated_names(danish):
+    names = ["rate", "const", "rate", "ide"]
+    frame = vrt.johansen(MONEY.set_axis(names, axis=1), seasons=4).ecm(2).to_frame()
+    assert list(frame.index) == [(i, name) for i in (1, 2) for name in [*names, "const_"]]
+    np.testing.assert_array_equal(frame, danish.ecm(2).to_frame())
+
+
+def test_thirty_series_with_one_trend():
+    shocks = np.random.default_rng(0).standard_normal((500, 31))
+    y = shocks[:, :1].cumsum(axis=0) + shocks[:, 1:]
+    with collected():
+        ecm = vrt.johansen(y, deterministic="co", k_ar_diff=1).ecm(29, n_boot=None)
+    theirs = VECM(y, coint_rank=29, deterministic="co").fit()
+    np.testing.assert_allclose(ecm.beta, theirs.beta, atol=1e-8)
+    np.testing.assert_allclose(ecm.stderr_alpha, theirs.stderr_alpha, rtol=1e-6)
+    assert "against the unrestricted model, 29 df" in words(ecm)
