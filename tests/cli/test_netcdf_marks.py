@@ -101,3 +101,33 @@ def test_a_position_that_was_never_written():
     data = xr.DataArray(VALUES, {"x": [1, 2, netCDF4.default_fillvals["f8"]]}, ("time", "x"))
     with pytest.warns(FileReadWarning, match="'x'"):
         assert_allclose(to_panel(data).labels.columns, [1, 2, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "bad", "attrs"),
+    [
+        ("f4", -99.9, {"missing_value": -99.9}),
+        ("f4", -99.9, {"missing_value": "-99.9"}),
+        ("f4", 1e20, {"missing_value": "1.e20"}),
+        ("f4", -99.9, {"missing_value": -99.9, **PACKED}),
+        ("f8", -99.9, {"missing_value": np.float32(-99.9)}),
+        ("f8", -99.9, {"missing_value": "-99.9"}),
+        ("i2", -999, {"missing_value": "-999"}),
+        ("i2", -999, {"missing_value": "-999", **PACKED}),
+        ("i2", -999, {"missing_value": -99.9, "scale_factor": 0.1}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.FileReadWarning")
+@pytest.mark.filterwarnings("ignore:.*cannot be safely cast")  # netCDF4's, which ignores such codes
+def test_a_missing_value_of_another_type(write, dtype, bad, attrs):
+    pytest.importorskip("dask")
+    path, raw = write(dtype, bad, attrs), VALUES.astype(float)
+    raw[-1, 1] = np.nan
+    expected = raw * attrs.get("scale_factor", 1) + attrs.get("add_offset", 0)
+    assert_allclose(loaded(path), expected, rtol=1e-6)
+    with xr.open_dataset(path) as data:
+        for given in (data, data["v"], data["v"].chunk(time=7)):
+            assert_allclose(np.asarray(to_panel(given).values), expected, rtol=1e-6)
+    if "scale_factor" not in attrs:
+        with xr.open_dataset(path, mask_and_scale=False) as data:
+            assert_allclose(to_panel(data).values, raw)

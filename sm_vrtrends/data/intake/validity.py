@@ -1,4 +1,4 @@
-"""What netCDF marks as missing and xarray leaves in: default fill values and valid ranges."""
+"""What netCDF marks as missing and xarray leaves in: fill values and valid ranges."""
 
 import re
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ _INTEGER_FILLS = {
 }
 _RANGE = ("valid_range", "valid_min", "valid_max")
 _CODES = ("_FillValue", "missing_value")
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class _Marks:
 def _numbers(attribute: Any) -> Any:
     """An attribute as a vector; some writers store its numbers as text."""
     if isinstance(attribute, str):
-        return np.array(re.findall(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?", attribute), dtype=float)
+        return np.array(_NUMBER.findall(attribute), dtype=float)
     numbers = np.ravel(attribute)
     return numbers if numbers.dtype.kind in "fiu" else np.empty(0)
 
@@ -106,12 +107,41 @@ def _range(array: Any, stored: Any) -> tuple[float, float]:
     return ends[0], ends[1]
 
 
+def _spellings(attribute: Any, stored: Any) -> list[Any]:
+    """The numbers that a variable may hold for some codes, whose type need not be its own."""
+    codes = _numbers(attribute)
+    if stored.kind == "f":
+        written = codes.astype(str).astype(float)  # -99.9 in single precision means -99.9
+        with np.errstate(over="ignore"):
+            codes = np.unique(np.concatenate([codes, written, written.astype(np.float32)]))
+    return list(codes[np.isfinite(codes)])
+
+
+def _missed_codes(array: Any, stored: Any) -> list[Any]:
+    """The codes, unpacked, that xarray compared with numbers of another type, and so left in."""
+    encoding, codes = array.encoding, []
+    for attribute in (encoding[name] for name in _CODES if encoding.get(name) is not None):
+        if np.asarray(attribute).dtype.name == stored.name:
+            continue
+        for code in _spellings(attribute, stored):
+            value = np.array([code])
+            # A fraction cannot mean a packed integer. Others are unpacked as the values were.
+            if array.dtype.kind == "f" and (stored.kind == "f" or not code % 1):
+                with np.errstate(over="ignore"):
+                    value = value.astype(array.dtype)
+                    value *= np.ravel(encoding.get("scale_factor", 1))[0]
+                    value += np.ravel(encoding.get("add_offset", 0))[0]
+            codes.extend(value[np.isfinite(value)])
+    return codes
+
+
 def _marks(array: Any) -> _Marks:
     encoding = array.encoding
     stored = np.dtype(encoding.get("dtype", array.dtype))
     scale, offset = _packing(encoding)
     packed = (scale, offset) != (1, 0)
-    codes = [code for name in _CODES for code in _numbers(array.attrs.get(name, ()))]
+    codes = [code for name in _CODES for code in _spellings(array.attrs.get(name, ()), stored)]
+    codes += _missed_codes(array, stored)
     declared = any(source.get("_FillValue") is not None for source in (encoding, array.attrs))
     if "dtype" in encoding and not declared and encoding.get("_Unsigned") != "true":
         fill = _FLOAT_FILL if stored.kind == "f" and packed else _INTEGER_FILLS.get(stored.str[1:])
