@@ -169,3 +169,17 @@ def test_oil_futures_and_treasury_yields_run_to_a_forecast(shared):
     for curves in (oil, yields):
         forecast = vrt.CommonTrends(curves).fit().get_forecast(1).predicted_mean
         assert (np.abs(np.asarray(forecast)[0] - curves.iloc[-1]) < curves.diff().std()).all()
+
+
+@pytest.mark.parametrize("grid", [[0.1, 0.5, 0.7], [1 / 12, 0.5, 0.7]])
+@pytest.mark.parametrize(("of_points", "of_grid"), [("f4", "f8"), ("f8", "f4"), ("f4", "f4")])
+def test_single_precision_does_not_move_a_position_off_the_grid(grid, of_points, of_grid):
+    values = np.random.default_rng(0).normal(size=(4, 3))
+    positions, grid = np.array(grid, of_points), np.array(grid, of_grid)
+    long = pd.DataFrame({"t": np.arange(12) // 3, "x": np.tile(positions, 4), "y": values.ravel()})
+    for curves in (
+        vrt.to_grid(long, time="t", position="x", value="y", grid=grid),
+        vrt.to_grid(pd.DataFrame(values, columns=positions), grid=grid),
+    ):
+        np.testing.assert_array_equal(curves, values)
+        np.testing.assert_allclose(curves.columns, grid, rtol=1e-11)

@@ -1,6 +1,6 @@
 """A long table, a wide one with holes, or scikit-fda's irregular curves, as points by date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,19 @@ def rounded(positions: Array) -> Array:
     """To 12 digits, so that 0.1 + 0.2 and 0.3 are one position."""
     distinct, codes = np.unique(positions, return_inverse=True)
     return np.array([float(f"{position:.12g}") for position in distinct])[codes]
+
+
+def aligned(points: Points, grid: Array) -> Points:
+    """The points, with positions that equal the grid's but for single precision made equal."""
+    distinct, codes = np.unique(points.positions, return_inverse=True)
+    with np.errstate(over="ignore"):
+        own, theirs = distinct.astype(np.float32), grid.astype(np.float32)
+    single = np.allclose(own, distinct, 1e-11, 0) or np.allclose(theirs, grid, 1e-11, 0)
+    if not single or len(np.unique(own)) < len(own) or len(np.unique(theirs)) < len(theirs):
+        return points
+    places = np.searchsorted(theirs, own).clip(max=len(grid) - 1)
+    moved = np.where(theirs[places] == own, grid[places], distinct)
+    return replace(points, positions=moved[codes])
 
 
 def _collect(

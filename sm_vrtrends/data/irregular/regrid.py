@@ -13,7 +13,7 @@ from ...exceptions import MissingDataWarning, VRTrendsWarning
 from ..intake.labels import format_date
 from . import layout
 from .interpolation import interpolate, lasting_shifts, left_out_errors
-from .points import Points
+from .points import Points, aligned
 
 
 def _listed(positions: Any, most: int = 5) -> str:
@@ -77,6 +77,7 @@ def _doubts(grid: Array, nodes: Array, distances: Array, most: int) -> list[str]
 def regrid(given: Points, grid: Array | None, notes: list[str]) -> pd.DataFrame:
     """The curves on ``grid``, ascending, or on one that is chosen."""
     dropped: dict[str, pd.Index] = {}
+    given = given if grid is None else aligned(given, grid)
     points = _keep(given, given.count() > 1, "too few points (under 2)", dropped)
     steady = layout.steady_positions(points)
     low, high = layout.choose_range(points, steady) if grid is None else grid[[0, -1]]
