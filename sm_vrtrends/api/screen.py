@@ -67,6 +67,7 @@ def screen(
         The number of placebo panels: the data's own changes, with the sign turned in every
         other block of rows. That keeps volatility, jumps and short-run reversal, and destroys
         relations. 0 gives the Gaussian p-values. A lone discovery needs ``1 / signif - 1``.
+        At most 100,000.
     rng : int, Generator or None, default 0
         The seed of the placebos, whose blocks have random lengths.
     holdout : float, str or date, optional

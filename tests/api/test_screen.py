@@ -383,3 +383,8 @@ def test_the_plot_draws_the_best_spread_without_a_mark():
     assert_allclose(axes[1].lines[0].get_ydata(), spread - spread.mean(), atol=1e-9)
     assert sum(len(line.get_xdata()) for line in axes[0].lines[:-2]) == 28
     assert len(res.plot(ax=pyplot.subplots()[1]).axes) == 1
+
+
+def test_the_placebos_have_a_limit():
+    with pytest.raises(ValueError, match=r"n_placebo must .*100,?000"):
+        vrt.screen(panel(), n_placebo=100_001)

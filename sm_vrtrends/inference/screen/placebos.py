@@ -19,7 +19,7 @@ from ...core.screen.subsets import BLOCK, Plan
 from ...distributions.far_tail import TailCurve
 from ...exceptions import VRTrendsWarning
 from ..common.settings import make_seed
-from .settings import NOUNS, ScreenSettings
+from .settings import MAX_PLACEBOS, NOUNS, ScreenSettings
 
 #: Ranks the data's subsets, given the p-value of each statistic and how many to keep.
 Ranker = Callable[[Callable[[Array], Array], int | None], Ranking]
@@ -95,11 +95,18 @@ def pool_notes(
     n_placebo, noun, notes = placebos.n_placebo, NOUNS[settings.size], []
     needed = ceil(round(1 / settings.signif, 9)) - 1
     if n_placebo < needed and n_discoveries < placebos.n_gaussian:
+        remedy = f"That level needs at least n_placebo={needed}."
+        if needed > MAX_PLACEBOS:
+            remedy = f"That level needs more than the limit of {MAX_PLACEBOS:,}; raise signif."
+        elif 2 * needed < MAX_PLACEBOS:
+            remedy = (
+                f"That level needs at least n_placebo={needed}; n_placebo={2 * needed + 1} is as "
+                "sharp as the default is at 0.05."
+            )
         text = (
             f"With {plural(n_placebo, 'placebo')}, a lone {noun}'s adjusted p-value cannot be "
             f"below {1 / (n_placebo + 1):.2g}, so at signif={settings.signif:g} the placebos may "
-            f"have removed true discoveries. That level needs at least n_placebo={needed}; "
-            f"n_placebo={2 * needed + 1} is as sharp as the default is at 0.05."
+            f"have removed true discoveries. {remedy}"
         )
         notes.append(doubt(text) if n_discoveries else warned(text, VRTrendsWarning))
     if nobs < _SHORT and n_discoveries < placebos.n_gaussian:

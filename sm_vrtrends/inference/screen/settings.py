@@ -11,6 +11,7 @@ DEFAULT_ORDERS = (1.1, 1)
 #: What a subset of each size is called.
 NOUNS = {2: "pair", 3: "triple", 4: "quadruple"}
 MAX_ROWS = 5_000_000
+MAX_PLACEBOS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class ScreenSettings:
             top=None if self.top is None else integer(self.top, "top", 1, MAX_ROWS),
             signif=level(self.signif),
             orders=parse_orders(self.orders, inverse=False),
-            n_placebo=integer(self.n_placebo, "n_placebo", 0),
+            n_placebo=integer(self.n_placebo, "n_placebo", 0, MAX_PLACEBOS),
             rng=make_seed(self.rng),
         )
         if choice(self.ungrouped, "ungrouped", ("raise", "drop")) == "drop" and self.groups is None:
