@@ -10,9 +10,13 @@ import pandas as pd
 
 from .. import io
 from .._checks import listing, plural
+from .._notes import warned
 from ..data.geometry.nelson_siegel import nelson_siegel
+from ..data.intake.calendar import is_dates
+from ..data.intake.clock import read_clock
 from ..data.intake.grid import expand_dots
 from ..data.intake.labels import format_date, plain
+from ..exceptions import MissingDataWarning
 from ..io.formats.files import existing, is_netcdf
 from ..io.names import select
 from ..io.rows import BoundError, between
@@ -229,6 +233,39 @@ def _quantity(data: Any, args: Namespace) -> dict[str, Any]:
     return {"long_name": name, "units": units}
 
 
+def _periods(data: Any) -> pd.Series:
+    """A number for each date, which rises by more than 1 where periods are absent."""
+    table = isinstance(data, pd.DataFrame)
+    time = data.index if table else data.get_index(data.dims[0])
+    dated = is_dates(time) or time.dtype.kind in "fiu"
+    if not (dated and len(time) > 2 and time.is_unique and time.is_monotonic_increasing):
+        return pd.Series(np.arange(len(time)), time)
+    clock, gaps = read_clock(time, 0, data.isna().all(axis=1).to_numpy() if table else None)
+    return pd.Series(clock.times + np.append(0, gaps.cumsum()), time)
+
+
+def _differences(data: Any, periods: pd.Series, notes: list[str]) -> tuple[Any, Any]:
+    """The changes over one period, and the rows at which they end."""
+    table = isinstance(data, pd.DataFrame)
+    if len(data) < len(periods):  # some dates did not fit on the grid
+        periods = periods.loc[data.index]
+    across = np.diff(periods) > 1
+    rows = np.flatnonzero(~across)
+    notes.append(f"Took first differences, which leaves {plural(len(rows), 'row')}.")
+    if across.any():
+        dates = listing([format_date(date) for date in periods.index[1:][across]])
+        last = " The last date is among them, so forecasts start earlier." if across[-1] else ""
+        text = (
+            f"Left out {plural(int(across.sum()), 'change')} across absent dates, and so over more "
+            f"than one period, ending at {dates}.{last}"
+        )
+        notes.append(warned(text, MissingDataWarning))
+    if table:
+        return data.diff().iloc[rows + 1], rows + 1
+    changes = data.astype(float).diff(data.dims[0])  # unsigned integers would wrap around
+    return changes[rows] if across.any() else changes, rows + 1
+
+
 def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
     """The series and the deterministic regressors, with notes on what was done to them.
 
@@ -250,18 +287,15 @@ def load(args: Namespace) -> tuple[Any, pd.DataFrame | None]:
         data = data.drop(columns=exog.columns)
     if args.log or args.log_columns:
         data = _logs(data, args, notes)
+    periods = _periods(data) if args.diff else None
     if wants_grid(data, args):
         _check_one_unit(data, args)
         data = on_one_grid(data, args, notes)
         exog = None if exog is None else exog.reindex(data.index)
     elif args.columns:
         data.attrs["named"] = _spelt_out(data, args.columns)
-    if args.diff:
-        if args.time_dim is None:
-            data = data.diff().iloc[1:]
-        else:
-            data = data.astype(float).diff(args.time_dim)  # unsigned integers would wrap around
-        exog = None if exog is None else exog.iloc[1:]
-        notes.append(f"Took first differences, which leaves {plural(len(data), 'row')}.")
+    if periods is not None:
+        data, rows = _differences(data, periods, notes)
+        exog = None if exog is None else exog.iloc[rows]
     data.attrs.update(quantity, notes=notes)
     return data, exog
