@@ -97,7 +97,9 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
             results["relations"] = fit.relations(names)
         except ValueError as error:  # --normalize belongs to --ecm
             raise ValueError(str(error).replace("normalize must", "--relations must")) from None
-    if args.johansen:
+    if args.johansen and exog is not None:
+        results["johansen"] = ecm.tests_with_exog(fit, frame, data, args)
+    elif args.johansen:
         shared = given(args, ("signif", "functional", "max_trends", *_JOHANSEN))
         if fit.method in ("bottom-up", "combined"):  # their other options belong to other tests
             test = given(args, ("slack", "kernel"))

@@ -69,7 +69,7 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         action="extend",
         metavar="NAME=VALUE",
         help="keep the rows with this value in a column, as in FREQ=M; repeat it for more. "
-        "In netCDF, a part such as lat=-30:30 level=500",
+        "In netCDF, a part such as lat=-30:30 level=500; longitudes run eastward, as in lon=300:60",
     )
     add(
         "--frequency",
@@ -107,7 +107,11 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
         choices=("raise", "missing"),
         help="values without a logarithm: refuse them (default), or take them as missing",
     )
-    add("--diff", action="store_true", help="analyse first differences")
+    add(
+        "--diff",
+        action="store_true",
+        help="analyse first differences, without those across absent dates",
+    )
     add(
         "--missing",
         metavar="MODE",

@@ -1,4 +1,4 @@
-"""The error-correction model, as the flags ask for it."""
+"""The error-correction model and its rank tests, as the flags ask for them."""
 
 from argparse import Namespace
 from typing import Any
@@ -9,6 +9,7 @@ from ..api.johansen import johansen
 from ..inference.johansen.vecm import MATCHING_CASES
 from ..results.count.result import CommonTrendsResults
 from ..results.ecm.result import EcmResults
+from ..results.johansen.result import JohansenResults
 from .selection import columns, given
 from .values import UsageError
 
@@ -29,31 +30,52 @@ def not_for_the_count(args: Namespace) -> tuple[str, ...]:
 def _case(fit: CommonTrendsResults, args: Namespace) -> Any:
     if args.deterministic is None and fit.det_order == 2:
         raise UsageError(
-            "None of Johansen's cases matches --det-order 2. Choose one for --ecm with "
+            "None of Johansen's cases matches --det-order 2. Choose one with "
             "--deterministic, such as colo."
         )
     return args.deterministic or MATCHING_CASES[fit.det_order]
 
 
-def run(fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace) -> EcmResults:
-    """``johansen(...).ecm(...)`` of the series, with those ``data`` options that bear on it."""
-    if args.basis:
-        raise UsageError("--ecm models the series themselves, and takes no --basis.")
+def _tests(
+    fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace, notes: list[str]
+) -> JohansenResults:
+    """``johansen(...)`` of the series, with those ``data`` options that bear on it."""
     model = {name: data[name] for name in data.keys() & {"seasons", "exog", "missing", "time_dim"}}
     model |= given(args, ("k_ar_diff", "max_lags", "signif", "functional"))
-    options = given(args, ("beta", "alpha", "n_boot", "rng"))
-    if args.n_boot == 0:
-        options["n_boot"] = None
     if args.n_boot or "exog" in model:  # with exog, the rank tests may bootstrap by themselves
         model |= {"n_boot": args.n_boot or None, "rng": args.rng or 0}
+    frame = frame.copy(deep=False)
+    frame.attrs = frame.attrs | {"notes": [*frame.attrs["notes"], *notes]}
+    return johansen(frame, _case(fit, args), **model)
+
+
+def tests_with_exog(
+    fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace
+) -> JohansenResults:
+    """Johansen's tests alone, since the rows of a comparison would differ in what exog means."""
+    if args.basis:
+        raise UsageError("With --exog, --johansen tests the series themselves; leave out --basis.")
+    note = (
+        "The regressors enter the equations of the differences, outside the relations, as VECM's "
+        "exog does; the count of trends removes them from the levels. For a break inside the "
+        "relations, use exog_coint of johansen() in Python."
+    )
+    return _tests(fit, frame, data, args, [note])
+
+
+def run(fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace) -> EcmResults:
+    """``johansen(...).ecm(...)`` of the series."""
+    if args.basis:
+        raise UsageError("--ecm models the series themselves, and takes no --basis.")
+    options, notes = given(args, ("beta", "alpha", "n_boot", "rng")), []
+    if args.n_boot == 0:
+        options["n_boot"] = None
     if args.normalize:
         series = pd.DataFrame(columns=fit.columns)
         options["normalize"] = list(columns(series, args.normalize, "--normalize"))
     if args.rank is None:
-        frame = frame.copy(deep=False)
-        note = (
+        notes.append(
             "The rank comes from Johansen's test of this model, not from the count of trends, "
             f"which gives rank {fit.rank}. Set another with --rank."
         )
-        frame.attrs = frame.attrs | {"notes": [*frame.attrs["notes"], note]}
-    return johansen(frame, _case(fit, args), **model).ecm(args.rank, **options)
+    return _tests(fit, frame, data, args, notes).ecm(args.rank, **options)

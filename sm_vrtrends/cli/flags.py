@@ -50,7 +50,11 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="estimate the relations with standard errors, normalized on these series if named",
     )
-    add("--johansen", action="store_true", help="compare with Johansen's tests")
+    add(
+        "--johansen",
+        action="store_true",
+        help="compare with Johansen's tests; with --exog, run them with it outside the relations",
+    )
     add("--k-ar-diff", type=value, metavar="N", help="their lags (default 1), or aic, bic or hqic")
     add("--max-lags", type=value, metavar="N", help="the most lags that a criterion considers")
     add(

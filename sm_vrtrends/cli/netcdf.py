@@ -1,5 +1,6 @@
 """The table or field that the flags select from a netCDF file."""
 
+import re
 from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,6 +20,7 @@ from .values import UsageError
 
 #: Up to this many series along one dimension are loaded, and have names that flags can use.
 _MOST_SERIES = 5_000
+_LONGITUDE = re.compile(r"lon|longitude|degrees?[_ ]?e(ast)?", re.IGNORECASE)
 
 
 def _open(file: Path, notes: list[str]) -> Any:
@@ -67,7 +69,9 @@ def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, st
             f"There are several variables: {listing(shapes, 10)}. Choose one, as with "
             f"variable={widest.name!r}, or some that share their dimensions."
         )
-    dataset = dataset[names].chunk("auto") if find_spec("dask") else dataset[names]
+    dataset = dataset[names]
+    if find_spec("dask"):  # which cannot size the chunks of a coordinate of objects, such as dates
+        dataset = dataset.reset_coords(drop=True).chunk("auto").assign_coords(dataset.coords)
     array = widest.name if len(names) == 1 and widest.ndim > 1 else None
     # Stacking loses each variable's marks; one alone is masked once its part is chosen.
     data = mask_values(dataset, notes).to_dataarray("variable") if array is None else dataset[array]
@@ -79,7 +83,40 @@ def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, st
     return data.transpose(time, ...), time
 
 
-def _region(data: Any, text: str) -> Any:
+def _is_longitude(coord: Any) -> bool:
+    names = coord.name, coord.attrs.get("standard_name"), coord.attrs.get("units")
+    in_degrees = str(coord.attrs.get("units", "degrees")).lower().startswith("deg")
+    return in_degrees and any(_LONGITUDE.fullmatch(str(name)) for name in names)
+
+
+def _eastward(data: Any, dim: str, west: float, east: float, notes: list[str]) -> tuple[Any, Any]:
+    """The data, with longitudes that do not jump from ``west`` to ``east``, and which those are."""
+    points = data[dim].to_numpy().astype(str).astype(float)  # as written, if in single precision
+    known = np.sort(points[~np.isnan(points)])
+    circles = np.ptp(known) + 2 * np.diff(known).max(initial=0) >= 360
+    if not circles and known[0] <= east < west <= known[-1]:
+        west, east = east, west  # the other way round leads out of the file's region
+    width = east - west if west <= east else (east - west) % 360
+    slack = 2e-7 * np.abs(points) + 1e-9
+    turns = np.floor((points + slack - west) / 360)
+    moved = np.round(points - 360 * turns, 10)
+    chosen = np.flatnonzero(moved - slack <= west + width)
+    if width >= 360 or not len(chosen):
+        return data, chosen.tolist()
+    if width:
+        notes.append(f"The range of {dim} runs eastward from {west:g} to {east:g}.")
+    if np.ptp(turns[chosen]):
+        chosen = chosen[np.unique(moved[chosen], return_index=True)[1]]  # 0 and 360 are one
+        moved = np.round(moved - 360 * (moved[chosen[-1]] > 360), 10)
+        attrs = {
+            key: item for key, item in data[dim].attrs.items() if key.endswith(("name", "units"))
+        }
+        data = data.assign_coords({dim: (dim, moved, attrs)})
+        notes.append(f"Its values are numbered {moved[chosen[0]]:g} to {moved[chosen[-1]]:g}.")
+    return data, chosen.tolist()
+
+
+def _region(data: Any, text: str, notes: list[str]) -> Any:
     """The part that ``lat=-30:30`` or ``level=500`` names."""
     dim, _, wanted = text.partition("=")
     if dim not in data.dims[1:] or not wanted:
@@ -87,6 +124,7 @@ def _region(data: Any, text: str) -> Any:
             f"--select takes DIM=VALUE or DIM=FROM:TO, where DIM is one of "
             f"{listing(data.dims[1:], 10)}; got {text!r}."
         )
+    notes.append(f"Selected {text}.")
     points = data[dim].to_numpy()
     if points.dtype.kind not in "fiu":
         chosen = list(select([wanted], [str(point) for point in points], f"--select {dim}"))
@@ -95,10 +133,12 @@ def _region(data: Any, text: str) -> Any:
             ends = [float(end) for end in wanted.split(":", 1)]
         except ValueError:
             raise UsageError(f"--select needs numbers for {dim}; got {text!r}.") from None
-        # Coordinates are often stored in single precision.
-        slack = 2e-7 * np.abs(points)
-        inside = (points + slack >= min(ends)) & (points - slack <= max(ends))
-        chosen = np.flatnonzero(inside).tolist()
+        if dim in data.coords and _is_longitude(data[dim]) and np.isfinite(ends).all():
+            data, chosen = _eastward(data, dim, ends[0], ends[-1], notes)
+        else:
+            slack = 2e-7 * np.abs(points)  # coordinates are often stored in single precision
+            inside = (points + slack >= min(ends)) & (points - slack <= max(ends))
+            chosen = np.flatnonzero(inside).tolist()
     if not chosen:
         raise ValueError(
             f"No {dim} lies at {wanted}; its {plural(len(points), 'value')} run from "
@@ -131,8 +171,7 @@ def read_netcdf(file: Path, args: Namespace) -> Any:
     if data.name is not None:
         notes.append(f"Read the variable {data.name!r}.")
     for text in args.select or ():
-        data = _region(data, text)
-        notes.append(f"Selected {text}.")
+        data = _region(data, text, notes)
     if time in data.indexes and (dates := as_dates(data.indexes[time], notes)) is not None:
         data = data.assign_coords({time: dates.rename(time)})
     if args.start or args.end:

@@ -4,7 +4,9 @@ import json
 import math
 import os
 import re
+import signal
 import tempfile
+import threading
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -12,10 +14,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._checks import require
+from .._checks import plural, require
 from ..data.intake.labels import unused
 from .advice import as_flags
 from .values import UsageError
@@ -94,6 +97,21 @@ def _fit_fields(fit: Any) -> dict[str, Any]:
     }
 
 
+def _johansen_fields(result: Any) -> dict[str, Any]:
+    """A comparison, or Johansen's tests alone as its one row."""
+    if hasattr(result, "tables"):
+        estimates, tables = records(result.to_frame()), result.tables
+    else:
+        remark = f"{result.deterministic!r}, {plural(result.k_ar_diff, 'lag')}"
+        row = {"n_trends": result.n_trends, "rank": result.rank, "valid": True, "remark": remark}
+        estimates, tables = [{"method": "johansen-vecm", **row}], {"johansen-vecm": result}
+    return {
+        "estimates": estimates,
+        "tables": {name: records(table.to_frame()) for name, table in tables.items()},
+        "notes": result.summary().unabridged,
+    }
+
+
 def _ecm_fields(ecm: Any) -> dict[str, Any]:
     """The dataset's settings and tables. What the model does not have is null."""
     scalars = ("rank", "deterministic", "k_ar_diff", "llf", "identified", "converged")
@@ -104,7 +122,10 @@ def _ecm_fields(ecm: Any) -> dict[str, Any]:
         return records(dataset[found].to_dataframe()) if found else None
 
     def matrix(name: str) -> Any:
-        return dataset[name].values.reshape(-1, ecm.neqs).tolist() if name in dataset else None
+        if name not in dataset:
+            return None
+        values = dataset[name].values.reshape(-1, dataset[name].shape[-1])
+        return values[~np.isnan(values).all(axis=1)].tolist()  # a masked cell is no series
 
     numbers = ("statistic", "df", "pvalue", "pvalue_asymptotic")
     row = test and pd.DataFrame([{name: getattr(test, name) for name in numbers}])
@@ -138,13 +159,8 @@ def _json(results: Mapping[str, Any]) -> str:
     if relations := results.get("relations"):
         notes = relations.summary().unabridged
         fields["relations"] = {"coefficients": records(relations.to_frame()), "notes": notes}
-    if comparison := results.get("johansen"):
-        tables = {name: records(table.to_frame()) for name, table in comparison.tables.items()}
-        fields["johansen"] = {
-            "estimates": records(comparison.to_frame()),
-            "tables": tables,
-            "notes": comparison.summary().unabridged,
-        }
+    if "johansen" in results:
+        fields["johansen"] = _johansen_fields(results["johansen"])
     if ecm := results.get("ecm"):
         fields["ecm"] = _ecm_fields(ecm)
     if test := results.get("subspace"):
@@ -196,6 +212,21 @@ def render(results: Mapping[str, Any], suffix: str, asides: Asides | None = None
     return _WHOLE_FORECAST.sub(r"\1 that -o FILE.csv writes", text) if suffix == ".txt" else text
 
 
+def save_dataset(dataset: Any, path: Path) -> None:
+    """Write netCDF. Ctrl-C waits for the end: it could leave xarray waiting for its own lock."""
+    handler, caught = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        dataset.to_netcdf(path)
+        return
+    signal.signal(signal.SIGINT, lambda *interrupt: caught.append(interrupt))
+    try:
+        dataset.to_netcdf(path)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(*caught[0])
+
+
 def _write_netcdf(results: Mapping[str, Any], path: Path) -> None:
     dataset = results["fit"].dataset
     for name, result in list(results.items())[1:]:
@@ -204,7 +235,7 @@ def _write_netcdf(results: Mapping[str, Any], path: Path) -> None:
         keys = {*part.variables, *part.dims}
         dataset.update(part.rename({key: unused(f"{name}_{key}", taken) for key in keys}))
         dataset.attrs |= {f"{name}_{key}": value for key, value in part.attrs.items()}
-    dataset.to_netcdf(path)
+    save_dataset(dataset, path)
 
 
 def save_figure(figure: Any, path: Path) -> None:

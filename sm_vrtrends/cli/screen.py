@@ -193,7 +193,7 @@ def run(args: argparse.Namespace) -> str:
 
     def write(path: Path) -> None:
         if path.suffix.lower() == ".nc":
-            result.dataset.to_netcdf(path)
+            output.save_dataset(result.dataset, path)
         else:
             output.write_text(render(path.suffix.lower()), path)
 

@@ -86,3 +86,20 @@ def test_the_default_rank_is_johansens_and_says_so(run):
 )
 def test_errors_name_the_flags(run, flags, code, message):
     assert message in run(flags, code)
+
+
+def test_johansens_test_takes_exog_outside_the_relations(run, tmp_path):
+    pulse = pd.Series(MONEY.index == MONEY.index[-1], MONEY.index, float)
+    MONEY.assign(pulse=pulse).to_csv("money.csv")
+    text = run("--exog pulse --johansen -o a.json -o a.nc")
+    assert "outside the relations, as VECM's exog does" in text
+    # A dummy for the last row takes that row out of the regression, but not out of the count.
+    short = vrt.johansen(MONEY[:-1])
+    trace = short.lr1 * (len(MONEY) - 2) / (len(MONEY) - 3)
+    fields = json.loads((tmp_path / "a.json").read_text())["johansen"]
+    whole = vrt.johansen(MONEY, exog=pulse)
+    assert_allclose(whole.lr1, trace)
+    assert all(f"{value:.4g}" in text for value in trace[:2])
+    assert fields["estimates"][0]["rank"] == whole.rank
+    table = pd.DataFrame(fields["tables"]["johansen-vecm"])
+    assert_allclose(table["trace_stat"], trace)

@@ -1,6 +1,7 @@
 """netCDF files on the command line."""
 
 import json
+import signal
 import sys
 
 import numpy as np
@@ -111,3 +112,84 @@ def test_a_missing_reader_says_what_to_install(write, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "netCDF4", None)
     assert main([path]) == 1
     assert "pip install netCDF4" in capsys.readouterr().err
+
+
+EAST, CENTRED = np.arange(0, 360, 30), np.arange(-180, 180, 30)
+
+
+@pytest.mark.parametrize(
+    ("stored", "wanted", "expected"),
+    [
+        (EAST, "-60:60", [-60, -30, 0, 30, 60]),
+        (EAST, "300:60", [-60, -30, 0, 30, 60]),
+        (EAST[::-1], "300:60", [-60, -30, 0, 30, 60]),
+        (np.arange(0, 361, 30), "-30:30", [-30, 0, 30]),
+        (EAST, "-120:-60", [240, 270, 300]),
+        (EAST, "-60", [300]),
+        (EAST, "-180:180", EAST),
+        (CENTRED, "150:-150", [150, 180, 210]),
+        (CENTRED, "300:60", [-60, -30, 0, 30, 60]),
+        (EAST[:5], "90:30", [30, 60, 90]),
+        (np.float32(EAST + 0.1), "-29.9:30.1", [-29.9, 0.1, 30.1]),
+    ],
+)
+def test_longitudes_wrap(write, stored, wanted, expected):
+    coords = {"time": FIELD.time[:3], "x": ("x", stored, {"units": "degrees_east"})}
+    circle = xr.DataArray(np.tile(stored % 360, (3, 1)), coords, ("time", "x"), "v")
+    data, _ = loaded(write(circle), f"--select x={wanted}")
+    assert_allclose(data.columns, expected)
+    assert_allclose(data.iloc[0], np.mod(expected, 360), rtol=1e-6)
+
+
+def test_a_wrapped_field_is_analysed_and_other_dimensions_do_not_wrap(write, capsys):
+    assert main([write(FIELD.rename("v")), "--select", "lon=270:90", "--json"]) == 0
+    out = json.loads(capsys.readouterr().out)
+    assert_allclose(out["test_stats"], vrt.CommonTrends(FIELD[..., [3, 0, 1]]).fit().test_stats)
+    assert "eastward from 270 to 90" in " ".join(out["notes"])
+    data, _ = loaded(write(FIELD.rename("v").rename(lon="depth")), "--select depth=270:90")
+    assert data.depth.values.tolist() == [90, 180, 270]
+
+
+def test_an_auxiliary_coordinate_of_model_dates(write):
+    pytest.importorskip("dask")
+    days = ("time", np.arange(80) * 30, {"units": "days since 1990-01-01", "calendar": "360_day"})
+    data, _ = loaded(write(FIELD.rename("v").assign_coords(issued=days)))
+    assert data.chunks is not None
+    assert_allclose(data, FIELD)
+
+
+def test_a_field_has_no_change_across_absent_dates(write):
+    with pytest.warns(vrt.exceptions.MissingDataWarning, match="1 change across absent dates"):
+        data, _ = loaded(write(FIELD.rename("v").drop_isel(time=[40, 41])), "--diff")
+    assert_allclose(data, FIELD.diff("time").drop_isel(time=[39, 40, 41]))
+
+
+def test_the_model_of_a_field_with_a_masked_cell_as_json(write, capsys):
+    cells = FIELD[:, :2, :2].rename("v")
+    words = "--ecm --rank 2 --n-boot 0 --k-ar-diff aic --json"
+    assert main([write(cells), *words.split()]) == 0
+    out = json.loads(capsys.readouterr().out)
+    table = cells.values.reshape(80, 4)[:, [0, 1, 3]]
+    ecm = vrt.johansen(table, k_ar_diff="aic").ecm(2, n_boot=None)
+    assert len(out["series"]) == 3
+    assert out["ecm"]["k_ar_diff"] == ecm.k_ar_diff != 1
+    assert_allclose(out["ecm"]["long_run_impact"], ecm.long_run_impact, atol=1e-10)
+
+
+@pytest.mark.parametrize("command", [[], ["screen"]])
+def test_an_interrupt_waits_for_xarray_and_leaves_no_file(write, tmp_path, monkeypatch, command):
+    path, finished, to_netcdf = write(FIELD[:, 0].rename("v")), [], xr.Dataset.to_netcdf
+
+    def interrupted(dataset, draft):
+        signal.raise_signal(signal.SIGINT)
+        finished.append(to_netcdf(dataset, draft))
+
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    try:
+        assert main([*command, path, "-o", str(tmp_path / "out.nc")]) == 130
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert finished
+    assert [file.name for file in tmp_path.iterdir()] == ["data.nc"]
