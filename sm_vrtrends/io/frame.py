@@ -18,8 +18,9 @@ from .formats.value_labels import as_name, as_series, has_labels
 from .names import select
 from .notes import Notes
 from .numbers import NumberReader
-from .rows import between, check_repeats, merge, one_of_values, repeat_advice
-from .selection import by_frequency, by_name, by_value
+from .rows import between, check_repeats, merge, one_of_values, repeat_advice, without_attributes
+from .selection import by_frequency, by_name, by_value, combinations
+from .time.parts import holds_years, part_of, with_all_years
 from .time.time_columns import Clock
 
 
@@ -41,6 +42,7 @@ class Request:
     thousands: str | None = None
     select: dict[str, list[str]] | None = None
     frequency: str | None = None
+    needs_dates: bool = False
 
 
 def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd.DataFrame:
@@ -48,6 +50,8 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
     body.leave_out([r for r in body.rows if is_comment(r, body.kind)], "among the data", notes)
     rows = [row for row in body.rows if any(row.cells) and not is_comment(row, body.kind)]
     table = _columns(body, rows, names, notes)
+    if request.date != []:
+        table = [with_all_years(column, table, notes) for column in table]
     if request.select:
         kept = by_value(table, request.select, notes)
         table = [column.take(kept) for column in table]
@@ -60,7 +64,7 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
     picked = _pick(table, wanted, option)
     # A range or a pattern passes over dates and text; a name that is spelt out is a series.
     named = [column for column, spelt in picked.items() if spelt]
-    clock = Clock(body.kind, notes, request.date_format, request.dayfirst)
+    clock = Clock(body.kind, notes, request.date_format, request.dayfirst, request.needs_dates)
     if request.date is None:
         when = clock.find([c for c in table if c not in keys], [c.name for c in named])
     else:
@@ -72,8 +76,12 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
         )
     chooses = keys and not request.frequency and (request.columns or request.exclude)
     among, labels = by_name(keys, request.columns, request.exclude) if chooses else (None, [])
-    if kept := by_frequency(when, request.frequency, among, notes):
-        request = replace(request, date=[when[0].name], frequency=None)
+    numbers = request.date_format == "number"
+    if found := by_frequency(when, request.frequency, among, notes, numbers=numbers):
+        kept, dating = found
+        new = dict(zip(when, dating, strict=False))
+        table = [new.get(column, column) for column in table if column in new or column not in when]
+        request = replace(request, date=[column.name for column in dating], frequency=None)
         if labels:
             request = replace(request, columns=labels, exclude=None)
         return _build(body, [c.take(kept) for c in table], request, notes)
@@ -97,12 +105,16 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
             )
         )
     ]
+    if when and not picked:
+        series = without_attributes(series, notes)
     reader = NumberReader(
         others, body.kind, notes, body.grid.sep, request.decimal, request.thousands
     )
     taken = np.arange(len(table[0].lines))
     if request.start is not None or request.end is not None:
         taken = np.flatnonzero(between(index, request.start, request.end))
+    if len(when) == 1 and request.duplicates == "raise":
+        _check_years(table, when[0], keys, taken)
     if index is not None and not keys:
         index = index[taken]
         if not index.is_unique:
@@ -202,6 +214,17 @@ def _check_series(series: list[Column], named: list[Column]) -> None:
             row = next(i for i, cell in enumerate(column.cells) if cell)
             raise ValueError(
                 f"{column.at(row)} stands in a column without a name. Name it, {choose}"
+            )
+
+
+def _check_years(table: list[Column], when: Column, keys: list[Column], rows: np.ndarray) -> None:
+    """Refuse years that repeat because the column of their months was not named with them."""
+    if holds_years(when) and (part := part_of(when, table)) and part not in keys:
+        given = [column.take(rows) for column in (when, *keys)]
+        if len(combinations(given)[1]) < len(combinations([*given, part.take(rows)])[1]):
+            raise ValueError(
+                f"The years in {when.name!r} repeat, and {part.name!r} seems to divide them. "
+                f"Set date={[when.name, part.name]}."
             )
 
 

@@ -75,7 +75,8 @@ def read_table(
         values, as in ``{"FREQ": "M", "AREA": ["DE", "FR"]}``. The other rows' dates are not read.
     frequency : {"A", "S", "Q", "M", "W", "D"}, optional
         Keep only the rows whose dates are written as years, half-years, quarters, months, weeks
-        or days. Needed if the file mixes them. Nothing is converted.
+        or days. Needed if the file mixes them; a 13th month or a 5th quarter counts as a year.
+        Nothing is converted.
     duplicates : {"raise", "first", "last", "mean"}, default "raise"
         What to do about rows with the same date: refuse them, keep the first or the last in the
         file, or average them.
@@ -122,9 +123,9 @@ def read_table(
     -------
     DataFrame
         Floats, with NaN for missing values, in ascending order of time. The index holds dates
-        (the first day of a month, quarter or year), plain numbers if the file gives the time
-        so, or 0, 1, ... if it gives none. ``attrs["notes"]`` lists, in sentences, what the
-        reader decided and left out.
+        (the first day of a month, quarter, year or span of years), plain numbers if the file gives
+        the time so, or 0, 1, ... if it gives none. ``attrs["notes"]`` lists, in sentences, what
+        the reader decided and left out.
 
     Raises
     ------
@@ -202,6 +203,7 @@ def read_table(
         values=_names(values, "values="),
         decimal=decimal,
         thousands=thousands,
+        needs_dates=pivot is not None,
     )
 
     notes = Notes()

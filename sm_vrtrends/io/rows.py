@@ -19,6 +19,8 @@ MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
 _VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
 _POSITION = re.compile("matur|expir|tenor|days|life|ttm", re.I)
 _NO_VALUES = r"vol(ume)?\b|mult|decimals|interest$|status|flag|code|(\b|_)id$|^unnamed|^column\d"
+_THE_VALUES = re.compile(r"(obs.?)?value(:.*)?|wert|valeur", re.I)
+_ATTRIBUTE = re.compile(r"(obs_(status|conf|pre_break|com|flag)|decimals)(:.*)?", re.I)
 
 
 class BoundError(ValueError):
@@ -145,6 +147,22 @@ def value_rank(name: str) -> tuple[bool, int]:
     found = [bool(re.search(form, name, re.I)) for form in _VALUES]
     unlikely = re.search(_NO_VALUES, name, re.I) or (_POSITION.search(name) and not any(found))
     return bool(unlikely), [*found, True].index(True)
+
+
+def without_attributes(series: list[Column], notes: Notes) -> list[Column]:
+    """The series, less those that only describe a column named as the table's values."""
+    if not any(_THE_VALUES.fullmatch(column.name) for column in series):
+        return series
+    attributes = [
+        column
+        for column in series
+        if not _THE_VALUES.fullmatch(column.name)
+        and (_ATTRIBUTE.fullmatch(column.name) or len(column.distinct[1]) == 1)
+    ]
+    if attributes:
+        names = listing([repr(column.name) for column in attributes], 8)
+        notes.add(f"Left out {names} as attributes of the values; columns= can name them.")
+    return [column for column in series if column not in attributes]
 
 
 def _likeliest(columns: list[Column]) -> list[Column]:

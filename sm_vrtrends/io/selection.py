@@ -1,7 +1,7 @@
 """Keep the rows with given values, or of one frequency, before their dates are read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from .column import Column, Dates
 from .formats.value_labels import as_name
 from .names import select
 from .notes import Notes
+from .time.dates import YEAR
+from .time.parts import holds_years, whole_years
 
 _PERIODS = {
     "A": ("years", r"[12]\d{3}"),
@@ -23,6 +25,7 @@ _PERIODS = {
     "D": ("days", r"\d{4}-\d\d-\d\d"),
 }
 _PART_OF_YEAR = r"\d{4}[.,]\d*[1-9]\d*"
+_COUNT = re.compile(rf"{YEAR}[ :.]?(\d\d|(?<=[ :])\d)")
 FREQUENCIES = tuple(_PERIODS)
 # Days are the commonest, and match no other form. The rest keep their order: 2005-III is a quarter.
 _TRIED = sorted(_PERIODS, key=lambda key: key != "D")
@@ -59,47 +62,88 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
             raise ValueError(f"Each key of select= must name one column; got {name!r}.")
         codes, labels = _named(column).distinct
         found = np.zeros(len(labels), dtype=bool)
+        alike: dict[str, list[int]] = {}
+        for position, label in enumerate(labels):
+            alike.setdefault(_plain(label), []).append(position)
         for value in values:
-            same = [_plain(value) == _plain(label) for label in labels]
-            if not any(same):
+            if not (same := alike.get(_plain(value))):
                 raise ValueError(
                     f"select= asks for {value!r}, but the column {column.name!r} holds "
                     f"{listing(list(map(repr, labels)), 8)}.{hint(value, labels)}"
                 )
             # As codes, 1.1 and 1.10 differ; as numbers they do not.
-            exact = [value.removesuffix(".0") == label.removesuffix(".0") for label in labels]
-            if any(exact) and exact != same:
-                other = labels[int(np.argmax(np.not_equal(exact, same)))]
+            exact = [i for i in same if labels[i].removesuffix(".0") == value.removesuffix(".0")]
+            if exact and exact != same:
+                other = next(labels[i] for i in same if i not in exact)
                 if other not in values:
                     notes.warn(f"select= took {value!r} and not {other!r}; list both to keep both.")
-            found |= exact if any(exact) else same
+            found[exact or same] = True
         keep &= found[codes]
-    rule = " and ".join(f"{name} is {' or '.join(map(repr, v))}" for name, v in wanted.items())
+    rule = " and ".join(f"{name} is {_one_of(values)}" for name, values in wanted.items())
     if not keep.any():
         raise ValueError(f"There is no row in which {rule}. Change select=.")
     notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows in which {rule}.")
     return np.flatnonzero(keep).tolist()
 
 
+def _one_of(values: list[str]) -> str:
+    quoted = list(map(repr, values))
+    return f"one of {listing(quoted, 8)}" if quoted[8:] else " or ".join(quoted)
+
+
+def _forms(cells: Sequence[str]) -> tuple[np.ndarray, Mask]:
+    """The frequency that each date is written in, or ""; and which are years written as parts."""
+    forms = np.array([(found and found.lastgroup) or "" for found in map(_PERIOD.fullmatch, cells)])
+    if (forms == "D").all():
+        return forms, forms == ""
+    # Digits alone could count weeks or quarters, so the whole column decides.
+    counts = {i: int(found[1]) for i, cell in enumerate(cells) if (found := _COUNT.fullmatch(cell))}
+    if 4 < max(counts.values(), default=0) <= 13:
+        forms[list(counts)] = "M"
+    totals = whole_years(cells)
+    forms[totals] = "A"
+    return forms, totals
+
+
 def by_frequency(
-    when: list[Column], frequency: str | None, among: Mask | None, notes: Notes
-) -> list[int] | None:
-    """The rows of one frequency, or None for all; by default, that of the rows ``among``."""
-    if len(when) != 1:
+    when: list[Column], frequency: str | None, among: Mask | None, notes: Notes, *, numbers: bool
+) -> tuple[list[int], list[Column]] | None:
+    """The rows of one frequency and the columns that date them, or None for all rows.
+
+    The default is the frequency of the rows ``among``. With ``numbers``, the user has said that
+    the time is plain numbers.
+    """
+    if len(when) == 2 and holds_years(when[0]):
+        codes, first = combinations(when)
+        cells: Sequence[str] = [" ".join(column.cells[row] for column in when) for row in first]
+    elif len(when) != 1:
         if frequency:
             raise ValueError("frequency= needs one column of dates; keep rows with select=.")
         return None
-    if frequency is None and isinstance(when[0].cells, Dates):
+    elif frequency is None and isinstance(when[0].cells, Dates):
         return None
-    codes, cells = when[0].distinct
-    forms = np.array([(found and found.lastgroup) or "" for found in map(_PERIOD.fullmatch, cells)])
+    else:
+        codes, cells = when[0].distinct
+    forms, totals = _forms(cells)
     # A lone period of another form is rather a faulty date, and is refused as such.
-    present = [key for key in _PERIODS if np.sum(forms == key) > 1]
+    present = [k for k in _PERIODS if np.sum(forms == k) > 1 or (k == "A" and totals.any())]
     if frequency is None:
         if len(present) < 2:
             return None
         used = set(forms if among is None else forms[np.unique(codes[among])])
-        if len(present := [key for key in present if key in used] or present) > 1:
+        present = [key for key in present if key in used] or present
+        if present[1:] and totals.any():
+            row, rest = int(np.argmax(totals[codes])), present[-1]
+            sentence = (
+                f"{when[-1].at(row)} seems to stand for a whole year, among {_PERIODS[rest][0]}. "
+                f"Keep the {_PERIODS[rest][0]} with frequency={rest!r}, or the years with "
+                "frequency='A'."
+            )
+            if not numbers:
+                raise ValueError(sentence)
+            notes.warn(sentence)
+            return None
+        if present[1:]:
             raise ValueError(
                 f"The column {when[0].name!r} mixes {listing([_PERIODS[k][0] for k in present])}. "
                 f"Choose with {' or '.join(f'frequency={key!r}' for key in reversed(present))}; "
@@ -121,7 +165,10 @@ def by_frequency(
     if keep.all():
         return None
     notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows that are {periods}.")
-    return np.flatnonzero(keep).tolist()
+    if frequency == "A" and totals.any():
+        years = [cell[:4] if total else cell for cell, total in zip(cells, totals, strict=True)]
+        when = [replace(when[0], cells=[years[code] for code in codes])]
+    return np.flatnonzero(keep).tolist(), when
 
 
 def by_name(

@@ -54,7 +54,6 @@ def follow(read, table, **options):
         (pd.concat([STOCKS, STOCKS[30:60]]), {}),
         (pd.concat([STOCKS, STOCKS[3:5].assign(Close=1.5)]), {}),
         (SDMX, {}),
-        (SDMX, {"pivot": "key"}),
         (LONG.rename(columns={"Close": "x"}).assign(base=2015), {}),
     ],
 )
@@ -62,6 +61,17 @@ def test_following_the_advice_gives_the_prices(read, table, options):
     frame = follow(read, table, **options)
     assert list(frame) == list(CLOSE)
     np.testing.assert_array_equal(frame, CLOSE)
+
+
+def test_attributes_do_not_compete_with_the_values(read):
+    np.testing.assert_array_equal(read(SDMX.to_csv(index=False), pivot="key"), CLOSE)
+
+
+def test_many_selected_values_are_cut_short_in_the_note(read):
+    frame = read(LONG.to_csv(index=False), pivot="key", select={"date": DAYS[::2]})
+    np.testing.assert_array_equal(frame, CLOSE[::2])
+    assert "45 of 90 rows in which date is one of '2021-01-04'" in frame.attrs["notes"][0]
+    assert DAYS[-2] not in frame.attrs["notes"][0]
 
 
 def test_rows_that_only_repeat_are_no_long_table(read):

@@ -37,6 +37,8 @@ _TIME = rf"(?:(?:t|,? ){_CLOCK})?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _NAME = rf"(?P<m>{'|'.join(MONTHS)})\.?"
 _YEAR = r"(?P<y>[12]\d{3})"
+YEAR = r"(?:1[6-9]|2[01])\d\d"
+_SPAN = re.compile(rf"({YEAR}) ?[-/\u2013] ?({YEAR}|\d\d)")
 _SHORT = r"(?P<y>[12]\d{3}|\d\d)"
 
 # Spellings of one family may share a column; a mix of families is an error.
@@ -84,10 +86,12 @@ def _match(cell: str) -> tuple[str, Parts] | None:
     return None
 
 
-def parse_dates(column: Column, dayfirst: bool | None, notes: Notes) -> pd.DatetimeIndex:
-    """The dates of a column; a month, quarter or year becomes its first day."""
+def parse_dates(
+    column: Column, dayfirst: bool | None, notes: Notes, *, needed: bool = False
+) -> pd.DatetimeIndex:
+    """The dates of a column; a period becomes its first day. ``needed`` rules out date=False."""
     if (index := _iso(column.distinct[1])) is None:
-        index = _parse_distinct(column, dayfirst, notes)
+        index = _parse_distinct(column, dayfirst, notes, needed=needed)
     return index[column.distinct[0]]
 
 
@@ -101,8 +105,33 @@ def _iso(cells: Sequence[str]) -> pd.DatetimeIndex | None:
     return None
 
 
-def _parse_distinct(whole: Column, dayfirst: bool | None, notes: Notes) -> pd.DatetimeIndex:
+def _first_years(whole: Column) -> list[int] | None:
+    """The first year of each different cell, if all are spans such as 1990/91 or 1950-1955."""
+    codes, cells = whole.distinct
+    spans = [found for cell in cells if (found := _SPAN.fullmatch(cell))]
+    years = [int(span[1]) for span in spans]
+    if len(spans) < len(cells) or len(set(years)) < 2:
+        return None
+    lengths = np.array([(int(s[2]) - int(s[1])) % 10 ** len(s[2]) for s in spans])
+    usual = np.bincount(lengths).argmax()
+    odd = np.flatnonzero(lengths[codes] != usual)
+    if not len(odd) and (usual == 1 or (usual and any(int(span[2]) > 12 for span in spans))):
+        return years
+    if len(odd) and all(len(span[2]) == 4 for span in spans):
+        raise ValueError(
+            f"{whole.at(odd[0])} spans another number of years than "
+            f"{cells[int(np.argmax(lengths == usual))]!r}. {whole.remedy(odd)}"
+        )
+    return None
+
+
+def _parse_distinct(
+    whole: Column, dayfirst: bool | None, notes: Notes, *, needed: bool
+) -> pd.DatetimeIndex:
     column = whole.once()
+    if years := _first_years(whole):
+        notes.add(f"Read {column.cells[0]!r} in {column.name!r} as the year {years[0]}.")
+        return from_seasons(column, years, [1] * len(years), "month", notes)
     families, parts = [], []
     for row, cell in enumerate(column.cells):
         if (found := _match(cell)) is None:
@@ -110,7 +139,8 @@ def _parse_distinct(whole: Column, dayfirst: bool | None, notes: Notes) -> pd.Da
             unread = np.flatnonzero(~known[whole.distinct[0]])
             remedy = whole.remedy(unread)
             if 2 * len(unread) > len(whole.cells):
-                remedy = "Give the form with date_format=, or keep the rows' order with date=False."
+                other = "correct the dates" if needed else "keep the rows' order with date=False"
+                remedy = f"Give the form with date_format=, or {other}."
             elif not re.search(r"\d", cell):
                 remedy = f"If a second table starts here, remove it. Otherwise: {remedy}"
             raise ValueError(f"{column.at(row)} is not a date in a known form. {remedy}")
@@ -127,10 +157,6 @@ def _parse_distinct(whole: Column, dayfirst: bool | None, notes: Notes) -> pd.Da
         return _day_and_month(column, parts, dayfirst, notes)
 
     years = full_years([part["y"] for part in parts], notes)
-    spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", cell) for cell in column.cells]
-    if len(set(years)) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans):
-        notes.add(f"Read {column.cells[0]!r} in {column.name!r} as the year {years[0]}.")
-        return from_seasons(column, years, [1] * len(years), "month", notes)
     if family in ("day", "named", "month"):
         months = [MONTHS.get(part["m"].lower()) or int(part["m"]) for part in parts]
         dates = build(column, lambda i: _moment(years[i], months[i], parts[i].get("d"), parts[i]))

@@ -13,7 +13,8 @@ from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
 from ..notes import Notes
 from ..selection import combinations
-from .dates import CLOCK, MONTHS, build, from_seasons, parse_dates, time_of_day, to_index
+from .dates import CLOCK, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
+from .parts import holds_years, part_numbers, part_of, whole_years
 from .stamps import as_numbers, calendar, parse_format, whole
 
 _RANGES = {
@@ -24,6 +25,7 @@ _RANGES = {
     "hour": (0, 24),
     "period": (1, 53),
 }
+_DAY = re.compile(rf"{YEAR}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Clock:
     notes: Notes
     date_format: str | None = None
     dayfirst: bool | None = None
+    #: True if the user's other options rule out date=False.
+    needed: bool = False
 
     def find(self, columns: list[Column], series: Collection[str]) -> list[Column]:
         """The columns that make up the index; ``series`` are the names the user selected."""
@@ -48,6 +52,8 @@ class Clock:
         free = [column for column in columns if column.name not in series and any(column.cells)]
         stamps = [column for column in free if role(column.name) == "date" and column not in clocks]
         parts = self._parts(free)
+        if len(parts) < 2:
+            parts = self._parts_by_value(parts or stamps or free, free) or parts
         if parts and (len(parts) > 1 or not stamps):
             return parts
         if stamps:
@@ -108,8 +114,16 @@ class Clock:
             self.notes.add(f"{left_out} holds dates or times.")
             return True
         values = as_numbers(column)
+        if index is not None and mentions_time(column.name) and _mostly_days(column):
+            self.notes.add(f"{left_out} holds dates or times.")
+            return True
         if not (column.all_bare or np.isfinite(values).all()):
-            return False
+            # A gap does not make a series of a column that would else tell the time.
+            rows = np.flatnonzero(np.isfinite(values))
+            timely = len(rows) > 5 and (whole(values[rows]) or _one_way(np.diff(values[rows])))
+            if index is None or not timely or self.kind.count(column)[Kind.TEXT]:
+                return False
+            return self.repeats(column.take(rows), index[rows], first=first)
         steps, part = values[1:] - values[:-1], role(column.name)
         keep = "To read it as a series, name it in columns=."
         counts = len(values) > 2 and _by_one(steps) and whole(values)
@@ -169,6 +183,25 @@ class Clock:
             return years + month + day + (first("hour") if day else [])
         return years + (first("quarter") or first("period"))
 
+    def _parts_by_value(self, candidates: list[Column], columns: list[Column]) -> list[Column]:
+        """Years that repeat, with the months and days or the quarters beside them."""
+        for years in filter(holds_years, candidates):
+            if _different(years) == len(years.cells) or not (part := part_of(years, columns)):
+                continue
+            parts = [years, part]
+            if len(combinations(parts)[1]) < len(years.cells):
+                for day in columns[columns.index(part) + 1 :][:1]:
+                    if _is_part(day, "day") or (whole(day.bare, 1, 31) and day.bare.max() > 29):
+                        parts.append(day)
+            if parts[-1].all_bare:
+                names = [column.name for column in parts]
+                self.notes.warn(
+                    f"Took the column {names[-1]!r} for a part of the dates, from its values. "
+                    f"Confirm with date={names}, or set pivot={names[-1]!r} if it numbers series."
+                )
+            return parts
+        return []
+
     def _tells_time(self, column: Column, first: bool) -> bool:
         """Whether a column of numbers is the time; an error if it may or may not be."""
         values = as_numbers(column)
@@ -177,6 +210,8 @@ class Clock:
             numbers = self.kind.count(column)[Kind.NUMBER]
             unread = not numbers and all(map(has_digit, column.distinct[1]))
             return unread and (first or names_time(column.name))
+        if whole(values, 160_001, 219_913):
+            known = ~whole_years(column.distinct[1])[column.distinct[0]]
         steps = np.diff(values[known])
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
         if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
@@ -212,7 +247,7 @@ class Clock:
         values = as_numbers(column)
         known = np.isfinite(values)
         if 2 * known.sum() <= len(values):
-            return parse_dates(column, self.dayfirst, self.notes)
+            return parse_dates(column, self.dayfirst, self.notes, needed=self.needed)
         if not known.all():
             raise ValueError(
                 f"{column.at(int(np.argmin(known)))} is not a date like the others. "
@@ -241,14 +276,14 @@ class Clock:
         return parse_format(column, "number", self.notes)
 
     def _from_parts(self, joined: Column, years: list[int], rest: list[Column]) -> pd.Index:
-        numbers = _counts(rest[0]).tolist()
+        numbers = part_numbers(rest[0]).tolist()
         if min(numbers) < 0:
             raise ValueError(
                 f"{rest[0].at(int(np.argmin(numbers)))} is not a month or a quarter. "
                 + rest[0].remedy([row for row, number in enumerate(numbers) if number < 0])
             )
         if len(rest) > 1:
-            days = _counts(rest[1]).tolist()
+            days = part_numbers(rest[1]).tolist()
             dates = build(joined, lambda i: dt.datetime(years[i], numbers[i], days[i]))
             return to_index(dates, self.notes)
         cell, season = rest[0].cells[0].lower(), role(rest[0].name)
@@ -273,23 +308,22 @@ def _one_way(steps: Array) -> bool:
     return bool((steps.max(initial=0) > 0) != (steps.min(initial=0) < 0))
 
 
-def _counts(column: Column) -> np.ndarray:
-    """The numbers in cells such as 3, Q3, M03 and March; -1 for other cells."""
-    codes, cells = column.distinct
-    found = [re.fullmatch(r"[qm]?(\d\d?)(\.0)?|(.*?)\.?", cell.lower()) for cell in cells]
-    return np.array([int(f[1]) if f[1] else MONTHS.get(f[3], -1) for f in found if f])[codes]
-
-
 def _is_part(column: Column, part: str) -> bool:
     if role(column.name) != part:
         return False
     # One-letter names are as often series (m for money, q for output), so the values decide.
-    return names_time(column.name) or whole(_counts(column).astype(float), *_RANGES[part])
+    return names_time(column.name) or whole(part_numbers(column).astype(float), *_RANGES[part])
 
 
 def _elapsed(cell: str) -> dt.timedelta:
     found = CLOCK.fullmatch(cell)
     return time_of_day(found.groupdict() if found else {"hour": cell})
+
+
+def _mostly_days(column: Column) -> bool:
+    """Whether most numbers are days such as 20190109; the rest may be codes such as 0."""
+    codes, cells = column.take(np.flatnonzero(np.isfinite(column.bare))).distinct
+    return 2 * np.array([bool(_DAY.fullmatch(cell)) for cell in cells])[codes].sum() > len(codes)
 
 
 def _are_stamps(values: Array) -> bool:
