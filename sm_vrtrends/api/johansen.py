@@ -7,7 +7,7 @@ from typing import Any
 from .._checks import choice
 from .._notes import warned
 from .._typing import Functional, Rng, Signif
-from ..data.detrending.exog import read_exog
+from ..data.detrending.exog import exog_titles, read_exog
 from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataSettings
 from ..exceptions import DeterministicTermsWarning, ShortSampleWarning, collected, warn
@@ -34,8 +34,9 @@ def _in_cases(text: str) -> str:
 def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> ErrorCorrection:
     """The model of the user's data, as yet without lags."""
     panel, exog = clean_panel(endog, settings)
-    if exog_coint is not None:
-        exog_coint = read_exog(exog_coint, panel, settings.duplicates, "exog_coint")
+    given = exog_coint
+    if given is not None:
+        exog_coint = read_exog(given, panel, settings.duplicates, "exog_coint")
     try:
         with collected() as log:
             sample = make_sample(panel, None, settings)
@@ -48,7 +49,8 @@ def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> Err
         if category is not DeterministicTermsWarning or (exog is None and exog_coint is None):
             notes.append(warned(_in_cases(message), category))
     exog, exog_coint = (x if x is not None and x.size else None for x in (exog, exog_coint))
-    return ErrorCorrection(replace(sample, notes=tuple(notes)), case, 0, exog, exog_coint)
+    sample, titles = replace(sample, notes=tuple(notes)), exog_titles(given, panel.labels)
+    return ErrorCorrection(sample, case, 0, exog, exog_coint, coint_titles=titles)
 
 
 @takes(DataSettings, only=("missing", "time_dim", "duplicates"))

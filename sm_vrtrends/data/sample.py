@@ -16,7 +16,7 @@ from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, TransposedWarning, collected, warn
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
-from .detrending.exog import read_exog
+from .detrending.exog import exog_titles, read_exog
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
@@ -64,6 +64,7 @@ class Sample:
     exog_names: tuple[Any, ...] = ()  # if its columns had labels of their own
     of_levels: "LevelTerms | None" = None  # if these are differences, and have exog
     filled: Indices | None = None  # as in `Panel`; pickles of 0.1 and 0.2 have only a note
+    exog_titles: tuple[str, ...] = ()  # what tables call its columns; empty strings for no name
 
     @cached_property
     def clock(self) -> Clock:
@@ -342,6 +343,7 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         settings.duplicates,
         column_names(settings.exog, 0 if exog is None else exog.shape[1]),
         filled=panel.filled,
+        exog_titles=exog_titles(settings.exog, panel.labels),
     )
     if not settings.standardize:
         return sample

@@ -1,6 +1,7 @@
 """The user's own regressors, read as the data are and matched to their rows."""
 
 import re
+from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -15,7 +16,8 @@ from ...core import blocks
 from ...exceptions import collected
 from ..intake.calendar import decoded, is_dates, like_dates
 from ..intake.containers import to_panel
-from ..intake.labels import Labels, format_date, is_positions
+from ..intake.labels import Labels, format_date, is_positions, unused
+from ..intake.names import NUMBER
 from ..intake.ordering import order_time
 from ..intake.panel import Panel
 
@@ -78,6 +80,29 @@ def _match(given: Panel, panel: Panel, duplicates: str) -> tuple[Panel, Indices]
         return _match(given, replace(panel, from_array=True), duplicates)
     remedy = "Match its rows by position: exog=exog.to_numpy()." if fits else "Add that row."
     raise ValueError(f"It has no row for {format_date(wanted[rows < 0][0])}. {remedy}")
+
+
+def exog_titles(exog: Any, labels: Labels) -> tuple[str, ...]:
+    """The user's name for each regressor; empty where it has none that is more than a number."""
+    if hasattr(exog, "in_sample"):
+        exog = exog.in_sample()
+    if exog is None or isinstance(exog, np.ndarray) or getattr(exog, "shape", ())[1:] == (0,):
+        return ()
+    with collected():  # read_exog gives the warnings
+        names = _read(exog, labels).labels.columns
+    titles = (name.strip() if isinstance(name, str) else "" for name in names)
+    return tuple("" if NUMBER.fullmatch(title.strip("+-")) else title for title in titles)
+
+
+def distinct_names(
+    titles: Sequence[str], numbered: Sequence[str], taken: Collection[Hashable]
+) -> list[str]:
+    """``titles`` in place of the ``numbered`` names, with underscores to set them apart."""
+    names = list(numbered)
+    for place, title in enumerate(titles[: len(names)]):
+        if title and title != names[place]:
+            names[place] = unused(title, {*taken, *numbered, *names})
+    return names
 
 
 def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "exog") -> Array:

@@ -3,6 +3,7 @@
 :class:`Terms` says which exist, and the sample's ``Clock`` when. Every model reads those two.
 """
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,7 @@ from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...exceptions import DeterministicTermsWarning, warn
 from ..intake.clock import Clock
+from .exog import distinct_names
 
 MAX_SEASONS = 1_000
 
@@ -97,10 +99,13 @@ class Terms:
         self.check_seasons(phases)
         return raw @ self.rotation
 
-    def named(self) -> tuple[list[str], Array]:
+    def named(
+        self, titles: Sequence[str] = (), taken: Iterable[Hashable] = ()
+    ) -> tuple[list[str], Array]:
         """The terms with a name, and the rows that turn the regressors' coefficients into theirs.
 
         They are the powers of a time that is 1 at the first row, and the columns of ``exog``.
+        Those go by their ``titles``, set apart from the names that are ``taken``.
         """
         count, span = self.det_order + 1, self.span or len(self.regressors) - 1
         exog = self.rotation[count + len(self.present) - 1 :]
@@ -108,7 +113,8 @@ class Terms:
         nodes = np.linspace(0, 1, count)
         values = self.columns(nodes * span - 1, np.zeros(count, np.intp), None)[:, :count]
         powers = np.linalg.solve(np.vander(nodes, increasing=True), values @ self.rotation[:count])
-        names = [*_POWERS[:count], *(f"exog{i + 1}" for i in range(len(exog)))]
+        numbered = [f"exog{i + 1}" for i in range(len(exog))]
+        names = [*_POWERS[:count], *distinct_names(titles, numbered, {*_POWERS, *taken})]
         return names, np.vstack([powers / float(span) ** np.arange(count)[:, None], exog])
 
     def describe(self) -> str:

@@ -11,7 +11,7 @@ from ..common.analysis import Analysis
 from ..common.settings import TestSettings, make_seed
 from ..johansen.error_correction import ErrorCorrection, Infeasible
 from ..johansen.likelihood_ratio import check_fit
-from ..johansen.vecm import MATCHING_CASES, to_vecm
+from ..johansen.vecm import MATCHING_CASES, own_forecast, to_vecm
 from ..relations.normalisation import named_columns
 from .record import Ecm, fit_ecm
 from .restrictions import Restriction, contradiction, linear, read_restrictions
@@ -55,16 +55,11 @@ def estimate(model: ErrorCorrection, rank: Any, request: Request) -> Estimate:
     return Estimate(replace(record, notes=(*notes, *record.notes)), restrictions)
 
 
-def matching_model(analysis: Analysis, k_ar_diff: Any) -> ErrorCorrection:
+def matching_model(analysis: Analysis, lags: int) -> ErrorCorrection:
     """The model that a fit's ``to_vecm`` builds, and with the same refusals."""
     sample, det_order = analysis.sample, analysis.sample.terms.det_order
-    if sample.terms.n_exog:
-        raise ValueError(
-            "How exog enters an error-correction model is a modelling choice. Make it with "
-            "johansen(endog, exog=..., exog_coint=...).ecm(rank)."
-        )
     with collected():  # estimate gives the same warnings
-        lags = to_vecm(analysis, 0, k_ar_diff).k_ar_diff
+        to_vecm(analysis, 0, lags, own_forecast(sample))
     try:
         model = ErrorCorrection(sample, MATCHING_CASES[det_order], lags, squared=det_order == 2)
         check_fit(model.pruned()[0].regress())

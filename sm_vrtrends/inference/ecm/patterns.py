@@ -15,10 +15,14 @@ from ...data.intake.names import spellings
 from ..johansen.error_correction import ErrorCorrection
 
 
-def term_names(model: ErrorCorrection) -> list[str]:
-    """The restricted terms' names, with an underscore where a series has the same."""
+def term_names(model: ErrorCorrection, numbered: bool = False) -> list[str]:
+    """The restricted terms' names, with an underscore where a series has the same.
+
+    With ``numbered``, the user's regressors are ``exog_coint1`` and so on.
+    """
     taken = spellings(model.sample.labels.given_columns)
-    return [unused(name, taken) for name in model.restricted_names]
+    names = model.numbered_names if numbered else model.restricted_names
+    return [unused(name, taken) for name in names]
 
 
 class Shape(NamedTuple):
@@ -30,6 +34,12 @@ class Shape(NamedTuple):
     rank: int
     named: Indices | None  # the series on which the user normalised the vectors
     titles: tuple[str, ...] = ()  # the user's own names for the first vectors
+    numbered: tuple[str, ...] = ()  # other names for the terms
+
+    @property
+    def term_spellings(self) -> dict[str, str]:
+        """Each text that names a term, with that term."""
+        return dict(zip(self.numbered, self.terms, strict=False)) | {t: t for t in self.terms}
 
     @property
     def height(self) -> int:
@@ -93,6 +103,8 @@ def _by_label(values: Array, keys: list[Any], shape: Shape) -> Array:
     """The rows in the model's order; those left out are free."""
     labels, name = shape.labels, shape.name
     whole = np.full((labels.n_given + len(shape.terms), values.shape[1]), np.nan)
+    known = shape.term_spellings
+    keys = [known.get(key, key) if isinstance(key, str) else key for key in keys]
     is_term = np.array([isinstance(key, str) and key in shape.terms for key in keys], dtype=bool)
     for chosen, index, first in (
         (~is_term, labels.given_columns, 0),

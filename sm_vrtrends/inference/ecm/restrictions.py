@@ -84,7 +84,7 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
     labels, rank, height = shape.labels, shape.rank, shape.height
     neqs = len(labels.columns)
     rows = names_in(text, labels, np.arange(neqs))
-    rows |= {term: [neqs + place] for place, term in enumerate(shape.terms)}
+    rows |= {text: [neqs + shape.terms.index(term)] for text, term in shape.term_spellings.items()}
     # The unknowns are the entries of any vector, of each by its number, and of each by its series.
     vectors = {number: [1 + place] for number, (place,) in shape.numbers.items()}
     if shape.named is not None:
@@ -182,8 +182,8 @@ def read_restrictions(
     model: ErrorCorrection, rank: int, beta: Any, alpha: Any, named: Indices | None
 ) -> tuple[Restriction, ...]:
     """The equations that text or patterns stand for; ``named`` are the series of ``normalize``."""
-    names = row_names(model)
-    shape = Shape("beta", model.sample.labels, term_names(model), rank, named)
+    names, numbered = row_names(model), tuple(term_names(model, numbered=True))
+    shape = Shape("beta", model.sample.labels, term_names(model), rank, named, numbered=numbered)
     on_beta, first, titles = _read(beta, shape, names)
     on_alpha, second, _ = _read(alpha, shape._replace(name="alpha", terms=[], titles=titles), names)
     added = list(_normalizing([*on_beta, *on_alpha], shape, first or second))

@@ -11,8 +11,9 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core import blocks
 from ...core.regressions.reduced_rank import CRITERIA, ReducedRank, span
+from ...data.detrending.exog import distinct_names
 from ...data.sample import Sample
-from .vecm import FORECAST, build_vecm
+from .vecm import build_vecm, other_forecast
 from .vecm_terms import DET_ORDERS as DET_ORDERS
 from .vecm_terms import VecmTerms
 
@@ -108,6 +109,7 @@ class ErrorCorrection:
     exog: Array | None = None
     exog_coint: Array | None = None
     squared: bool = False  # whether a squared trend follows exog_coint inside the relations
+    coint_titles: tuple[str, ...] = ()  # the user's names for exog_coint, or empty strings
 
     @cached_property
     def terms(self) -> VecmTerms:
@@ -134,7 +136,15 @@ class ErrorCorrection:
 
     @property
     def restricted_names(self) -> list[str]:
-        """Their names, as in the summary of a ``VECM``."""
+        """The names of all terms inside them; the user's regressors keep their own."""
+        numbered = self.numbered_names
+        given = [name for name in numbered if name.startswith("exog_coint")]
+        own = distinct_names(self.coint_titles, given, {*numbered, *self.sample.labels.columns})
+        return [own[given.index(name)] if name in given else name for name in numbered]
+
+    @property
+    def numbered_names(self) -> list[str]:
+        """Their names in the summary of a ``VECM``."""
         given = 0 if self.further_restricted is None else self.further_restricted.shape[1]
         names = [f"exog_coint{j + 1}" for j in range(given)]
         if "li" in self.case:
@@ -227,12 +237,13 @@ class ErrorCorrection:
 
     def to_vecm(self, coint_rank: int) -> "VECM":
         """The same model in statsmodels."""
-        sample = self.sample
+        sample, has_exog = self.sample, self.exog is not None or self.exog_coint is not None
+        advice = other_forecast(sample, self.case, has_exog)
         if sample.neqs < 2:
-            raise ValueError(f"A VECM needs at least two series, and there is one. {FORECAST}")
+            raise ValueError(f"A VECM needs at least two series, and there is one. {advice}")
         if sample.dimension < sample.neqs:
             raise ValueError(
-                f"A VECM takes no basis. Pass the curves' coefficients as the series. {FORECAST}"
+                f"A VECM takes no basis. Pass the curves' coefficients as the series. {advice}"
             )
         sample.check_terms()
-        return build_vecm(sample, self.terms, coint_rank)
+        return build_vecm(sample, self.terms, coint_rank, advice)

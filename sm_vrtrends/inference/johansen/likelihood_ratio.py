@@ -137,7 +137,7 @@ def limit_rows(regression: ReducedRank, law: Law, decision: Decision) -> tuple[R
     )
 
 
-def _choose_lags(model: ErrorCorrection, rule: LagRule) -> tuple[int, int | None]:
+def choose_lags(model: ErrorCorrection, rule: LagRule) -> tuple[int, int | None]:
     """The lags, and the most that a criterion was offered."""
     if not isinstance(rule.k_ar_diff, str):
         return rule.k_ar_diff, None
@@ -201,13 +201,15 @@ def johansen_test(
         nobs, width, replace(model, lags=min(rule.demand[1], nobs - 1)).n_terms, rule.demand
     )
     check_collinearity(analysis)
-    lags, cap = _choose_lags(model, rule)
+    lags, cap = choose_lags(model, rule)
     model, idle = replace(model, lags=lags).pruned()
     regression = model.regress()
     check_fit(regression)
     table = _table(analysis, model, regression, decision, draws)
     if idle:
-        note = f"Left out column {listing(idle)} of exog: it adds nothing to the other terms."
+        titles = model.sample.exog_titles
+        names = [repr(titles[j]) if titles and titles[j] else j for j in idle]
+        note = f"Left out column {listing(names)} of exog: it adds nothing to the other terms."
         table = table.with_notes((note,))
     vectors, term_vectors = model.vectors(regression)
     signs = fix_signs(vectors)

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._checks import integer
 from ..._pickles import stored
 from ..._typing import Array
 from ...core import blocks
@@ -14,15 +13,13 @@ from ...data.sample import Sample
 from ...exceptions import OverfitWarning, warn
 from ..common.analysis import Analysis
 from . import vecm_legacy  # noqa: F401  (it registers the class that pickles of 0.2 hold)
-from .vecm_terms import VecmTerms
+from .vecm_terms import DET_ORDERS, VecmTerms
 
 if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
 
 #: The highest term is restricted to the cointegrating relations, so that it adds no drift.
 MATCHING_CASES = {-1: "n", 0: "ci", 1: "coli", 2: "colo"}
-#: The remedy that every refusal and warning offers.
-FORECAST = "To forecast, use CommonTrends(endog).fit().forecast(steps), which needs no VECM."
 #: With fewer observations for each coefficient of an equation, a VECM is overfitted.
 FEWEST_OBSERVATIONS = 3
 #: Above this condition number of the standardised differences, it is nearly singular.
@@ -47,6 +44,30 @@ class VecmClass(NamedTuple):
     def __call__(self) -> Any:
         """An instance for ``pickle`` to fill."""
         return object.__new__(self.load())
+
+
+def terms_as_options(sample: Sample, det_order: int, has_exog: bool) -> list[str]:
+    """The arguments that give another call these terms, where they are not its defaults."""
+    options = [f"det_order={det_order}"] if det_order else []
+    if sample.terms.seasons:  # the user counts them in the table's periods
+        options.append(f"seasons={sample.terms.seasons * sample.clock.stride}")
+    return [*options, "exog=exog"] if has_exog else options
+
+
+def own_forecast(sample: Sample) -> str:
+    """The remedy that a fit's refusals and warnings offer."""
+    arguments = "steps, exog=future_exog" if sample.terms.n_exog else "steps"
+    return f"To forecast, use this fit's own forecast({arguments}), which needs no VECM."
+
+
+def other_forecast(sample: Sample, case: str, has_exog: bool = False) -> str:
+    """That of a result which cannot forecast: a fit with the same terms."""
+    model = ", ".join(["endog", *terms_as_options(sample, DET_ORDERS[case], has_exog)])
+    arguments = "steps, exog=future_exog" if has_exog else "steps"
+    both = ", with any columns of exog_coint in exog" if has_exog else ""
+    return (
+        f"To forecast without a VECM, use CommonTrends({model}).fit().forecast({arguments}){both}."
+    )
 
 
 def _endog(sample: Sample) -> Any:
@@ -76,12 +97,12 @@ def _condition(levels: Array, terms: VecmTerms) -> float:
     return float(np.linalg.cond(columns / lengths)) if lengths.all() else np.inf
 
 
-def _check_regression(levels: Array, terms: VecmTerms) -> None:
+def _check_regression(levels: Array, terms: VecmTerms, advice: str) -> None:
     """Refuse a regression that has no residuals to spare, and warn of one that is unreliable."""
     (nobs, neqs), reach = levels.shape, terms.lags + 1
     count = neqs * reach + terms.free.shape[1] + terms.restricted.shape[1]
     size = f"{nobs - reach:,} observations for the {count:,} coefficients of each equation"
-    remedy = f"Use fewer series, lags or terms. {FORECAST}"
+    remedy = f"Use fewer series, lags or terms. {advice}"
     if nobs - reach < count + neqs:
         raise ValueError(f"The VECM would have {size}, and needs {count + neqs:,}. {remedy}")
     causes = []
@@ -100,39 +121,39 @@ def _check_regression(levels: Array, terms: VecmTerms) -> None:
         )
 
 
-def build_vecm(sample: Sample, terms: VecmTerms, coint_rank: int) -> "VECM":
-    """The VECM of the sample's own columns."""
+def build_vecm(sample: Sample, terms: VecmTerms, coint_rank: int, advice: str) -> "VECM":
+    """The VECM of the sample's own columns; refusals and warnings end in ``advice``."""
     from statsmodels.tsa.vector_ar.vecm import VECM
 
     from .vecm_forecasts import CalendarVECM
+    from .vecm_rank_zero import AnyRankVECM
 
     endog = _endog(sample)
-    _check_regression(np.asarray(endog, dtype=float), terms)
+    _check_regression(np.asarray(endog, dtype=float), terms, advice)
     names = "deterministic", "seasons", "exog", "exog_coint"
     options = {name: getattr(terms, name) for name in names}
     options.update(k_ar_diff=terms.lags, coint_rank=coint_rank)
     if terms.is_plain:
-        return VECM(endog, **options)
+        return (VECM if coint_rank else AnyRankVECM)(endog, **options)
     return CalendarVECM(endog, terms, **options)
 
 
-def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: Any) -> "VECM":
-    """The VECM with a fit's rank and deterministic terms."""
-    sample = analysis.sample
-    nobs, neqs, det_order = sample.nobs, sample.neqs, sample.terms.det_order
-    k_ar_diff = integer(k_ar_diff, "k_ar_diff", 0, nobs)
-    if sample.terms.n_exog:
-        raise ValueError(
-            "How exog enters a VECM is a modelling choice. Build it yourself: "
-            f"VECM(endog, coint_rank={neqs - n_trends}, exog=..., exog_coint=...). {FORECAST}"
-        )
+def check_size(analysis: Analysis, k_ar_diff: int, advice: str) -> None:
+    """Refuse data that no VECM can take, before they are loaded."""
+    nobs, neqs = analysis.sample.nobs, analysis.sample.neqs
     if neqs < 2 or analysis.rank < neqs or nobs - k_ar_diff <= neqs * (k_ar_diff + 2):
         raise ValueError(
             "A VECM needs at least two series, no exact relation between them, and many more "
             f"observations than series; here {neqs:,} series have the rank {analysis.rank:,} "
-            f"and {nobs:,} observations. Select fewer series. {FORECAST}"
+            f"and {nobs:,} observations. Select fewer series. {advice}"
         )
+
+
+def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: int, advice: str) -> "VECM":
+    """The VECM with the rank and the deterministic terms of a fit without ``exog``."""
+    sample, det_order = analysis.sample, analysis.sample.terms.det_order
+    check_size(analysis, k_ar_diff, advice)
     sample.check_terms()
     case = MATCHING_CASES[det_order]
     terms = VecmTerms(sample.terms, sample.clock, case, k_ar_diff, squared=det_order == 2)
-    return build_vecm(sample, terms, neqs - n_trends)
+    return build_vecm(sample, terms, sample.neqs - n_trends, advice)

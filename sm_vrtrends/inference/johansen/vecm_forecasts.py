@@ -4,12 +4,12 @@ from copy import copy
 from typing import Any
 
 import numpy as np
-from statsmodels.tsa.vector_ar.vecm import VECM, VECMResults
+from statsmodels.tsa.vector_ar.vecm import VECMResults
 
-from ..._pickles import find
 from ..._typing import Array
 from ...data.detrending.lagged import independent
 from .vecm_legacy import CalendarTerms
+from .vecm_rank_zero import AnyRankVECM, AnyRankVECMResults
 from .vecm_terms import VecmTerms
 
 
@@ -28,11 +28,8 @@ def _least_squares(design: Array, values: Array) -> Array:
     return np.asarray(np.linalg.lstsq(design / lengths, values, rcond=1e-10)[0] / lengths[:, None])
 
 
-class CalendarVECMResults(VECMResults):
+class CalendarVECMResults(AnyRankVECMResults):
     """``VECMResults`` whose forecasts continue the calendar."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return find("VecmClass")("CalendarVECMResults"), (), vars(self)
 
     @property
     def llf(self) -> float:
@@ -115,23 +112,16 @@ class CalendarVECMResults(VECMResults):
         return VECMResults.test_granger_causality(longer, caused, causing, signif)
 
 
-class CalendarVECM(VECM):
+class CalendarVECM(AnyRankVECM):
     """A ``VECM`` whose ``exog`` and ``exog_coint`` end in the calendar's columns."""
+
+    results_class = CalendarVECMResults
 
     def __init__(self, endog: Any, terms: VecmTerms, **options: Any) -> None:
         super().__init__(endog, **options)
         self.terms = terms
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return find("VecmClass")("CalendarVECM"), (), vars(self)
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "calendar_terms" in state:  # 0.2 kept a bound method
             self.terms = self.__dict__.pop("calendar_terms").__self__
-
-    def fit(self, method: str = "ml") -> CalendarVECMResults:
-        """As ``VECM.fit``."""
-        results = CalendarVECMResults.__new__(CalendarVECMResults)
-        results.__dict__.update(vars(super().fit(method)))
-        return results

@@ -76,7 +76,8 @@ class Relations:
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
         self.sample.check_terms()
-        return self.sample.terms.named()
+        sample = self.sample
+        return sample.terms.named(sample.exog_titles, sample.labels.columns)
 
     @property
     def term_names(self) -> list[str]:

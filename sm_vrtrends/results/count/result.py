@@ -15,17 +15,19 @@ from ...inference.common.signatures import takes
 from ...inference.count import further_tests
 from ...inference.count.paper_table import report
 from ...inference.ecm.estimate import DEFAULT_BOOT, Request
-from ...inference.johansen.vecm import to_vecm
+from ...inference.johansen.matching import matching_lags
+from ...inference.johansen.vecm import own_forecast, to_vecm
 from ...inference.rank_tests.rows import Row
 from ..common import wording
 from ..common.base import frozen
 from ..common.wording import Block
-from ..ecm.result import EcmResults, of_count
+from ..ecm.result import EcmResults
 from ..forecast.of_fit import FitForecasts
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults, wrap
 from ..subspaces.result import ResidualTrendsResults, SubspaceTestResults
 from . import summary
+from .ecm import of_count
 from .paper_table import Report
 
 if TYPE_CHECKING:
@@ -309,17 +311,25 @@ class CommonTrendsResults(FitForecasts):
         """
         return CommonTrendsResults(further_tests.i2_check(self._count))
 
-    def to_vecm(self, k_ar_diff: int = 1) -> "VECM":
+    def to_vecm(self, k_ar_diff: int | str = 1, *, max_lags: int | None = None) -> "VECM":
         """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
 
         ``det_order`` -1, 0 and 1 become ``"n"``, ``"ci"`` and ``"coli"``: the highest term
         stays inside the cointegrating relations, so that it adds no drift. Where periods are
         absent, the trend and the seasons are passed as ``exog_coint`` and ``exog``.
 
+        Take standard errors from :meth:`ecm`. From rank 2, statsmodels puts those of ``beta``
+        and ``det_coef_coint`` in the wrong cells, which spoils their p-values and intervals too.
+        With ``k_ar_diff=0``, this is not the model of ``coint_johansen``, which then pairs each
+        difference with the level of its own period instead of the one before.
+
         Parameters
         ----------
-        k_ar_diff : int, default 1
-            The number of lagged differences.
+        k_ar_diff : int or {"aic", "aicc", "bic", "hqic", "fpe"}, default 1
+            The number of lagged differences, or the criterion that selects it. The default
+            does not follow the lags of a combined fit.
+        max_lags : int, optional
+            The most lags that a criterion may choose, as in :func:`~sm_vrtrends.johansen`.
 
         Returns
         -------
@@ -332,13 +342,16 @@ class CommonTrendsResults(FitForecasts):
         >>> vrt.CommonTrends(y).fit().to_vecm(k_ar_diff=1).fit().beta.shape
         (10, 7)
         """
-        return to_vecm(self._count.analysis, self.n_trends, k_ar_diff)
+        analysis = self._count.analysis
+        lags = matching_lags(analysis, k_ar_diff, max_lags, f"to_vecm({self.rank})")
+        return to_vecm(analysis, self.n_trends, lags.k_ar_diff, own_forecast(analysis.sample))
 
     def ecm(
         self,
         rank: int | None = None,
         *,
-        k_ar_diff: int = 1,
+        k_ar_diff: int | str = 1,
+        max_lags: int | None = None,
         normalize: Any = None,
         beta: Any = None,
         alpha: Any = None,
@@ -347,6 +360,9 @@ class CommonTrendsResults(FitForecasts):
     ) -> EcmResults:
         """:meth:`JohansenResults.ecm` for the model of :meth:`to_vecm`, by default at this rank.
 
+        `k_ar_diff` and `max_lags` are those of :meth:`to_vecm`. With one lag, a note says if a
+        combined fit chose another number.
+
         Examples
         --------
         >>> import sm_vrtrends as vrt
@@ -354,7 +370,8 @@ class CommonTrendsResults(FitForecasts):
         >>> vrt.CommonTrends(y).fit().ecm(k_ar_diff=1, alpha="y0 = 0").alpha.shape
         (10, 7)
         """
-        return of_count(self._count, rank, k_ar_diff, Request(normalize, beta, alpha, n_boot, rng))
+        request = Request(normalize, beta, alpha, n_boot, rng)
+        return of_count(self._count, rank, k_ar_diff, max_lags, request)
 
     def eigenvalue_gaps(self) -> pd.DataFrame:
         """The paper's informal check of K: the extractor's eigenvalue K must exceed the next.

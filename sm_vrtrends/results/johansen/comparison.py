@@ -16,7 +16,7 @@ from ...inference.johansen.comparison import (
 )
 from ...inference.johansen.error_correction import DET_ORDERS
 from ...inference.johansen.likelihood_ratio import misleads
-from ...inference.johansen.vecm import FORECAST, to_vecm
+from ...inference.johansen.vecm import MATCHING_CASES, other_forecast, to_vecm
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.base import Results, frozen
@@ -196,20 +196,25 @@ class JohansenComparison(Results):
     def to_vecm(self, method: str = "up-down") -> "VECM":
         """A statsmodels ``VECM`` with the rank that one of the valid methods found.
 
-        Its terms and lags are those of the row ``johansen-vecm``.
+        Its terms and lags are those of the row ``johansen-vecm``. Take standard errors from
+        ``johansen_vecm.ecm()``: see :meth:`JohansenResults.to_vecm`.
         """
         counts, record = self._counts, self._record
         if method not in counts:
             raise ValueError(f"method must be one of {list(counts)}; got {method!r}.")
         if self.johansen_vecm is not None:
             return self.johansen_vecm.to_vecm(self.johansen_vecm.neqs - counts[method])
+        sample = record.up_down.analysis.sample
+        advice = other_forecast(
+            sample, record.deterministic or MATCHING_CASES[sample.terms.det_order]
+        )
         if record.deterministic is not None:
             raise ValueError(
                 f"There is no VECM with deterministic={record.deterministic!r}: "
-                f"{self.reasons[_VECM]}. {FORECAST}"
+                f"{self.reasons[_VECM]}. {advice}"
             )
         lags = 1 if self.k_ar_diff is None else self.k_ar_diff
-        return to_vecm(record.up_down.analysis, counts[method], lags)
+        return to_vecm(record.up_down.analysis, counts[method], lags, advice)
 
     def _lags(self, method: str) -> tuple[int | None, str | None, int | None]:
         run, rule = self._runs[method], self._record.lag_rule

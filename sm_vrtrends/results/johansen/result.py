@@ -139,6 +139,11 @@ class JohansenResults(RankTestResults):
     def to_vecm(self, coint_rank: int | None = None) -> "VECM":
         """The model that was tested, as a statsmodels ``VECM``.
 
+        Take standard errors from :meth:`ecm`. From rank 2, statsmodels puts those of ``beta``
+        and ``det_coef_coint`` in the wrong cells, which spoils their p-values and intervals too.
+        With ``k_ar_diff=0``, this is not the model of ``coint_johansen``, which then pairs each
+        difference with the level of its own period instead of the one before.
+
         Parameters
         ----------
         coint_rank : int, optional
@@ -182,7 +187,8 @@ class JohansenResults(RankTestResults):
         beta, alpha : str, list of str or pattern, optional
             Equations, separated by commas or lines. ``"lrm = -lry"`` holds in every vector, and
             ``"2:lrm = 1"`` in the second. Series go by the names of ``wald_test``, and the terms
-            inside the relations by ``const``, ``lin_trend``, ``exog_coint1`` and so on. With
+            inside the relations by ``const``, ``lin_trend`` and the names of the columns of
+            `exog_coint`, or ``exog_coint1`` and so on. With
             `normalize`, ``cons:gdp`` is the entry of ``gdp`` in the vector that has 1 for
             ``cons`` and 0 for the other series of `normalize`.
 

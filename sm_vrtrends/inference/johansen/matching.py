@@ -1,0 +1,59 @@
+"""The error-correction model that goes with a count of trends: its terms and its lags."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..._checks import integer
+from ...core.regressions.reduced_rank import CRITERIA
+from ...data.geometry.space import Space
+from ...data.sample import Sample
+from ..common.analysis import Analysis
+from .error_correction import ErrorCorrection, Infeasible, LagRule, check_length
+from .likelihood_ratio import choose_lags
+from .vecm import MATCHING_CASES, check_size, own_forecast, terms_as_options
+
+
+class Lags(NamedTuple):
+    """The lagged differences, any criterion that chose them, and the most that it was offered."""
+
+    k_ar_diff: int
+    criterion: str | None = None
+    cap: int | None = None
+
+
+def _refuse_exog(sample: Sample, rule: LagRule, then: str) -> None:
+    """The remedy keeps the fit's terms and lags, and goes on with the call ``then``."""
+    det_order = sample.terms.det_order
+    options = [repr(MATCHING_CASES[det_order]), f"k_ar_diff={rule.k_ar_diff!r}"]
+    if rule.max_lags is not None:
+        options.append(f"max_lags={rule.max_lags}")
+    options += terms_as_options(sample, 0, True)
+    square = " The squared trend belongs in exog_coint." if det_order == 2 else ""
+    raise ValueError(
+        "How exog enters an error-correction model is a modelling choice. Make it with "
+        f"johansen(endog, {', '.join(options)}).{then}, and give as exog_coint the columns that "
+        f"belong inside the relations.{square} {own_forecast(sample)}"
+    )
+
+
+def matching_lags(analysis: Analysis, k_ar_diff: Any, max_lags: Any, then: str) -> Lags:
+    """The lags that ``johansen`` would take; ``then`` is the user's call, as made on its result."""
+    sample, det_order = analysis.sample, analysis.sample.terms.det_order
+    if isinstance(k_ar_diff, str) or max_lags is not None:
+        rule = LagRule.checked(k_ar_diff, max_lags)
+    else:  # with no tests to run, only the sample limits a number
+        names = ", ".join(map(repr, CRITERIA))
+        rule = LagRule(integer(k_ar_diff, "k_ar_diff", 0, sample.nobs, also=f", or one of {names}"))
+    if sample.terms.n_exog:
+        _refuse_exog(sample, rule, then)
+    if not isinstance(rule.k_ar_diff, str):
+        return Lags(rule.k_ar_diff)
+    check_size(analysis, 0, own_forecast(sample))
+    plain = replace(sample, space=Space())
+    model = ErrorCorrection(plain, MATCHING_CASES[det_order], 0, squared=det_order == 2)
+    try:
+        check_length(sample.nobs, sample.neqs, model.n_terms, rule.demand)
+        lags, cap = choose_lags(model, rule)
+    except Infeasible as error:
+        raise ValueError(f"The lags cannot be chosen: {error.reason}. {error.remedy}") from None
+    return Lags(lags, rule.k_ar_diff, cap)
