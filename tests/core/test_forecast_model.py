@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.tsa.vector_ar.vecm import VECM
 
+from sm_vrtrends.core.forecast import smoothing
 from sm_vrtrends.core.forecast.error_correction import fit_error_correction
 from sm_vrtrends.core.forecast.model import fit_scores
 from sm_vrtrends.core.forecast.smoothing import _GRID, STATIONARY, WALK, Smoothers
@@ -126,3 +127,17 @@ def test_a_series_beside_its_lag_keeps_a_walks_intervals(noise):
         axes = np.linalg.svd(values - values.mean(axis=0))[2]
         law = forecast(values @ axes.T, 1, steps=12)[1]
         assert np.linalg.norm(axes[:, 0] @ law.factors[-1]) < 1.5 * np.sqrt(12)
+
+
+@pytest.mark.parametrize("share_of_gaps", [0, 0.1])
+def test_stretches_of_time_filter_as_one_pass_does(monkeypatch, share_of_gaps):
+    rng = np.random.default_rng(0)
+    columns = rng.standard_normal((503, 2)).cumsum(axis=0)
+    times = np.cumsum(1 + (rng.random(503) < share_of_gaps) * rng.integers(1, 9, 503))
+    start = rng.standard_normal((2, len(smoothing.WALK), 2))
+    found = smoothing._filter(columns, start, times)
+    steps = np.diff(columns, axis=0) / np.sqrt(np.diff(times))[:, None]
+    np.testing.assert_allclose(found[0][smoothing.WALK.argmax(), 2:], steps[1:], atol=1e-11)
+    monkeypatch.setattr(smoothing, "_ABREAST", 0)
+    for ours, plain in zip(found, smoothing._filter(columns, start, times), strict=True):
+        np.testing.assert_allclose(ours, plain, atol=1e-11)

@@ -31,6 +31,7 @@ _ROOT, _GAIN, _DAMPING, _TURN = _GRID.T[1:, :, None]
 WALK = 1.0 * ((_FAMILY == LEVEL) & (_GAIN[:, 0] == 1))  # the prior that allows only a random walk
 _DIFFUSE = 1e4  # the variance of a random walk's start, in one-step variances
 _BLOCK = 2**22  # errors held at once
+_ABREAST = 64  # stretches of time times columns, filtered together
 
 
 class Path(NamedTuple):
@@ -54,33 +55,78 @@ def _transition(periods: int) -> tuple[Array, Array, Array]:
     return level, np.cumsum(slope, axis=1) - slope, slope
 
 
+def _after_gaps(missed: Indices) -> tuple[Array, Array]:
+    """The transition and the two gains after so many unseen periods, and the error's variance."""
+    stay, carry, fade = _transition(int(missed.max()) + 1)
+    response = stay * _GAIN + carry * _TURN
+    spread = (1 + np.cumsum(response**2, axis=1) - response**2)[:, missed]
+    # The shocks that were not seen are part of the error, and move the state too.
+    on_level, on_slope = (
+        np.pad(np.cumsum(response[:, :-1] * later[:, 1:], axis=1), [(0, 0), (1, 0)])[:, missed]
+        for later in (response, fade)
+    )
+    gains = (_GAIN + on_level) / spread, _TURN * (1 + on_slope) / spread
+    return np.stack([stay[:, missed], carry[:, missed], fade[:, missed], *gains]), spread
+
+
+def _sweep(
+    state: Array, values: Array, kinds: Indices, table: Array, errors: Array | None
+) -> Array:
+    """Filter stretches of time side by side: ``values`` is stretches by rows by columns.
+
+    ``state`` is 2 by smoothers by stretches by columns. ``kinds`` are the rows' places in
+    ``table``, from :func:`_after_gaps`, and 0 where no gap comes before.
+    """
+    level, slope = state
+    root, damping, usual = _ROOT[:, None], _DAMPING[:, None], (_GAIN[:, None], _TURN[:, None])
+    for t, follows_gap in enumerate(kinds.any(axis=0)):
+        gain, turn = usual
+        if follows_gap:
+            stay, carry, fade, gain, turn = table[:, :, kinds[:, t], None]
+            level, slope = stay * level + carry * slope, fade * slope
+        error = values[:, t] - level
+        level = root * level + slope + gain * error
+        slope = damping * slope + turn * error
+        if errors is not None:
+            errors[:, :, t] = error
+    return np.stack([level, slope])
+
+
+def _starts(first: Array, values: Array, kinds: Indices, table: Array) -> Array:
+    """The state before each stretch. The one after it is linear in that and in its values."""
+    count, _, width = values.shape
+    units = np.zeros((2, len(_GRID), count, width + 2))
+    units[0, ..., -2] = units[1, ..., -1] = 1
+    ends = _sweep(units, np.pad(values, [(0, 0), (0, 0), (0, 2)]), kinds, table, None)
+    states = [first]
+    for end in np.moveaxis(ends, 2, 0)[:-1]:
+        level, slope = states[-1]
+        states.append(end[..., :-2] + end[..., -2:-1] * level + end[..., -1:] * slope)
+    return np.stack(states, axis=2)
+
+
 def _filter(columns: Array, start: Array, times: Indices) -> tuple[Array, Array, Array]:
     """Errors (smoothers by rows by columns), the next period's state, and log variances' sum.
 
-    The error after a gap is scaled to the variance of one step.
+    The error after a gap is scaled to the variance of one step. A long sample comes a few columns
+    at a time, so it is cut into stretches: the loop's turns then stay proportional to its values.
     """
-    gaps = np.diff(times, prepend=times[0] - 1)
-    stay, carry, fade = _transition(int(gaps.max()))
-    response = stay * _GAIN + carry * _TURN
-    spread = 1 + np.cumsum(response**2, axis=1) - response**2
-    level, slope = start.copy()
-    errors = np.empty((len(_GRID), *columns.shape))
-    for t, row in enumerate(columns):
-        gain, turn = _GAIN, _TURN
-        if missed := gaps[t] - 1:
-            level = stay[:, [missed]] * level + carry[:, [missed]] * slope
-            slope = fade[:, [missed]] * slope
-            # The shocks that were not seen are part of this error, and move the state too.
-            earlier, later = response[:, :missed], response[:, 1 : missed + 1]
-            total = spread[:, [missed]]
-            gain = (_GAIN + (earlier * later).sum(axis=1, keepdims=True)) / total
-            turn = _TURN * (1 + (earlier * fade[:, 1 : missed + 1]).sum(1, keepdims=True)) / total
-        errors[:, t] = error = row - level
-        level = _ROOT * level + slope + gain * error
-        slope = _DAMPING * slope + turn * error
-    spreads = spread[:, gaps - 1]
-    errors /= np.sqrt(spreads)[:, :, None]
-    return errors, np.stack([level, slope]), np.log(spreads).sum(axis=1)
+    nobs, width = columns.shape
+    missed, kinds = np.unique(np.diff(times, prepend=times[0] - 1) - 1, return_inverse=True)
+    table, spread = _after_gaps(missed)
+    count = min(_ABREAST // width, int(nobs**0.5))
+    head = nobs % count if count > 2 else nobs  # stretches take two passes
+    errors = np.empty((len(_GRID), nobs, width))
+    state = _sweep(
+        start[:, :, None], columns[None, :head], kinds[None, :head], table, errors[:, None]
+    )
+    if head < nobs:
+        rest = columns[head:].reshape(count, -1, width), kinds[head:].reshape(count, -1), table
+        later = errors[:, head:].reshape(len(_GRID), count, -1, width)  # a view
+        state = _sweep(_starts(state[:, :, 0], *rest), *rest, later)
+    after = np.flatnonzero(kinds)
+    errors[:, after] /= np.sqrt(spread)[:, kinds[after], None]
+    return errors, state[:, :, -1], np.log(spread) @ np.bincount(kinds)
 
 
 class Smoothers:
