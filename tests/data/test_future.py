@@ -230,3 +230,47 @@ def test_steps_in_months_that_the_data_lack_are_pointed_out(freq):
 def test_months_that_a_short_sample_never_reached_get_no_note():
     index = pd.date_range("2020-11-01", "2021-03-31").delete([9, 50, 70])
     assert not future(pd.DataFrame(walks(len(index)), index)).notes
+
+
+@pytest.mark.parametrize(
+    ("zone", "freq", "last"),
+    [
+        ("Africa/Cairo", "D", "2023-04-26"),  # 28 April had no midnight
+        ("Africa/Cairo", "B", "2023-04-26"),
+        ("Africa/Cairo", "D", "2023-04-28"),
+        ("Africa/Cairo", "W-FRI", "2023-10-20"),
+        ("America/Havana", "D", "2023-11-03"),  # 5 November had two
+        ("America/Asuncion", "MS", "2023-10-01"),
+    ],
+)
+def test_days_go_on_where_the_clocks_change_at_midnight(zone, freq, last):
+    wall = pd.date_range(pd.date_range(end=last, periods=40, freq=freq)[0], periods=44, freq=freq)
+    whole = wall.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+    indexes = [whole[:40]]
+    if not whole[:40].hour.any():  # else pandas has no index with that frequency
+        indexes.append(pd.date_range(whole[0], periods=40, freq=freq))
+    for index in indexes:
+        y = pd.DataFrame(np.random.default_rng(0).standard_normal((40, 2)).cumsum(axis=0), index)
+        mean = vrt.CommonTrends(y).fit().get_forecast(4).predicted_mean
+        assert list(mean.indexes["time"]) == list(whole[40:])
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_other_tables_keep_their_time_zone(library):
+    module = pytest.importorskip(library)
+    months = pd.date_range("2015-01-01", periods=62, freq="MS", tz="Europe/Berlin")
+    a, b = np.random.default_rng(0).standard_normal((2, 60)).cumsum(axis=1)
+    shift = np.arange(62.0) // 31
+
+    def table(when, **columns):
+        if library == "pyarrow":
+            return module.table({"date": when, **columns})
+        utc = module.Series(when.tz_convert(None).to_numpy()).dt.replace_time_zone("UTC")
+        return module.DataFrame({"date": utc.dt.convert_time_zone("Europe/Berlin"), **columns})
+
+    exog = table(months, shift=shift)
+    ours = vrt.johansen(table(months[:60], a=a, b=b), exog=exog, k_ar_diff=1)
+    naive = pd.DataFrame({"a": a, "b": b}, months[:60].tz_localize(None))
+    np.testing.assert_allclose(vrt.johansen(naive, exog=exog, k_ar_diff=1).eig, ours.eig)
+    mean = vrt.CommonTrends(table(months[:60], a=a, b=b)).fit().get_forecast(2).predicted_mean
+    assert list(mean.indexes["time"]) == list(months[60:])

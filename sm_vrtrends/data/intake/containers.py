@@ -162,6 +162,12 @@ def is_irregular(data: Any) -> bool:
     return hasattr(data, "start_indices") and hasattr(data, "points") and as_frame(data) is None
 
 
+def _from_polars(column: Any) -> Any:
+    """A column's values. NumPy's dates are in UTC, so they get their time zone back."""
+    values, zone = column.to_numpy(), getattr(column.dtype, "time_zone", None)
+    return values if zone is None else pd.DatetimeIndex(values, tz="UTC").tz_convert(zone)
+
+
 def as_frame(data: Any) -> pd.DataFrame | None:
     """``data`` as a pandas table, if it is a table with named columns."""
     if isinstance(data, pd.DataFrame):
@@ -169,7 +175,7 @@ def as_frame(data: Any) -> pd.DataFrame | None:
     if isinstance(data, pd.Series | Mapping):
         return pd.DataFrame(data)
     if hasattr(data, "get_columns"):  # polars, whose to_pandas would need pyarrow
-        return pd.DataFrame({column.name: column.to_numpy() for column in data.get_columns()})
+        return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     is_arrow = hasattr(data, "column_names") and hasattr(data, "to_pandas")
     return data.to_pandas() if is_arrow else None
 

@@ -130,10 +130,35 @@ def _past_leap_days(later: pd.DatetimeIndex, last: pd.DatetimeIndex) -> pd.Datet
         moved = further
 
 
+def _wall_clock(time: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Local times. If each opens its day they are midnights, even where the clocks skipped one."""
+    wall = time.tz_localize(None)
+    if time.tz is None:
+        return wall
+    before = (time - np.timedelta64(1, time.unit)).tz_localize(None)
+    return wall.normalize() if (before < wall.normalize()).all() else wall
+
+
+def _localized(wall: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:
+    """A time that the clocks skip moves forward, and one that they repeat is the first."""
+    if zone is None:
+        return wall
+    return wall.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+
+
+def continued(time: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
+    """The next dates at the index's frequency. Hours keep their length, days their time of day."""
+    freq = time.freq
+    if isinstance(freq, pd.offsets.Tick) and not isinstance(freq, pd.offsets.Day):
+        return pd.date_range(time[-1], periods=count + 1, freq=freq)[1:]
+    wall = pd.date_range(_wall_clock(time)[-1], periods=count + 1, freq=freq)
+    return _localized(wall[1:], time.tz)
+
+
 def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.DatetimeIndex:
-    calendar, wall = clock.calendar, time.tz_localize(None)
+    calendar, wall = clock.calendar, _wall_clock(time)
     if time.freq is not None and time.freq.n > 0 and (np.diff(clock.times) == 1).all():
-        return pd.date_range(time[-1], periods=len(ahead) + 1, freq=time.freq)[1:]
+        return continued(time, len(ahead))
     if calendar.unit == "sessions":
         later = _sessions(wall, calendar, ahead)
     elif calendar.unit == "months" and not _is_fixed(wall, clock.times):
@@ -151,7 +176,7 @@ def _timestamps(time: pd.DatetimeIndex, clock: Clock, ahead: Indices) -> pd.Date
         elif exact < 1 and calendar.step > 1:
             ruled = _within_months(wall, ahead), _by_weekdays(wall, clock.times, ahead), later
             later = next(dates for dates in ruled if dates is not None)
-    return later.tz_localize(time.tz, ambiguous=True, nonexistent="shift_forward")
+    return _localized(later, time.tz)
 
 
 def _model_dates(time: pd.Index, clock: Clock, ahead: Indices) -> pd.Index:
