@@ -21,6 +21,7 @@ from .intake.labels import Labels, is_positions
 from .intake.matching import locate
 from .intake.ordering import order_time
 from .intake.panel import Panel
+from .process_rows import process_ahead, process_at
 from .sample import Sample, column_names
 
 _START = "Pass start=, the number of periods from the sample's first row to new_data's."
@@ -238,6 +239,9 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
         times, phases = clock.at_times(_by_value(panel, sample))
     if not terms.n_exog:
         return terms.at(times, phases, None)
+    if hasattr(exog, "out_of_sample"):  # a statsmodels DeterministicProcess
+        dated = _is_dated(panel.labels, sample.labels)
+        exog = process_at(exog, sample, replace(panel.labels, dated=dated), times)
     if exog is not None:
         return terms.at(times, phases, _read_exog(exog, panel, sample))
     rows = np.searchsorted(clock.times, times).clip(0, sample.nobs - 1)
@@ -253,7 +257,7 @@ def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list
     if exog is None:
         raise ValueError(f"The model has exog, so pass exog= with its values in the {span}.")
     if hasattr(exog, "out_of_sample"):  # a statsmodels DeterministicProcess
-        exog = exog.out_of_sample(steps).reset_index(drop=True)
+        exog = process_ahead(exog, sample, future)
     panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
     try:
         return _read_exog(exog, panel, sample, strict=True), panel.notes
