@@ -69,7 +69,7 @@ class MissingDataWarning(VRTrendsWarning):
 
 
 class NormalizationWarning(VRTrendsWarning):
-    """The regressors of a relation do not seem to carry all the trends."""
+    """A relation's regressors seem to lack a trend, or a verdict depends on their choice."""
 
 
 class OverfitWarning(VRTrendsWarning):

@@ -9,7 +9,7 @@ from sm_vrtrends.distributions.bootstraps.sieve import sieve
 from sm_vrtrends.exceptions import ShortSampleWarning, collected
 from sm_vrtrends.inference.relations import wald_bootstrap
 from sm_vrtrends.inference.relations.short_samples import bootstrap_notes
-from sm_vrtrends.inference.relations.wald import hypothesis
+from sm_vrtrends.inference.relations.wald import hypothesis, read_restrictions
 
 close = np.testing.assert_allclose
 JOINT = "y0:y3 = -1, y1:y4 = -1, y0:y4 - y2:y4 = 0"
@@ -34,7 +34,7 @@ def test_the_bootstrap_mends_the_size():
 @pytest.mark.parametrize("det_order", [-1, 1])
 def test_a_draw_gets_the_statistic_that_the_data_get(det_order, options):
     record = fit(three_relations(), 2, det_order).relations([0, 1, 2], **options)._record
-    null = hypothesis(record, JOINT)
+    null = hypothesis(record, read_restrictions(JOINT, record))
     spreads, levels = wald_bootstrap.under_null(null)
     close(wald_bootstrap.statistics(null, spreads[None], levels[None]), null.statistic, rtol=1e-6)
 

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,13 @@ from .wald_bootstrap import Hypothesis
 
 _DEPENDENT = 1e-8
 _ROWS_PER_RELATION = 10
+
+
+class Restrictions(NamedTuple):
+    """Restriction x relation x carrier weights on the entries of the vectors, and their sums."""
+
+    weights: Array
+    values: Array
 
 
 def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
@@ -149,14 +156,14 @@ def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
     return matrix[:, relations.carriers].swapaxes(1, 2), values - fixed
 
 
-def _read(given: Any, relations: Relations) -> tuple[Array, Array]:
-    """Restriction x relation x carrier weights on the entries of the vectors, and their sums."""
+def read_restrictions(given: Any, relations: Relations) -> Restrictions:
+    """A user's ``r_matrix``."""
     if not relations.regression.slopes.size:
         reason = "there is no trend" if len(relations.named) else "the rank is 0"
         raise ValueError(f"There is no estimated coefficient to test, since {reason}.")
     if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
         given = ", ".join(given)
-    return (_from_text if isinstance(given, str) else _from_arrays)(given, relations)
+    return Restrictions(*(_from_text if isinstance(given, str) else _from_arrays)(given, relations))
 
 
 def _independent(rows: Array) -> Array:
@@ -166,14 +173,14 @@ def _independent(rows: Array) -> Array:
     return right[values > _DEPENDENT]
 
 
-def hypothesis(relations: Relations, given: Any) -> Hypothesis:
+def hypothesis(relations: Relations, restrictions: Restrictions) -> Hypothesis:
     """The restrictions, in the units in which Wald's statistic is a sum of squares.
 
     The slopes' covariance is the errors' long-run variance times that of the regressors. Only the
     combinations of errors that the restrictions involve are modelled, so a test of one coefficient
     is the square of its t-statistic, and hundreds of other relations cost no precision.
     """
-    weights, values = _read(given, relations)
+    weights, values = restrictions
     regression, labels = relations.regression, relations.sample.labels
     regressors, dynamic = regression.regressors, regression.regressors.dynamic
     misses = -(weights * regression.slopes).sum(axis=(1, 2)) - values

@@ -12,11 +12,13 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core.half_life import half_life
 from ...data.intake.labels import Labels
-from ...exceptions import ShortSampleWarning, collected, warn
+from ...exceptions import NormalizationWarning, ShortSampleWarning, collected, warn
+from ...inference.common.settings import make_seed
 from ...inference.relations import short_samples, wald_bootstrap
 from ...inference.relations.dynamic_regression import describe, interval, z_test
 from ...inference.relations.record import Relations
-from ...inference.relations.wald import hypothesis
+from ...inference.relations.renormalised import turning_note
+from ...inference.relations.wald import hypothesis, read_restrictions
 from ..common import wording
 from ..common.base import Results
 from ..common.stacking import BOUNDS, stacked
@@ -181,7 +183,13 @@ class RelationsResults(Results):
             With the ``statistic``, its ``pvalue``, and the number of restrictions in
             ``df_denom``, as statsmodels has it. ``distribution`` is "chi2" or "bootstrap",
             ``n_boot`` the draws or None, and ``pvalue_asymptotic`` always that of chi-square.
-            ``notes`` repeats any ``ShortSampleWarning``.
+            ``notes`` repeats any warning.
+
+        Warns
+        -----
+        NormalizationWarning
+            If the verdict at 5% is the opposite with a restricted regressor on the left. Up to
+            four are tried. The likelihood-ratio test of ``ecm`` has no such dependence.
 
         Examples
         --------
@@ -197,17 +205,21 @@ class RelationsResults(Results):
         """
         from statsmodels.stats.contrast import ContrastResults
 
-        null = hypothesis(self._record, r_matrix)
+        restrictions = read_restrictions(r_matrix, self._record)
+        null, seed = hypothesis(self._record, restrictions), make_seed(rng)
         count = len(null.misses)
         result = ContrastResults(statistic=null.statistic, df_denom=count, distribution="chi2")
         result.pvalue = result.pvalue_asymptotic = float(result.pvalue)
         result.n_boot, drawn, result.notes = wald_bootstrap.reference(
-            self._record, null, n_boot, rng
+            self._record, null, n_boot, seed
         )
         if result.n_boot:
             result.distribution, result.pvalue = "bootstrap", drawn
         for note in result.notes:
             warn(note, ShortSampleWarning)
+        if turning := turning_note(self._record, restrictions, result.pvalue, n_boot, seed):
+            warn(turning, NormalizationWarning)
+            result.notes += (turning,)
         return result
 
     @property
