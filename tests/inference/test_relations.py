@@ -243,7 +243,8 @@ class TestWald:
         slopes = np.linalg.lstsq(design, y[1:, :2], rcond=None)[0]
         errors, misses = y[1:, :2] - design @ slopes, slopes[:2].ravel() - 1
         variance = np.kron(np.linalg.inv(design.T @ design)[:2, :2], errors.T @ errors / 244)
-        test = rel.wald_test((np.eye(8)[4:], -1))
+        with pytest.warns(NormalizationWarning, match="but 0.0025 for the same hypothesis"):
+            test = rel.wald_test((np.eye(8)[4:], -1))
         close(test.statistic, misses @ np.linalg.solve(variance, misses))
 
     def test_cells_of_a_field(self):

@@ -79,7 +79,7 @@ def _sweep(
     """
     level, slope = state
     root, damping, usual = _ROOT[:, None], _DAMPING[:, None], (_GAIN[:, None], _TURN[:, None])
-    for t, follows_gap in enumerate(kinds.any(axis=0)):
+    for t, follows_gap in enumerate(kinds.max(axis=0) > 0):
         gain, turn = usual
         if follows_gap:
             stay, carry, fade, gain, turn = table[:, :, kinds[:, t], None]

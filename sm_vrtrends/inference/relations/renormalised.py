@@ -75,7 +75,7 @@ def _as_text(found: Relations, null: Restrictions) -> str:
     labels, equations = found.sample.labels, []
     own, carriers = equation_names(labels, found.named), equation_names(labels, found.carriers)
     for weights, value in zip(*null, strict=True):
-        terms = []
+        terms: list[str] = []
         for i, j in np.argwhere(weights):
             factor = "" if abs(weights[i, j]) == 1 else f"{abs(weights[i, j]):.12g} * "
             sign = "- " if weights[i, j] < 0 else "+ " if terms else ""
