@@ -81,6 +81,18 @@ def test_the_advice_on_exog_keeps_the_terms_the_lags_and_the_rank():
         assert_allclose(forecast[0], data.iloc[-2] + 2, atol=4)  # the fall of 50 does not last
 
 
+def test_the_advice_on_exog_in_the_levels_gives_a_model_in_which_it_does_not_last():
+    dummy = pd.Series(np.arange(120) == 60, pair().index, float)
+    with pytest.raises(ValueError, match="as exog_coint, and its differences and their lags"):
+        vrt.CommonTrends(pair(), exog=dummy).fit().to_vecm()
+    changes = pd.concat([dummy.diff(), dummy.diff().shift()], axis=1).fillna(0)
+    plain, fallen = (
+        vrt.johansen(data, exog=changes, exog_coint=dummy, n_boot=99, rng=0).to_vecm(1).fit()
+        for data in (pair(), pair().sub(50 * dummy, axis=0))
+    )
+    assert_allclose(fallen.resid, plain.resid, atol=1e-7)
+
+
 def test_johansens_advice_on_forecasts_keeps_the_terms():
     data, exog = pair(32), np.random.default_rng(1).standard_normal((32, 1))
     with pytest.warns(OverfitWarning) as log:

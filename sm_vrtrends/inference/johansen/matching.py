@@ -30,9 +30,11 @@ def _refuse_exog(sample: Sample, rule: LagRule, then: str) -> None:
     options += terms_as_options(sample, 0, True)
     square = " The squared trend belongs in exog_coint." if det_order == 2 else ""
     raise ValueError(
-        "How exog enters an error-correction model is a modelling choice. Make it with "
-        f"johansen(endog, {', '.join(options)}).{then}, and give as exog_coint the columns that "
-        f"belong inside the relations.{square} {own_forecast(sample)}"
+        f"How exog enters an error-correction model is a modelling choice. {own_forecast(sample)} "
+        f"For the model, use johansen(endog, {', '.join(options)}).{then}. There exog moves the "
+        "differences, so that even a one-off dummy shifts the series for good. To have it move "
+        "the levels, as in this fit, pass it as exog_coint, and its differences and their lags "
+        f"as exog.{square}"
     )
 
 
