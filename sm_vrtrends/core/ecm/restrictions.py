@@ -74,11 +74,18 @@ def shared_directions(rule: Linear | None, rank: int, units: Array) -> Affine | 
         rows, vectors = np.nonzero((parts != 0).any(axis=2))
         owners: dict[bytes, set[int]] = {}
         for form, vector in zip(parts[rows, vectors] + 0.0, vectors, strict=True):
-            owners.setdefault(form.tobytes(), set()).add(vector)
+            owners.setdefault(form.tobytes(), set()).add(int(vector))
         if not np.diff(rows).all() or any(len(own) < rank for own in owners.values()):
             return None
         forms = np.vstack([forms, *map(np.frombuffer, owners)])
     return solutions(Linear(forms, np.zeros(len(forms))), 1, units, "")
+
+
+def shared_space(rule: Linear | None, rank: int, units: Array) -> Affine | None:
+    """The space of ``M = H phi``, if that is all the rule says. Any change of basis keeps it."""
+    if rule is not None and rule.constants.any():
+        return None
+    return shared_directions(rule, rank, units)
 
 
 def _eliminate(table: Array) -> tuple[list[int], list[int]]:

@@ -9,7 +9,7 @@ from ..._typing import Array, Mask
 from ..regressions.reduced_rank import ReducedRank
 from .closed_form import closed_form, within_spaces
 from .likelihood import Whitened, loss, transposed
-from .restrictions import Affine, Linear, shared_directions, solutions
+from .restrictions import Affine, Linear, shared_space, solutions
 from .search import search
 from .structure import Structure, spaces
 
@@ -89,8 +89,8 @@ class Solver:
         """Those of ``alpha = A psi`` and ``beta = H phi``, if that is all the restrictions say."""
         found = []
         for rule, units in zip(self._rules, self._units, strict=True):
-            own = shared_directions(rule, self.rank, units)
-            if own is None or len(own.basis) < self.rank or (rule and rule.constants.any()):
+            own = shared_space(rule, self.rank, units)
+            if own is None or len(own.basis) < self.rank:
                 return []
             found.append(own)
         return found
@@ -115,6 +115,8 @@ class Solver:
         data = Whitened.of(factor.reshape(-1, *factor.shape[-2:]), regression.neqs)
         if starts is None:
             starts = BATCH_STARTS if failed.ndim else STARTS
+        a: Array
+        b: Array
         if self._shared:
             alpha, beta = within_spaces(data, self._shared, self.rank)
             a, b, converged = alpha @ data.to_a, beta @ data.to_b, np.ones(len(alpha), bool)

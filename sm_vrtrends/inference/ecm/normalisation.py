@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, Indices
-from ...core.ecm.restrictions import Linear
+from ...core.ecm.restrictions import Linear, shared_space
 
 _NEGLIGIBLE = 1e-9  # in units where each vector and each restriction has the length 1
 _EXACT = 1e-12
+_ROUNDING = 1e-14
 _COLLAPSED = 1e-6
 _STEPS = 30
 
@@ -145,14 +146,14 @@ class _Pair:
         return pair
 
 
-def _pivots(pair: _Pair, restricted: bool) -> list[int]:
+def _pivots(pair: _Pair, any_basis: bool) -> list[int]:
     """A row for each vector: one that is fixed and not 0, or else the first that can be 1.
 
     The most restricted vectors choose first, and rows that depend on those taken come last.
     """
     (size, rank), scaled = pair.beta.shape, pair.beta / pair.units
     moves = scaled[None]  # vector, row, direction
-    if restricted:
+    if not any_basis:
         moves = scaled @ pair.freedom.reshape(rank, rank, -1).swapaxes(0, 1)
     free = np.broadcast_to(np.linalg.norm(moves, axis=2) > _NEGLIGIBLE, (rank, size))
     usable = free | (abs(scaled.T) > _NEGLIGIBLE)
@@ -183,19 +184,23 @@ def normalise(
     size, rank = beta.shape
     if not rank:
         return Normalised(alpha, beta, {}, True)
-    restricted = alpha_rule is not None or beta_rule is not None
+    any_basis = bool(
+        shared_space(alpha_rule, rank, 1 / spreads[: len(alpha)])
+        and shared_space(beta_rule, rank, spreads)
+    )
     alpha_rule = extended(alpha_rule, {}, alpha.shape)
     pair = _Pair(alpha, beta, alpha_rule, beta_rule, spreads, {}, np.eye(rank))
     pair = replace(pair, change=np.diag(pair.lengths))
-    pivots = _pivots(pair, restricted) if named is None else named.tolist()
+    pivots = _pivots(pair, any_basis) if named is None else named.tolist()
     rows = dict.fromkeys([*pivots, *range(size)])
     zeros = {(i, j): 0.0 for i in rows for j in range(rank) if i != pivots[j]}
-    if not restricted and np.linalg.norm(beta[pivots] / pair.units[pivots], -2) > _COLLAPSED:
+    if any_basis and np.linalg.norm(beta[pivots] / pair.units[pivots], -2) > _COLLAPSED:
         added = dict.fromkeys(zip(pivots, range(rank), strict=True), 1.0)
         added |= {entry: 0.0 for entry in zeros if entry[0] in pivots}
         top = beta[pivots] * spreads[pivots, None]
-        identity = np.linalg.solve(top.T, beta.T).T * spreads[pivots]
-        return Normalised(alpha @ beta[pivots].T, identity, added, rank == 1)
+        solved = np.linalg.solve(top.T, beta.T).T
+        solved[abs(solved) * spreads[:, None] < _ROUNDING] = 0.0  # a zero that the rules imply
+        return Normalised(alpha @ beta[pivots].T, solved * spreads[pivots], added, rank == 1)
     mixing = pair.freedom[~np.eye(rank, dtype=bool).ravel()]
     distinct = bool(abs(mixing).max(initial=0) < _COLLAPSED)
     # The pivots become 1 last: until then the vectors keep their lengths, whatever the units.

@@ -141,7 +141,7 @@ def tabulars(header: Sequence[str], rows: Sequence[Sequence[str]], left: int) ->
         [_cell(_wrapped(text, room), align, "t" if row else "b") for row, text in enumerate(column)]
         for column, room, align in zip(columns, widths, aligns, strict=True)
     ]
-    lines = []
+    lines: list[str] = []
     for panel in _panels(header, widths, left):
         if lines:
             lines.append(r"\par\medskip")
