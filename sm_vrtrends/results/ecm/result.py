@@ -3,19 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array
-from ...data.geometry.space import Space
-from ...inference.common.analysis import Analysis
-from ...inference.count.record import Count
 from ...inference.ecm import lr_tests
-from ...inference.ecm.estimate import Request, estimate, matching_model
 from ...inference.ecm.lr_tests import LrTest
 from ...inference.ecm.patterns import term_names
 from ...inference.ecm.record import Ecm
@@ -24,7 +19,6 @@ from ..common import wording
 from ..common.base import Results, frozen
 from ..common.stacking import stacked
 from ..common.wording import Block
-from ..johansen.description import describe_lags
 from . import summary as layout
 from .long_run import LongRun
 from .summary import BySeries, Source
@@ -319,20 +313,3 @@ class EcmResults(LongRun, Results):
             f"<EcmResults: {self.deterministic!r}, k_ar_diff={self.k_ar_diff}, rank={self.rank} "
             f"of {self.neqs}{test}{', not converged' * (not self.converged)}>"
         )
-
-
-def of_count(count: Count, rank: Any, k_ar_diff: Any, request: Request) -> EcmResults:
-    """The model of a ``CommonTrends`` fit."""
-    model = matching_model(count.analysis, k_ar_diff)
-    # Like the VECM, it is a model of the columns themselves, never of coordinates on a basis.
-    model = replace(model, sample=replace(model.sample, space=Space()))
-    found = model.sample.neqs - count.n_trends
-    fit = estimate(model, found if rank is None else rank, request)
-    capped = doubt(
-        f"The count of trends sits at its cap of {count.n_trends}, so the rank {found} is no "
-        "estimate. Raise max_trends, or pass the rank."
-    )
-    method, lags = f"the {count.settings.method} fit", describe_lags(model.lags, None, None)
-    notes = (capped,) * count.at_bound
-    source = Source(Analysis(model.sample), found, method, count.decision.signif, lags, notes)
-    return EcmResults(fit.record, fit.restrictions, source)
