@@ -98,7 +98,7 @@ class EcmResults(LongRun, Results):
         return self._data_labels.over_columns(values[: self.neqs], "vector", name)
 
     def _by_term(self, values: Array, name: str) -> "xr.DataArray":
-        labels, terms = self._data_labels, term_names(self._record.model)
+        labels, terms = self._data_labels, term_names(self._record.model, numbered=True)
 
         def label(row: Array) -> "xr.DataArray":
             return labels.numbered_from_one(row, "vector", name)
@@ -186,7 +186,7 @@ class EcmResults(LongRun, Results):
     @property
     def _rows(self) -> pd.Index:
         """The labels of the series, and then those of the terms."""
-        columns, terms = self._data_labels.columns, term_names(self._record.model)
+        columns, terms = self._data_labels.columns, term_names(self._record.model, numbered=True)
         return pd.Index([*columns, *terms], tupleize_cols=False) if terms else columns
 
     def weak_exogeneity(self) -> pd.DataFrame:

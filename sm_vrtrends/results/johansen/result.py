@@ -248,7 +248,7 @@ class JohansenResults(RankTestResults):
         from ..common.storage import unused
 
         arrays = super()._labelled()
-        if names := self._record.model.restricted_names:
+        if names := self._record.model.numbered_names:
             evec = arrays["evec"]
             term, vector = unused("term", {*evec.dims, *evec.coords}), evec.dims[-1]
             coords = {term: names, vector: evec[vector]}
