@@ -68,9 +68,11 @@ class Ecm:
 def _exact(values: Array, rule: Linear | None) -> Array:
     """The matrix without rounding errors in the entries that a row of the rule fixes alone."""
     flat = values.T.flatten()
-    for row, constant in zip(*rule, strict=True) if rule else ():
-        if len(at := np.flatnonzero(row)) == 1:
-            flat[at] = constant / row[at] + 0.0  # never -0
+    if rule is not None and rule.matrix.size:
+        used = rule.matrix != 0
+        rows = np.flatnonzero(used.sum(axis=1) == 1)
+        at = used.argmax(axis=1)[rows]
+        flat[at] = rule.constants[rows] / rule.matrix[rows, at] + 0.0  # never -0
     return flat.reshape(values.T.shape).T
 
 
