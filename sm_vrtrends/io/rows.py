@@ -150,8 +150,10 @@ def value_rank(name: str) -> tuple[bool, int]:
 
 
 def without_attributes(series: list[Column], notes: Notes) -> list[Column]:
-    """The series, less those that only describe a column named as the table's values."""
-    if not any(_THE_VALUES.fullmatch(column.name) for column in series):
+    """The series, less those that only describe the values of an SDMX table."""
+    titles = [column.name for column in series]
+    sdmx = any(title.lower().startswith("obs") or _ATTRIBUTE.fullmatch(title) for title in titles)
+    if not sdmx or not any(map(_THE_VALUES.fullmatch, titles)):
         return series
     attributes = [
         column

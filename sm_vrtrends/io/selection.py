@@ -13,7 +13,7 @@ from .column import Column, Dates
 from .formats.value_labels import as_name
 from .names import select
 from .notes import Notes
-from .time.dates import YEAR
+from .time.dates import WEEKS, YEAR
 from .time.parts import holds_years, whole_years
 
 _PERIODS = {
@@ -113,7 +113,7 @@ def by_frequency(
     The default is the frequency of the rows ``among``. With ``numbers``, the user has said that
     the time is plain numbers.
     """
-    if len(when) == 2 and holds_years(when[0]):
+    if len(when) == 2 and holds_years(when[0]) and when[1].name.lower() not in WEEKS:
         codes, first = combinations(when)
         cells: Sequence[str] = [" ".join(column.cells[row] for column in when) for row in first]
     elif len(when) != 1:

@@ -22,7 +22,9 @@ _TAGGED = re.compile(
 _SPAN = re.compile(r"(1[89]|20)\d\d\D.*")
 _WORDED = re.compile(r"[^\W\d_]{3}|=")
 # Titles of key columns that describe the series and do not name them.
-_DESCRIBES = re.compile(r"\b((foot)?note|remark|comment|source|unit|scale)s?\b", re.I)
+_DESCRIBES = re.compile(
+    r"\b((foot)?note|remark|comment)s?\b|^(data )?(source|unit|scale)s?( of measure\w*)?$", re.I
+)
 _RESHAPE = "Give each variable its own rows, as pandas.wide_to_long does"
 
 

@@ -14,6 +14,8 @@ from sm_vrtrends.data.intake.grid import positions_from_labels
         ("{0}-year bond - Yield (XX.M.N1_{0}Y.YLD)", [10, 2, 3], [10, 2, 3]),
         ("Bill, {}", ["12-month (B_1Y)", "6-month (B_6M)"], [1, 0.5]),
         ("XX{}T=RR", ["3M", "2Y", "30Y"], [0.25, 2, 30]),
+        ("EUR6M_{}", ["6M", "2Y"], [0.5, 2]),
+        ("Swap on the 6 month rate, {}", ["1Y", "2Y"], [1, 2]),
         ("EUR{}=", ["1W", "6M", "1Y6M"], [7 / 365, 0.5, 1.5]),
     ],
 )

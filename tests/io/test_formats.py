@@ -96,7 +96,7 @@ def test_years_in_an_unnamed_range(parquet, years):
     np.testing.assert_array_equal(frame, saved.sort_index())
 
 
-@pytest.mark.parametrize("rows", [range(6), range(3, 9), range(0, 12, 2), range(5, -1, -1)])
+@pytest.mark.parametrize("rows", [range(6), range(3, 9), range(2, 20, 3), range(5, -1, -1)])
 def test_row_numbers_beside_dates_are_no_series(parquet, rows):
     assert_same(read_table(parquet(FRAME.reset_index().set_axis(pd.RangeIndex(rows)))))
 
@@ -147,6 +147,8 @@ def test_every_stream_is_read_or_the_file_refused(write, pack):
     first, second = pack(b"".join(lines[:5])), pack(b"".join(lines[5:]))
     assert_same(read_table(write(first + second)))
     assert_same(read_table(write(first + bytes(8) + second + bytes(8))))
+    if pack is not gzip.compress:  # the gzip module allows only zeros after a stream
+        assert_same(read_table(write(first + second + b"\r\n")))
     flipped = [second[:i] + bytes([second[i] ^ 255]) + second[i + 1 :] for i in (0, 12, 40)]
     for damaged in (*flipped, second[:1], second[:-9]):
         with pytest.raises(ValueError, match="cannot be unpacked"):

@@ -180,3 +180,18 @@ def test_attributes_of_the_values_are_no_series(read):
     assert any("'UNIT_MULT' as attributes" in note for note in frame.attrs["notes"])
     assert list(read(text, columns=["OBS_VALUE", "UNIT_MULT"])) == ["OBS_VALUE", "UNIT_MULT"]
     assert read(lines("date,x,a,b,c,d", rows)).shape == (36, 5)
+
+
+def test_a_constant_beside_plain_values_stays(read):
+    text = lines("date,value,target", [f"{row},2" for row in dated("%Y-%m")])
+    assert list(read(text)) == ["value", "target"]
+
+
+def test_thirteen_weeks_beside_their_year(read):
+    text = lines("year,week,x", [f"2001,{week},{x}" for week, x in enumerate(VALUES[:13], 1)])
+    check(read(text), pd.date_range("2001-01-01", periods=13, freq="7D"), VALUES[:13])
+
+
+def test_harvest_years_before_1600(read):
+    text = lines("year,x", [f"{1580 + i}/{(81 + i) % 100:02},{x}" for i, x in enumerate(VALUES)])
+    assert [date.year for date in read(text).index] == list(range(1580, 1616))

@@ -154,3 +154,9 @@ def test_spans_of_years_are_periods_too(read):
 def test_two_keys_name_the_series_before_a_note_does(read):
     text = f"area,item,Notes,{YEARS}\nN,a,One,{A}\nN,b,Two,{B}\nS,a,Three,{B}\n"
     assert list(read(text, transpose=True)) == ["N a", "N b", "S a"]
+
+
+@pytest.mark.parametrize("title", ["Energy source", "Business unit"])
+def test_a_title_that_only_mentions_sources_or_units_names_the_series(read, title):
+    text = f"Code,{title},{YEARS}\nC,Coal,{A}\nO,Oil,{B}\n"
+    assert list(read(text, transpose=True)) == ["Coal", "Oil"]

@@ -33,7 +33,9 @@ _ABOVE = re.compile(r"(?:>=?|(?<![a-z])(?:over|ge)) ?(?=\d)|\+(?= [a-z])| (?:and
 _NUMBER = r"\d+(?:\.\d+)?"
 _TERM = re.compile(rf"({_NUMBER})[ -]?([a-z]+)")
 _CHAIN = rf"(?:{_NUMBER}[ymwd])+"
-_TENOR = re.compile(rf"(?<!\d)({_CHAIN}|{_NUMBER}[ -]?(?:{'|'.join(_YEARS)}))(?![^\W_])")
+_TENOR = re.compile(rf"(?<![^\W_])({_CHAIN})(?![^\W_])")
+#: A maturity in words, or joined to the start of its key.
+_LOOSE = re.compile(rf"(?<!\d)({_CHAIN}|{_NUMBER}[ -]?(?:{'|'.join(_YEARS)}))(?![^\W_])")
 #: A maturity that runs on into the rest of its key, as in US10YT=RR.
 _RUN_ON = re.compile(rf"(?<!\d)({_CHAIN})")
 #: The end of a key that may be the start of its number, as in 0_25Y, 1-3Y or _.5Y.
@@ -113,13 +115,20 @@ def _tenor(text: str) -> _Label | None:
     return _Label(float(number), letters[0], float(units[0]), digits[0])
 
 
-def _tenors_in_keys(names: list[Any], pattern: re.Pattern[str] = _TENOR) -> list[_Label] | None:
-    """The maturities in ``SR_1Y6M`` or ``Swap 2 Years``, if nothing else tells the keys apart."""
+def _tenors_in_keys(names: list[Any]) -> list[_Label] | None:
+    """The maturities in ``SR_1Y6M`` or ``Swap 2 Years``, by the strictest reading that fits."""
+    found = _tenors_by(_TENOR, names) or _tenors_by(_LOOSE, names)
+    # Only years show that a letter within a word is a unit: 5MW is no maturity.
+    if not found and any(re.search(r"\dy", str(name), re.I) for name in names):
+        return _tenors_by(_RUN_ON, names)
+    return found
+
+
+def _tenors_by(pattern: re.Pattern[str], names: list[Any]) -> list[_Label] | None:
+    """The maturities that the pattern finds, if nothing else tells the keys apart."""
     pieces = [pattern.split(str(name).strip().lower()) for name in names]
     if any(len(piece) == 1 or piece[::2] != pieces[0][::2] for piece in pieces):
-        # Only years show that a letter within a word is a unit: 5MW is no maturity.
-        run_on = pattern is _TENOR and any(re.search(r"\dy", str(name), re.I) for name in names)
-        return _tenors_in_keys(names, _RUN_ON) if run_on else None
+        return None
     parsed = []
     for piece in pieces:
         # A title and a key may both give the maturity, and must then agree.

@@ -84,7 +84,7 @@ def _join_streams(source: io.BytesIO, decompressor: Any) -> bytes:
     joined, stream = io.BytesIO(), decompressor()
     while joined.tell() <= MAX_UNPACKED and (block := source.read(1 << 16)):
         if stream.eof:
-            if not (block := block.lstrip(b"\0")):  # padding
+            if not (block := block.lstrip(b"\0\r\n")):  # padding
                 continue
             stream = decompressor()
         joined.write(stream.decompress(block, MAX_UNPACKED + 1 - joined.tell()))

@@ -46,12 +46,12 @@ def typed_columns(content: bytes, name: str, kind: str) -> tuple[list[str], list
 
 
 def _only_numbered(frame: pd.DataFrame) -> bool:
-    """Whether the index says nothing: it is 0, 1, ..., or a slice of that beside dates."""
+    """Whether the index says nothing: it is 0, 1, ..., or any range beside dates."""
     index = frame.index
     if not isinstance(index, pd.RangeIndex) or index.name:
         return False
-    dated = any(dtype.kind == "M" for dtype in frame.dtypes)
-    return index.equals(pd.RangeIndex(len(index))) or (dated and 0 in index)
+    dated = any(column.dtype.kind == "M" and column.nunique() > 1 for _, column in frame.items())
+    return dated or index.equals(pd.RangeIndex(len(index)))
 
 
 def _name(label: Any) -> str:

@@ -38,7 +38,8 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _NAME = rf"(?P<m>{'|'.join(MONTHS)})\.?"
 _YEAR = r"(?P<y>[12]\d{3})"
 YEAR = r"(?:1[6-9]|2[01])\d\d"
-_SPAN = re.compile(rf"({YEAR}) ?[-/\u2013] ?({YEAR}|\d\d)")
+WEEKS = ("week", "woche")
+_SPAN = re.compile(r"([12]\d{3}) ?[-/\u2013] ?([12]\d{3}|\d\d)")
 _SHORT = r"(?P<y>[12]\d{3}|\d\d)"
 
 # Spellings of one family may share a column; a mix of families is an error.

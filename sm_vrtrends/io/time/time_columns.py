@@ -13,7 +13,7 @@ from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
 from ..notes import Notes
 from ..selection import combinations
-from .dates import CLOCK, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
+from .dates import CLOCK, WEEKS, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
 from .parts import holds_years, part_numbers, part_of, whole_years
 from .stamps import as_numbers, calendar, parse_format, whole
 
@@ -289,7 +289,7 @@ class Clock:
         cell, season = rest[0].cells[0].lower(), role(rest[0].name)
         if self.date_format in ("month", "quarter"):
             season = self.date_format
-        elif rest[0].name.lower() in ("week", "woche"):
+        elif rest[0].name.lower() in WEEKS:
             season = "week"
         elif season not in ("month", "quarter"):
             season = "quarter" if cell[0] == "q" else "month" if cell[0].isalpha() else "season"
