@@ -85,7 +85,7 @@ def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, st
 
 def _is_longitude(coord: Any) -> bool:
     names = coord.name, coord.attrs.get("standard_name"), coord.attrs.get("units")
-    in_degrees = str(coord.attrs.get("units", "degrees")).lower().startswith("deg")
+    in_degrees = str(coord.attrs.get("units") or "deg").lower().startswith(("deg", "°"))
     return in_degrees and any(_LONGITUDE.fullmatch(str(name)) for name in names)
 
 
@@ -94,8 +94,8 @@ def _eastward(data: Any, dim: str, west: float, east: float, notes: list[str]) -
     points = data[dim].to_numpy().astype(str).astype(float)  # as written, if in single precision
     known = np.sort(points[~np.isnan(points)])
     circles = np.ptp(known) + 2 * np.diff(known).max(initial=0) >= 360
-    if not circles and known[0] <= east < west <= known[-1]:
-        west, east = east, west  # the other way round leads out of the file's region
+    if west - east >= 360 or (not circles and known[0] <= east < west <= known[-1]):
+        west, east = east, west  # the whole circle, or eastward would leave the file's region
     width = east - west if west <= east else (east - west) % 360
     slack = 2e-7 * np.abs(points) + 1e-9
     turns = np.floor((points + slack - west) / 360)

@@ -127,6 +127,8 @@ EAST, CENTRED = np.arange(0, 360, 30), np.arange(-180, 180, 30)
         (EAST, "-120:-60", [240, 270, 300]),
         (EAST, "-60", [300]),
         (EAST, "-180:180", EAST),
+        (EAST, "360:0", EAST),
+        (CENTRED[::-1], "180:-180", CENTRED[::-1]),
         (CENTRED, "150:-150", [150, 180, 210]),
         (CENTRED, "300:60", [-60, -30, 0, 30, 60]),
         (EAST[:5], "90:30", [30, 60, 90]),
@@ -139,6 +141,12 @@ def test_longitudes_wrap(write, stored, wanted, expected):
     data, _ = loaded(write(circle), f"--select x={wanted}")
     assert_allclose(data.columns, expected)
     assert_allclose(data.iloc[0], np.mod(expected, 360), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("units", "kept"), [("", 3), ("°E", 3), ("km", 2)])
+def test_longitudes_wrap_unless_they_have_other_units(write, units, kept):
+    field = FIELD.rename("v").assign_coords(lon=FIELD.lon.assign_attrs(units=units))
+    assert loaded(write(field), "--select lon=-90:90")[0].sizes["lon"] == kept
 
 
 def test_a_wrapped_field_is_analysed_and_other_dimensions_do_not_wrap(write, capsys):
