@@ -109,6 +109,7 @@ def test_a_position_that_was_never_written():
         ("f4", -99.9, {"missing_value": -99.9}),
         ("f4", -99.9, {"missing_value": "-99.9"}),
         ("f4", 1e20, {"missing_value": "1.e20"}),
+        ("f4", 1e20, {"missing_value": "1.0D+20"}),
         ("f4", -99.9, {"missing_value": -99.9, **PACKED}),
         ("f8", -99.9, {"missing_value": np.float32(-99.9)}),
         ("f8", -99.9, {"missing_value": "-99.9"}),

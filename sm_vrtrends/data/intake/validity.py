@@ -23,7 +23,7 @@ _INTEGER_FILLS = {
 }
 _RANGE = ("valid_range", "valid_min", "valid_max")
 _CODES = ("_FillValue", "missing_value")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ class _Marks:
 def _numbers(attribute: Any) -> Any:
     """An attribute as a vector; some writers store its numbers as text."""
     if isinstance(attribute, str):
-        return np.array(_NUMBER.findall(attribute), dtype=float)
+        text = attribute.lower().replace("d", "e")  # Fortran writes 1.0D20
+        return np.array(_NUMBER.findall(text), dtype=float)
     numbers = np.ravel(attribute)
     return numbers if numbers.dtype.kind in "fiu" else np.empty(0)
 
