@@ -52,10 +52,14 @@ def test_a_verdict_that_holds_both_ways_has_no_note(two_trends):
     assert not test.notes
 
 
-def test_the_advice_gives_one_answer_for_the_fisher_relation(shared):
+@pytest.fixture
+def fisher(shared):
     us = pd.read_csv(shared / "data" / "events" / "us_monthly.csv", index_col=0, parse_dates=True)
-    y = pd.DataFrame({"infl": 1200 * np.log(us.CPIAUCSL).diff(), "rate": us.TB3MS}).dropna()
-    res, pvalues, ratios = vrt.CommonTrends(y).fit(), [], []
+    return pd.DataFrame({"infl": 1200 * np.log(us.CPIAUCSL).diff(), "rate": us.TB3MS}).dropna()
+
+
+def test_the_advice_gives_one_answer_for_the_fisher_relation(fisher):
+    res, pvalues, ratios = vrt.CommonTrends(fisher).fit(), [], []
     for left, right in (("infl", "rate"), ("rate", "infl")):
         with pytest.warns(NormalizationWarning, match="depends on the normalisation"):
             test = res.relations(left).wald_test(f"{right} = -1")
@@ -66,3 +70,14 @@ def test_the_advice_gives_one_answer_for_the_fisher_relation(shared):
     assert max(pvalues) > 0.8
     expected = res.ecm(k_ar_diff="aic", beta="infl = -rate", n_boot=None).lr_test.statistic
     assert ratios == pytest.approx([expected] * 2)
+
+
+@pytest.mark.slow
+def test_with_exog_the_advice_is_for_johansens_model(fisher):
+    pulse = pd.Series(fisher.index == "2008-11-01", fisher.index, float)
+    with pytest.warns(NormalizationWarning, match="build the model with johansen"):
+        test = vrt.CommonTrends(fisher, exog=pulse).fit().relations("infl").wald_test("rate = -1")
+    call = re.search(r"call (ecm.*)\)\.lr_test", test.notes[-1])[1]
+    model = vrt.johansen(fisher, "ci", k_ar_diff="aic", exog=pulse)
+    expected = model.ecm(1, beta="infl = -rate", n_boot=None).lr_test.statistic
+    assert eval(f"model.{call}, n_boot=None)").lr_test.statistic == pytest.approx(expected)

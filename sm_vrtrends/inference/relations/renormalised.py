@@ -84,6 +84,18 @@ def _as_text(found: Relations, null: Restrictions) -> str:
     return ", ".join(equations)
 
 
+def _remedy(found: Relations, null: Restrictions) -> str:
+    """A sentence with the call that gives the likelihood-ratio test."""
+    named = [plain(x) for x in found.sample.labels.columns[found.named]]
+    rest = f"normalize={named}, beta={_as_text(found, null)!r}).lr_test"
+    if not found.sample.terms.n_exog:
+        return f"On the fit, call ecm(k_ar_diff='aic', {rest}."
+    return (
+        "With exog, build the model with johansen, as the fit's ecm(k_ar_diff='aic') explains, "
+        f"and on that call ecm({len(named)}, {rest}."
+    )
+
+
 def turning_note(
     found: Relations, null: Restrictions, pvalue: float, n_boot: Any, seed: Any
 ) -> str | None:
@@ -98,12 +110,11 @@ def turning_note(
             draws, drawn, _ = reference(other, test, n_boot, seed)
             second = drawn if draws else chdtrc(len(test.misses), test.statistic)
             if (second < _LEVEL) != (pvalue < _LEVEL):
-                here, there = ([plain(x) for x in columns[part]] for part in (found.named, named))
+                there = [plain(x) for x in columns[named]]
                 return (
                     f"At {_LEVEL:.0%}, the verdict of this Wald test depends on the normalisation: "
                     f"p = {pvalue:.2g} here, but {second:.2g} for the same hypothesis with "
-                    f"normalize={there}. The likelihood-ratio test does not depend on it. On the "
-                    f"fit, call ecm(k_ar_diff='aic', normalize={here}, "
-                    f"beta={_as_text(found, null)!r}).lr_test."
+                    f"normalize={there}. The likelihood-ratio test does not depend on it. "
+                    f"{_remedy(found, null)}"
                 )
     return None
