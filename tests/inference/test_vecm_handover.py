@@ -12,7 +12,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM, select_order
 
 import sm_vrtrends as vrt
-from sm_vrtrends.exceptions import CalendarGapWarning, OverfitWarning
+from sm_vrtrends.exceptions import CalendarGapWarning, OverfitWarning, ShortSampleWarning
 
 US = macrodata.load_pandas().data[["infl", "tbilrate", "unemp"]][1:]
 
@@ -143,7 +143,13 @@ def test_regressors_keep_their_names_and_restrictions_take_the_numbered_ones_too
     assert "shale = 0" in str(ecm.summary())
     assert "exog_coint1" not in str(ecm.summary())
     relations = vrt.CommonTrends(pair(), exog=shale).fit().relations()
-    assert list(relations.det_coef_coint.term) == ["const", "shale"]
+    assert list(relations.det_coef_coint.term) == ["const", "exog1"]
+    assert list(relations.dataset["term"]) == ["const", "exog1"]
+    with pytest.warns(ShortSampleWarning):
+        assert relations.to_frame().index[-1][1] == "exog1"
+    text = str(relations.summary())
+    assert "shale = spread" in text
+    assert "exog1" not in text
 
 
 def test_a_regressors_name_never_takes_over_another():

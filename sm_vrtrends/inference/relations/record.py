@@ -76,13 +76,19 @@ class Relations:
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
         self.sample.check_terms()
-        sample = self.sample
-        return sample.terms.named(sample.exog_titles, sample.labels.columns)
+        return self.sample.terms.named()
 
     @property
     def term_names(self) -> list[str]:
         """The powers of time, which is 1 at the first row, and then the columns of ``exog``."""
         return self._readers[0]
+
+    @property
+    def term_titles(self) -> list[str]:
+        """The same as a summary prints them: the columns of ``exog`` keep the user's names."""
+        sample = self.sample
+        sample.check_terms()
+        return sample.terms.named(sample.exog_titles, sample.labels.columns)[0]
 
     @property
     def term_params(self) -> Array:

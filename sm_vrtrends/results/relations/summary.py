@@ -79,7 +79,7 @@ def equations(relations: Relations, count: int) -> list[str]:
     """The first relations as equations, with the signs of ``params``."""
     labels = relations.sample.labels
     own, variables = (equation_names(labels, p) for p in (relations.named, relations.carriers))
-    variables += [_TIME.get(name, name) for name in relations.term_names]
+    variables += [_TIME.get(name, name) for name in relations.term_titles]
     seasons, found = " + seasonal effects" * bool(relations.sample.terms.seasons), []
     rows = zip(own[:count], _estimates(relations)[0], relations.exact, strict=False)
     for name, params, exact in rows:
@@ -119,7 +119,7 @@ def blocks(relations: Relations, alpha: float) -> list[Block]:
     """The facts, a table under each equation, and the half-lives."""
     found, table = [_facts(relations)], _inference(relations, alpha)
     ends = f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"
-    variables = [*series_names(relations.sample.labels, relations.carriers), *relations.term_names]
+    variables = [*series_names(relations.sample.labels, relations.carriers), *relations.term_titles]
     for i, equation in enumerate(equations(relations, _MOST_SHOWN) if variables else []):
         rows = []
         for variable, (coef, bse, z, pvalue, *bounds) in zip(variables, table[i], strict=True):
