@@ -201,6 +201,14 @@ def test_only_identified_entries_have_standard_errors():
     assert_array_equal(np.isnan(of_beta.T), [[0, 0, 0, 0, 0], [1, 1, 0, 0, 1]])
 
 
+@pytest.mark.parametrize("alpha", [None, "0 * * *; * * * *"])
+def test_a_rule_as_wide_as_one_vector_holds_for_each(alpha):
+    beta = "1 0 * * *; 0 1 * * *"
+    found = solver_of(beta, alpha).solve(REGRESSION)
+    errors = standard_errors(REGRESSION, *found[:2], rule("0 0 * * *"), rule(alpha))
+    assert_allclose(np.vstack(errors), np.vstack(errors_of(beta, alpha)))
+
+
 def test_a_length_fixed_by_alpha_passes_its_error_to_beta():
     of_alpha = errors_of("1 -1 0 0 0")[0][0, 0]
     of_beta = errors_of(

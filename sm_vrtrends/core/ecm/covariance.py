@@ -27,6 +27,8 @@ def standard_errors(
     The rules include any normalisation. The span of beta converges faster than alpha, so the two
     have separate blocks of the information. A change of basis within that span, which only
     restrictions on alpha can identify, belongs to alpha's block.
+
+    A ``beta_rule`` that is only as wide as one vector holds for each.
     """
     rank = beta.shape[1]
     rows = np.eye(len(beta)) if rows is None else rows
@@ -37,7 +39,8 @@ def standard_errors(
     root = np.linalg.cholesky(covariance(data.quotient - a.T @ b))
     units, within = row_units(regression), np.linalg.qr(b.T)[0]
     of_a = shared_directions(alpha_rule, rank, units[0])
-    of_b = shared_directions(beta_rule, rank, units[1])
+    spanned = rank if beta_rule is None else beta_rule.matrix.shape[1] // len(beta)
+    of_b = shared_directions(beta_rule, spanned, units[1])
     if of_a and of_b:
         allowed, inside = of_a.basis[:, 0], of_b.basis[:, 0]
         axes = np.linalg.qr((inside @ data.to_b).T)[0]
@@ -51,6 +54,9 @@ def standard_errors(
                 ),
             )
 
+    if beta_rule is not None and spanned < rank:
+        matrix, constants = beta_rule
+        beta_rule = Linear(np.kron(np.eye(rank), matrix), np.tile(constants, rank))
     basis_a = solutions(alpha_rule, rank, units[0], "alpha").basis
     basis_b = solutions(beta_rule, rank, units[1], "beta").basis
     moves = np.linalg.solve(root, jacobian(a, b, basis_a @ data.to_a, basis_b @ data.to_b))

@@ -65,15 +65,25 @@ class Ecm:
                 yield Vecm(*(part[kept] for part in fit))
 
 
-def _exact(values: Array, rule: Linear | None) -> Array:
-    """The matrix without rounding errors in the entries that a row of the rule fixes alone."""
+def _exact(values: Array, rule: Linear | None, added: Entries) -> Array:
+    """The matrix without rounding errors in entries that are added, or that an equation fixes."""
     flat = values.T.flatten()
     if rule is not None and rule.matrix.size:
         used = rule.matrix != 0
         rows = np.flatnonzero(used.sum(axis=1) == 1)
         at = used.argmax(axis=1)[rows]
         flat[at] = rule.constants[rows] / rule.matrix[rows, at] + 0.0  # never -0
+    for (row, vector), value in added.items():
+        flat[vector * len(values) + row] = value
     return flat.reshape(values.T.shape).T
+
+
+def _held(rule: Linear | None, added: Entries, shape: tuple[int, ...]) -> Linear:
+    """What cannot move in beta. Whole rows are stated for one vector, which is far smaller."""
+    rows = list(dict.fromkeys(row for row, _ in added))
+    if rule is None and len(added) == len(rows) * shape[1]:
+        return Linear(np.eye(shape[0])[rows], np.zeros(len(rows)))
+    return extended(rule, added, shape)
 
 
 def _row_names(model: ErrorCorrection) -> list[str]:
@@ -128,11 +138,9 @@ def fit_ecm(
     chosen = normalise(fit.alpha, null.to_user @ fit.beta, alpha, beta, spreads, normalize)
     if normalize is not None:
         _check_named(model, chosen.beta, normalize)
-    full_rule = extended(beta, chosen.added, fit.beta.shape)
+    held = null.inward(_held(beta, chosen.added, fit.beta.shape))
     inner = np.linalg.solve(null.to_user, chosen.beta)
-    errors = standard_errors(
-        null.regression, chosen.alpha, inner, null.inward(full_rule), alpha, rows=null.to_user
-    )
+    errors = standard_errors(null.regression, chosen.alpha, inner, held, alpha, rows=null.to_user)
     identified = chosen.distinct and not np.isnan(errors[1]).any()
     notes = []
     if chosen.added or not identified:
@@ -159,8 +167,8 @@ def fit_ecm(
         beta_rule=beta,
         alpha_rule=alpha,
         normalize=normalize,
-        alpha=_exact(chosen.alpha, alpha),
-        beta=_exact(chosen.beta, full_rule),
+        alpha=_exact(chosen.alpha, alpha, {}),
+        beta=_exact(chosen.beta, beta, chosen.added),
         stderr_alpha=errors[0],
         stderr_beta=errors[1],
         gamma=fit.gamma,
