@@ -26,6 +26,7 @@ __all__ = [
     "Report",
     "ResidualTrendsResults",
     "ScreenResults",
+    "SensitivityResults",
     "SubspaceTestResults",
     "coint_inverse_vr",
     "coint_large",
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from .results.count.paper_table import Report
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
+    from .results.count.sensitivity import SensitivityResults
     from .results.ecm.result import EcmResults
     from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
@@ -86,6 +88,7 @@ _MODULES = {
     "Report": "results.count.paper_table",
     "ResidualTrendsResults": "results.subspaces.result",
     "ScreenResults": "results.screen.result",
+    "SensitivityResults": "results.count.sensitivity",
     "SubspaceTestResults": "results.subspaces.result",
     "coint_inverse_vr": "api.variance_ratio",
     "coint_large": "api.large_panel",

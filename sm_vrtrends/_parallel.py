@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
+from time import perf_counter
 from typing import Any
 
 from ._progress import progress_bar
@@ -14,10 +15,12 @@ def run_batches(
     n_jobs: int | None,
     progress: bool | None,
     label: str,
+    worth: float = 0.0,
 ) -> list[Any]:
     """Join the lists that ``function`` returns, in order; they have ``total`` items in all.
 
-    With ``progress=None``, the bar appears only if the work is slow.
+    With ``progress=None``, the bar appears only if the work is slow. Given ``worth``, batches run
+    here until the last one suggests that the rest would take more than so many seconds.
     """
     from joblib import Parallel, delayed
 
@@ -29,7 +32,14 @@ def run_batches(
         parallel = Parallel(n_jobs)
     results: list[Any] = []
     with progress_bar(label, total=total, show=progress) as bar:
-        parts: Iterable[list[Any]] = parallel(delayed(function)(batch) for batch in batches)
+        left = list(batches)
+        while worth and left:
+            start, part = perf_counter(), function(left.pop(0))
+            results += part
+            bar.update(len(part))
+            if len(left) > 1 and (perf_counter() - start) * len(left) > worth:
+                break
+        parts: Iterable[list[Any]] = parallel(map(delayed(function), left)) if left else ()
         for part in parts:
             results += part
             bar.update(len(part))

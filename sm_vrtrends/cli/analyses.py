@@ -26,6 +26,7 @@ _NEEDS = {
     **dict.fromkeys(("rank", "normalize", "beta", "alpha"), "ecm"),
     **dict.fromkeys(("null", "n_trends"), "subspace"),
     **dict.fromkeys(("n_origins", "min_nobs"), "backtest"),
+    "n_jobs": "sensitivity",
     "plot_kind": "plot",
     "future_exog": "exog",
 }
@@ -117,6 +118,8 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
         results["report"] = fit.report(args.max_trends)
     if args.i2_check:
         results["i2_check"] = fit.i2_check()
+    if args.sensitivity:
+        results["sensitivity"] = fit.sensitivity(n_jobs=args.n_jobs)
     results |= forecast.run(fit, exog, args)
     wanted = args.format is None and not args.no_second_opinion
     other = wanted and fit.method not in ("combined", "ipc")

@@ -73,6 +73,15 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     add("--n-trends", type=value, metavar="N", help="for --subspace, in place of the estimate")
     add("--report", action="store_true", help="add all four tests and both eigenvalue ratios")
     add("--i2-check", action="store_true", help="add the tests on the first differences")
+    add(
+        "--sensitivity",
+        action="store_true",
+        help="count again without the first or last tenth, with one more deterministic order, "
+        "on every second point of curves, and by the other main method",
+    )
+    add(
+        "--n-jobs", type=value, metavar="N", help="the most processes for that (default: all cores)"
+    )
 
 
 def _add_ecm_flags(parser: argparse.ArgumentParser) -> None:

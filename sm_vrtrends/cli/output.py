@@ -173,6 +173,12 @@ def _json(results: Mapping[str, Any]) -> str:
         fields["report_notes"] = report.summary().unabridged
     if differences := results.get("i2_check"):
         fields["i2_check"] = _fit_fields(differences)
+    if refits := results.get("sensitivity"):
+        fields["sensitivity"] = {
+            "table": records(refits.to_frame()),
+            "matters_most": refits.matters_most,
+            "notes": refits.summary().unabridged,
+        }
     if forecast := results.get("forecast"):
         table = forecast.to_frame().reset_index().apply(_as_text, convert=str)
         fields["forecast"] = {

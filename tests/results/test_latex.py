@@ -27,6 +27,7 @@ def results():
     yield from (fit.relations(), vrt.johansen(y), vrt.compare_johansen(y), vrt.screen(y))
     yield vrt.johansen(y).ecm(3, alpha=[None, 0, 0, 0], n_boot=99)
     yield vrt.screen(y, holdout=0.3)
+    yield vrt.CommonTrends(y, 2).fit(n_boot=99).sensitivity()
     yield from (vrt.coint_large(walks), vrt.CommonTrends(walks).fit())
     yield vrt.CommonTrends(factors(neqs=20), grid=np.arange(20)).fit()
     wide = pd.DataFrame(walks[:, :8] * 10.0 ** np.arange(-8, 8, 2), columns=LONG)

@@ -14,6 +14,7 @@ from ...inference.common.settings import TestOptions, TestSettings
 from ...inference.common.signatures import takes
 from ...inference.count import further_tests
 from ...inference.count.paper_table import report
+from ...inference.count.sensitivity import sensitivity
 from ...inference.ecm.estimate import DEFAULT_BOOT, Request
 from ...inference.johansen.matching import matching_lags
 from ...inference.johansen.vecm import own_forecast, to_vecm
@@ -29,6 +30,7 @@ from ..subspaces.result import ResidualTrendsResults, SubspaceTestResults
 from . import summary
 from .ecm import of_count
 from .paper_table import Report
+from .sensitivity import SensitivityResults
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -310,6 +312,38 @@ class CommonTrendsResults(FitForecasts):
         0
         """
         return CommonTrendsResults(further_tests.i2_check(self._count))
+
+    def sensitivity(
+        self, *, n_jobs: int | None = None, progress: bool | None = None
+    ) -> SensitivityResults:
+        """Count again under other reasonable choices, one at a time.
+
+        The refits leave out the first and the last tenth of the rows, raise ``det_order`` by one,
+        take every second point of curves, and use the other of the up-down and combined methods
+        (both, after any other). All other options stay, where the method takes them; values that
+        were filled stay filled. A refit's warnings become notes, and one that cannot run is a row
+        with its reason.
+
+        Parameters
+        ----------
+        n_jobs : int, optional
+            The most joblib workers; -1 for all cores, the default unless the data are large or on
+            Dask. They start only if the refits are slow, and do not change the results.
+        progress : bool, optional
+            Show a progress bar; by default, only if the work is slow.
+
+        Returns
+        -------
+        SensitivityResults
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> y = vrt.simulation.cointegrated_var(1000, 3, rng=0).data
+        >>> vrt.CommonTrends(y).fit().sensitivity().n_trends.tolist()
+        [3.0, 3.0, 3.0, 3.0, 3.0]
+        """
+        return SensitivityResults(sensitivity(self._count, n_jobs, progress))
 
     def to_vecm(self, k_ar_diff: int | str = 1, *, max_lags: int | None = None) -> "VECM":
         """A statsmodels ``VECM`` of the data, with this rank and matching deterministic terms.
