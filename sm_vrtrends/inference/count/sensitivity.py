@@ -45,7 +45,7 @@ class Refit(NamedTuple):
 
     choice: str
     status: str
-    count: int | None = None  # a number of trends only if the status is ESTIMATE
+    number: int | None = None  # a number of trends only if the status is ESTIMATE
     nobs: int | None = None
     neqs: int | None = None
     notes: tuple[str, ...] = ()  # if it cannot run, the reason

@@ -33,7 +33,9 @@ def _word(fits: int) -> str:
 
 
 def _found(fit: Refit) -> str:
-    return {ESTIMATE: f"{fit.count}", AT_LEAST: f"at least {fit.count}"}.get(fit.status, fit.status)
+    return {ESTIMATE: f"{fit.number}", AT_LEAST: f"at least {fit.number}"}.get(
+        fit.status, fit.status
+    )
 
 
 @stored
@@ -64,7 +66,7 @@ class SensitivityResults(Results):
             return ()
         moves = {}
         for fit in others:
-            move = (fit.count or 0) - (own.count or 0)
+            move = (fit.number or 0) - (own.number or 0)
             if move and (fit.status == ESTIMATE or (fit.status == AT_LEAST and move > 0)):
                 moves[fit.choice] = abs(move)
         return tuple(choice for choice, move in moves.items() if move == max(moves.values()))
@@ -78,9 +80,9 @@ class SensitivityResults(Results):
         """
         fits = self._record.fits
         columns = {
-            "n_trends": [fit.count if fit.status == ESTIMATE else None for fit in fits],
+            "n_trends": [fit.number if fit.status == ESTIMATE else None for fit in fits],
             "status": [fit.status for fit in fits],
-            "at_least": [fit.count if fit.status == AT_LEAST else None for fit in fits],
+            "at_least": [fit.number if fit.status == AT_LEAST else None for fit in fits],
             "nobs": [fit.nobs for fit in fits],
             "neqs": [fit.neqs for fit in fits],
             "remark": [" ".join(fit.notes) for fit in fits],
@@ -90,7 +92,7 @@ class SensitivityResults(Results):
 
     def _verdict(self) -> str:
         ran = [fit for fit in self._record.fits if fit.status != CANNOT_RUN]
-        counts = [fit.count or 0 for fit in ran if fit.status == ESTIMATE]
+        counts = [fit.number or 0 for fit in ran if fit.status == ESTIMATE]
         among = f"of {_word(len(ran))} fits" if len(ran) > 1 else "fit"
         if not counts:
             parts = ["no fit gives an estimate"]
@@ -119,8 +121,8 @@ class SensitivityResults(Results):
         if own.status != ESTIMATE:
             sentences.append("A cap decided the fit's own count, so no choice is measured by it.")
         elif most:
-            named = [f"{f.choice} gives {_found(f)}" for f in self._record.fits if f.choice in most]
-            sentences.append(f"What matters most: {', and '.join(named)}, not {own.count}.")
+            named = [f"{f.choice} (to {_found(f)})" for f in self._record.fits if f.choice in most]
+            sentences.append(f"What moves the count most: {', '.join(named)}.")
         return sentences
 
     def _notes(self) -> list[str]:
