@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
-from time import perf_counter
+from time import thread_time
 from typing import Any
 
 from ._progress import progress_bar
@@ -20,7 +20,7 @@ def run_batches(
     """Join the lists that ``function`` returns, in order; they have ``total`` items in all.
 
     With ``progress=None``, the bar appears only if the work is slow. Given ``worth``, batches run
-    here until the last one suggests that the rest would take more than so many seconds.
+    here until the last one suggests that the rest would take over so many CPU seconds.
     """
     from joblib import Parallel, delayed
 
@@ -34,10 +34,10 @@ def run_batches(
     with progress_bar(label, total=total, show=progress) as bar:
         left = list(batches)
         while worth and left:
-            start, part = perf_counter(), function(left.pop(0))
+            start, part = thread_time(), function(left.pop(0))
             results += part
             bar.update(len(part))
-            if len(left) > 1 and (perf_counter() - start) * len(left) > worth:
+            if len(left) > 1 and (thread_time() - start) * len(left) > worth:
                 break
         parts: Iterable[list[Any]] = parallel(map(delayed(function), left)) if left else ()
         for part in parts:

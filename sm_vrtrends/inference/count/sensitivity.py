@@ -28,7 +28,7 @@ from .record import Count
 
 ESTIMATE, AT_LEAST, CANNOT_TELL, CANNOT_RUN = "estimate", "at least", "cannot tell", "cannot run"
 _MAIN_METHODS: tuple[Method, ...] = ("up-down", "combined")
-_WORTH_PROCESSES = 8.0  # seconds of work; each process takes a few to start
+_WORTH_PROCESSES = 20.0  # seconds of work; each process spends about five on starting
 
 
 class Model(NamedTuple):
