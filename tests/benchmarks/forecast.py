@@ -1,10 +1,11 @@
 """Accuracy and coverage of `get_forecast`: `python tests/benchmarks/forecast.py STUDY`.
 
-`curves`, `others` and `peers` need VRTRENDS_DATA; `simulated` does not.
+`curves`, `others` and `peers` need VRTRENDS_DATA; `simulated` and `noisy` do not.
 """
 
 import argparse
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
 from sm_vrtrends.exceptions import collected
+from sm_vrtrends.inference.forecast import record
 
 
 def read(name):
@@ -169,11 +171,67 @@ def simulated(args):
     return pd.DataFrame(table, index=["step 1", "step 12", "band, 1", "band, 12"]).T
 
 
+# Rows, columns, trends, their step over the noise, det_order, and the noise's root.
+# Only the first had a part in the design.
+NOISY = [
+    (80, 20, 1, 0.3, 0, 0),
+    (60, 30, 0, 0, 0, 0.3),
+    (60, 12, 3, 0.8, 1, 0),
+    (65, 40, 1, 0.5, 1, 0.6),
+    (75, 8, 2, 0.2, 0, 0),
+    (90, 60, 2, 0.3, 0, 0),
+    (100, 15, 0, 0, 1, 0.6),
+    (100, 30, 4, 1, 0, 0.3),
+    (130, 12, 1, 0.2, 1, 0),
+    (150, 25, 3, 0.4, 0, 0.6),
+    (200, 40, 2, 0.7, 1, 0.3),
+    (200, 15, 4, 0.2, 1, 0),
+]
+
+
+def weak_trends(cell, rng, ahead):
+    """A sample, and the true mean and variance of its future. Column j has noise variance 1/j."""
+    nobs, width, n_trends, step, _, root = cell
+    size = np.arange(1, width + 1) ** -0.5
+    noise = autoregressions(nobs + 50, [root] * width, rng)[50:] * size * np.sqrt(1 - root**2)
+    steps = step * size * (np.arange(width) < n_trends)
+    trends = autoregressions(nobs, [1] * width, rng) * steps
+    variance = ahead * steps**2 + size**2 * (1 - root ** (2 * ahead))
+    return trends + noise, trends[-1] + root**ahead * noise[-1], variance
+
+
+def noisy(args):
+    """Root mean squares of the standard error over the real error, averaged over columns."""
+    table, ahead = {}, np.array([1, 10, 30])
+    for i, cell in enumerate(NOISY):
+        n_trends, rng = cell[2], np.random.default_rng([args.seed, i])
+        counts = {"default": None, "one too few": n_trends - 1, "one too many": n_trends + 1}
+        sums = {name: 0 for name, count in counts.items() if count != -1}
+        for _ in range(args.reps):
+            values, mean, variance = weak_trends(cell, rng, ahead[:, None])
+            found = vrt.CommonTrends(values, det_order=cell[4]).fit()._count
+            for name in sums:
+                count = found if counts[name] is None else replace(found, n_trends=counts[name])
+                made = record.forecast(count, ahead[-1])
+                real_square = (made.mean[ahead - 1] - mean) ** 2 + variance
+                sums[name] += np.stack([made.se[ahead - 1] ** 2, real_square])
+        for name, (stated, real_square) in sums.items():
+            parts = np.hsplit(np.sqrt(stated / real_square), [n_trends])
+            table[name, str(cell)] = {
+                f"{label}, {h}": ratio
+                for label, part in zip(("trends", "others"), parts, strict=True)
+                if part.size
+                for h, ratio in zip(ahead, part.mean(axis=1), strict=True)
+            }
+    return pd.DataFrame(table).T.loc[list(counts)]
+
+
 STUDIES = {
     "curves": lambda args: real(tuning_sets(), pooled=True),
     "others": lambda args: real(other_sets(), pooled=False, fit=vrt.CommonTrends.fit),
     "peers": peers,
     "simulated": simulated,
+    "noisy": noisy,
 }
 
 if __name__ == "__main__":

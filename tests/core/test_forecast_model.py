@@ -95,6 +95,29 @@ def test_a_trend_need_not_lead():
     assert growth[:-1].max() < 1.5
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("n_trends", [0, 1, 2])
+def test_noise_is_not_taken_for_shocks_that_last(n_trends):
+    stated, real = np.zeros((2, 30, 6))
+    for seed in range(40):
+        trend = 0.3 * series(150, [1], seed) * np.eye(1, 6)
+        values = trend + series(150, [0] * 6, seed + 50)
+        law = forecast(values, n_trends, steps=30)[1]
+        stated += scale(law) ** 2
+        future = 1 + 0.09 * np.arange(1, 31)[:, None] * np.eye(1, 6)
+        real += (law.mean + values.mean(axis=0) - trend[-1]) ** 2 + future
+    ratios = np.sqrt(stated / real)
+    assert ratios.min() > 0.85
+    assert ratios.max() < 1.3
+
+
+def test_many_trends_in_few_rows_leave_the_walk_its_weight():
+    values = series(40, [1] * 5 + [0] * 10)
+    few, many = (forecast(values, n_trends)[0] for n_trends in (1, 5))
+    assert few.credence[1, 5:].max() < 0.1 * few.weights[1]
+    assert_allclose(many.credence, np.tile(many.weights[:, None], 15))
+
+
 def test_intervals_follow_volatility():
     shocks = series(300, [0, 0])
     shocks[-60:] *= [4, 0.25]

@@ -20,6 +20,8 @@ _RELATIONS = 4  # stationary scores in the error-correction models
 _JOINT = 64  # scores whose shocks are correlated
 # A random walk's mean squared step is rarely more than this many times its variance over T.
 _ROUGHEST_WALK = 40
+_ROWS_PER_TREND = 8  # with no more, every member keeps its whole weight in the intervals
+_COUNT_ODDS = 10  # by which the count favours a unit root in a trend, and none in another score
 _MOST_MAGNIFIED, _MAGNIFIED_STEPS = 10, 12  # see _magnifies
 
 
@@ -31,7 +33,8 @@ class ScoreModel:
     lengths: Array
     smoothers: Smoothers  # the first two members
     systems: tuple[ErrorCorrection, ...]
-    weights: Array
+    weights: Array  # in the mean
+    credence: Array  # members by scores: the weights in the intervals
     errors: Array  # of the average, one step ahead
     volatility: Volatility
     description: str
@@ -39,12 +42,12 @@ class ScoreModel:
 
     def predict(self, future_terms: Array) -> Prediction:
         """The distribution of the scores in the periods of ``future_terms`` (steps by terms)."""
-        (rows, n), weights = self.errors.shape, self.weights
+        (rows, n), credence = self.errors.shape, self.credence
         steps, joint = len(future_terms), min(n, _JOINT)
         smooth, walk = self.smoothers.paths(future_terms)
         # The systems leave the later scores, and the error of the terms, to the smoothers.
-        response = smooth.response + weights[1] * (walk.response - smooth.response)
-        estimation = smooth.estimation + weights[1] * (walk.estimation - smooth.estimation)
+        response = smooth.response + credence[1] * (walk.response - smooth.response)
+        estimation = smooth.estimation + credence[1] * (walk.estimation - smooth.estimation)
         joint_response = response[:, :joint, None] * np.eye(joint)
         members = np.stack([smooth.mean, walk.mean] + [smooth.mean] * len(self.systems), axis=2)
         every_response = []
@@ -53,14 +56,14 @@ class ScoreModel:
             members[:, :size, k], responses = system.path(future_terms)
             every_response.append(responses)
             replaced = smooth.response[:, :size, None] * np.eye(size)
-            joint_response[:, :size, :size] += weights[k] * (responses - replaced)
-        mean = members @ weights
+            joint_response[:, :size, :size] += credence[k, :size, None] * (responses - replaced)
+        mean = members @ self.weights
 
         ahead = np.arange(1, steps + 1)[:, None]
         # One step ahead the fitted errors already hold the members' disagreement, unless there
         # are so many scores that they were fitted to the sample's own accidents.
         unseen = 1 - max(1 - n / rows, 0) / ahead
-        between = (members - mean[..., None]) * np.sqrt(unseen * weights)[:, None]
+        between = (members - mean[..., None]) * np.sqrt(unseen[..., None] * credence.T)
         # A trend may move in future as it never did in a short sample.
         wandering = 1 - self.smoothers.share(STATIONARY)
         inflation = self.volatility.ratios(steps) * (1 + wandering * ahead / rows)
@@ -68,12 +71,13 @@ class ScoreModel:
         if self.systems:
             # The average's small errors, through its muted responses, understate the far steps.
             # There its variance is raised towards the mean of the members' own.
-            first = weights[:2] / weights[:2].sum()
-            alone = np.tensordot(first, self.smoothers.errors[:, 1:, :size], 1)
-            reply = (first[0] * smooth.response + first[1] * walk.response)[:, :size]
-            own = weights[:2].sum() * np.cumsum(reply**2, axis=0) * (alone**2).mean(axis=0)
-            for weight, system, each in zip(weights[2:], self.systems, every_response, strict=True):
-                own += weight * _variances(each, system.errors)
+            shares = credence[:, :size]
+            first = shares[:2] / shares[:2].sum(axis=0)
+            alone = (first[:, None] * self.smoothers.errors[:, 1:, :size]).sum(axis=0)
+            reply = first[0] * smooth.response[:, :size] + first[1] * walk.response[:, :size]
+            own = shares[:2].sum(axis=0) * np.cumsum(reply**2, axis=0) * (alone**2).mean(axis=0)
+            for share, system, each in zip(shares[2:], self.systems, every_response, strict=True):
+                own += share * _variances(each, system.errors)
             ratio = own / _variances(joint_response[:, :size, :size], self.errors[:, :size])
             inflation[:, :size] *= 1 + np.maximum(ratio - 1, 0) * (1 - 1 / ahead)
 
@@ -160,6 +164,29 @@ def _systems(
     ]
 
 
+def _credence(
+    weights: Array, smoothers: Smoothers, systems: list[ErrorCorrection], n_trends: int
+) -> Array:
+    """Members by scores: the weights times the likelihood against smoothing, where that is lower.
+
+    Smoothing takes the rest. A member without a moving average takes noise for shocks that last.
+    That costs the mean little, but its variance would grow with every step.
+    """
+    smooth, walk = smoothers.errors
+    nobs, n = smooth.shape
+    ratios = np.ones((len(weights), n))
+    ratios[1] = _root_mean_square(walk[1:]) / _root_mean_square(smooth[1:])
+    for k, system in enumerate(systems, 2):
+        size = system.errors.shape[1]
+        rival = _root_mean_square(smooth[system.rows, :size])
+        ratios[k, :size] = _root_mean_square(system.errors) / rival
+    # Where few rows show many trends, more lie hidden in scores that have looked like noise so far.
+    hidden = min(_ROWS_PER_TREND * n_trends / nobs, 1) ** 4
+    credence = weights[:, None] * np.maximum(np.maximum(ratios, 1) ** -nobs, hidden)
+    credence[0] += 1 - credence.sum(axis=0)
+    return credence
+
+
 def _name(lags: list[int]) -> str:
     if len(lags) == 2:
         return "error-correction models with 0 and 1 lagged differences"
@@ -196,7 +223,7 @@ def fit_scores(
     scores, lengths = scores[:, order] / lengths[order], lengths[order]
 
     is_trend = np.arange(n) < n_trends
-    smoothing = np.where(is_trend, prior(stationary=0.1)[:, None], prior(stationary=1)[:, None])
+    smoothing = np.where(is_trend, prior(1 / _COUNT_ODDS)[:, None], prior(_COUNT_ODDS)[:, None])
     walk = np.broadcast_to(WALK[:, None], smoothing.shape) if n_trends else smoothing
     smoothers = Smoothers(scores, terms, times, np.stack([smoothing, walk]))
     systems, notes = _systems(scores, n_trends, terms, times, smoothers.errors[0, 1:])
@@ -217,6 +244,7 @@ def fit_scores(
         smoothers,
         tuple(systems.values()),
         weights,
+        _credence(weights, smoothers, list(systems.values()), n_trends),
         errors,
         fit_volatility((errors / _root_mean_square(errors)) ** 2),
         _describe(n, n_trends, drift, list(systems), weights),
