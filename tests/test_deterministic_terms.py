@@ -325,7 +325,7 @@ def johansen(w):
         coefficients = res.dataset["det_coef_coint"].to_pandas()
         added = {"const" if w.model.case == "ci" else "lin_trend": w.powers[-1]}
         if w.model.exog:
-            added["step"] = w.jump
+            added["exog_coint1"] = w.jump
         for name, row in added.items():
             found[name] = (coefficients.loc[name] + row @ evec) / evec[0]
     return found
