@@ -1,7 +1,8 @@
 """The combined test's counts and speed: `python tests/benchmarks/combined.py STUDY`.
 
-`counts`, `others` and `vecms` simulate the processes of systems.py, `textbook` fits the data
-themselves, and `speed` wants an idle machine. `vecms` and `textbook` need VRTRENDS_DATA.
+`counts`, `others`, `noisy` and `vecms` simulate the processes of systems.py, `textbook` fits the
+data themselves, and `speed` wants an idle machine.
+`vecms` and `textbook` need VRTRENDS_DATA.
 """
 
 import argparse
@@ -42,11 +43,11 @@ def shares(system, nobs, args):
             for _ in range(args.reps)
         ]
     )
-    sides = np.sign(counts - system.n_trends).T
+    errors = (counts - system.n_trends).T
     return {
-        (method, outcome): np.nan if np.isnan(side).any() else np.mean(side == sign)
-        for method, side in zip(METHODS, sides, strict=True)
-        for outcome, sign in (("right", 0), ("few", -1))
+        (method, outcome): np.nan if np.isnan(error).any() else np.mean(hit)
+        for method, error in zip(METHODS, errors, strict=True)
+        for outcome, hit in (("right", error == 0), ("few", error < 0), ("2 over", error > 1))
     }
 
 
@@ -66,6 +67,11 @@ def counts(args):
 def others(args):
     for nobs in args.nobs:
         show(f"Other processes, T = {nobs}", [(each, nobs) for each in systems.OTHERS], args)
+
+
+def noisy(args):
+    for noise in systems.NOISES:
+        show(f"Short curves, {noise}", [(s, s.nobs) for s in systems.short_systems(noise)], args)
 
 
 def vecms(args):
@@ -99,7 +105,7 @@ def speed(args):
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (counts, others, vecms, textbook, speed)}
+    studies = {study.__name__: study for study in (counts, others, noisy, vecms, textbook, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=studies)
     parser.add_argument("--nobs", type=int, nargs="+", default=[100, 250, 500])

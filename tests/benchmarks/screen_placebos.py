@@ -1,18 +1,14 @@
 """What the screen's placebos do to false discoveries, to power and to the time it takes.
 
-Run `python tests/benchmarks/screen_placebos.py [STUDY ...]`, of level, terms, power, beside, speed,
-memory and cases; the default is all, which takes about ten minutes. `cases` reads the files
-`screen_*.csv` in the folder `cases` under `VRTRENDS_DATA`.
+Run `python tests/benchmarks/screen_placebos.py [STUDY ...]`, of level, terms, power, beside, speed
+and memory; the default is all, which takes about ten minutes.
 """
 
-import os
 import sys
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy.signal import lfilter
 from statsmodels.stats.multitest import multipletests
 
@@ -218,17 +214,8 @@ def memory():
     print(f"20,708,500 triples, top=1000: {elapsed:.0f} s, {peak / 1e6:.0f} MB at the peak")
 
 
-def cases():
-    print("Discoveries without placebos, with the default seed, and the most over 20 seeds")
-    folder = Path(os.environ.get("VRTRENDS_DATA", ".")) / "cases"
-    for path in sorted(folder.glob("screen_*.csv")):
-        y = pd.read_csv(path, index_col=0, parse_dates=True)
-        counts = [vrt.screen(y, rng=seed).n_discoveries for seed in range(20)]
-        print(path.name, vrt.screen(y, n_placebo=0).n_discoveries, counts[0], max(counts))
-
-
 if __name__ == "__main__":
-    studies = {f.__name__: f for f in (level, terms, power, beside, speed, memory, cases)}
+    studies = {f.__name__: f for f in (level, terms, power, beside, speed, memory)}
     with collected():
         for name in sys.argv[1:] or studies:
             studies[name]()

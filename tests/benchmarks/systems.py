@@ -118,6 +118,51 @@ OTHERS = [
     system("20 series, white errors", mixed, 20, 12),
 ]
 
+
+def noisy_curves(n_trends, step, noise, nobs, rng, points=50):
+    """Weak walks in the leading coordinates of noise whose variance falls as 1 / k.
+
+    ``noise`` gives each coordinate's AR(1) coefficient. The walks' steps are ``step`` times the
+    first coordinate's standard deviation.
+    """
+    order = np.arange(1, points + 1)
+    roots = np.broadcast_to(noise(order), points)
+    data = rng.standard_normal((nobs, points))
+    for row in range(1, nobs):
+        data[row] = roots * data[row - 1] + np.sqrt(1 - roots**2) * data[row]
+    data /= np.sqrt(order)
+    data[:, :n_trends] += step * rng.standard_normal((nobs, n_trends)).cumsum(axis=0)
+    return data
+
+
+NOISES = {
+    "white": lambda order: 0.0,
+    "AR 0.4": lambda order: 0.4,
+    "AR 0.6^k": lambda order: 0.6**order,
+}
+# Rows, trends, step, det_order.
+SHORT = [
+    (60, 1, 0.4, 0),
+    (60, 3, 1.0, 1),
+    (70, 0, 0.0, 1),
+    (70, 2, 0.6, 1),
+    (80, 1, 0.3, 0),
+    (90, 1, 0.25, 0),
+    (90, 2, 0.3, 0),
+    (100, 0, 0.0, 0),
+    (120, 4, 0.5, 0),
+    (150, 2, 0.8, 1),
+    (200, 1, 0.2, 0),
+    (200, 3, 0.25, 0),
+]
+
+
+def short_systems(noise):
+    for nobs, n_trends, step, det_order in SHORT:
+        draw = partial(noisy_curves, n_trends, step, NOISES[noise])
+        yield System(f"{nobs} rows, step {step}, {noise}", n_trends, draw, det_order, nobs)
+
+
 # File, lagged differences, rank, det_order, seasons.
 # Sources are in docs/reference/evidence/counts.md.
 TEXTBOOK = [

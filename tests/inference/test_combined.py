@@ -65,13 +65,13 @@ def test_polynomials_give_the_standard_cases_at_any_length(nobs):
 
 def test_the_dynamics_are_found():
     basis, shocks = polynomial(600), np.random.default_rng(0).standard_normal((600, 3))
-    assert choose_dynamics(noisy_walks(600, 3, -0.6, 0), basis)[:3:2] == (
+    assert choose_dynamics(noisy_walks(600, 3, -0.6, 0), basis, 3)[:3:2] == (
         0,
         pytest.approx(-0.6, abs=0.06),
     )
     for row in range(2, 600):
         shocks[row] += 0.5 * shocks[row - 2]
-    assert choose_dynamics(shocks.cumsum(axis=0), basis)[:3:2] == (2, 0)
+    assert choose_dynamics(shocks.cumsum(axis=0), basis, 3)[:3:2] == (2, 0)
 
 
 def test_size_holds_for_walks_seen_through_noise():
@@ -81,12 +81,13 @@ def test_size_holds_for_walks_seen_through_noise():
 
 
 def test_an_overlooked_drift_is_no_relation_and_white_noise_no_trend():
-    # With a restricted constant, 7 in 10 of the first find a relation. With the moving average
-    # priced as one parameter, 1 in 3 of the second find a trend.
+    # With a restricted constant, 7 in 10 of the first find a relation. Without the tests against
+    # noise, most of the second find a trend.
     shocks = np.random.default_rng(0).standard_normal((20, 100, 3))
     with collected():
         assert sum(fit((each + 0.3).cumsum(axis=0)).n_trends < 3 for each in shocks) <= 4
-    assert sum(choose_dynamics(each[:50], polynomial(50)).theta < 0 for each in shocks) <= 3
+        # 0.2 is 2.5 standard errors above the level of the tests against noise.
+        assert np.mean([fit(system(50, 0, 3, 0, seed)).n_trends > 0 for seed in range(60)]) < 0.2
 
 
 @pytest.mark.parametrize(("nobs", "test"), [(80, {}), (250, {"max_trends": 3})])
@@ -103,7 +104,7 @@ def test_many_trends_get_a_wider_slack_unless_one_is_given():
 
 
 def test_short_walks_have_no_moving_average():
-    chosen = [choose_dynamics(noisy_walks(60, 12, 0, seed), polynomial(60)) for seed in range(10)]
+    chosen = [choose_dynamics(noisy_walks(60, 12, 0, s), polynomial(60), 12) for s in range(10)]
     assert min(each.theta for each in chosen) > -0.2
 
 
@@ -129,7 +130,7 @@ def test_deterministic_terms_change_nothing_and_a_break_invents_no_outlier(theta
     same(fit(data + added, **options), fit(data, **options))
     # Least squares leaves a jump at the break, which the regression must absorb.
     basis = np.linalg.qr(np.c_[np.ones(160), step])[0]
-    plain, jumped = (choose_dynamics(data + size * step[:, None], basis) for size in (0, 50))
+    plain, jumped = (choose_dynamics(data + size * step[:, None], basis, 2) for size in (0, 50))
     assert_allclose(*(four_statistics(d.series, 2, d.lags, d.regressors) for d in (plain, jumped)))
 
 
@@ -183,56 +184,27 @@ def test_an_explosive_model_is_damped_and_said_to_be():
     assert "explosive" in str(fit(data).summary())
 
 
-def test_a_cap_of_its_own_rises_until_a_null_is_rejected():
+def test_a_cap_of_its_own_rises_and_the_count_above_it_is_doubted():
     # Trends with steps so negatively correlated look stationary to the up-down count.
-    noise = np.random.default_rng([0, 1]).standard_normal((200, 4))
-    data = np.column_stack([noisy_walks(200, 6, -0.8, 0), 0.1 * noise])
-    with pytest.warns(MaxTrendsWarning, match="above the first cap"):
+    data = np.c_[noisy_walks(600, 10, -0.8, 0), 0.1 * system(600, 0, 2, 0.3, 1)]
+    default = vrt.CommonTrends(data).fit().n_trends
+    with pytest.warns(MaxTrendsWarning, match=f"above the first cap.*up-down count is {default}"):
         result = fit(data)
-    first = vrt.CommonTrends(data).fit().n_trends + 2
-    assert first <= result.n_trends < result.max_trends
+    assert default + 2 < result.n_trends
     assert not result.at_bound
-    assert f"The first null stood at {first}," in result.dataset.notes
+    assert f"The first null stood at {default + 2}," in result.dataset.notes
     assert f"so the cap rose to {result.max_trends}." in result.dataset.notes
     same(result, fit(data, test={"max_trends": result.max_trends}))
-
-
-def test_a_cap_that_rises_out_of_the_tests_reach_says_so():
-    # Filtering out the trends' moving average makes the white noise persistent.
-    noise = np.random.default_rng([0, 1]).standard_normal((100, 14))
-    with pytest.warns(MaxTrendsWarning, match="may be far too high"):
-        notes = fit(np.column_stack([noisy_walks(100, 6, -0.7, 0), 0.1 * noise])).dataset.notes
-    for words in ("so the cap rose to 20", "too short for this test", "near its limit"):
-        assert words in notes
-    assert "Conclusion: at least" not in notes
-
-
-def test_a_count_above_the_first_cap_is_doubted_in_a_sample_that_is_not_too_short():
-    noise = np.random.default_rng([0, 1]).standard_normal((200, 14))
-    data = np.column_stack([noisy_walks(200, 6, -0.7, 0), 0.1 * noise])
-    default = vrt.CommonTrends(data).fit().n_trends
-    with pytest.warns(MaxTrendsWarning, match=f"the up-down count is {default}"):
-        result = fit(data)
-    assert result.n_trends > default + 2
-    assert "may be far too high" in result.dataset.notes
-    assert "too short" not in result.dataset.notes
     with pytest.warns(MaxTrendsWarning, match="rose with its cap"):
-        result.subspace_test(np.eye(20)[0], "in-nonstationary")
+        result.subspace_test(np.eye(12)[0], "in-nonstationary")
 
 
 def test_a_cap_does_not_rise_to_a_null_that_would_take_too_long(monkeypatch):
     monkeypatch.setattr("sm_vrtrends.inference.count.methods.combined.MAX_SECONDS", 0)
     with pytest.warns(MaxTrendsWarning):
-        result = fit(noisy_walks(100, 12, -0.8, 0))
+        result = fit(noisy_walks(400, 12, -0.8, 0))
     assert result.at_bound
     assert f"The cap stays at {result.max_trends}" in result.dataset.notes
-
-
-def test_the_advised_cap_gives_the_same_answer(shared):
-    data = vrt.io.read_table(shared / "cases" / "cap_at_least.csv")
-    for test in ({}, {"max_trends": 10}, {"max_trends": 12}):
-        result = fit(data, 1, test, grid=np.arange(40))
-        assert "Conclusion: at most 6 common" in result.dataset.notes
 
 
 def test_a_start_that_stands_is_a_cap():
@@ -270,10 +242,6 @@ def test_data_that_cannot_be_tested():
 
 
 def test_moving_averages_of_several_nulls_share_one_note():
-    shocks = np.random.default_rng(0).standard_normal((301, 4))
-    walks = (shocks[1:] - 0.5 * shocks[:-1]).cumsum(axis=0)[:, :2]
-    data = np.c_[walks, shocks[1:, 2:]] @ np.random.default_rng(1).standard_normal((4, 8))
-    data += 0.3 * np.random.default_rng(2).standard_normal(data.shape)
-    notes = vrt.CommonTrends(data).fit("combined", n_boot=99).notes
-    (note,) = (note for note in notes if "was filtered out" in note)
+    data = np.c_[noisy_walks(300, 2, -0.5, 0), system(300, 0, 2, 0.3, 1)]
+    (note,) = (note for note in fit(data).notes if "was filtered out" in note)
     assert re.search(r"coefficient -0\.\d+ to -0\.\d+ was", note)

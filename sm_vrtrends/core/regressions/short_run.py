@@ -12,7 +12,6 @@ import numpy as np
 from ..._typing import Array
 from ..four_statistics import has_constant, vecm_terms
 from ..summation import convolve
-from ..variance import gram
 from .reduced_rank import ReducedRank, span
 
 #: Nearer to -1 the term would cancel a unit root, and make white noise pass for a trend.
@@ -37,12 +36,15 @@ def lag_limit(nobs: int, size: int) -> int:
     return min(max(6, min(12, int(nobs ** (1 / 3)))), nobs // (_ROWS_PER_PARAMETER * size))
 
 
-def _filtered(series: Array, regressors: Array, theta: float) -> tuple[Array, Array]:
-    """Both divided by ``1 + theta L``; with a constant, as if they had always been at row 0."""
+def _filtered(series: Array, regressors: Array, theta: float, root: float) -> tuple[Array, Array]:
+    """Both times ``(1 - root L) / (1 + theta L)``.
+
+    With a constant, they are taken to have always been at row 0.
+    """
     both = np.hstack([series, regressors])
     origin = both[0] * has_constant(regressors)
-    weights = (-theta) ** np.arange(min(_MEMORY, len(series)))
-    both = convolve(both - origin, weights) + origin / (1 + theta)
+    weights = np.convolve((-theta) ** np.arange(min(_MEMORY, len(series))), [1, -root])
+    both = convolve(both - origin, weights) + origin * (1 - root) / (1 + theta)
     return both[:, : series.shape[1]], span(both[:, series.shape[1] :])
 
 
@@ -50,25 +52,19 @@ def _regression(series: Array, regressors: Array, lags: int) -> ReducedRank:
     return ReducedRank(series, lags, *vecm_terms(regressors, lags))
 
 
-def _theta(series: Array, regressors: Array) -> float:
-    """The estimate of ``theta`` in the model without lags, to two decimals; or 0."""
+def _theta(series: Array, regressors: Array, rank: int, root: float) -> float:
+    """The estimate of ``theta`` at ``rank`` in the model without lags, to two decimals; or 0."""
     from scipy.optimize import minimize_scalar
 
     def loss(theta: float) -> float:
-        value = _regression(*_filtered(series, regressors, theta), 0).criterion("aic")[0]
+        regression = _regression(*_filtered(series, regressors, theta, root), 0)
+        value = regression.nobs * regression.criterion("aic")[0] + regression.statistics[0, rank]
         return float(np.nan_to_num(value, nan=1e100))
 
-    if loss(-0.02) <= loss(-0.04):
+    if loss(-0.02) <= loss(-0.1):
         return 0.0
     best = minimize_scalar(loss, bounds=(LOWEST_THETA, 0), options={"xatol": 0.01})
-    theta = round(float(best.x), 2)
-    # Filtered walks are so smooth that a short regression on their levels overfits, and seems
-    # to gain. A real moving average also makes the differences alone smaller.
-    pairs = (series, regressors), _filtered(series, regressors, theta)
-    before, after = (
-        np.linalg.slogdet(gram(_regression(*pair, 0).fit(0).residuals))[1] for pair in pairs
-    )
-    return theta if after < before else 0.0
+    return round(float(best.x), 2)
 
 
 def _losses(regression: ReducedRank) -> Array:
@@ -88,16 +84,26 @@ def _losses(regression: ReducedRank) -> Array:
     return nobs * losses
 
 
-def choose_dynamics(series: Array, regressors: Array) -> Dynamics | None:
-    """The dynamics with the least loss at full rank; None if the regression is degenerate.
+def _null_loss(dynamics: Dynamics, losses: Array, rank: int) -> float:
+    """The loss at the chosen lags, with ``rank`` imposed."""
+    regression = _regression(dynamics.series, dynamics.regressors, dynamics.lags)
+    return float(losses[dynamics.lags] + regression.statistics[0, rank])
 
-    ``theta`` is priced as one parameter, plus ``4 K theta^2``. White noise fits any ``theta``
-    with a root that cancels it, and gains more than that by chance in about one sample of twenty.
-    Beside lags it costs as much as one more lag. The choice does not change if the series are
-    mixed.
+
+def choose_dynamics(
+    series: Array, regressors: Array, null_trends: int, noise_root: float = 0.0
+) -> Dynamics | None:
+    """The dynamics for a test of ``null_trends``; None if the regression is degenerate.
+
+    The lags are chosen at full rank, and ``theta`` under the null: at full rank a weak trend
+    passes for a stationary series without one. ``theta`` must pass a 5% likelihood-ratio test,
+    and beside lags it costs as much as one more lag. It is also tried on series that are rid of
+    the noise's AR(1) coefficient ``noise_root``. The choice does not change if they are mixed.
     """
+    from scipy.special import chdtri
+
     nobs, size = series.shape
-    most = lag_limit(nobs - regressors.shape[1] + 1, size)
+    most, rank = lag_limit(nobs - regressors.shape[1] + 1, size), size - null_trends
     regression = _regression(series, regressors, most)
     while most and np.isinf(regression.penalty("aicc")[-1]):  # each lag brings its own terms
         most -= 1
@@ -105,11 +111,19 @@ def choose_dynamics(series: Array, regressors: Array) -> Dynamics | None:
     if regression.degenerate:
         return None
     losses = _losses(regression)
-    # A sample with no room for a lag is so overfitted that any filter seems to help.
-    if most and (theta := _theta(series, regressors)):
-        filtered = _filtered(series, regressors, theta)
-        others = _losses(_regression(*filtered, most)) + 2 + 4 * size * theta**2
-        others[1:] += 2 * size**2
-        if others.min() < losses.min():
-            return Dynamics(int(others.argmin()), most, theta, *filtered)
-    return Dynamics(int(losses.argmin()), most, 0.0, series, regressors)
+    best = Dynamics(int(losses.argmin()), most, 0.0, series, regressors)
+    if not most:  # so short a sample is overfitted, and any filter seems to help
+        return best
+    least = _null_loss(best, losses, rank)
+    for root in dict.fromkeys([0.0, noise_root]):
+        theta = _theta(series, regressors, rank, root)
+        if not theta:
+            continue
+        pair = _filtered(series, regressors, theta, root)
+        losses = _losses(_regression(*pair, most)) + chdtri(1, _LEVEL)
+        losses[1:] += 2 * size**2
+        filtered = Dynamics(int(losses.argmin()), most, theta, *pair)
+        loss = _null_loss(filtered, losses, rank)
+        if loss < least:
+            best, least = filtered, loss
+    return best

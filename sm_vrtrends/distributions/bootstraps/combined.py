@@ -1,6 +1,6 @@
 """The bootstrap of the combined test: a model of the null, and four statistics made into one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...core.four_statistics import STATISTICS, four_statistics, vecm_terms
 from ...core.regressions.reduced_rank import ReducedRank, Vecm
 from ...core.regressions.short_run import Dynamics
 from ...core.variance import gram
-from .top_down import BootstrapDistribution
+from .top_down import BootstrapDistribution, is_close
 from .wild import largest_root, wild_samples
 
 # The null that decides a count lacks one relation, which is what the maxima look for.
@@ -67,23 +67,8 @@ def null_model(regression: ReducedRank, rank: int) -> tuple[Vecm, bool]:
     return candidate, True
 
 
-def combined_test(
-    dynamics: Dynamics,
-    null_trends: int,
-    n_boot: int,
-    rng: np.random.Generator,
-    advance: Callable[[int], object],
-    ratio_alone: bool = False,
-) -> Outcome:
-    """Test ``null_trends`` trends; ``advance`` is told the size of each batch of draws."""
-    lags, _, _, series, regressors = dynamics
-    terms = vecm_terms(regressors, lags)
-    model, damped = null_model(ReducedRank(series, lags, *terms), series.shape[1] - null_trends)
-    parts = [four_statistics(series[None], null_trends, lags, regressors, terms)]
-    for samples in wild_samples(model, n_boot, rng):
-        parts.append(four_statistics(samples, null_trends, lags, regressors, terms))
-        advance(len(samples))
-    statistics = np.hstack(parts)
+def _outcome(statistics: Array, ratio_alone: bool, damped: bool) -> Outcome:
+    """The test from the 4 x (1 + draws) ``statistics``, the sample's first."""
     # The sample is standardised with the draws, so that under the null it is one of them.
     scores = standardise(statistics, statistics)
     if ratio_alone:
@@ -97,3 +82,30 @@ def combined_test(
         damped,
         int(np.isinf(draws).sum()),
     )
+
+
+def combined_test(
+    dynamics: Dynamics,
+    null_trends: int,
+    counts: Sequence[int],
+    signif: float,
+    rng: np.random.Generator,
+    advance: Callable[[int], object],
+    ratio_alone: bool = False,
+) -> Outcome:
+    """Test ``null_trends`` trends, with the first of the ``counts`` of draws that settles it.
+
+    ``advance`` is told the size of each batch of draws.
+    """
+    lags, _, _, series, regressors = dynamics
+    terms = vecm_terms(regressors, lags)
+    model, damped = null_model(ReducedRank(series, lags, *terms), series.shape[1] - null_trends)
+    parts = [four_statistics(series[None], null_trends, lags, regressors, terms)]
+    for done, count in zip([0, *counts], counts, strict=False):
+        for samples in wild_samples(model, count - done, rng):
+            parts.append(four_statistics(samples, null_trends, lags, regressors, terms))
+            advance(len(samples))
+        outcome = _outcome(np.hstack(parts), ratio_alone, damped)
+        if not is_close(outcome.distribution.pvalue(outcome.statistic), signif, count):
+            break
+    return outcome

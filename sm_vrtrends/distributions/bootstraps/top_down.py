@@ -39,6 +39,19 @@ class BootstrapDistribution:
         return float(self.draws[-min(beyond, len(self.draws))])
 
 
+def is_close(pvalue: float, level: float, n_boot: int) -> bool:
+    """Whether a p-value from ``n_boot`` draws is within two standard errors of the level."""
+    return abs(pvalue - level) <= 2 * math.sqrt(level * (1 - level) / n_boot)
+
+
+def draw_counts(n_boot: int, most: int) -> list[int]:
+    """The numbers of draws at which to look at a decision; each step halves the error."""
+    counts = [n_boot]
+    while counts[-1] < most:
+        counts.append(min(4 * counts[-1] + 3, most))
+    return counts
+
+
 def _fit_var(series: Array) -> tuple[Array, Array]:
     """A stable VAR(1), ``x_t = x_{t-1} A + e_t``, and its centred residuals."""
     series = series - series.mean(axis=0)

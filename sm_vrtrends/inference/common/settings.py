@@ -65,6 +65,7 @@ class TestSpec(NamedTuple):
     own_extractor: bool = False  # whether the user chose bw_extractor
     n_boot: int = 0
     seed: int = 0
+    most_boot: int = 0  # how far n_boot may grow for a close decision
 
 
 class TestOptions(TypedDict, total=False):

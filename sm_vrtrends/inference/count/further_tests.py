@@ -15,13 +15,12 @@ from ...data.sample import differenced
 from ...exceptions import MaxTrendsWarning
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSettings, TestSpec, make_decision
-from ..rank_tests.combined import combined_table
 from ..rank_tests.rows import Decision
 from ..rank_tests.table import RankTable
 from ..rank_tests.variance_ratio import table
 from ..subspaces import hypotheses
 from . import methods
-from .methods.combined import combined_spec
+from .methods.combined import below_cap, combined_spec
 from .methods.lrs import variance_ratios
 from .methods.ratio import eigenvalue_ratios
 from .record import Count
@@ -73,14 +72,17 @@ def subspace_test(
 
 def _combined(
     test: TestSettings, analysis: Analysis, nulls: range, decision: Decision
-) -> RankTable:
-    return combined_table(analysis, combined_spec(analysis, test), nulls, decision)
+) -> tuple[RankTable, int]:
+    stages = below_cap(analysis, combined_spec(analysis, test), nulls, decision)
+    notes = (stages.noise.describe(),) if stages.noise else ()
+    return stages.tests.with_notes(notes), stages.n_trends
 
 
 def _variance_ratio(
     spec: TestSpec, analysis: Analysis, nulls: range, decision: Decision
-) -> RankTable:
-    return table(analysis, spec, nulls, decision)
+) -> tuple[RankTable, int]:
+    tests = table(analysis, spec, nulls, decision)
+    return tests, tests.n_trends
 
 
 def residual_trends(

@@ -11,6 +11,7 @@ from ...core.four_statistics import variance_ratios
 from ...core.kernels import PLAIN
 from ...core.regressions.short_run import LOWEST_THETA, Dynamics, choose_dynamics, lag_limit
 from ...distributions.bootstraps.combined import Outcome, combined_test
+from ...distributions.bootstraps.top_down import draw_counts
 from ..common.analysis import Analysis
 from ..common.settings import MIN_BOOT, TestSpec
 from .rows import Decision, Evidence, Row
@@ -43,7 +44,7 @@ def highest_null(analysis: Analysis, spec: TestSpec) -> int:
     return max(largest_size(analysis) - spec.slack, 1)
 
 
-def _check(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> None:
+def check_null(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> None:
     """Refuse, before any work, a first null that cannot be tested."""
     nobs, size = analysis.sample.nobs, analysis.size(spec, null)
     if size > (largest := largest_size(analysis)):
@@ -73,9 +74,11 @@ def _check(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> None
         )
 
 
-def _dynamics(analysis: Analysis, size: int) -> Dynamics:
+def null_dynamics(analysis: Analysis, spec: TestSpec, null: int, root: float = 0.0) -> Dynamics:
+    """The scores for the test of ``null`` trends, with their lags and moving average."""
+    size = analysis.size(spec, null)
     scores = analysis.decomposition().extract(PLAIN, size).scores[:, :size]
-    dynamics = choose_dynamics(scores, analysis.sample.terms.regressors)
+    dynamics = choose_dynamics(scores, analysis.sample.terms.regressors, null, root)
     if dynamics is None:
         raise ValueError(
             "The combined test needs noise in every direction, but a combination of the series "
@@ -135,28 +138,31 @@ def combined_table(
     nulls: Sequence[int],
     decision: Decision,
     at_most: bool = True,
+    noise_root: float = 0.0,
 ) -> RankTable:
     """The tests of the descending ``nulls``, up to the first that stands.
 
     ``at_most`` says that there are known to be no more trends than the first null has. If not,
     the K leading components may be the smoothest of many more trends, and predict each other's
     steps. Johansen's statistics would take that for relations, so they sit out the first null.
+    ``noise_root`` is the AR(1) coefficient of the noise, where that is known.
     """
-    _check(analysis, spec, nulls[0], decision.signif)
+    check_null(analysis, spec, nulls[0], decision.signif)
     unsure = not at_most and analysis.size(spec, nulls[0]) < analysis.rank
     rows: list[Row] = []
-    tested, dynamics = {}, None
+    tested = {}
     with progress_bar("Bootstrap", total=spec.n_boot) as bar:
         for null in nulls:
             bar.set_description(f"Bootstrap of {plural(null, 'trend')}", refresh=False)
-            bar.total = spec.n_boot * (len(rows) + 1)
+            bar.total = bar.n + spec.n_boot
             size = analysis.size(spec, null)
-            if dynamics is None or dynamics.series.shape[1] != size:
-                dynamics = _dynamics(analysis, size)
+            dynamics = null_dynamics(analysis, spec, null, noise_root)
+            affordable = MAX_SECONDS / expected_seconds(analysis.sample.nobs, [size], 1)
+            counts = draw_counts(spec.n_boot, min(spec.most_boot, int(affordable)))
             # Each null has its own stream, so that a row does not depend on max_trends.
             rng = np.random.default_rng([spec.seed, null])
             alone = (unsure and not rows) or not dynamics.most_lags
-            outcome = combined_test(dynamics, null, spec.n_boot, rng, bar.update, alone)
+            outcome = combined_test(dynamics, null, counts, decision.signif, rng, bar.update, alone)
             tested[null] = dynamics._replace(series=np.empty(0), regressors=np.empty(0)), outcome
             rows.append(
                 Row(

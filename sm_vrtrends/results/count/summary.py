@@ -52,6 +52,9 @@ def _verdict(count: Count) -> list[str]:
         elif count.bottom_up and count.top_down:
             found += f" The bottom-up tests find at least {count.bottom_up.n_trends}."
         return [found]
+    if count.at_noise and not count.differenced:
+        found = plural(count.n_trends, "common stochastic trend") if count.n_trends else "no trend"
+        return [f"Conclusion: {found} can be told from the noise ({how})."]
     if not count.differenced:
         bound = "" if count.criteria else "at most" if count.top_down else "at least"
         if count.at_bound:  # the evidence is then the bottom-up stage's, whatever the method
@@ -74,9 +77,20 @@ def _combined_could_help(count: Count) -> bool:
     return expected_seconds(nobs, first, DEFAULT_BOOT) <= MAX_SECONDS
 
 
+def _noise_notes(count: Count) -> Iterator[str]:
+    """What the tests against noise found, where they lowered the cap."""
+    if count.noise and count.at_noise:
+        yield doubt(
+            f"{count.noise.describe()} A trend that is weak beside the noise is missed, so the "
+            "count may be too low. Use more observations."
+        )
+    elif count.noise:
+        yield count.noise.describe()
+
+
 def remarks(count: Count) -> list[str]:
     """The notes on the fit and on its stages."""
-    return [*count.notes, *layout.remarks(*layout.stages(count).values())]
+    return [*_noise_notes(count), *count.notes, *layout.remarks(*layout.stages(count).values())]
 
 
 def _disagree(count: Count, bottom_up: RankTable) -> bool:
@@ -97,7 +111,7 @@ def conclusion(count: Count) -> list[str]:
             f"{wording.percent(decision.signif)} (p-value {wording.probability(pvalue)})"
             + ("." if rejected else ", so the data may have no trend at all.")
         )
-    if not count.too_short and math.isfinite(count.half_life) and not count.at_bound:
+    if 0 < count.half_life < math.inf and not count.at_bound:
         what = "A relation" if wording.has_rank(count.analysis) else "A stationary direction"
         what = "A stationary series" if count.analysis.sample.neqs == 1 else what
         length = wording.duration(count.half_life, count.analysis)
@@ -131,7 +145,8 @@ def notes(count: Count) -> list[str]:
     """All that qualifies the count and its loadings."""
     stages = layout.remarks(*layout.stages(count).values(), too_short=count.too_short)
     about_data = wording.sample_notes(count.analysis)
-    return [*_doubts(count), *count.notes, *stages, *count.estimates.notes, *about_data]
+    own = *_doubts(count), *_noise_notes(count), *count.notes
+    return [*own, *stages, *count.estimates.notes, *about_data]
 
 
 def closing(count: Count) -> list[str]:

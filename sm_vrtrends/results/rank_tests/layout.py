@@ -9,8 +9,10 @@ import pandas as pd
 from ..._checks import listing, plural
 from ..._notes import detail, doubt
 from ..._typing import Array
+from ...distributions.bootstraps.top_down import BootstrapDistribution, is_close
 from ...distributions.quantiles import LEVELS
 from ...inference.common.settings import BANDWIDTHS
+from ...inference.rank_tests.rows import Row
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.wording import Block
@@ -39,11 +41,25 @@ def critical_values(table: RankTable) -> Array:
     )
 
 
+def _draws(row: Row) -> int:
+    distribution = row.distributions[0]
+    return len(distribution.draws) if isinstance(distribution, BootstrapDistribution) else 0
+
+
+def _draws_text(table: RankTable) -> str:
+    """Such as ``"499 bootstrap draws"``, or ``"499 to 4,999 bootstrap draws"``."""
+    counts = sorted({_draws(row) for row in table.rows})
+    return (
+        " to ".join(f"{n:,}" for n in dict.fromkeys([counts[0], counts[-1]])) + " bootstrap draws"
+    )
+
+
 def _settings(table: RankTable) -> dict[str, list[Any]]:
     """The settings that may differ from row to row."""
     if evidence := [row.evidence for row in table.rows if row.evidence is not None]:
         lags, strongest = map(list, zip(*evidence, strict=True))
-        return {"K": [row.size for row in table.rows], "lags": lags, "strongest": strongest}
+        sizes, draws = [row.size for row in table.rows], [_draws(row) for row in table.rows]
+        return {"K": sizes, "lags": lags, "strongest": strongest, "draws": draws}
     tunings = [row.tuning for row in table.rows if row.tuning is not None]
     if not tunings:
         return {}
@@ -109,7 +125,7 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     for name, values in settings.items():
         if name in BANDWIDTHS and len(set(values)) == 1:
             shared.append(f"{name[3:]} {values[0]}")
-        elif name != "kernel":
+        elif name not in ("kernel", "draws"):
             columns[name] = list(map(str, values))
     columns["statistic"] = [wording.number(row.statistics[position]) for row in rows]
     columns["p-value"] = [wording.probability(row.pvalue(position)) for row in rows]
@@ -128,28 +144,29 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     if any(max(settings[name]) > 1 for name in BANDWIDTHS if name in settings):
         title += f"; kernel: {' or '.join(dict.fromkeys(settings['kernel']))}"
     if table.spec and table.spec.n_boot:
-        title += f"; {table.spec.n_boot:,} bootstrap draws, rng={table.spec.seed}"
+        title += f"; {_draws_text(table)}, rng={table.spec.seed}"
     cells = wording.around(list(zip(*columns.values(), strict=True)), [len(table.read) - 1])
     return Block(title, list(columns), cells)
 
 
-def _bootstrap_notes(table: RankTable, n_boot: int, seed: int) -> Iterator[str]:
+def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
     name = "combined test's" if table.test == "combined" else table.name
-    yield detail(f"The {name} p-values are from {n_boot:,} bootstrap draws, with rng={seed}.")
+    yield detail(f"The {name} p-values are from {_draws_text(table)}, with rng={seed}.")
     signif, position = table.decision.signif, table.decision.position
-    error = 2 * (signif * (1 - signif) / n_boot) ** 0.5
-    if close := [r.null_trends for r in table.read if abs(r.pvalue(position) - signif) <= error]:
+    close = [r for r in table.read if is_close(r.pvalue(position), signif, _draws(r))]
+    if close:
+        nulls, draws = [row.null_trends for row in close], _draws(close[0])
         yield doubt(
-            f"The decision on {listing(close)} {'trend' if close == [1] else 'trends'} is within "
-            f"Monte Carlo error of the level (two standard errors, {error:.3f}): another seed "
-            "could change the count. A higher n_boot narrows that."
+            f"The decision on {listing(nulls)} {'trend' if nulls == [1] else 'trends'} is within "
+            f"Monte Carlo error of the level (two standard errors at {draws:,} draws): another "
+            "seed could change the count. A higher n_boot narrows that."
         )
 
 
 def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
     yield from table.notes
     if table.spec and table.spec.n_boot:
-        yield from _bootstrap_notes(table, table.spec.n_boot, table.spec.seed)
+        yield from _bootstrap_notes(table, table.spec.seed)
     elif isinstance(table.orders[0], float):
         yield detail(
             "Fractional summation extends the paper. Its null distributions were simulated for "

@@ -56,7 +56,7 @@ class RankTestResults(Results):
 
     @property
     def n_boot(self) -> int:
-        """The bootstrap's draws; 0 for asymptotic p-values."""
+        """The bootstrap's draws, before any more for a close decision; 0 without one."""
         return self._table.spec.n_boot if self._table.spec else 0
 
     @property

@@ -1,5 +1,7 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
+from typing import NamedTuple
+
 from ...._checks import listing
 from ...._notes import detail, doubt, warned
 from ...._typing import Signif
@@ -18,20 +20,29 @@ from ...common.settings import (
 from ...rank_tests.caps import parse_max_trends
 from ...rank_tests.combined import (
     MAX_SECONDS,
+    check_null,
     combined_table,
     expected_seconds,
     highest_null,
     largest_size,
+    null_dynamics,
 )
+from ...rank_tests.noise_cap import NoiseCap, noise_cap
+from ...rank_tests.rows import Decision
 from ...rank_tests.table import RankTable
 from ..record import Count
 from . import up_down
 
-DEFAULT_BOOT = 499
+#: Without ``n_boot``, a test starts with the first number of draws, and may go on to the second.
+DEFAULT_BOOT, MOST_BOOT = 499, 4999
 #: Up to this many dimensions, every test keeps them all.
 FEW_SERIES = 6
 _MARGIN = 2
 _MANY_TRENDS, _ROWS_PER_SCORE = 8, 10
+# Filtered with a moving average as strong as this, white noise can pass for a trend.
+_STRONG_THETA = -0.5
+# With a rank this many times the first null's K, the other components show what the noise is like.
+_WIDE = 1.5
 
 
 def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
@@ -40,20 +51,26 @@ def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
     few = analysis.rank <= min(FEW_SERIES, largest_size(analysis))
     slack = "all" if few and test.slack is None else test.slack
     filled = TestSettings((ORDER, 1), slack, n_boot=test.n_boot or DEFAULT_BOOT, rng=test.rng or 0)
-    return filled.spec(False, analysis.sample.nobs)
+    spec = filled.spec(False, analysis.sample.nobs)
+    return spec if test.n_boot else spec._replace(most_boot=MOST_BOOT)
 
 
 def _first_null(rank: int, up_down_count: int) -> int:
     return rank if rank <= FEW_SERIES else min(up_down_count + _MARGIN, rank)
 
 
-def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str, Count | None]:
-    """The first null, why it is that unless it is the rank, and the up-down fit if it took one."""
-    start, why, paper = analysis.rank, "", None
-    if start > FEW_SERIES:
-        # Its warnings are about tests that decide nothing here.
-        with collected():
-            paper = up_down.estimate(analysis, FitSettings(signif=signif))
+def _up_down(analysis: Analysis, signif: Signif) -> Count | None:
+    """The paper's fit, where there are too many series to start from their number."""
+    if analysis.rank <= FEW_SERIES:
+        return None
+    with collected():  # its warnings are about tests that decide nothing here
+        return up_down.estimate(analysis, FitSettings(signif=signif))
+
+
+def _start(analysis: Analysis, spec: TestSpec, paper: Count | None) -> tuple[int, str]:
+    """The first null, and why it is that unless it is the rank."""
+    start, why = analysis.rank, ""
+    if paper:
         if paper.n_trends > MAX_SIZE:
             raise ValueError(
                 f"The up-down count is {paper.n_trends}, and the combined test starts at no more "
@@ -64,7 +81,7 @@ def _start(analysis: Analysis, spec: TestSpec, signif: Signif) -> tuple[int, str
             why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
     if start > (highest := highest_null(analysis, spec)):
         start, why = highest, "the most that can be tested in this sample"
-    return start, why and f"The first cap is max_trends={start}: {why}.", paper
+    return start, why and f"The first cap is max_trends={start}: {why}."
 
 
 def _wider_slack(nobs: int, rank: int, count: int) -> int:
@@ -89,15 +106,57 @@ def default_sizes(nobs: int, rank: int, up_down_count: int) -> list[int]:
     return [rank if rank <= FEW_SERIES else min(null + slack, rank) for null in nulls]
 
 
-def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTable, list[str]]:
-    """The tests from a cap that rises while its own null stands, and the notes that say so.
+class Stages(NamedTuple):
+    """The tests below one cap: against noise, where that lowered the cap, and then top-down."""
+
+    cap: int
+    noise: NoiseCap | None
+    tests: RankTable
+
+    @property
+    def n_trends(self) -> int:
+        """The count. The null of one trend is tested even where the noise leaves none."""
+        return min(self.tests.n_trends, self.noise.n_trends if self.noise else self.cap)
+
+
+def below_cap(
+    analysis: Analysis,
+    spec: TestSpec,
+    nulls: range,
+    decision: Decision,
+    paper: Count | None = None,
+    at_most: bool = True,
+) -> Stages:
+    """Test the descending ``nulls``, except those that would count noise as a trend.
+
+    Among few series the tests against noise run only where they are needed, since in a short
+    sample they can take the least persistent of several plain walks for noise.
+    """
+    cap, noise = nulls[0], None
+    check_null(analysis, spec, cap, decision.signif)
+    n_factors = 0
+    if paper and paper.n_trends <= cap:
+        size = analysis.size(spec, max(cap, paper.n_trends + _MARGIN))
+        n_factors = size if analysis.rank >= _WIDE * size else 0
+    if n_factors or null_dynamics(analysis, spec, cap).theta <= _STRONG_THETA:
+        noise = noise_cap(analysis, spec, cap, n_factors)
+    if noise is None:
+        return Stages(cap, None, combined_table(analysis, spec, nulls, decision, at_most))
+    nulls = range(max(noise.n_trends, nulls[-1]), nulls[-1] - 1, -1)
+    return Stages(cap, noise, combined_table(analysis, spec, nulls, decision, True, noise.root))
+
+
+def _risen(spec: TestSpec, stages: Stages, paper: Count | None) -> tuple[Stages, list[str]]:
+    """The tests from a cap that rises while its own null is not rejected, and notes on that.
 
     It rises by half, as the test loses power far above the count. Each new cap is tested as
-    one that the user gave: the null that stood leaves open how many trends there are.
+    one that the user gave: the last null leaves open how many trends there are.
     """
     stood, notes = [], []
+    analysis, decision = stages.tests.analysis, stages.tests.decision
     highest = min(highest_null(analysis, spec), MAX_SIZE)
-    while tests.at_bound and (cap := tests.n_trends) < highest:
+    while stages.n_trends == stages.cap < min(highest, analysis.rank):
+        cap = stages.cap
         higher = min(cap + max(cap // 2, _MARGIN), highest)
         size = analysis.size(spec, higher)
         if expected_seconds(analysis.sample.nobs, [size], spec.n_boot) > MAX_SECONDS:
@@ -109,18 +168,18 @@ def _risen(analysis: Analysis, spec: TestSpec, tests: RankTable) -> tuple[RankTa
             )
             break
         stood.append(cap)
-        tests = combined_table(analysis, spec, range(higher, 0, -1), tests.decision, False)
+        stages = below_cap(analysis, spec, range(higher, 0, -1), decision, paper, False)
     if stood:
-        rose = f"The first null stood at {listing(stood, 20)}, so the cap rose to {tests.nulls[0]}."
+        rose = f"The first null stood at {listing(stood, 20)}, so the cap rose to {stages.cap}."
         notes.insert(0, rose)
-    return tests, notes
+    return stages, notes
 
 
 def _doubt(count: int, first: int, up_down_count: int) -> str:
     """Warn of a count that only nulls that stood have carried above the first cap."""
     message = (
         f"The count of {count} is above the first cap of {first} only because nulls stood, and the "
-        f"up-down count is {up_down_count}. It is an upper bound, and may be far too high: the "
+        f"up-down count is {up_down_count}. It may be far too high: the "
         "test loses power as the cap rises, most of all where a moving average is filtered out, "
         "which makes stationary series look persistent. Use more observations, or fewer series."
     )
@@ -139,33 +198,43 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     # The up-down count's first test, named here, shares the first pass over large data.
     analysis.decomposition(TestSettings().spec(True, nobs))
     spec = combined_spec(analysis, settings.test)
-    if settings.max_trends is None:
-        start, note, paper = _start(analysis, spec, settings.signif)
-    else:
-        start, note, paper = parse_max_trends(analysis, spec, settings.max_trends), "", None
+    paper, automatic = _up_down(analysis, settings.signif), settings.max_trends is None
     notes: list[str] = []
-    slack = _wider_slack(nobs, analysis.rank, paper.n_trends) if paper else 0
-    if slack and settings.test.slack is None:
-        spec = spec._replace(slack=slack)
-        notes.append(
-            detail(f"With so many trends, slack={slack} keeps the weakest of them in view.")
-        )
-    at_most = paper is not None and not paper.at_bound and paper.n_trends <= start
-    tests = combined_table(analysis, spec, range(start, 0, -1), settings.decision(nobs), at_most)
-    carried = False
+    if automatic:
+        start, note = _start(analysis, spec, paper)
+        slack = _wider_slack(nobs, analysis.rank, paper.n_trends) if paper else 0
+        if slack and settings.test.slack is None:
+            spec = spec._replace(slack=slack)
+            notes.append(
+                detail(f"With so many trends, slack={slack} keeps the weakest of them in view.")
+            )
+    else:
+        start, note = parse_max_trends(analysis, spec, settings.max_trends), ""
+    at_most = automatic and paper is not None and not paper.at_bound and paper.n_trends <= start
+    stages = below_cap(analysis, spec, range(start, 0, -1), settings.decision(nobs), paper, at_most)
+    carried, climb = False, None
     if note:  # the first cap matters only where the tests did not go below it
-        notes.insert(0, note if tests.n_trends == start else detail(note))
-    if settings.max_trends is None:
-        tests, rises = _risen(analysis, spec, tests)
-        if paper and tests.n_trends > start and not tests.at_bound:  # a cap has its own warning
+        notes.insert(0, note if stages.n_trends == start else detail(note))
+    if automatic:
+        stages, rises = _risen(spec, stages, paper)
+        at_bound = stages.n_trends == stages.cap < analysis.rank  # that has its own warning
+        # Where the tests against noise decide, rejections are what carried the count so high.
+        if paper and stages.n_trends > start and not at_bound and not stages.noise:
             carried = True
             # The warning tells of the first cap and of its rise.
             notes, rises = [*map(detail, notes)], [*map(detail, rises)]
-            rises.append(_doubt(tests.n_trends, start, paper.n_trends))
-        start, notes = tests.nulls[0], notes + rises
-    # Bottom-up tests that reached a cap are the evidence that there are at least so many trends.
-    climb = paper and paper.bottom_up
-    if not (climb and climb.n_trends >= start == tests.n_trends < analysis.rank):
-        climb = None
-    found = tests.n_trends, start, tests, climb
-    return Count(analysis, settings, spec, *found, notes=tuple(notes), above_first_cap=carried)
+            rises.append(_doubt(stages.n_trends, start, paper.n_trends))
+        notes += rises
+        # Bottom-up tests that reached a cap are the evidence that there are at least so many.
+        if at_bound and paper and paper.bottom_up and paper.bottom_up.n_trends >= stages.cap:
+            climb = paper.bottom_up
+    found = stages.n_trends, stages.cap, stages.tests, climb
+    return Count(
+        analysis,
+        settings,
+        spec,
+        *found,
+        notes=tuple(notes),
+        above_first_cap=carried,
+        noise=stages.noise,
+    )

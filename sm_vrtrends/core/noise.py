@@ -1,0 +1,77 @@
+"""Tell the directions that hold a trend, however weak, from those that hold noise alone.
+
+The noise is white, or an AR(1) with one coefficient in all directions. Once that is filtered out,
+a trend shows in the share of a direction's variance that lies at the lowest frequencies.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._typing import Array
+from .regressions.reduced_rank import span
+from .variance import gram, solve_lower, variance_factor
+
+_HIGHEST_ROOT = 0.9
+_WAVES = 4  # half cycles at which the weight halves, for each trend and one more
+_BATCH = 200_000  # numbers in one batch of draws
+
+
+def whitened(series: Array, root: float) -> Array:
+    """``x_t - root x_{t-1}``, with the first row scaled as Prais and Winsten do."""
+    return np.vstack([series[:1] * (1 - root**2) ** 0.5, series[1:] - root * series[:-1]])
+
+
+def noise_root(scores: Array, n_factors: int, n_terms: int) -> float:
+    """The AR(1) coefficient that leaves the least beyond ``n_factors`` principal components.
+
+    The components are those of the filtered scores: the plain ones would take the smoothest
+    noise with them. ``(n_terms + 1) / T`` is added for the bias that detrending leaves.
+    """
+    from scipy.optimize import minimize_scalar
+
+    def rest(root: float) -> float:
+        return float(np.linalg.eigvalsh(gram(whitened(scores, root)))[:-n_factors].sum())
+
+    best = minimize_scalar(rest, bounds=(-0.5, _HIGHEST_ROOT), options={"xatol": 0.005})
+    return round(float(np.clip(best.x + (n_terms + 1) / len(scores), 0, _HIGHEST_ROOT)), 2)
+
+
+def _slow_moments(series: Array, n_trends: int) -> Array:
+    """The moments of (..., time, column), with each cosine weighted by ``q / (q + lambda)``.
+
+    ``lambda`` is the gain of differencing. For orthonormal series, the eigenvalues are the
+    statistics of the most powerful test against a walk whose steps have ``q`` times the noise's
+    variance. ``q`` grows with ``n_trends``, as the other trends use up the lowest frequencies.
+    """
+    from scipy.fft import dct
+
+    nobs = series.shape[-2]
+    ratio = (_WAVES * np.pi * (n_trends + 1) / nobs) ** 2
+    weights = ratio / (ratio + 2 - 2 * np.cos(np.pi * np.arange(nobs) / nobs))
+    return gram(dct(series, axis=-2, norm="ortho") * np.sqrt(weights)[:, None])
+
+
+class NoiseTest:
+    """The null that ``series`` hold ``n_trends - 1`` smooth directions, and white noise beside.
+
+    The statistic is the slow share of the next direction. ``regressors`` are orthonormal.
+    """
+
+    def __init__(self, series: Array, regressors: Array, n_trends: int) -> None:
+        series = span(series, regressors)
+        shares, vectors = np.linalg.eigh(_slow_moments(series, n_trends))
+        self._noise, smooth = np.hsplit(series @ vectors, [len(shares) - n_trends + 1])
+        self._known, self._n_trends = np.hstack([regressors, smooth]), n_trends
+        self.statistic = float(shares[-n_trends])
+
+    def draws(self, count: int, rng: np.random.Generator) -> Iterator[Array]:
+        """Batches of the statistic, with a random sign on each row of the noise."""
+        batch, known = max(1, _BATCH // self._noise.size), self._known
+        for done in range(0, count, batch):
+            signs = rng.random((min(batch, count - done), len(known), 1)) - 0.5
+            noise = np.copysign(1.0, signs) * self._noise
+            noise -= known @ (known.T @ noise)
+            factor = variance_factor(noise)[0]
+            half = solve_lower(factor, _slow_moments(noise, self._n_trends))
+            yield np.linalg.eigvalsh(solve_lower(factor, half.swapaxes(1, 2)))[:, -1]
