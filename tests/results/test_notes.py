@@ -65,12 +65,11 @@ def test_warnings_and_trimmed_rows_are_shown_and_nothing_is_lost(run):
 
 
 def test_nulls_far_from_the_decision_stay_out_of_the_summary():
-    # Under the null of three trends, the differences of stationary series have a moving average.
-    y = vrt.simulation.persistent_errors(400, 0, neqs=3, rho=0.5, rng=0).data
-    fit = vrt.CommonTrends(y).fit("combined", n_boot=99)
-    assert any(note.startswith("In the test of 3") for note in fit.notes)
-    assert fit.n_trends == 0
-    assert not any(note.startswith("In the test of 3") for note in shown(fit))
+    fit = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data)
+    fit = fit.fit("combined", n_boot=99, max_trends=6)
+    assert any(note.startswith("The test of 6 trends") for note in fit.notes)
+    assert fit.n_trends == 3
+    assert shown(fit) == []
 
 
 def test_a_warning_comes_before_what_was_done_earlier():
