@@ -66,7 +66,7 @@ def test_warnings_and_trimmed_rows_are_shown_and_nothing_is_lost(run):
 
 def test_nulls_far_from_the_decision_stay_out_of_the_summary():
     fit = vrt.CommonTrends(vrt.simulation.cointegrated_var(1000, 3, rng=0).data)
-    fit = fit.fit("combined", n_boot=99, max_trends=6)
+    fit = fit.fit("combined", max_trends=6)
     assert any(note.startswith("The test of 6 trends") for note in fit.notes)
     assert fit.n_trends == 3
     assert shown(fit) == []
