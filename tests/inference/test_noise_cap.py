@@ -100,3 +100,21 @@ def test_a_close_decision_gets_more_draws_and_keeps_the_first():
     assert f"{draws:,} bootstrap draws" in str(longer.summary())
     assert longer.pvalues == model.fit("combined", n_boot=draws).pvalues
     assert model.fit("combined", signif=level / 4).pvalues == fixed.pvalues
+
+
+@pytest.mark.parametrize("n_trends", [0, 1])
+def test_all_that_follows_a_count_agrees_that_the_noise_decided(n_trends):
+    data = curves(0, n_trends, 0.5)
+    result = fit(data)
+    stage = result.top_down
+    assert stage.trace_stat_pvalues[0] > 0.05
+    assert stage.n_trends == result.n_trends == n_trends
+    assert not stage.dataset.at_bound
+    for each in (result, stage):
+        assert "capped by noise" in repr(each)
+        assert "tests against noise, 10% level" in each.dataset.notes
+        assert ("decides nothing" in each.dataset.notes) == (n_trends == 0)
+    with collected():
+        assert "against noise capped" in result.ecm().dataset.notes
+    windows = vrt.rolling_trends(data, 80, method="combined", n_boot=99)
+    assert "In 1 of 1 windows the tests against noise" in windows.notes

@@ -72,17 +72,14 @@ def subspace_test(
 
 def _combined(
     test: TestSettings, analysis: Analysis, nulls: range, decision: Decision
-) -> tuple[RankTable, int]:
-    stages = below_cap(analysis, combined_spec(analysis, test), nulls, decision)
-    notes = (stages.noise.describe(),) if stages.noise else ()
-    return stages.tests.with_notes(notes), stages.n_trends
+) -> RankTable:
+    return below_cap(analysis, combined_spec(analysis, test), nulls, decision)
 
 
 def _variance_ratio(
     spec: TestSpec, analysis: Analysis, nulls: range, decision: Decision
-) -> tuple[RankTable, int]:
-    tests = table(analysis, spec, nulls, decision)
-    return tests, tests.n_trends
+) -> RankTable:
+    return table(analysis, spec, nulls, decision)
 
 
 def residual_trends(

@@ -9,7 +9,6 @@ from ..._pickles import stored
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSpec
 from ..rank_tests.detectable_half_life import detectable_half_life
-from ..rank_tests.noise_cap import NoiseCap
 from ..rank_tests.rows import Decision
 from ..rank_tests.table import RankTable
 from ..trends.loadings import Estimates
@@ -49,7 +48,6 @@ class Count:
     differenced: bool = False
     like_curves: bool = False  # 0.1 estimated the loadings of over 12 series as those of curves
     above_first_cap: bool = False  # a rising cap carried the count there, and then released it
-    noise: NoiseCap | None = None  # the combined test's bound, where it is below max_trends
 
     @cached_property
     def decision(self) -> Decision:
@@ -87,12 +85,12 @@ class Count:
     @property
     def too_short(self) -> bool:
         """Whether the top-down stage would often take even white noise for one of the trends."""
-        return self.half_life == 0 and self.noise is None
+        return self.half_life == 0 and not (self.top_down and self.top_down.noise)
 
     @property
     def at_noise(self) -> bool:
         """Whether the count is the number of directions that differ from noise."""
-        return self.noise is not None and self.noise.n_trends == self.n_trends
+        return self.top_down is not None and self.top_down.at_noise
 
     @property
     def cannot_tell(self) -> bool:

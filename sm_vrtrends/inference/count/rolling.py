@@ -37,6 +37,7 @@ class Window(NamedTuple):
     loadings: Array
     warnings: list[tuple[str, type[Warning]]]
     at_bound: bool
+    at_noise: bool
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def _fit_window(panel: Panel, exog: Array | None, rule: Rule) -> Window:
         loadings,
         log,
         count.at_bound,
+        count.at_noise,
     )
 
 
@@ -120,6 +122,11 @@ def _gather(windows: list[Window], names: list[str]) -> list[str]:
             f"{names[first]}: {found[first]}"
         )
         warn(notes[-1], category)
+    if capped := sum(window.at_noise for window in windows):
+        notes.append(
+            f"In {capped:,} of {len(windows):,} windows the tests against noise capped the count, "
+            "which may then be too low, and below the null that was tested."
+        )
     return notes
 
 

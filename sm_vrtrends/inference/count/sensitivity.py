@@ -165,6 +165,8 @@ def _row(choice: str, count: Count, notes: tuple[str, ...] = ()) -> Refit:
         status = CANNOT_TELL
     if count.too_short:
         notes += ("The sample is so short that white noise would often be taken for a trend.",)
+    if count.at_noise:
+        notes += ("The tests against noise capped the count.",)
     sample = count.analysis.sample
     return Refit(choice, status, count.n_trends, sample.nobs, sample.neqs, notes)
 

@@ -14,6 +14,7 @@ from ...distributions.bootstraps.combined import Outcome, combined_test
 from ...distributions.bootstraps.top_down import draw_counts
 from ..common.analysis import Analysis
 from ..common.settings import MIN_BOOT, TestSpec
+from .noise_cap import NoiseCap
 from .rows import Decision, Evidence, Row
 from .table import RankTable
 
@@ -138,14 +139,14 @@ def combined_table(
     nulls: Sequence[int],
     decision: Decision,
     at_most: bool = True,
-    noise_root: float = 0.0,
+    noise: NoiseCap | None = None,
 ) -> RankTable:
     """The tests of the descending ``nulls``, up to the first that stands.
 
     ``at_most`` says that there are known to be no more trends than the first null has. If not,
     the K leading components may be the smoothest of many more trends, and predict each other's
     steps. Johansen's statistics would take that for relations, so they sit out the first null.
-    ``noise_root`` is the AR(1) coefficient of the noise, where that is known.
+    ``noise`` has the tests against noise, where they chose the first null.
     """
     check_null(analysis, spec, nulls[0], decision.signif)
     unsure = not at_most and analysis.size(spec, nulls[0]) < analysis.rank
@@ -156,7 +157,7 @@ def combined_table(
             bar.set_description(f"Bootstrap of {plural(null, 'trend')}", refresh=False)
             bar.total = bar.n + spec.n_boot
             size = analysis.size(spec, null)
-            dynamics = null_dynamics(analysis, spec, null, noise_root)
+            dynamics = null_dynamics(analysis, spec, null, noise.root if noise else 0.0)
             affordable = MAX_SECONDS / expected_seconds(analysis.sample.nobs, [size], 1)
             counts = draw_counts(spec.n_boot, min(spec.most_boot, int(affordable)))
             # Each null has its own stream, so that a row does not depend on max_trends.
@@ -176,7 +177,8 @@ def combined_table(
             )
             if not rows[-1].rejects(decision):
                 break
-    near = _near(rows, decision)
+    table = RankTable("combined", analysis, tuple(rows), decision, spec, noise=noise)
+    near = set() if table.overruled else _near(rows, decision)
     notes = _notes(tested, near)
     if unsure:
         notes += (
@@ -187,4 +189,4 @@ def combined_table(
                 DECIDED if nulls[0] in near else DETAIL,
             ),
         )
-    return RankTable("combined", analysis, tuple(rows), decision, spec, notes)
+    return table.with_notes(notes)

@@ -7,6 +7,7 @@ from ..._pickles import stored
 from ..._typing import Array
 from ..common.analysis import Analysis
 from ..common.settings import TestSpec
+from .noise_cap import NoiseCap
 from .rows import Decision, Row
 
 
@@ -23,6 +24,7 @@ class RankTable:
     notes: tuple[str, ...] = ()
     coordinates: Array | None = None  # of the eigenvectors' series, if `spec` does not give them
     width: int | None = None  # of the system tested, if that is some principal components
+    noise: NoiseCap | None = None  # the combined test's bound, where it lowered the cap
 
     def with_notes(self, notes: tuple[str, ...]) -> "RankTable":
         """The same table with more notes."""
@@ -63,15 +65,29 @@ class RankTable:
 
     @property
     def n_trends(self) -> int:
-        """The first null that stands; if none does, the next number beyond the table."""
+        """The first null that stands; if none does, the next number beyond the table.
+
+        The null of one trend is tested even where the tests against noise leave none.
+        """
         step = 1 if self.test == "inverse" else -1
-        return self.read[-1].null_trends + step * self.all_rejected
+        found = self.read[-1].null_trends + step * self.all_rejected
+        return min(found, self.noise.n_trends) if self.noise else found
+
+    @property
+    def at_noise(self) -> bool:
+        """Whether the count is the number of directions that differ from noise."""
+        return self.noise is not None and self.noise.n_trends == self.n_trends
+
+    @property
+    def overruled(self) -> bool:
+        """Whether the tests against noise leave less than any null, so that no row decides."""
+        return self.noise is not None and self.noise.n_trends < self.nulls[-1]
 
     @property
     def at_bound(self) -> bool:
         """Whether the count is only where the table ends, below the rank of the data."""
         at_top = self.all_rejected if self.test == "inverse" else self.n_trends == self.nulls[0]
-        return at_top and self.n_trends < (self.width or self.analysis.rank)
+        return at_top and not self.noise and self.n_trends < (self.width or self.analysis.rank)
 
     @property
     def smallest_size(self) -> int:

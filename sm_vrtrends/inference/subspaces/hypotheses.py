@@ -129,19 +129,19 @@ def residual_trends(
     subspace: Any,
     n_trends: int,
     decision: Decision,
-    top_down: Callable[[Analysis, range, Decision], tuple[RankTable, int]],
+    top_down: Callable[[Analysis, range, Decision], RankTable],
     inverse: TestSpec,
 ) -> ResidualTrends:
-    """Count the trends in the data's part outside a subspace; ``top_down`` tests and counts."""
+    """Count the trends in the data's part outside a subspace; ``top_down`` runs those tests."""
     projected = project(analysis, subspace)
     size, rank = projected.subspace_dimension, projected.decomposition(inverse).rank
     most = min(n_trends, rank)
     fewest = min(max(n_trends - size, 0), most)
     upward, downward = range(fewest, min(most, rank - 1) + 1), range(most, max(fewest, 1) - 1, -1)
     up = table(projected, inverse, upward, decision) if upward else None
-    down, found = top_down(projected, downward, decision) if downward else (None, fewest)
+    down = top_down(projected, downward, decision) if downward else None
     return ResidualTrends(
-        n_trends_top_down=max(found, fewest),
+        n_trends_top_down=fewest if down is None else max(down.n_trends, fewest),
         n_trends_bottom_up=most if up is None else min(up.n_trends, most),
         total_trends=n_trends,
         top_down=down,

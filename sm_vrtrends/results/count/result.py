@@ -501,6 +501,5 @@ class CommonTrendsResults(FitForecasts):
         if self._count.deciding is None:
             return f"<CommonTrendsResults: {count}, {self.method}>"
         rank *= wording.has_rank(self._count.analysis)
-        return (
-            f"<CommonTrendsResults: {count}{rank}, {self.method} at {wording.percent(self.signif)}>"
-        )
+        how = ", capped by noise" if self._count.at_noise else f" at {wording.percent(self.signif)}"
+        return f"<CommonTrendsResults: {count}{rank}, {self.method}{how}>"

@@ -53,8 +53,7 @@ def _verdict(count: Count) -> list[str]:
             found += f" The bottom-up tests find at least {count.bottom_up.n_trends}."
         return [found]
     if count.at_noise and not count.differenced:
-        found = plural(count.n_trends, "common stochastic trend") if count.n_trends else "no trend"
-        return [f"Conclusion: {found} can be told from the noise ({how})."]
+        return [layout.noise_verdict(count.n_trends)]
     if not count.differenced:
         bound = "" if count.criteria else "at most" if count.top_down else "at least"
         if count.at_bound:  # the evidence is then the bottom-up stage's, whatever the method
@@ -77,20 +76,9 @@ def _combined_could_help(count: Count) -> bool:
     return expected_seconds(nobs, first, DEFAULT_BOOT) <= MAX_SECONDS
 
 
-def _noise_notes(count: Count) -> Iterator[str]:
-    """What the tests against noise found, where they lowered the cap."""
-    if count.noise and count.at_noise:
-        yield doubt(
-            f"{count.noise.describe()} A trend that is weak beside the noise is missed, so the "
-            "count may be too low. Use more observations."
-        )
-    elif count.noise:
-        yield count.noise.describe()
-
-
 def remarks(count: Count) -> list[str]:
     """The notes on the fit and on its stages."""
-    return [*_noise_notes(count), *count.notes, *layout.remarks(*layout.stages(count).values())]
+    return [*count.notes, *layout.remarks(*layout.stages(count).values())]
 
 
 def _disagree(count: Count, bottom_up: RankTable) -> bool:
@@ -145,8 +133,7 @@ def notes(count: Count) -> list[str]:
     """All that qualifies the count and its loadings."""
     stages = layout.remarks(*layout.stages(count).values(), too_short=count.too_short)
     about_data = wording.sample_notes(count.analysis)
-    own = *_doubts(count), *_noise_notes(count), *count.notes
-    return [*own, *stages, *count.estimates.notes, *about_data]
+    return [*_doubts(count), *count.notes, *stages, *count.estimates.notes, *about_data]
 
 
 def closing(count: Count) -> list[str]:

@@ -12,6 +12,7 @@ from ..._typing import Array
 from ...distributions.bootstraps.top_down import BootstrapDistribution, is_close
 from ...distributions.quantiles import LEVELS
 from ...inference.common.settings import BANDWIDTHS
+from ...inference.rank_tests.noise_cap import LEVEL as NOISE_LEVEL
 from ...inference.rank_tests.rows import Row
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
@@ -154,7 +155,7 @@ def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
     yield detail(f"The {name} p-values are from {_draws_text(table)}, with rng={seed}.")
     signif, position = table.decision.signif, table.decision.position
     close = [r for r in table.read if is_close(r.pvalue(position), signif, _draws(r))]
-    if close:
+    if close and not table.overruled:
         nulls, draws = [row.null_trends for row in close], _draws(close[0])
         yield doubt(
             f"The decision on {listing(nulls)} {'trend' if nulls == [1] else 'trends'} is within "
@@ -163,7 +164,29 @@ def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
         )
 
 
+def noise_verdict(n_trends: int) -> str:
+    """The conclusion where the tests against noise decide; they have a level of their own."""
+    found = plural(n_trends, "common stochastic trend") if n_trends else "no trend"
+    how = f"combined; tests against noise, {wording.percent(NOISE_LEVEL)} level"
+    return f"Conclusion: {found} can be told from the noise ({how})."
+
+
+def _noise_notes(table: RankTable) -> Iterator[str]:
+    """What the tests against noise found, where they lowered the cap."""
+    if table.noise is None:
+        return
+    sentences = [table.noise.describe()]
+    if table.overruled:
+        sentences.append(f"So the test of {plural(table.nulls[-1], 'trend')} decides nothing.")
+    if not table.at_noise:
+        yield sentences[0]
+        return
+    weak = "A trend that is weak beside the noise is missed, so the count may be too low."
+    yield doubt(" ".join([*sentences, weak, "Use more observations."]))
+
+
 def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
+    yield from _noise_notes(table)
     yield from table.notes
     if table.spec and table.spec.n_boot:
         yield from _bootstrap_notes(table, table.spec.seed)

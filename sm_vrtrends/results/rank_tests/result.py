@@ -86,7 +86,10 @@ class RankTestResults(Results):
 
     @property
     def n_trends(self) -> int:
-        """The first null that stands; if none does, the next number beyond the table."""
+        """The first null that stands; if none does, the next number beyond the table.
+
+        In the combined test it is no more than the directions that differ from noise.
+        """
         return self._table.n_trends
 
     @property
@@ -204,6 +207,8 @@ class RankTestResults(Results):
             sentences = [
                 f"Conclusion: {self.n_trends} of the {self.neqs} projections are trends ({how})."
             ]
+        elif table.at_noise:
+            sentences = [layout.noise_verdict(self.n_trends)]
         elif table.at_bound:
             if not inverse:
                 sentences = [wording.only_a_cap(self.n_trends, how)]
@@ -233,7 +238,7 @@ class RankTestResults(Results):
 
     def __repr__(self) -> str:
         nulls = f"{self._table.rows[0].null_trends} to {self._table.rows[-1].null_trends}"
-        cap = " (a cap)" * self._table.at_bound
+        cap = " (capped by noise)" if self._table.at_noise else " (a cap)" * self._table.at_bound
         return (
             f"<RankTestResults: {self.name}, nulls {nulls}, "
             f"n_trends={self.n_trends}{cap} at {wording.percent(self.signif)}>"

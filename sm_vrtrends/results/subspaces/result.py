@@ -246,10 +246,12 @@ class ResidualTrendsResults(Results):
     def _notes(self) -> list[str]:
         notes = list(self._record.notes)
         fewest = max(self.total_trends - self.dimension, 0)
-        if self.top_down and self.top_down.n_trends < fewest:
+        down = self._record.top_down
+        if down and down.n_trends < fewest:
+            verb = "cannot tell from noise" if down.overruled else "rejects"
             notes.append(
                 doubt(
-                    f"Top-down rejects even {fewest}, the fewest possible, which casts doubt on "
+                    f"Top-down {verb} even {fewest}, the fewest possible, which casts doubt on "
                     "the number of trends in the data. "
                     "Try another n_trends."
                 )

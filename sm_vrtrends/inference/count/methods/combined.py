@@ -1,7 +1,5 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
-from typing import NamedTuple
-
 from ...._checks import listing
 from ...._notes import detail, doubt, warned
 from ...._typing import Signif
@@ -27,7 +25,7 @@ from ...rank_tests.combined import (
     largest_size,
     null_dynamics,
 )
-from ...rank_tests.noise_cap import NoiseCap, noise_cap
+from ...rank_tests.noise_cap import noise_cap
 from ...rank_tests.rows import Decision
 from ...rank_tests.table import RankTable
 from ..record import Count
@@ -106,19 +104,6 @@ def default_sizes(nobs: int, rank: int, up_down_count: int) -> list[int]:
     return [rank if rank <= FEW_SERIES else min(null + slack, rank) for null in nulls]
 
 
-class Stages(NamedTuple):
-    """The tests below one cap: against noise, where that lowered the cap, and then top-down."""
-
-    cap: int
-    noise: NoiseCap | None
-    tests: RankTable
-
-    @property
-    def n_trends(self) -> int:
-        """The count. The null of one trend is tested even where the noise leaves none."""
-        return min(self.tests.n_trends, self.noise.n_trends if self.noise else self.cap)
-
-
 def below_cap(
     analysis: Analysis,
     spec: TestSpec,
@@ -126,7 +111,7 @@ def below_cap(
     decision: Decision,
     paper: Count | None = None,
     at_most: bool = True,
-) -> Stages:
+) -> RankTable:
     """Test the descending ``nulls``, except those that would count noise as a trend.
 
     Among few series the tests against noise run only where they are needed, since in a short
@@ -141,22 +126,23 @@ def below_cap(
     if n_factors or null_dynamics(analysis, spec, cap).theta <= _STRONG_THETA:
         noise = noise_cap(analysis, spec, cap, n_factors)
     if noise is None:
-        return Stages(cap, None, combined_table(analysis, spec, nulls, decision, at_most))
+        return combined_table(analysis, spec, nulls, decision, at_most)
     nulls = range(max(noise.n_trends, nulls[-1]), nulls[-1] - 1, -1)
-    return Stages(cap, noise, combined_table(analysis, spec, nulls, decision, True, noise.root))
+    return combined_table(analysis, spec, nulls, decision, True, noise)
 
 
-def _risen(spec: TestSpec, stages: Stages, paper: Count | None) -> tuple[Stages, list[str]]:
-    """The tests from a cap that rises while its own null is not rejected, and notes on that.
+def _risen(
+    spec: TestSpec, tests: RankTable, cap: int, paper: Count | None
+) -> tuple[RankTable, int, list[str]]:
+    """The tests from a cap that rises while its own null is not rejected; that cap; and notes.
 
     It rises by half, as the test loses power far above the count. Each new cap is tested as
     one that the user gave: the last null leaves open how many trends there are.
     """
     stood, notes = [], []
-    analysis, decision = stages.tests.analysis, stages.tests.decision
+    analysis, decision = tests.analysis, tests.decision
     highest = min(highest_null(analysis, spec), MAX_SIZE)
-    while stages.n_trends == stages.cap < min(highest, analysis.rank):
-        cap = stages.cap
+    while tests.at_bound and cap < highest:
         higher = min(cap + max(cap // 2, _MARGIN), highest)
         size = analysis.size(spec, higher)
         if expected_seconds(analysis.sample.nobs, [size], spec.n_boot) > MAX_SECONDS:
@@ -168,11 +154,11 @@ def _risen(spec: TestSpec, stages: Stages, paper: Count | None) -> tuple[Stages,
             )
             break
         stood.append(cap)
-        stages = below_cap(analysis, spec, range(higher, 0, -1), decision, paper, False)
+        tests, cap = below_cap(analysis, spec, range(higher, 0, -1), decision, paper, False), higher
     if stood:
-        rose = f"The first null stood at {listing(stood, 20)}, so the cap rose to {stages.cap}."
+        rose = f"The first null stood at {listing(stood, 20)}, so the cap rose to {cap}."
         notes.insert(0, rose)
-    return stages, notes
+    return tests, cap, notes
 
 
 def _doubt(count: int, first: int, up_down_count: int) -> str:
@@ -211,30 +197,22 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     else:
         start, note = parse_max_trends(analysis, spec, settings.max_trends), ""
     at_most = automatic and paper is not None and not paper.at_bound and paper.n_trends <= start
-    stages = below_cap(analysis, spec, range(start, 0, -1), settings.decision(nobs), paper, at_most)
-    carried, climb = False, None
+    tests = below_cap(analysis, spec, range(start, 0, -1), settings.decision(nobs), paper, at_most)
+    cap, carried, climb = start, False, None
     if note:  # the first cap matters only where the tests did not go below it
-        notes.insert(0, note if stages.n_trends == start else detail(note))
+        notes.insert(0, note if tests.n_trends == start else detail(note))
     if automatic:
-        stages, rises = _risen(spec, stages, paper)
-        at_bound = stages.n_trends == stages.cap < analysis.rank  # that has its own warning
+        tests, cap, rises = _risen(spec, tests, start, paper)
+        # A count at the cap has its own warning.
         # Where the tests against noise decide, rejections are what carried the count so high.
-        if paper and stages.n_trends > start and not at_bound and not stages.noise:
+        if paper and tests.n_trends > start and not tests.at_bound and not tests.noise:
             carried = True
             # The warning tells of the first cap and of its rise.
             notes, rises = [*map(detail, notes)], [*map(detail, rises)]
-            rises.append(_doubt(stages.n_trends, start, paper.n_trends))
+            rises.append(_doubt(tests.n_trends, start, paper.n_trends))
         notes += rises
         # Bottom-up tests that reached a cap are the evidence that there are at least so many.
-        if at_bound and paper and paper.bottom_up and paper.bottom_up.n_trends >= stages.cap:
+        if tests.at_bound and paper and paper.bottom_up and paper.bottom_up.n_trends >= cap:
             climb = paper.bottom_up
-    found = stages.n_trends, stages.cap, stages.tests, climb
-    return Count(
-        analysis,
-        settings,
-        spec,
-        *found,
-        notes=tuple(notes),
-        above_first_cap=carried,
-        noise=stages.noise,
-    )
+    found = tests.n_trends, cap, tests, climb
+    return Count(analysis, settings, spec, *found, notes=tuple(notes), above_first_cap=carried)
