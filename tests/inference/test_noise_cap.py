@@ -116,5 +116,6 @@ def test_all_that_follows_a_count_agrees_that_the_noise_decided(n_trends):
         assert ("decides nothing" in each.dataset.notes) == (n_trends == 0)
     with collected():
         assert "against noise capped" in result.ecm().dataset.notes
+        assert "against noise capped" in result.relations()._record.notes[-1]
     windows = vrt.rolling_trends(data, 80, method="combined", n_boot=99)
     assert "In 1 of 1 windows the tests against noise" in windows.notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ..._notes import doubt
 from ..._pickles import stored
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSpec
@@ -91,6 +92,15 @@ class Count:
     def at_noise(self) -> bool:
         """Whether the count is the number of directions that differ from noise."""
         return self.top_down is not None and self.top_down.at_noise
+
+    @property
+    def noise_doubts(self) -> tuple[str, ...]:
+        """A note for results that take such a count for the cointegration rank."""
+        message = (
+            f"The tests against noise capped the count of trends at {self.n_trends}. If they "
+            "missed a weak trend, a relation is spurious: try ecm with a lower rank."
+        )
+        return (doubt(message),) if self.at_noise else ()
 
     @property
     def cannot_tell(self) -> bool:

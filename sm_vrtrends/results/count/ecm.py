@@ -26,13 +26,7 @@ def _notes(count: Count, rank: int, lags: Lags) -> tuple[str, ...]:
                 "no estimate. Raise max_trends, or pass the rank."
             )
         )
-    if count.at_noise:
-        notes.append(
-            doubt(
-                f"The tests against noise capped the count of trends at {count.n_trends}, so the "
-                f"rank {rank} is too high if a trend is weak. Compare with a lower rank."
-            )
-        )
+    notes += count.noise_doubts
     evidence = count.top_down.read[-1].evidence if count.top_down and count.top_down.rows else None
     if lags == Lags(1) and evidence and evidence.lags != 1:
         notes.append(

@@ -1,6 +1,6 @@
 """The part of a fit's result that says which trends there are, not how many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -181,7 +181,8 @@ class FitEstimates(Results):
         ((10, 7), 7, 3)
         """
         count, settings = self._count, RegressionSettings(**options)
-        return RelationsResults(relations(count.analysis, count.n_trends, normalize, settings))
+        found = relations(count.analysis, count.n_trends, normalize, settings)
+        return RelationsResults(replace(found, notes=found.notes + count.noise_doubts))
 
     def transform(
         self, new_data: Any, *, start: int | None = None, exog: Any = None
