@@ -102,7 +102,7 @@ def test_a_close_decision_gets_more_draws_and_keeps_the_first():
     assert model.fit("combined", signif=level / 4).pvalues == fixed.pvalues
 
 
-@pytest.mark.parametrize("n_trends", [0, 1])
+@pytest.mark.parametrize("n_trends", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_all_that_follows_a_count_agrees_that_the_noise_decided(n_trends):
     data = curves(0, n_trends, 0.5)
     result = fit(data)
@@ -115,7 +115,7 @@ def test_all_that_follows_a_count_agrees_that_the_noise_decided(n_trends):
         assert "tests against noise, 10% level" in each.dataset.notes
         assert ("decides nothing" in each.dataset.notes) == (n_trends == 0)
     with collected():
-        assert "against noise capped" in result.ecm().dataset.notes
+        assert "against noise capped" in " ".join(result.ecm().notes)
         assert "against noise capped" in result.relations()._record.notes[-1]
     windows = vrt.rolling_trends(data, 80, method="combined", n_boot=99)
     assert "In 1 of 1 windows the tests against noise" in windows.notes
