@@ -205,11 +205,11 @@ def noisy(args):
     table, ahead = {}, np.array([1, 10, 30])
     for i, cell in enumerate(NOISY):
         n_trends, rng = cell[2], np.random.default_rng([args.seed, i])
-        counts = {"default": None, "one too few": n_trends - 1, "one too many": n_trends + 1}
+        counts = {"combined": None, "one too few": n_trends - 1, "one too many": n_trends + 1}
         sums = {name: 0 for name, count in counts.items() if count != -1}
         for _ in range(args.reps):
             values, mean, variance = weak_trends(cell, rng, ahead[:, None])
-            found = vrt.CommonTrends(values, det_order=cell[4]).fit()._count
+            found = combined(vrt.CommonTrends(values, det_order=cell[4]))._count
             for name in sums:
                 count = found if counts[name] is None else replace(found, n_trends=counts[name])
                 made = record.forecast(count, ahead[-1])

@@ -112,10 +112,13 @@ def test_noise_is_not_taken_for_shocks_that_last(n_trends):
 
 
 def test_many_trends_in_few_rows_leave_the_walk_its_weight():
-    values = series(40, [1] * 5 + [0] * 10)
-    few, many = (forecast(values, n_trends)[0] for n_trends in (1, 5))
+    few = forecast(series(40, [1] + [0] * 14), 1)[0]
     assert few.credence[1, 5:].max() < 0.1 * few.weights[1]
-    assert_allclose(many.credence, np.tile(many.weights[:, None], 15))
+    values = series(40, [1] * 10 + [0] * 5)
+    missed, counted = (forecast(values, n_trends)[0] for n_trends in (1, 10))
+    by_count_alone = (8 / 40) ** 4 * missed.weights[1]
+    assert missed.credence[1].min() > 10 * by_count_alone
+    assert_allclose(counted.credence, np.tile(counted.weights[:, None], 15))
 
 
 def test_intervals_follow_volatility():

@@ -181,7 +181,9 @@ def _credence(
         rival = _root_mean_square(smooth[system.rows, :size])
         ratios[k, :size] = _root_mean_square(system.errors) / rival
     # Where few rows show many trends, more lie hidden in scores that have looked like noise so far.
-    hidden = min(_ROWS_PER_TREND * n_trends / nobs, 1) ** 4
+    # A short sample's count misses weak ones, so the unit roots that smoothing expects count too.
+    shown = max(n_trends, n - smoothers.share(STATIONARY).sum())
+    hidden = min(_ROWS_PER_TREND * shown / nobs, 1) ** 4
     credence = weights[:, None] * np.maximum(np.maximum(ratios, 1) ** -nobs, hidden)
     credence[0] += 1 - credence.sum(axis=0)
     return credence
