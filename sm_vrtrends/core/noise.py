@@ -13,6 +13,7 @@ from .regressions.reduced_rank import span
 from .variance import gram, solve_lower, variance_factor
 
 _HIGHEST_ROOT = 0.9
+_TAKEN = 2.5  # times 1 / T, the share of the coefficient that each factor takes, by simulation
 _WAVES = 4  # half cycles at which the weight halves, for each trend and one more
 _BATCH = 200_000  # numbers in one batch of draws
 
@@ -22,19 +23,16 @@ def whitened(series: Array, root: float) -> Array:
     return np.vstack([series[:1] * (1 - root**2) ** 0.5, series[1:] - root * series[:-1]])
 
 
-def noise_root(scores: Array, n_factors: int, n_terms: int) -> float:
-    """The AR(1) coefficient that leaves the least beyond ``n_factors`` principal components.
+def noise_root(scores: Array, n_factors: int) -> float:
+    """The AR(1) coefficient of the principal components beyond the first ``n_factors``.
 
-    The components are those of the filtered scores: the plain ones would take the smoothest
-    noise with them. ``(n_terms + 1) / T`` is added for the bias that detrending leaves.
+    It is ``1 + 2 r``, with ``r`` the autocorrelation of their differences. The factors take the
+    smoothest noise with them, which that feels least; the divisor makes up for the rest.
     """
-    from scipy.optimize import minimize_scalar
-
-    def rest(root: float) -> float:
-        return float(np.linalg.eigvalsh(gram(whitened(scores, root)))[:-n_factors].sum())
-
-    best = minimize_scalar(rest, bounds=(-0.5, _HIGHEST_ROOT), options={"xatol": 0.005})
-    return round(float(np.clip(best.x + (n_terms + 1) / len(scores), 0, _HIGHEST_ROOT)), 2)
+    steps = np.diff(scores[:, n_factors:], axis=0)
+    root = 1 + 4 * np.sum(steps[1:] * steps[:-1]) / np.sum(steps[1:] ** 2 + steps[:-1] ** 2)
+    root /= max(1 - _TAKEN * n_factors / len(scores), 0.5)
+    return round(float(np.clip(root, 0, _HIGHEST_ROOT)), 2)
 
 
 def _slow_moments(series: Array, n_trends: int) -> Array:

@@ -242,6 +242,6 @@ def test_data_that_cannot_be_tested():
 
 
 def test_moving_averages_of_several_nulls_share_one_note():
-    data = np.c_[noisy_walks(300, 2, -0.5, 0), system(300, 0, 2, 0.3, 1)]
-    (note,) = (note for note in fit(data).notes if "was filtered out" in note)
+    data = np.c_[noisy_walks(300, 2, -0.7, 0), system(300, 0, 2, 0.3, 1)]
+    (note,) = (note for note in fit(data).notes if "with the coefficient -" in note)
     assert re.search(r"coefficient -0\.\d+ to -0\.\d+ was", note)

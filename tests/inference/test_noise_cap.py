@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import eigh
-from systems import NOISES, noisy_curves
+from systems import NOISES, mixed, noisy_curves
 
 import sm_vrtrends as vrt
 from sm_vrtrends.core.noise import NoiseTest, noise_root
@@ -46,7 +46,8 @@ def test_the_test_against_noise_has_its_level_under_a_changing_variance():
 
 def test_the_noise_has_its_own_coefficient_whatever_the_trends():
     data = curves(0, 3, 1.0, "AR 0.4", 120, 50)
-    assert noise_root(data - data.mean(axis=0), 5, 1) == pytest.approx(0.4, abs=0.04)
+    left, values, _ = np.linalg.svd(data - data.mean(axis=0), full_matrices=False)
+    assert noise_root(left * values, 5) == pytest.approx(0.4, abs=0.04)
 
 
 def test_one_weak_trend_is_counted_and_no_noise_beside_it():
@@ -72,6 +73,15 @@ def test_noise_alone_has_no_trend_at_any_cap():
         result = fit(curves(0, 0), **options)
         assert result.n_trends == 0
         assert "no trend can be told from the noise" in result.dataset.notes
+
+
+def test_a_first_null_without_room_for_dynamics_does_not_let_noise_pass():
+    assert max(fit(curves(seed, step=0.4), max_trends=15).n_trends for seed in range(4)) <= 2
+
+
+def test_trends_that_move_less_than_the_filtered_noise_are_kept():
+    fits = [fit(mixed(12, 4, 250, np.random.default_rng(seed), ar=0.5)) for seed in range(12)]
+    assert sum(each.top_down.null_trends[0] < 4 for each in fits) <= 1
 
 
 def test_no_trend_is_left_once_the_weak_one_is_projected_out():

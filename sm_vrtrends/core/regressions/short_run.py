@@ -16,6 +16,8 @@ from .reduced_rank import ReducedRank, span
 
 #: Nearer to -1 the term would cancel a unit root, and make white noise pass for a trend.
 LOWEST_THETA = -0.8
+#: From here on that can happen in a short sample.
+STRONG_THETA = -0.5
 _MEMORY = 200  # the filter's weights are below 1e-19 from here on
 _ROWS_PER_PARAMETER = 5
 _LEVEL = 0.05

@@ -9,7 +9,13 @@ from ..._notes import DECIDED, DETAIL, DOUBT, Note
 from ..._progress import progress_bar
 from ...core.four_statistics import variance_ratios
 from ...core.kernels import PLAIN
-from ...core.regressions.short_run import LOWEST_THETA, Dynamics, choose_dynamics, lag_limit
+from ...core.regressions.short_run import (
+    LOWEST_THETA,
+    STRONG_THETA,
+    Dynamics,
+    choose_dynamics,
+    lag_limit,
+)
 from ...distributions.bootstraps.combined import Outcome, combined_test
 from ...distributions.bootstraps.top_down import draw_counts
 from ..common.analysis import Analysis
@@ -102,13 +108,17 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]], near: set[int]) -> tuple
     """The rules and the caps that bore on these nulls; they matter only ``near`` the decision."""
     found: dict[str, list[int]] = {}
     compare = "Compare with method='up-down'"
-    thetas = sorted({dynamics.theta for dynamics, _ in tested.values()} - {0})
+    thetas = sorted({d.theta for d, _ in tested.values() if d.theta <= STRONG_THETA})
     span = " to ".join(f"{theta:g}" for theta in dict.fromkeys(thetas[:1] + thetas[-1:]))
+    mild = f"a mild moving average, of less than {-STRONG_THETA:g}, was filtered out of the shocks"
     for null, (dynamics, outcome) in tested.items():
         remarks = {
             f"a moving average with the coefficient {span} was filtered out of the "
             "shocks, which makes stationary directions look persistent: the count may be too "
-            f"high, and the detectable half-life too long. {compare}": dynamics.theta,
+            f"high, and the detectable half-life too long. {compare}": (
+                dynamics.theta <= STRONG_THETA
+            ),
+            mild: STRONG_THETA < dynamics.theta < 0,
             f"the moving average is near its limit of {LOWEST_THETA:g}, and a stronger one would "
             f"invent relations. {compare}": dynamics.theta <= LOWEST_THETA + 0.02,
             f"the lags are at their limit of {dynamics.most_lags} for this sample, and omitted "
@@ -127,7 +137,7 @@ def _notes(tested: dict[int, tuple[Dynamics, Outcome]], near: set[int]) -> tuple
     return tuple(
         Note(
             f"In the test of {listing(nulls, 10)} trend{'s' * (nulls != [1])}, {remark}.",
-            DOUBT if near.intersection(nulls) else DETAIL,
+            DOUBT if near.intersection(nulls) and remark != mild else DETAIL,
         )
         for remark, nulls in found.items()
     )

@@ -17,16 +17,17 @@ from ...core.regressions.reduced_rank import span
 from ...core.variance import gram
 from ...distributions.bootstraps.top_down import BootstrapDistribution, draw_counts, is_close
 from ..common.analysis import Analysis
-from ..common.settings import TestSpec
+from ..common.settings import MIN_BOOT, TestSpec
 
 #: The level of each test. It is lenient, as the top-down tests can only lower the bound.
 LEVEL = 0.1
+_ROWS_PER_COMPONENT = 5
 _COMPONENTS = 100  # so many leading components, or twice the factors, show what the noise is like
 
 
 @stored
 class NoiseCap(NamedTuple):
-    """The tests of direction 1, 2, ... against noise, up to the first that does not reject."""
+    """The tests of direction 1, 2, ... against noise, up to the first that is not told from it."""
 
     pvalues: tuple[float, ...]
     n_draws: int  # of the last test
@@ -49,26 +50,30 @@ class NoiseCap(NamedTuple):
         )
 
 
-def _climb(
-    analysis: Analysis, spec: TestSpec, cap: int, scores: Array, root: float
-) -> NoiseCap | None:
-    regressors = analysis.sample.terms.regressors
-    if root:
-        scores, regressors = whitened(scores, root), span(whitened(regressors, root))
-        scores = scores @ np.linalg.eigh(gram(scores))[1][:, ::-1]
-    pvalues = []
-    for number in range(1, cap + 1):
-        test = NoiseTest(scores[:, : analysis.size(spec, number)], regressors, number)
-        rng, draws = np.random.default_rng([spec.seed, number, 1]), np.empty(0)
-        for count in draw_counts(spec.n_boot, spec.most_boot):
-            draws = np.concatenate([draws, *test.draws(count - len(draws), rng)])
-            pvalue = BootstrapDistribution(np.sort(draws)).pvalue(test.statistic)
-            if not is_close(pvalue, LEVEL, count):
-                break
-        pvalues.append(pvalue)
-        if pvalue > LEVEL:
-            return NoiseCap(tuple(pvalues), len(draws), root)
-    return None
+def _shows_further_out(
+    scores: Array, regressors: Array, number: int, narrow: int, rng: np.random.Generator
+) -> bool:
+    """Whether direction ``number`` differs from noise at 1% among more than ``narrow`` components.
+
+    A trend may move less than much of the noise, above all once that is filtered.
+    """
+    width = min(scores.shape[1], len(scores) // _ROWS_PER_COMPONENT)
+    if width <= narrow:
+        return False
+    test = NoiseTest(scores[:, :width], regressors, number)
+    return all((draws < test.statistic).all() for draws in test.draws(MIN_BOOT, rng))
+
+
+def _filtered(analysis: Analysis, width: int, n_factors: int) -> tuple[Array, Array, float]:
+    """The principal components and the regressors, rid of the noise's AR(1); and its root."""
+    decomposition, regressors = analysis.decomposition(), analysis.sample.terms.regressors
+    scores = decomposition.extract(PLAIN, width).scores[:, :width]
+    sizes = decomposition.singular_values[:width] / decomposition.singular_values[0]
+    root = noise_root(scores * sizes, n_factors) if n_factors else 0.0
+    if not root:
+        return scores, regressors, root
+    scores = whitened(scores * sizes, root)
+    return scores @ np.linalg.eigh(gram(scores))[1][:, ::-1], span(whitened(regressors, root)), root
 
 
 def noise_cap(analysis: Analysis, spec: TestSpec, cap: int, n_factors: int) -> NoiseCap | None:
@@ -77,18 +82,19 @@ def noise_cap(analysis: Analysis, spec: TestSpec, cap: int, n_factors: int) -> N
     Beyond ``n_factors`` principal components the data are known to be stationary, and show the
     noise's autocorrelation. With 0, the noise is taken to be white.
     """
-    decomposition, n_terms = analysis.decomposition(), analysis.sample.terms.regressors.shape[1]
-    width = min(max(_COMPONENTS, 2 * n_factors), analysis.rank)
-    width = width if n_factors else analysis.size(spec, cap)
-    scores = decomposition.extract(PLAIN, width).scores[:, :width]
-    if not n_factors:
-        return _climb(analysis, spec, cap, scores, 0.0)
-    scores = scores * (decomposition.singular_values[:width] / decomposition.singular_values[0])
-    found = _climb(analysis, spec, cap, scores, noise_root(scores, n_factors, n_terms))
-    # Needless factors take the smoothest noise with them, so the bound improves the estimate.
-    while found and analysis.size(spec, found.n_trends + 1) < n_factors:
-        n_factors = analysis.size(spec, found.n_trends + 1)
-        root = noise_root(scores, n_factors, n_terms)
-        if root > found.root:
-            found = _climb(analysis, spec, found.n_trends + 1, scores, root) or found
-    return found
+    width = min(max(_COMPONENTS, 2 * n_factors, analysis.size(spec, cap)), analysis.rank)
+    scores, regressors, root = _filtered(analysis, width, n_factors)
+    pvalues = []
+    for number in range(1, cap + 1):
+        size = analysis.size(spec, number)
+        test = NoiseTest(scores[:, :size], regressors, number)
+        rng, draws = np.random.default_rng([spec.seed, number, 1]), np.empty(0)
+        for count in draw_counts(spec.n_boot, spec.most_boot):
+            draws = np.concatenate([draws, *test.draws(count - len(draws), rng)])
+            pvalue = BootstrapDistribution(np.sort(draws)).pvalue(test.statistic)
+            if not is_close(pvalue, LEVEL, count):
+                break
+        pvalues.append(pvalue)
+        if pvalue > LEVEL and not _shows_further_out(scores, regressors, number, size, rng):
+            return NoiseCap(tuple(pvalues), len(draws), root)
+    return None

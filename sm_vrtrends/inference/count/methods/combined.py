@@ -4,6 +4,7 @@ from ...._checks import listing
 from ...._notes import detail, doubt, warned
 from ...._typing import Signif
 from ....core.four_statistics import ORDER
+from ....core.regressions.short_run import STRONG_THETA
 from ....distributions.tables import MAX_SIZE
 from ....exceptions import MaxTrendsWarning, collected
 from ...common.analysis import Analysis
@@ -37,8 +38,6 @@ DEFAULT_BOOT, MOST_BOOT = 499, 4999
 FEW_SERIES = 6
 _MARGIN = 2
 _MANY_TRENDS, _ROWS_PER_SCORE = 8, 10
-# Filtered with a moving average as strong as this, white noise can pass for a trend.
-_STRONG_THETA = -0.5
 # With a rank this many times the first null's K, the other components show what the noise is like.
 _WIDE = 1.5
 
@@ -123,10 +122,17 @@ def below_cap(
     if paper and paper.n_trends <= cap:
         size = analysis.size(spec, max(cap, paper.n_trends + _MARGIN))
         n_factors = size if analysis.rank >= _WIDE * size else 0
-    if n_factors or null_dynamics(analysis, spec, cap).theta <= _STRONG_THETA:
+    checked = bool(n_factors) or null_dynamics(analysis, spec, cap).theta <= STRONG_THETA
+    if checked:
         noise = noise_cap(analysis, spec, cap, n_factors)
     if noise is None:
-        return combined_table(analysis, spec, nulls, decision, at_most)
+        tests = combined_table(analysis, spec, nulls, decision, at_most)
+        if checked or tests.all_rejected:
+            return tests
+        if null_dynamics(analysis, spec, tests.n_trends).theta <= STRONG_THETA:
+            noise = noise_cap(analysis, spec, tests.n_trends, 0)
+        if noise is None:
+            return tests
     nulls = range(max(noise.n_trends, nulls[-1]), nulls[-1] - 1, -1)
     return combined_table(analysis, spec, nulls, decision, True, noise)
 
