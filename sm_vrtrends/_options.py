@@ -17,11 +17,12 @@ def _literal(value: Any) -> str:
     return "..." if value is ... else repr(value)
 
 
-def _as_keyword(name: str, value: Any) -> str:
+def as_keyword(name: str, value: Any) -> str:
+    """Python's spelling."""
     return name if value is NAME_ONLY else f"{name}={_literal(value)}"
 
 
-_SPELLER: ContextVar[Speller] = ContextVar("speller", default=_as_keyword)
+_SPELLER: ContextVar[Speller] = ContextVar("speller", default=as_keyword)
 _IN_SHELL: ContextVar[bool] = ContextVar("in_shell", default=False)
 
 

@@ -4,10 +4,12 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 
+from .._options import spelling
 from ..exceptions import collected
 from . import screen
-from .advice import as_flags
+from .advice import as_flag, as_flags
 from .flags import analysis_parser, replicate_parser
 from .values import UsageError
 
@@ -45,13 +47,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Advice names the flags of the command that was run.
     own = (screen.parser(),) if words[:1] == ["screen"] else ()
     try:
-        with collected() as log:
-            if own:
-                text = screen.run(own[0].parse_args(words[1:]))
-            elif words[:1] == ["replicate"]:
-                text = _replicate(replicate_parser().parse_args(words[1:]))
-            else:
-                text = _analyse(analysis_parser().parse_args(words))
+        if words[:1] == ["screen"]:
+            run, args = screen.run, screen.parser().parse_args(words[1:])
+        elif words[:1] == ["replicate"]:
+            run, args = _replicate, replicate_parser().parse_args(words[1:])
+        else:
+            run, args = _analyse, analysis_parser().parse_args(words)
+        with collected() as log, spelling(partial(as_flag, set(vars(args))), in_shell=True):
+            text = run(args)
         for message in dict.fromkeys(message for message, _ in log):
             _say("warning", as_flags(message, *own))
         # A console in a legacy code page cannot show every label.

@@ -3,8 +3,11 @@
 import ast
 import re
 from argparse import ArgumentParser
+from collections.abc import Container
 from functools import cache
+from typing import Any
 
+from .._options import NAME_ONLY, as_keyword
 from .flags import analysis_parser, replicate_parser
 
 _SWITCHES = {
@@ -49,12 +52,18 @@ def _with_value(name: str, flag: str, literal: str) -> str:
         value = ast.literal_eval(literal)
     except (ValueError, SyntaxError):
         return f"{flag} {literal}"
+    return _typed(name, flag, value)
+
+
+def _typed(name: str, flag: str, value: Any) -> str:
     if isinstance(value, dict):
         lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
         value = [f"{key}={item}" for key, items in lists.items() for item in items]
     if not isinstance(value, list | tuple):
         if switch := _SWITCHES.get((name, value)):
             return switch
+        if value is ...:
+            return f"{flag} ..."
         if value is None or isinstance(value, bool):
             return flag if value else f"no {flag}"
         value = [value]
@@ -67,6 +76,14 @@ def _with_value(name: str, flag: str, literal: str) -> str:
     if any(re.match(r"""["']?-(?![\d.]+$)""", word) for word in words):
         return " ".join(f"{flag}={word}" for word in words)
     return " ".join([flag, *words])
+
+
+def as_flag(options: Container[str], name: str, value: Any) -> str:
+    """Spell an option for a command that has flags for ``options``."""
+    if name not in options:
+        return as_keyword(name, value)
+    flag = "--" + name.replace("_", "-")
+    return flag if value is NAME_ONLY else _typed(name, flag, value)
 
 
 def _flags(*parsers: ArgumentParser) -> set[str]:
