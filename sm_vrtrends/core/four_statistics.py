@@ -9,6 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from .eigenproblem import functionals
+from .regressions.design import vecm_terms
 from .regressions.reduced_rank import ReducedRank
 from .summation import partial_sum
 from .variance import gram, solve_lower, variance_factor
@@ -16,46 +17,9 @@ from .variance import gram, solve_lower, variance_factor
 ORDER = 1.1
 STATISTICS = ("VR trace", "VR max", "Johansen trace", "Johansen max")
 
-# The regressors have unit length. What differencing leaves of them below this is rounding.
-_ROUNDING = 1e-9
 # Up to this many dates, products with a triangular matrix are cheaper than an FFT.
 _LONGEST_DENSE = 600
 _BLOCK = 64
-
-
-def _added(columns: Array, known: Array) -> Array:
-    """An orthonormal basis of what ``columns`` add to the orthonormal columns ``known``."""
-    if not columns.size:
-        return columns
-    for _ in range(2):
-        columns = columns - known @ (known.T @ columns)
-    basis, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return basis[:, values > _ROUNDING]
-
-
-def has_constant(regressors: Array) -> bool:
-    """Whether the orthonormal ``regressors`` span a constant."""
-    sums = regressors.sum(axis=0)
-    return bool(sums @ sums > (1 - _ROUNDING) * len(regressors))
-
-
-def vecm_terms(regressors: Array, lags: int) -> tuple[Array, Array]:
-    """The restricted and free terms of a VECM of series that have ``regressors`` in their mean.
-
-    If ``x_t - B d_t`` follows a VECM without terms, ``x_t`` follows one with ``d_{t-1}`` in the
-    relations and the differences of ``d_t`` to ``d_{t-lags}`` outside them. For a line that is
-    a restricted trend and a free constant. A constant alone is free too: restricted, it would
-    take a drift that the user overlooked for a relation.
-    """
-    steps = np.diff(regressors, axis=0)
-    length = len(steps) - lags
-    free = np.full((length, int(has_constant(regressors))), length**-0.5)
-    for lag in range(lags + 1):
-        free = np.hstack([free, _added(steps[lags - lag : len(steps) - lag], free)])
-    restricted = _added(regressors[lags:-1], free)
-    terms = np.zeros((len(regressors), restricted.shape[1] + free.shape[1]))
-    terms[lags + 1 :] = np.hstack([restricted, free])
-    return terms[:, : restricted.shape[1]], terms[:, restricted.shape[1] :]
 
 
 @lru_cache(maxsize=2)

@@ -12,7 +12,8 @@ from scipy.special import binom
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import sm_vrtrends as vrt
-from sm_vrtrends.core.four_statistics import four_statistics, vecm_terms
+from sm_vrtrends.core.four_statistics import four_statistics
+from sm_vrtrends.core.regressions.design import vecm_terms
 from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
 from sm_vrtrends.core.regressions.short_run import choose_dynamics
 from sm_vrtrends.distributions.bootstraps.combined import null_model

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, Indices
+from ..regressions.design import Equations
 
 _ROUNDING = 1e-6  # by which a computed unit root may exceed one
 
@@ -55,13 +56,12 @@ def fit_error_correction(
 
     Rows that follow a gap are not used. None if under two rows remain for each coefficient.
     """
-    size = scores.shape[1]
-    rows = 1 + lags + np.flatnonzero(times[1 + lags :] - times[: -1 - lags] == 1 + lags)
+    equations = Equations(len(scores), lags, times)
+    size, rows = scores.shape[1], equations.rows
     if len(rows) < 2 * (1 + rank + lags * size):
         return None
-    change, level = scores[rows] - scores[rows - 1], scores[rows - 1]
-    short = [terms[rows] - terms[rows - 1]] + [level - scores[rows - 2]] * lags
-    basis, to_basis = _span(np.hstack(short))
+    (change, *earlier), level = equations.changes(scores), equations.level(scores)
+    basis, to_basis = _span(np.hstack([equations.changes(terms)[0], *earlier]))
     fitted = basis.shape[1] + rank
     if len(rows) < max(2 * fitted, basis.shape[1] + size + 2):
         return None

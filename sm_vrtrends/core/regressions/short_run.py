@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ..four_statistics import has_constant, vecm_terms
 from ..summation import convolve
+from .design import has_constant, vecm_terms
 from .reduced_rank import ReducedRank, span
 
 #: Nearer to -1 the term would cancel a unit root, and make white noise pass for a trend.

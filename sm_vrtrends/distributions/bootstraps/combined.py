@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ...core.four_statistics import STATISTICS, four_statistics, vecm_terms
+from ...core.four_statistics import STATISTICS, four_statistics
+from ...core.regressions.design import vecm_terms
 from ...core.regressions.reduced_rank import ReducedRank, Vecm
 from ...core.regressions.short_run import Dynamics
 from ...core.variance import gram
