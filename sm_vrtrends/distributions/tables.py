@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from .._options import option
 from .._progress import progress_bar
 from .._typing import Array
 from ..core.eigenproblem import Orders
@@ -64,12 +65,13 @@ def check_size(law: Law) -> None:
     if is_shipped(law._replace(n_trends=1)):
         raise ValueError(
             f"Critical values are tabulated for at most {MAX_TRENDS:,} trends; this test has "
-            f"{law.n_trends:,}. Test fewer trends (max_trends)."
+            f"{law.n_trends:,}. Test fewer trends ({option('max_trends')})."
         )
     raise ValueError(
         f"Critical values outside the tables are simulated for at most {MAX_SIZE} dimensions; "
-        f"this test needs {law.size:,}. Test fewer trends (max_trends) or use a smaller slack. "
-        f"The tables reach {MAX_TRENDS:,} trends for the default orders and slack, without exog."
+        f"this test needs {law.size:,}. Test fewer trends ({option('max_trends')}) or use a "
+        f"smaller slack. The tables reach {MAX_TRENDS:,} trends for the default orders and slack, "
+        f"without exog."
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core.eigenproblem import Eigenproblems, Orders, functionals, tested_eigenvalues
@@ -33,8 +34,8 @@ class BootstrapDistribution:
         beyond = math.floor(signif * (len(self.draws) + 1) + 1e-9)
         if beyond < 1:
             raise ValueError(
-                f"n_boot={len(self.draws)} cannot give a test at the level {signif:g}; "
-                f"use at least n_boot={math.ceil(1 / signif) - 1}."
+                f"{option('n_boot', len(self.draws))} cannot give a test at the level {signif:g}; "
+                f"use at least {option('n_boot', math.ceil(1 / signif) - 1)}."
             )
         return float(self.draws[-min(beyond, len(self.draws))])
 

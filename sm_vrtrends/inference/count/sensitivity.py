@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._options import option
 from ..._parallel import run_batches
 from ..._pickles import stored
 from ..._typing import Array, Indices, Method
@@ -137,7 +138,8 @@ def _other_method(method: Method, count: Count) -> Model:
         new = replace(old, method=method, max_trends=cap, test=test)
     lost = [name for name in old.test.given if name not in test.given and name != "rng"]
     lost += [n for n in ("functional", "buffer", "max_trends") if vars(old)[n] != vars(new)[n]]
-    notes = (f"The fit's choice of {', '.join(lost)} does not carry over.",) if lost else ()
+    names = ", ".join(map(option, lost))
+    notes = (f"The fit's choice of {names} does not carry over.",) if lost else ()
     return Model(count.analysis.sample, new, notes)
 
 

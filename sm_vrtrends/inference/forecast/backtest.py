@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from ..._checks import integer, plural
 from ..._notes import doubt, warned
+from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array, Indices
@@ -149,13 +150,13 @@ def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Indices
         raise ValueError(
             f"Too few observations to backtest {plural(steps, 'step')}: no window of at least "
             f"{first:,} rows is followed by so many periods, in a sample of {sample.nobs:,}. "
-            "Use fewer steps, or a lower min_nobs."
+            f"Use fewer steps, or a lower {option('min_nobs')}."
         )
     usable[filled[:, 0]] = False
     if not len(lengths := np.flatnonzero(usable) + 1):
         raise ValueError(
             "Every window would end in a row with a filled value, which comes from later rows. "
-            "Use a lower min_nobs, or fit again with missing='auto'."
+            f"Use a lower {option('min_nobs')}, or fit again with {option('missing', 'auto')}."
         )
     # Counting down makes a single origin the latest.
     picks = np.linspace(len(lengths) - 1, 0, min(count, len(lengths)))[::-1]
@@ -221,7 +222,8 @@ def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices)
                 doubt(
                     f"Column {sample.labels.column_name(int(share.argmax()))} makes "
                     f"{share.max():.0%} of the walk's squared errors, and so decides the "
-                    "comparison. Unless the columns share their units, pass standardize=True."
+                    f"comparison. Unless the columns share their units, pass "
+                    f"{option('standardize', True)}."
                 )
             )
     return notes
@@ -249,7 +251,7 @@ def backtest(
         except ValueError as error:
             raise ValueError(
                 f"In the window of {nobs:,} rows that ends at {place}: {error} "
-                "A higher min_nobs leaves out the short windows."
+                f"A higher {option('min_nobs')} leaves out the short windows."
             ) from None
         for message, category in log:
             causes[category].setdefault(place, message)
@@ -267,7 +269,7 @@ def backtest(
             sums[j, :, i][:, ahead] = scores.sum(axis=2)
             squares[j] += scores[0].sum(axis=0)
     if not weights.any():
-        raise ValueError("No observed value follows a window. Use a lower min_nobs.")
+        raise ValueError(f"No observed value follows a window. Use a lower {option('min_nobs')}.")
 
     notes = _notes(count, lengths, squares[1], filled)
     for category, found in causes.items():

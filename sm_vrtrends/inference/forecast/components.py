@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._notes import detail
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core import blocks
@@ -32,7 +33,8 @@ def _decomposition(analysis: Analysis) -> tuple[Decomposition, list[str]]:
     if plain and sample.neqs > MOST_RESCALED:
         notes.append(
             f"Over {MOST_RESCALED:,} series are forecast in their own units, so those that move "
-            "most shape the model. Unless they share their units, pass standardize=True."
+            f"most shape the model. Unless they share their units, pass "
+            f"{option('standardize', True)}."
         )
     elif plain:
         space = space.standardized(sample.step_sizes())

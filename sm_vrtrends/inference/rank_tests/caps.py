@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..._checks import integer
+from ..._options import option
 from ...exceptions import collected
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSettings, TestSpec
@@ -31,8 +32,8 @@ def _upper_bound_tests(
             first = climb(analysis, spec, runaway, decision)
         if first.all_rejected and is_crowded(analysis, spec, first):
             note = (
-                "The bottom-up stage uses bw_extractor=0: with so many directions of similar "
-                "noise, the default extractor finds some that look like trends."
+                f"The bottom-up stage uses {option('bw_extractor', 0)}: with so many directions of "
+                f"similar noise, the default extractor finds some that look like trends."
             )
             return climb(analysis, with_plain_extractor(spec), highest, decision).with_notes(
                 (note,)
@@ -46,7 +47,9 @@ def parse_max_trends(analysis: Analysis, spec: TestSpec, max_trends: Any) -> int
     rank = analysis.decomposition(spec).rank
     if max_trends > rank:
         why = "number of series" if rank == analysis.sample.neqs else "numerical rank of the data"
-        raise ValueError(f"max_trends must be at most {rank}, the {why}; got {max_trends}.")
+        raise ValueError(
+            f"{option('max_trends')} must be at most {rank}, the {why}; got {max_trends}."
+        )
     return max_trends
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._checks import listing, plural
 from ..._notes import DECIDED, DETAIL, DOUBT, Note
+from ..._options import option
 from ..._progress import progress_bar
 from ...core.four_statistics import variance_ratios
 from ...core.kernels import PLAIN
@@ -57,9 +58,9 @@ def check_null(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> 
     if size > (largest := largest_size(analysis)):
         remedy = ""
         if analysis.size(spec, 1) <= largest:
-            remedy = f"max_trends={highest_null(analysis, spec)}, "
+            remedy = f"{option('max_trends', highest_null(analysis, spec))}, "
         elif largest >= 1:
-            remedy = f"slack=0 with max_trends={min(null, largest)}, "
+            remedy = f"{option('slack', 0)} with {option('max_trends', min(null, largest))}, "
         raise ValueError(
             f"Too few observations: the combined test of {plural(null, 'trend')} with K={size} "
             f"needs at least {2 * size + 3 + nobs - analysis.residuals.max_rank}, and the data "
@@ -68,12 +69,12 @@ def check_null(analysis: Analysis, spec: TestSpec, null: int, signif: float) -> 
     fewest = max(MIN_BOOT, int(np.ceil(1 / signif - 1e-9)) - 1)
     if spec.n_boot < fewest:
         raise ValueError(
-            f"n_boot={spec.n_boot} cannot give a test at the level {signif:g}; "
-            f"use at least n_boot={fewest}, or a higher signif."
+            f"{option('n_boot', spec.n_boot)} cannot give a test at the level {signif:g}; "
+            f"use at least {option('n_boot', fewest)}, or a higher {option('signif')}."
         )
     if (seconds := expected_seconds(nobs, [size], spec.n_boot)) > MAX_SECONDS:
         enough = int(spec.n_boot * MAX_SECONDS / seconds)
-        fewer = f"n_boot={enough} or less, or " * (enough >= fewest)
+        fewer = f"{option('n_boot', enough)} or less, or " * (enough >= fewest)
         raise ValueError(
             f"The combined test of {plural(null, 'trend')} in {nobs:,} observations would take "
             f"about {seconds / 60:,.0f} minutes with {spec.n_boot:,} draws, and each lower null "
@@ -107,7 +108,7 @@ def _near(rows: Sequence[Row], decision: Decision) -> set[int]:
 def _notes(tested: dict[int, tuple[Dynamics, Outcome]], near: set[int]) -> tuple[str, ...]:
     """The rules and the caps that bore on these nulls; they matter only ``near`` the decision."""
     found: dict[str, list[int]] = {}
-    compare = "Compare with method='up-down'"
+    compare = f"Compare with {option('method', 'up-down')}"
     thetas = sorted({d.theta for d, _ in tested.values() if d.theta <= STRONG_THETA})
     span = " to ".join(f"{theta:g}" for theta in dict.fromkeys(thetas[:1] + thetas[-1:]))
     mild = f"a mild moving average, of less than {-STRONG_THETA:g}, was filtered out of the shocks"
@@ -195,7 +196,7 @@ def combined_table(
             Note(
                 f"The test of {plural(nulls[0], 'trend')} uses the variance ratio alone: there "
                 "may be more, and Johansen's statistics would then invent relations. Raise "
-                "max_trends to check.",
+                f"{option('max_trends')} to check.",
                 DECIDED if nulls[0] in near else DETAIL,
             ),
         )

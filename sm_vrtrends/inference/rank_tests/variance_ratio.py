@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ..._checks import listing
 from ..._notes import warned
+from ..._options import option
 from ..._progress import progress_bar
 from ...core.kernels import PLAIN
 from ...distributions.tables import MAX_SIZE, is_shipped
@@ -30,8 +31,8 @@ def _table(
             warned(
                 f"The {spec.tuning.kernel} kernel gave an indefinite long-run variance in the "
                 f"{'inverse' if spec.inverse else 'top-down'} test of {listing(redone, 10)} "
-                "trends, which was redone with the Parzen kernel. Pass kernel='parzen' to use "
-                "it throughout.",
+                f"trends, which was redone with the Parzen kernel. Pass "
+                f"{option('kernel', 'parzen')} to use it throughout.",
                 IndefiniteVarianceWarning,
             )
         )
@@ -62,9 +63,9 @@ def check_extractor(analysis: Analysis, spec: TestSpec, tests: RankTable) -> Ran
     if plain.n_trends >= tests.n_trends:
         return tests
     message = (
-        f"The {tests.name} test finds more trends than it does with bw_extractor=0. With so many "
-        "directions of similar noise, the default extractor finds some that look like trends; "
-        "prefer bw_extractor=0."
+        f"The {tests.name} test finds more trends than it does with {option('bw_extractor', 0)}. "
+        f"With so many directions of similar noise, the default extractor finds some that look "
+        f"like trends; prefer {option('bw_extractor', 0)}."
     )
     return tests.with_notes((warned(message, ExtractorWarning),))
 

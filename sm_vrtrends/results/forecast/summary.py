@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._checks import plural
+from ..._options import option
 from ..._typing import Array, Indices
 from ...inference.forecast.intervals import is_simulated
 from ...inference.forecast.record import Forecast
@@ -80,7 +81,8 @@ def notes(forecast: Forecast) -> list[str]:
     could_drift = sample.terms.det_order > 0 or sample.terms.n_exog  # a regressor may be a trend
     if count.n_trends and not (could_drift or count.differenced):
         found.append(
-            "No lasting drift is forecast. For data that rise or fall steadily, use det_order=1."
+            f"No lasting drift is forecast. For data that rise or fall steadily, use "
+            f"{option('det_order', 1)}."
         )
     if not is_simulated(forecast):
         found.append(

@@ -11,6 +11,7 @@ from importlib import import_module
 from types import ModuleType
 
 from ...._notes import warned
+from ...._options import option
 from ....exceptions import MaxTrendsWarning
 from ...common.analysis import Analysis
 from ...common.settings import FitSettings
@@ -31,16 +32,16 @@ def _remedy(count: Count, highest: int) -> str:
     if count.cannot_tell and count.too_short:
         return "The sample is too short to tell: use more observations, or fewer series."
     if count.max_trends == count.settings.max_trends:
-        return "Raise max_trends."
-    method = "method='top-down' and " * (count.settings.method == "up-down")
+        return f"Raise {option('max_trends')}."
+    method = f"{option('method', 'top-down')} and " * (count.settings.method == "up-down")
     higher = min(2 * count.max_trends, highest)
-    return f"Use {method}max_trends={higher}."
+    return f"Use {method}{option('max_trends', higher)}."
 
 
 def _bound_notes(count: Count, module: ModuleType) -> tuple[str, ...]:
     if not count.at_bound:
         return ()
-    cap = "the size of the basis" if count.at_basis else "max_trends"
+    cap = "the size of the basis" if count.at_basis else option("max_trends")
     highest = getattr(module, "highest_null", Analysis.highest_null)(count.analysis, count.spec)
     remedy = _remedy(count, highest)
     message = f"The count of {count.n_trends} sits at {cap}, so it is no estimate. {remedy}"

@@ -2,6 +2,7 @@
 
 from ...._checks import listing
 from ...._notes import detail, doubt, warned
+from ...._options import option
 from ...._typing import Signif
 from ....core.four_statistics import ORDER
 from ....core.regressions.short_run import STRONG_THETA
@@ -44,7 +45,9 @@ _WIDE = 1.5
 
 def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
     """The test's settings, with the defaults filled in."""
-    test.refuse(("orders", "kernel", *BANDWIDTHS), "method='combined', which tunes itself")
+    test.refuse(
+        ("orders", "kernel", *BANDWIDTHS), f"{option('method', 'combined')}, which tunes itself"
+    )
     few = analysis.rank <= min(FEW_SERIES, largest_size(analysis))
     slack = "all" if few and test.slack is None else test.slack
     filled = TestSettings((ORDER, 1), slack, n_boot=test.n_boot or DEFAULT_BOOT, rng=test.rng or 0)
@@ -78,7 +81,7 @@ def _start(analysis: Analysis, spec: TestSpec, paper: Count | None) -> tuple[int
             why = f"the up-down count of {paper.n_trends}, plus {_MARGIN}"
     if start > (highest := highest_null(analysis, spec)):
         start, why = highest, "the most that can be tested in this sample"
-    return start, why and f"The first cap is max_trends={start}: {why}."
+    return start, why and f"The first cap is {option('max_trends', start)}: {why}."
 
 
 def _wider_slack(nobs: int, rank: int, count: int) -> int:
@@ -155,7 +158,7 @@ def _risen(
             notes.append(
                 doubt(
                     f"The cap stays at {cap}: a test of {higher} trends would take over "
-                    f"{MAX_SECONDS // 60} minutes. Lower n_boot."
+                    f"{MAX_SECONDS // 60} minutes. Lower {option('n_boot')}."
                 )
             )
             break
@@ -183,8 +186,8 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     if settings.functional != "trace" or settings.buffer != DEFAULT_BUFFER:
         name = "buffer" if settings.functional == "trace" else "functional"
         raise ValueError(
-            f"{name} does not apply to method='combined', which uses both functionals and "
-            "starts where max_trends says; leave it out."
+            f"{option(name)} does not apply to {option('method', 'combined')}, which uses both "
+            f"functionals and starts where {option('max_trends')} says; leave it out."
         )
     nobs = analysis.sample.nobs
     # The up-down count's first test, named here, shares the first pass over large data.
@@ -198,7 +201,10 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         if slack and settings.test.slack is None:
             spec = spec._replace(slack=slack)
             notes.append(
-                detail(f"With so many trends, slack={slack} keeps the weakest of them in view.")
+                detail(
+                    f"With so many trends, {option('slack', slack)} keeps the weakest of them in "
+                    f"view."
+                )
             )
     else:
         start, note = parse_max_trends(analysis, spec, settings.max_trends), ""

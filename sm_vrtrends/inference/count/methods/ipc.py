@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...._checks import integer, plural
+from ...._options import option
 from ...._typing import Array
 from ....core.kernels import PLAIN
 from ...common.analysis import Analysis
@@ -31,12 +32,14 @@ def _kmax(given: int | None, rank: int) -> int:
     """The criteria are scaled by what ``kmax`` components leave, which must not be nothing."""
     if rank < 2:
         raise ValueError(
-            f"method='ipc' is for many series, and the data have {plural(rank, 'dimension')}. "
-            "Use method='up-down'."
+            f"{option('method', 'ipc')} is for many series, and the data have "
+            f"{plural(rank, 'dimension')}. Use {option('method', 'up-down')}."
         )
     if given is None:
         return min(DEFAULT_KMAX, rank // 2)
-    also = " for method='ipc', which needs some variance left after that many components"
+    also = (
+        f" for {option('method', 'ipc')}, which needs some variance left after that many components"
+    )
     return integer(given, "max_trends", 1, rank - 1, also=also)
 
 
@@ -48,7 +51,7 @@ def highest_null(analysis: Analysis, spec: TestSpec) -> int:
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """The ``k`` that minimises IPC1: ``V(k)`` plus ``V(kmax)`` times a penalty."""
     unused = ("n_boot", "rng", "orders", "kernel", *BANDWIDTHS)
-    settings.test.refuse(unused, "method='ipc', which tests nothing")
+    settings.test.refuse(unused, f"{option('method', 'ipc')}, which tests nothing")
     nobs, kmax = analysis.sample.nobs, _kmax(settings.max_trends, analysis.rank)
     neqs = min(analysis.neqs, analysis.sample.dimension)
     left = analysis.decomposition().eigenvalues(PLAIN)[::-1].cumsum()[::-1][: kmax + 1]
@@ -62,8 +65,9 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     )
     notes = [
         f"IPC1 decides, and gives {first}; IPC2 gives {second} and IPC3 {third}. All three depend "
-        f"on kmax, which is max_trends={kmax}{' by default' * (settings.max_trends is None)}; the "
-        f"mean squared residual there is V(kmax) = {left[-1] / nobs / neqs:.6g}.",
+        f"on kmax, which is "
+        f"{option('max_trends', kmax)}{' by default' * (settings.max_trends is None)}; the mean "
+        f"squared residual there is V(kmax) = {left[-1] / nobs / neqs:.6g}.",
         "The criteria count the dominant trends, and assume that all else is stationary. If "
         "series also have trends of their own, the count is neither the number of all trends "
         "nor a guide to the cointegration rank.",

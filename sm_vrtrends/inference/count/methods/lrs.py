@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...._options import option
 from ...._typing import Array
 from ....core.kernels import PLAIN
 from ....core.ratios import lrs_estimate, lrs_ratios
@@ -26,7 +27,7 @@ def highest_null(analysis: Analysis, spec: TestSpec) -> int:
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """It cannot be 0, so the inverse test of zero trends goes with it."""
-    settings.test.refuse(("n_boot", "rng", "orders", *BANDWIDTHS), "method='lrs'")
+    settings.test.refuse(("n_boot", "rng", "orders", *BANDWIDTHS), option("method", "lrs"))
     spec = settings.test.spec(False, analysis.sample.nobs)
     if settings.max_trends is None:
         bound, bottom_up = starting_bound(analysis, spec, settings)

@@ -1,6 +1,7 @@
 """The largest jump in the eigenvalues of the variance ratio."""
 
 from ...._notes import warned
+from ...._options import option
 from ...._typing import Array
 from ....core.ratios import growth_estimate, growth_ratios
 from ....exceptions import IndefiniteVarianceWarning
@@ -19,10 +20,14 @@ def eigenvalue_ratios(analysis: Analysis, spec: TestSpec, bound: int) -> tuple[A
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """It cannot be 0, so the inverse test of zero trends goes with it."""
-    settings.test.refuse(("n_boot", "rng"), "method='ratio', which has no top-down test")
+    settings.test.refuse(
+        ("n_boot", "rng"), f"{option('method', 'ratio')}, which has no top-down test"
+    )
     spec = settings.test.spec(False, analysis.sample.nobs)
     if spec.slack == 0:
-        raise ValueError("method='ratio' needs a slack of at least 1; got slack=0.")
+        raise ValueError(
+            f"{option('method', 'ratio')} needs a slack of at least 1; got {option('slack', 0)}."
+        )
     bound, bottom_up = starting_bound(analysis, spec, settings)
     bottom_up = bottom_up or zero_trends_test(analysis, settings)
     ratios, kernel = eigenvalue_ratios(analysis, spec, bound)
@@ -31,7 +36,7 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         notes.append(
             warned(
                 "A long-run variance was indefinite; the ratios use the Parzen kernel. Pass "
-                "kernel='parzen' to use it throughout.",
+                f"{option('kernel', 'parzen')} to use it throughout.",
                 IndefiniteVarianceWarning,
             )
         )
