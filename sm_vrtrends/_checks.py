@@ -7,13 +7,15 @@ from numbers import Integral, Real
 from types import ModuleType
 from typing import Any
 
+from ._options import option
+
 
 def integer(value: Any, name: str, low: int, high: int | None = None, *, also: str = "") -> int:
     """Return ``value`` as an integer within the bounds; ``also`` names other valid values."""
     whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
     if not whole or value < low or (high is not None and value > high):
         bounds = f"of at least {low}" if high is None else f"from {low} to {high:,}"
-        raise ValueError(f"{name} must be an integer {bounds}{also}; got {value!r}.")
+        raise ValueError(f"{option(name)} must be an integer {bounds}{also}; got {value!r}.")
     return int(value)
 
 
@@ -21,7 +23,8 @@ def choice(value: Any, name: str, choices: Collection[str]) -> Any:
     """Return ``value`` if it is one of ``choices``."""
     if not isinstance(value, str) or value not in choices:
         listed = ", ".join(map(repr, choices))
-        raise ValueError(f"{name} must be one of {listed}; got {value!r}.{hint(value, choices)}")
+        got = f"got {value!r}.{hint(value, choices)}"
+        raise ValueError(f"{option(name)} must be one of {listed}; {got}")
     return value
 
 
@@ -29,7 +32,8 @@ def level(value: Any, *, also: str = "") -> float:
     """Return ``value`` as a significance level."""
     if not isinstance(value, float | Real) or not 0 < float(value) < 1:
         raise ValueError(
-            f"signif must be a number between 0 and 1, such as 0.05{also}; got {value!r}."
+            f"{option('signif')} must be a number between 0 and 1, such as 0.05{also}; "
+            f"got {value!r}."
         )
     return float(value)
 

@@ -27,7 +27,10 @@ _IN_SHELL: ContextVar[bool] = ContextVar("in_shell", default=False)
 
 
 def option(name: str, value: Any = NAME_ONLY) -> str:
-    """An option as the user would type it: ``missing='auto'``, or ``--missing auto``."""
+    """An option as the user would type it: ``missing='auto'``, or ``--missing auto``.
+
+    Without a value, a name may end in ``=``, which sets it off from a plain word in Python.
+    """
     return _SPELLER.get()(name, value)
 
 

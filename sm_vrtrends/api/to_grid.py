@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._options import option
 from .._typing import Array
 from ..data.intake.grid import expand_dots
 from ..data.irregular.points import read_points, rounded
@@ -22,7 +23,9 @@ def _read_grid(grid: Any) -> Array:
         positions = rounded(positions)
         if (np.diff(positions) > 0).all():
             return positions
-    raise ValueError(f"grid must be None, or at least 2 finite, increasing numbers; got {grid!r}.")
+    raise ValueError(
+        f"{option('grid')} must be None, or at least 2 finite, increasing numbers; got {grid!r}."
+    )
 
 
 def to_grid(

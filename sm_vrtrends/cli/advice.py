@@ -3,7 +3,7 @@
 import ast
 import re
 from argparse import ArgumentParser
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import cache
 from typing import Any
 
@@ -80,10 +80,15 @@ def _typed(name: str, flag: str, value: Any) -> str:
 
 def as_flag(options: Container[str], name: str, value: Any) -> str:
     """Spell an option for a command that has flags for ``options``."""
-    if name not in options:
+    if name.removesuffix("=") not in options:
         return as_keyword(name, value)
-    flag = "--" + name.replace("_", "-")
+    flag = "--" + name.removesuffix("=").replace("_", "-")
     return flag if value is NAME_ONLY else _typed(name, flag, value)
+
+
+def renaming(old: str, new: str) -> Callable[[str, Any], tuple[str, Any]]:
+    """For ``translating``, where a function's option ``old`` is set by the flag for ``new``."""
+    return lambda name, value: (new if name.removesuffix("=") == old else name, value)
 
 
 def _flags(*parsers: ArgumentParser) -> set[str]:

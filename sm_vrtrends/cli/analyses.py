@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .._checks import plural
+from .._options import translating
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
 from ..exceptions import MaxTrendsWarning, collected
@@ -13,6 +14,7 @@ from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
 from . import curves, ecm, forecast
+from .advice import renaming
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
 from .output import Asides
@@ -59,7 +61,7 @@ def _second_opinion(model: CommonTrends, fit: CommonTrendsResults) -> str:
         return f"Second opinion: the combined test also counts {found}."
     return (
         f"Second opinion: the combined test counts {found}. It is right more often where series "
-        "revert slowly; method='combined' shows its tests."
+        "revert slowly; --method combined shows its tests."
     )
 
 
@@ -94,10 +96,8 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
         names = None
         if args.relations:
             names = list(columns(pd.DataFrame(columns=fit.columns), args.relations, "--relations"))
-        try:
+        with translating(renaming("normalize", "relations")):  # --normalize belongs to --ecm
             results["relations"] = fit.relations(names)
-        except ValueError as error:  # --normalize belongs to --ecm
-            raise ValueError(str(error).replace("normalize must", "--relations must")) from None
     if args.johansen and exog is not None:
         results["johansen"] = ecm.tests_with_exog(fit, frame, data, args)
     elif args.johansen:

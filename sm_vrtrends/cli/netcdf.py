@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, listing, plural, require
+from .._options import option
 from ..data.intake.containers import to_panel
 from ..data.intake.dataframes import as_dates
 from ..data.intake.validity import mask_coordinates, mask_values
@@ -53,7 +54,7 @@ def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, st
         if array.ndim and array.dtype.kind in "fiub" and name not in bounds
     ]
     if args.variable:
-        names = [names[i] for i in select(args.variable, names, "variable=")]
+        names = [names[i] for i in select(args.variable, names, "--variable")]
     if not names:
         raise ValueError("The file has no numeric variable with a dimension.")
     widest = dataset[max(names, key=lambda name: dataset[name].ndim)]
@@ -67,7 +68,7 @@ def _variables(dataset: Any, args: Namespace, notes: list[str]) -> tuple[Any, st
         shapes = [f"{name!r} ({', '.join(dataset[name].dims)})" for name in names]
         raise ValueError(
             f"There are several variables: {listing(shapes, 10)}. Choose one, as with "
-            f"variable={widest.name!r}, or some that share their dimensions."
+            f"{option('variable', widest.name)}, or some that share their dimensions."
         )
     dataset = dataset[names]
     if find_spec("dask"):  # which cannot size the chunks of a coordinate of objects, such as dates

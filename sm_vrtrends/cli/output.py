@@ -20,6 +20,7 @@ import pandas as pd
 from .. import __version__
 from .._checks import plural, require
 from ..data.intake.labels import unused
+from ..results.common.wording import try_combined
 from .advice import as_flags
 from .values import UsageError
 
@@ -208,7 +209,7 @@ def render(results: Mapping[str, Any], suffix: str, asides: Asides | None = None
         sentences = (summary.extra_txt or "").split("\n")
         if asides and suffix == ".txt" and summary is summaries[0]:
             if asides.opinion:
-                sentences = [item for item in sentences if not item.startswith(_COMBINED)]
+                sentences = [item for item in sentences if item != try_combined()]
                 sentences.insert(1, asides.opinion)
             sentences += [asides.suggestion] * bool(asides.suggestion)
         if suffix == ".txt":  # advice is for the person at the terminal

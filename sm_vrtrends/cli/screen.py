@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .._options import option
 from .data_flags import add_file_flags, add_selection_flags, add_terms_flags
 from .flags import Parser, add_output_flags
 from .values import UsageError, numbers, value
@@ -109,7 +110,7 @@ def _mixed_quotes(names: list[str]) -> str | None:
     mixed = "prices with volumes" if volumes else "several prices of one stock"
     return (
         f"The screen pairs {mixed}, which gives discoveries that say nothing about two stocks. "
-        f"Keep one price of each with columns={patterns[min(patterns)]!r}."
+        f"Keep one price of each with {option('columns', patterns[min(patterns)])}."
     )
 
 
@@ -121,7 +122,7 @@ def _label_or_count(holdout: Any, index: Any) -> str | None:
         return None
     return (
         f"The holdout starts at the row labelled {holdout}: that number was not read as a count "
-        "or a percentage. For a share of the rows, give a fraction, such as holdout=0.3."
+        "or a percentage. For a share of the rows, give a fraction, such as --holdout 0.3."
     )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import io
 from .._checks import listing, plural
 from .._notes import warned
+from .._options import option
 from ..data.geometry.nelson_siegel import nelson_siegel
 from ..data.intake.calendar import is_dates
 from ..data.intake.clock import read_clock
@@ -169,21 +170,21 @@ def _no_logarithm(data: Any, part: Any, args: Namespace) -> ValueError:
         )
         # A rate may stand beside series in logs, but a curve must not be in two units.
         if args.log and negative and 0 < len(others) <= 10 and not given(args, ("grid", "basis")):
-            remedies.append(f"write log_columns={others} in place of --log")
+            remedies.append(f"write {option('log_columns', others)} in place of --log")
         if (
             others
             and len(names) <= 10
             and args.log
             and not isinstance(getattr(args, "grid", None), list)
         ):
-            remedies.append(f"leave out the series with exclude={names}")
+            remedies.append(f"leave out the series with {option('exclude', names)}")
         fill, rare = "interpolate", (bad.mean() < 0.25).all()
     else:
         place = f"{plural(int(bad.sum()), 'value')} of the field, the least {float(part.min()):g}"
         fill, rare = "drop-columns", not bad.any(args.time_dim).all()
     if rare:
-        also = f" and missing={fill!r}" if args.missing in (None, "raise") else ""
-        blank = f"take such values as missing with nonpositive='missing'{also}"
+        also = f" and --missing {fill}" if args.missing in (None, "raise") else ""
+        blank = f"take such values as missing with --nonpositive missing{also}"
         remedies.insert(len(remedies) if negative else 0, blank)
     if negative or not remedies:
         remedies.append(f"leave out {'--log' if args.log else '--log-columns'}")

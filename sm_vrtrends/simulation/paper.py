@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, integer
+from .._options import option
 from .._typing import Rng
 from ..api.model import CommonTrends
 from ..data.geometry.nelson_siegel import nelson_siegel
@@ -85,8 +86,8 @@ def _locate(source: str, data: Any) -> Path:
         if data is not None:
             return root
     raise FileNotFoundError(
-        f"This table needs {description}. Give its path with data=, or set VRTRENDS_DATA to "
-        f"a folder that holds it as {inside}."
+        f"This table needs {description}. Give its path with {option('data=')}, or set "
+        f"VRTRENDS_DATA to a folder that holds it as {inside}."
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core.decomposition import Decomposition, decompose
@@ -135,7 +136,7 @@ class Analysis:
             raise ValueError(
                 f"Too few observations: testing {null_trends} trends with K={size} needs at least "
                 f"{2 * size + nobs - self.residuals.max_rank}, and the data have {nobs}. "
-                "Lower max_trends or slack."
+                f"Lower {option('max_trends')} or slack."
             )
         return size
 
@@ -184,9 +185,10 @@ class Analysis:
             definite = spec.tuning._replace(kernel=DEFINITE_KERNEL)
             return self.solve(spec._replace(tuning=definite), size)
         raise ValueError(
-            f"With orders={spec.orders} and K={size}, a variance matrix is singular. Either a "
-            "combination of the series is an exact constant or trend (raise det_order), or the "
-            "orders are too high for this K (lower orders or max_trends)."
+            f"With {option('orders', spec.orders)} and K={size}, a variance matrix is singular. "
+            "Either a combination of the series is an exact constant or trend (raise "
+            f"{option('det_order')}), or the orders are too high for this K (lower orders or "
+            f"{option('max_trends')})."
         )
 
     def persistent_first(self, spec: TestSpec, size: int) -> Array:

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypedDict, get_args
 import numpy as np
 
 from ..._checks import choice, integer, level
+from ..._options import advice, option
 from ..._pickles import stored
 from ..._typing import Kernel, Loadings, Method, Rng
 from ...core.eigenproblem import FUNCTIONALS, Orders
@@ -36,13 +37,14 @@ def parse_orders(orders: Any, inverse: bool) -> Orders:
     numbers = len(pair) == 2 and all(isinstance(d, int | float | Real) for d in pair)
     if not (numbers and pair[1] in (0, 1) and pair[1] < pair[0] and 1 <= pair[0] <= MAX_ORDER):
         raise ValueError(
-            "orders must be (d_left, d_right) with d_right 0 or 1, d_left above d_right and "
-            f"d_left from 1 to {MAX_ORDER}; got {orders!r}."
+            f"{option('orders')} must be (d_left, d_right) with d_right 0 or 1, d_left above "
+            f"d_right and d_left from 1 to {MAX_ORDER}; got {orders!r}."
         )
     d_left = int(pair[0]) if pair[0] == int(pair[0]) else float(pair[0])
     if inverse and (pair[1] != 1 or isinstance(d_left, float)):
         raise ValueError(
-            f"The inverse test needs orders=(d_left, 1) with a whole d_left; got {orders!r}."
+            f"The inverse test needs {advice('orders=(d_left, 1)', '--orders d_left,1')} with a "
+            f"whole d_left; got {orders!r}."
         )
     return d_left, int(pair[1])
 
@@ -135,7 +137,7 @@ class TestSettings:
         """Refuse options that would have no effect."""
         for name in names:
             if getattr(self, name) is not None:
-                raise ValueError(f"{name} does not apply to {where}; leave it out.")
+                raise ValueError(f"{option(name)} does not apply to {where}; leave it out.")
 
     def spec(self, inverse: bool, nobs: int) -> TestSpec:
         """The inverse test, or a top-down test, with the defaults filled in."""
@@ -151,7 +153,9 @@ class TestSettings:
         own = self.bw_extractor is not None
         spec = TestSpec(inverse, orders, None if slack == "all" else int(slack), tuning, own)
         if self.n_boot is None:
-            self.refuse(("rng",), "a test without n_boot, which draws nothing at random")
+            self.refuse(
+                ("rng",), f"a test without {option('n_boot')}, which draws nothing at random"
+            )
             return spec
         return spec._replace(n_boot=self.n_boot, seed=make_seed(self.rng))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..._checks import plural
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core.kernels import PLAIN
@@ -52,8 +53,8 @@ class LargePanelTest:
         if self.wachter.spare < _LEAST_SPARE:
             notes.append(
                 doubt(
-                    f"T/p is {steps / neqs:.2f}. With k_ar_diff={lags} the size holds from "
-                    f"T/p = {lags + 1 + _LEAST_SPARE} on; below that, the test rejects a true "
+                    f"T/p is {steps / neqs:.2f}. With {option('k_ar_diff', lags)} the size holds "
+                    f"from T/p = {lags + 1 + _LEAST_SPARE} on; below that, the test rejects a true "
                     "null too often. Use fewer series or more observations."
                 )
             )
@@ -71,17 +72,18 @@ def _check_shape(nobs: int, neqs: int, lags: int) -> None:
     if nobs - 1 <= (lags + 2) * neqs:
         most = (nobs - 2) // (lags + 2)
         remedies = [f"at most {most:,} series"] * (most > 0)
-        remedies += [f"k_ar_diff={(nobs - 2) // neqs - 2}"] * (nobs - 1 > 2 * neqs)
+        remedies += [option("k_ar_diff", (nobs - 2) // neqs - 2)] * (nobs - 1 > 2 * neqs)
         remedy = " or ".join(remedies) or "fewer series and fewer lags"
         raise ValueError(
-            f"Too few observations: {neqs:,} series with k_ar_diff={lags} need at least "
-            f"{(lags + 2) * neqs + 2:,}, and the data have {nobs:,}. Use {remedy}; "
+            f"Too few observations: {neqs:,} series with {option('k_ar_diff', lags)} need at "
+            f"least {(lags + 2) * neqs + 2:,}, and the data have {nobs:,}. Use {remedy}; "
             "CommonTrends(endog).fit() takes any number of series."
         )
     if (numbers := nobs * neqs * (lags + 2)) > MAX_NUMBERS:
         raise ValueError(
-            f"The regression of {neqs:,} series with k_ar_diff={lags} on {nobs:,} observations "
-            f"takes {numbers * 24 / 1e9:,.0f} GB of memory. Use fewer series, observations or lags."
+            f"The regression of {neqs:,} series with {option('k_ar_diff', lags)} on {nobs:,} "
+            f"observations takes {numbers * 24 / 1e9:,.0f} GB of memory. "
+            "Use fewer series, observations or lags."
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import plural
 from ..._notes import doubt, warned
+from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array
@@ -95,18 +96,18 @@ def pool_notes(
     n_placebo, noun, notes = placebos.n_placebo, NOUNS[settings.size], []
     needed = ceil(round(1 / settings.signif, 9)) - 1
     if n_placebo < needed and n_discoveries < placebos.n_gaussian:
-        remedy = f"That level needs at least n_placebo={needed}."
+        remedy = f"That level needs at least {option('n_placebo', needed)}."
         if needed > MAX_PLACEBOS:
             remedy = f"That level needs more than the limit of {MAX_PLACEBOS:,}; raise signif."
         elif 2 * needed < MAX_PLACEBOS:
             remedy = (
-                f"That level needs at least n_placebo={needed}; n_placebo={2 * needed + 1} is as "
-                "sharp as the default is at 0.05."
+                f"That level needs at least {option('n_placebo', needed)}; "
+                f"{option('n_placebo', 2 * needed + 1)} is as sharp as the default is at 0.05."
             )
         text = (
             f"With {plural(n_placebo, 'placebo')}, a lone {noun}'s adjusted p-value cannot be "
-            f"below {1 / (n_placebo + 1):.2g}, so at signif={settings.signif:g} the placebos may "
-            f"have removed true discoveries. {remedy}"
+            f"below {1 / (n_placebo + 1):.2g}, so at {option('signif', settings.signif)} the "
+            f"placebos may have removed true discoveries. {remedy}"
         )
         notes.append(doubt(text) if n_discoveries else warned(text, VRTrendsWarning))
     if nobs < _SHORT and n_discoveries < placebos.n_gaussian:
@@ -127,7 +128,7 @@ def pool_notes(
             doubt(
                 f"Only the best {plural(most, noun)} could leave the placebos' pool. True "
                 "relations that stay in it can hide slower ones. Leave out the series that "
-                "cause marks, or use groups=."
+                f"cause marks, or use {option('groups=')}."
             )
         )
     return notes

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._options import option
 from ..._typing import Indices
 from ...core.screen.subsets import Plan
 from ...data.intake.groups import read_groups
@@ -25,8 +26,9 @@ def _benchmark(against: Any, labels: Labels) -> int | None:
         return None
     if not (pd.api.types.is_scalar(against) or isinstance(against, tuple)):
         raise ValueError(
-            "against must be the name of one column, or its position if they have no names; got "
-            f"a {type(against).__name__}. Join the benchmark to the data as a column, and name it."
+            f"{option('against')} must be the name of one column, or its position if they have no "
+            f"names; got a {type(against).__name__}. Join the benchmark to the data as a column, "
+            "and name it."
         )
     column = int(locate([against], labels.given_columns, "against")[0])
     if labels.kept is None:
@@ -34,7 +36,7 @@ def _benchmark(against: Any, labels: Labels) -> int | None:
     if column not in labels.kept:
         raise ValueError(
             f"The benchmark {against!r} is incomplete, and was left out. "
-            "Use missing='drop' or missing='interpolate'."
+            f"Use {option('missing', 'drop')} or {option('missing', 'interpolate')}."
         )
     return int(np.flatnonzero(labels.kept == column)[0])
 
@@ -54,7 +56,7 @@ def only_grouped(panel: Panel, settings: ScreenSettings) -> Panel:
         return panel
     if len(kept := np.setdiff1d(np.arange(len(labels.columns)), absent)) < settings.size:
         raise ValueError(
-            f"There is no {NOUNS[settings.size]} to test: ungrouped='drop' leaves "
+            f"There is no {NOUNS[settings.size]} to test: {option('ungrouped', 'drop')} leaves "
             f"{plural(len(kept), 'series')}. Give more of them a group."
         )
     panel.notes.append(
@@ -80,7 +82,8 @@ def _within(codes: Indices, size: int, benchmark: int | None, grouped: bool) -> 
 
 def _check_feasible(plan: Plan, sample: Sample, top: int | None) -> None:
     """Refuse, before any work is done, what would not finish or not fit in memory."""
-    count, fewer = plural(plan.n_subsets, NOUNS[plan.size]), "Use fewer series, groups= or against="
+    count = plural(plan.n_subsets, NOUNS[plan.size])
+    fewer = f"Use fewer series, {option('groups=')} or {option('against=')}"
     if plan.n_subsets > MAX_SUBSETS:
         raise ValueError(f"There are {count}, and a screen tries at most {MAX_SUBSETS:,}. {fewer}.")
     if (entries := sum(len(cell) ** 2 for cell in plan.cells())) > _MAX_ENTRIES:
@@ -95,8 +98,8 @@ def _check_feasible(plan: Plan, sample: Sample, top: int | None) -> None:
         )
     if top is None and plan.n_subsets > MAX_ROWS:
         raise ValueError(
-            f"There are {count}, and a screen keeps at most {MAX_ROWS:,} rows. Pass top=1000 to "
-            "keep the best; their p-values are still adjusted for all."
+            f"There are {count}, and a screen keeps at most {MAX_ROWS:,} rows. Pass "
+            f"{option('top', 1000)} to keep the best; their p-values are still adjusted for all."
         )
     free = sample.nobs - sample.terms.regressors.shape[1]
     if free < 2 * plan.size:
@@ -119,7 +122,7 @@ def make_plan(
         if len(absent := _ungrouped(codes, benchmark)):
             raise ValueError(
                 f"groups has no group for column {labels.column_names(absent)}. Give each series "
-                "one, or leave these out with ungrouped='drop'."
+                f"one, or leave these out with {option('ungrouped', 'drop')}."
             )
     plan = _within(codes, size, benchmark, names is not None)
     _check_feasible(plan, sample, settings.top)

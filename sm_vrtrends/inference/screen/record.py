@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array, Indices
@@ -89,7 +90,8 @@ def _ranker(ratios: SubsetRatios, plan: Plan, nobs: int, settings: ScreenSetting
                     raise ValueError(
                         f"{hard:,} of the first {seen:,} {noun}s are collinear to many digits. "
                         "Each of those needs a pass over its data, so the screen would not finish. "
-                        "Leave out series that are made from others, or use groups= or against=."
+                        "Leave out series that are made from others, or use "
+                        f"{option('groups=')} or {option('against=')}."
                     )
                 yield ratios.careful(members, statistics, doubtful), members
                 bar.update(len(doubtful))

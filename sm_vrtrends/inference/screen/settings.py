@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._checks import choice, integer, level
+from ..._options import option
 from ..._typing import Rng
 from ..common.settings import make_seed, parse_orders
 
@@ -39,14 +40,18 @@ class ScreenSettings:
             rng=make_seed(self.rng),
         )
         if choice(self.ungrouped, "ungrouped", ("raise", "drop")) == "drop" and self.groups is None:
-            raise ValueError("ungrouped='drop' applies only with groups=. Give the groups too.")
+            raise ValueError(
+                f"{option('ungrouped', 'drop')} applies only with {option('groups=')}. "
+                "Give the groups too."
+            )
         if self.orders[1] != 1 or self.orders[0] > 2:
             raise ValueError(
-                "orders must be (d_left, 1) in a screen, with d_left above 1 and at most 2, such "
-                f"as the default 1.1; got {self.orders!r}."
+                f"{option('orders')} must be (d_left, 1) in a screen, with d_left above 1 and at "
+                f"most 2, such as the default 1.1; got {self.orders!r}."
             )
         if self.groups is not None and self.against is not None and self.size == 2:
             raise ValueError(
-                "groups= does not apply to pairs with against=, as each has only one series "
-                "besides the benchmark. Leave one of them out, or use size=3."
+                f"{option('groups=')} does not apply to pairs with {option('against=')}, as each "
+                "has only one series besides the benchmark. Leave one of them out, or use "
+                f"{option('size', 3)}."
             )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..._checks import choice, integer, plural
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ...data.geometry.subspace import read_subspace
 from ..common.analysis import Analysis, Projection
@@ -90,12 +91,13 @@ def subspace_test(
     if conflict and (not estimated or null == "in-nonstationary"):
         raise ValueError(
             f"The dimensions rule out the null {null!r}: {conflict}. "
-            "Change the subspace, or set n_trends."
+            f"Change the subspace, or set {option('n_trends')}."
         )
     null_trends = (n_trends or 0) - size if null == "in-nonstationary" else 0
     if projected.decomposition(spec).rank <= null_trends:
         reason = {
-            "in-nonstationary": f"with n_trends={n_trends}, no stationary direction is left",
+            "in-nonstationary": f"with {option('n_trends', n_trends)}, no stationary direction "
+            "is left",
             "contains-nonstationary": "the data lie wholly in the subspace",
             "stationary": "the combinations are exactly constant or deterministic",
         }[null]
@@ -109,14 +111,14 @@ def subspace_test(
             doubt(
                 f"This null conflicts with the fit: {conflict}. The test needs no count, so its "
                 "p-value holds; if the null stands, either it or the fit's tests lack power. "
-                "Check the count with method='combined', if it came from another."
+                f"Check the count with {option('method', 'combined')}, if it came from another."
             ),
         )
     if estimated and null == "in-nonstationary":
         notes += (
             doubt(
                 f"The number of trends, {n_trends}, was estimated ({estimated}); "
-                "the p-value takes it as known. Try another n_trends."
+                f"the p-value takes it as known. Try another {option('n_trends')}."
             ),
         )
     if null == "stationary" and projected.rank < size:

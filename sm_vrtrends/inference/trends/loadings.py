@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import integer
 from ..._notes import doubt
+from ..._options import option
 from ..._typing import Array, Matrix
 from ...core import blocks
 from ...core.decomposition import graded_svd
@@ -90,7 +91,8 @@ class Estimates:
         if not self.is_principal:
             return (
                 f"The loadings are {self.estimator}: VR(2,1) rejects at the level {_CLEAR:g} that "
-                f"the leading {_PRINCIPAL} are all trends. loadings='pca' gives those anyway.",
+                f"the leading {_PRINCIPAL} are all trends. "
+                f"{option('loadings', 'pca')} gives those anyway.",
             )
         pvalue = self._components_pvalue
         if pvalue < _DOUBTFUL <= self._analysis.row(self._spec, self.n_trends).pvalue(0):
@@ -98,7 +100,8 @@ class Estimates:
                 doubt(
                     f"The loadings are the leading {_PRINCIPAL}, but one of those may be noise: "
                     f"VR(2,1) rejects that they are all trends (p-value {pvalue:.2g}), and does "
-                    "not once it may use further components. Compare with loadings='vr'."
+                    "not once it may use further components. Compare with "
+                    f"{option('loadings', 'vr')}."
                 ),
             )
         return ()

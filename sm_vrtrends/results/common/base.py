@@ -10,7 +10,8 @@ import pandas as pd
 from ..._aliases import upgrade
 from ..._checks import plural
 from ..._notes import DETAIL, by_seriousness, level_of
-from .wording import ALL_NOTES, Block
+from ..._options import advice
+from .wording import Block
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,7 +50,8 @@ class Results(ABC):
         shown = [note for note in notes if not brief or level_of(note) < DETAIL]
         sentences = [*self._conclusion(), *(f"Note: {note}" for note in shown), *self._closing()]
         if rest := len(notes) - len(shown):
-            sentences.append(f"Not shown: {plural(rest, 'minor note')}; see {ALL_NOTES}.")
+            where = advice(".notes, or the stored results", "--json")
+            sentences.append(f"Not shown: {plural(rest, 'minor note')}; see {where}.")
         return sentences
 
     @property

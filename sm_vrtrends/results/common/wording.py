@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ..._checks import listing, plural
+from ..._options import advice
 from ...inference.common.analysis import Analysis
 from .display import shown_name
 
 _MOST_ROWS = 20
 
-ALL_NOTES = ".notes, or the stored results"
 CHOOSING = "See the guide to counting (docs/guides/counting.md)."
 FUNCTIONAL_NAMES = {"trace": "trace", "maxeig": "max-eigenvalue"}
 
@@ -163,3 +163,9 @@ def conclusion(n_trends: int, analysis: Analysis, how: str, bound: str = "") -> 
             f"series is stationary around {centre}, and can be modelled in levels."
         )
     return sentences
+
+
+def try_combined() -> str:
+    """The pointer to the combined test."""
+    call = advice('fit("combined")', "--method combined")
+    return f"{call} is better at telling slow reversion from a trend, and may find fewer trends."

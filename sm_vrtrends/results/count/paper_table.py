@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ...core.ratios import growth_estimate, lrs_estimate
 from ...distributions.quantiles import LEVELS
@@ -146,7 +147,7 @@ class Report(Results):
         names = [name for name in _RATIOS if counts[name] == top < tests[1].analysis.rank]
         names += [test.name for test in tests if test.at_bound]
         note = f"For {', '.join(names)} the count is where the table ends, and so no estimate."
-        return [doubt(f"{note} Raise max_trends.")] * bool(names)
+        return [doubt(f"{note} Raise {option('max_trends')}.")] * bool(names)
 
     def _conclusion(self) -> list[str]:
         return [

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from ..._checks import integer
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Null, Rng, Signif
 from ...inference.common.settings import TestOptions, TestSettings
@@ -458,8 +459,8 @@ class CommonTrendsResults(FitForecasts):
         if ax is not None and not hasattr(ax, "add_gridspec"):
             if max_trends is not None:
                 raise ValueError(
-                    "max_trends applies to the overview, but with ax the tests are drawn. "
-                    "Pass fig instead of ax."
+                    f"{option('max_trends')} applies to the overview, but with ax the tests are "
+                    "drawn. Pass fig instead of ax."
                 )
             return self.plot_tests(ax, fig)
         count, most = self._count, integer(4 if max_trends is None else max_trends, "max_trends", 1)

@@ -140,7 +140,4 @@ def closing(count: Count) -> list[str]:
     """Which test might show more."""
     if not count.n_trends or count.differenced or not _combined_could_help(count):
         return []
-    return [
-        'fit("combined") is better at telling slow reversion from a trend, and may find '
-        "fewer trends."
-    ]
+    return [wording.try_combined()]

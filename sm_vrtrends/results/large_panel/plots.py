@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._options import option
 from ...inference.large_panel.no_cointegration import LargePanelTest
 from ..common import wording
 from ..common.canvas import panels
@@ -25,7 +26,7 @@ def plot_wachter(test: LargePanelTest, ax: Any, fig: Any) -> "Figure":
     points = lower + (upper - lower) * np.sin(np.linspace(0, np.pi / 2, 300)) ** 2
     axis.plot(points, test.wachter.density(points), "C3", label="Wachter's density")
     pvalue = wording.probability(test.law.pvalue(test.statistic))
-    title = f"H0: no cointegration, k_ar_diff={test.lags}: p-value {pvalue}"
+    title = f"H0: no cointegration, {option('k_ar_diff', test.lags)}: p-value {pvalue}"
     axis.set(xlabel="squared canonical correlation", ylabel="density", title=title, xlim=(0, None))
     axis.legend(fontsize="small")
     return fig

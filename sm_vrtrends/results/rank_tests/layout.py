@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._checks import listing, plural
 from ..._notes import detail, doubt
+from ..._options import option
 from ..._typing import Array
 from ...distributions.bootstraps.top_down import BootstrapDistribution, is_close
 from ...distributions.quantiles import LEVELS
@@ -145,14 +146,14 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     if any(max(settings[name]) > 1 for name in BANDWIDTHS if name in settings):
         title += f"; kernel: {' or '.join(dict.fromkeys(settings['kernel']))}"
     if table.spec and table.spec.n_boot:
-        title += f"; {_draws_text(table)}, rng={table.spec.seed}"
+        title += f"; {_draws_text(table)}, {option('rng', table.spec.seed)}"
     cells = wording.around(list(zip(*columns.values(), strict=True)), [len(table.read) - 1])
     return Block(title, list(columns), cells)
 
 
 def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
     name = "combined test's" if table.test == "combined" else table.name
-    yield detail(f"The {name} p-values are from {_draws_text(table)}, with rng={seed}.")
+    yield detail(f"The {name} p-values are from {_draws_text(table)}, with {option('rng', seed)}.")
     signif, position = table.decision.signif, table.decision.position
     close = [r for r in table.read if is_close(r.pvalue(position), signif, _draws(r))]
     if close and not table.overruled:
@@ -160,7 +161,7 @@ def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
         yield doubt(
             f"The decision on {listing(nulls)} {'trend' if nulls == [1] else 'trends'} is within "
             f"Monte Carlo error of the level (two standard errors at {draws:,} draws): another "
-            "seed could change the count. A higher n_boot narrows that."
+            f"seed could change the count. A higher {option('n_boot')} narrows that."
         )
 
 
@@ -198,7 +199,8 @@ def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
     elif table.spec and table.orders == (1, 0) and table.spec.tuning.left > 1:
         yield doubt(
             "With a left bandwidth, VR(1,0) rejects true nulls too often on plain random walks, "
-            "and nearly always where there are many trends. Pass n_boot=499, or bw_left=0."
+            "and nearly always where there are many trends. Pass "
+            f"{option('n_boot', 499)}, or {option('bw_left', 0)}."
         )
     elif table.test == "vr" and table.n_trends**3 > _CONSERVATIVE * table.analysis.sample.nobs**2:
         yield (detail if too_short else doubt)(

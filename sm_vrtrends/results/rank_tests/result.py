@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...inference.rank_tests.table import RankTable
@@ -212,7 +213,9 @@ class RankTestResults(Results):
         elif table.at_bound:
             if not inverse:
                 sentences = [wording.only_a_cap(self.n_trends, how)]
-            sentences.append("The table ends there, at max_trends, so that is no estimate.")
+            sentences.append(
+                f"The table ends there, at {option('max_trends')}, so that is no estimate."
+            )
         return sentences
 
     def _notes(self) -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._checks import plural
+from ..._options import option
 from ..._typing import Mask
 from ...inference.screen.record import DUPLICATE, MARKS, Screening
 from ...inference.screen.settings import NOUNS
@@ -27,7 +28,7 @@ def discoveries(count: int) -> str:
 
 def _on_placebos(record: Screening) -> str:
     if not record.n_placebo:
-        return "Placebos were turned off (n_placebo=0)."
+        return f"Placebos were turned off ({option('n_placebo', 0)})."
     if record.placebos is None:
         return "No placebos were needed, since they can only remove discoveries."
     before = record.placebos.n_gaussian
@@ -128,7 +129,8 @@ def closing(record: Screening) -> list[str]:
         reading = (
             f"z is the spread at {sample.labels.row_name(sample.nobs - 1)}, in standard "
             "deviations. A screen is in-sample: it picks the spreads that happened to revert "
-            "best, so their half-lives are too short. Confirm them on later rows with holdout=0.3."
+            "best, so their half-lives are too short. Confirm them on later rows with "
+            f"{option('holdout', 0.3)}."
         )
     else:
         reading = (

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..._checks import plural
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.subspaces.hypotheses import ResidualTrends, SubspaceTest
@@ -253,7 +254,7 @@ class ResidualTrendsResults(Results):
                 doubt(
                     f"Top-down {verb} even {fewest}, the fewest possible, which casts doubt on "
                     "the number of trends in the data. "
-                    "Try another n_trends."
+                    f"Try another {option('n_trends')}."
                 )
             )
         if self.bottom_up and self.bottom_up.n_trends > self.total_trends:
@@ -261,7 +262,7 @@ class ResidualTrendsResults(Results):
                 doubt(
                     f"Bottom-up rejects even {self.total_trends}, the most possible, which casts "
                     "doubt on the number of trends in the data. "
-                    "Try another n_trends."
+                    f"Try another {option('n_trends')}."
                 )
             )
         notes += layout.remarks(*layout.stages(self._record).values())
