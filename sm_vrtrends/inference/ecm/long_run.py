@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..._checks import plural
 from ..._notes import detail, doubt
+from ..._options import option
 from ..._typing import Array
 from ...core.ecm import long_run as formulas
 from ...core.variance import gram
@@ -132,7 +133,8 @@ def _check_one_trend(ecm: Ecm) -> None:
     if neqs - ecm.rank != 1:
         raise Undefined(
             f"Price discovery needs exactly one common trend, and rank {ecm.rank} of {neqs} "
-            f"series leaves {neqs - ecm.rank}. For prices of one asset, use rank={neqs - 1}."
+            f"series leaves {neqs - ecm.rank}. For prices of one asset, "
+            f"use {option('rank', int(neqs) - 1)}."
         )
     if neqs > MOST_SERIES:
         raise Undefined(

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ...core.ecm.restrictions import ContradictionError, Linear
@@ -86,7 +87,7 @@ def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:
             doubt(
                 f"With {nobs:,} usable rows the chi-square test rejects a true null too often: at "
                 "the 5% level, in 10% to 44% of simulated samples of 100 observations. "
-                "Pass n_boot=499 for a bootstrap."
+                f"Pass {option('n_boot', 499)} for a bootstrap."
             )
         )
     return LrTest(statistic, df, pvalue, asymptotic, tuple(notes))

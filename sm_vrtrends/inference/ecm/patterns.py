@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import listing, plural
+from ..._options import option
 from ..._typing import Array, Indices
 from ...data.intake.labels import Labels, is_positions, plain, unused
 from ...data.intake.matching import locate
@@ -68,8 +69,8 @@ def _numbers(values: Any, name: str) -> Array:
             raise ValueError
     except (TypeError, ValueError):
         raise ValueError(
-            f"{name} must be equations as text, or a pattern of series by vector that holds "
-            "finite numbers for the fixed entries, and NaN or None for the free ones."
+            f"{option(name)} must be equations as text, or a pattern of series by vector that "
+            "holds finite numbers for the fixed entries, and NaN or None for the free ones."
         ) from None
     return numbers
 
@@ -159,8 +160,8 @@ def _rows(given: Any, shape: Shape) -> Array:
     values = _numbers(given, shape.name)
     if values.ndim not in (1, 2) or not values.size:
         raise ValueError(
-            f"{shape.name} must be equations as text, or a pattern of series by vector; got the "
-            f"shape {values.shape}. Leave it out for no restrictions."
+            f"{option(shape.name)} must be equations as text, or a pattern of series by vector; "
+            f"got the shape {values.shape}. Leave it out for no restrictions."
         )
     values = values.reshape(len(values), -1)
     return _by_label(values, keys, shape) if keys else _by_position(values, shape)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import listing
 from ..._notes import detail, doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...core.ecm.covariance import standard_errors
@@ -97,7 +98,7 @@ def _check_named(model: ErrorCorrection, beta: Array, named: Indices) -> None:
             raise ValueError(
                 f"Cannot normalize relation {vector + 1} on {_row_names(model)[row]}: the "
                 "restrictions leave no way to make that coefficient 1. Name another series, "
-                "or leave normalize out."
+                f"or leave {option('normalize')} out."
             )
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._checks import listing
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...core.ecm.restrictions import ContradictionError, Linear
@@ -96,14 +97,14 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
         matrix, constants = read_with_short_names(text, entries, rows, size, two_sided=True)
     except UnreadableError as error:
         raise ValueError(
-            f"Cannot read {shape.name}={text!r}: {error}. Write linear equations in "
+            f"Cannot read {option(shape.name, str(text))}: {error}. Write linear equations in "
             f"{listing(names[:height], 12)}, separated by commas."
             + (
                 f" '{names[0]} = 0' holds in every vector, and '{rank}:{names[0]} = 0' in vector "
                 f"{rank} of {rank}."
             )
             * (rank > 1 or ":" in text)
-            + " With normalize, a vector also goes by its series."
+            + f" With {option('normalize')}, a vector also goes by its series."
             * (":" in text and shape.named is None)
         ) from None
     found, matrix = [], matrix.reshape(len(matrix), -1, height)
@@ -112,8 +113,8 @@ def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
         if rank > 1 and every.any() and each.any():
             bare = names[np.flatnonzero(every)[0]]
             raise ValueError(
-                f"An equation of {shape.name}={text!r} gives the vector of some entries, but not "
-                f"that of {bare}. Give it for all, as in '1:{bare}', or for none."
+                f"An equation of {option(shape.name, str(text))} gives the vector of some entries, "
+                f"but not that of {bare}. Give it for all, as in '1:{bare}', or for none."
             )
         weights = every if rank > 1 and not each.any() else each + every
         found.append(Restriction(shape.name, weights, constant))
@@ -127,7 +128,7 @@ def _read(given: Any, shape: Shape, names: list[str]) -> _Reading:
     if not shape.rank:
         raise ValueError(
             f"At rank 0 there is no {shape.name} to restrict. Pass the rank that your theory "
-            "has, such as rank=1."
+            f"has, such as {option('rank', 1)}."
         )
     if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
         given = ", ".join(given)
@@ -169,10 +170,11 @@ def _warn_of_second_one(added: list[Restriction], own: list[Restriction], names:
         is_one = len(rows[1]) == 1 and item.weights.sum() == item.constant
         if new.constant and is_one and item.vectors in ([], new.vectors) and rows[0] != rows[1]:
             first, second = (names[row[0]] for row in rows)
+            beta, normalize = option("beta"), option("normalize")
             warn(
-                f"Vector {new.vectors[0] + 1} has 1 for {second} from beta and 1 for {first} from "
-                "normalize, so the hypothesis includes that the two are equal. If it should not, "
-                "leave normalize out; if it should, give both in beta.",
+                f"Vector {new.vectors[0] + 1} has 1 for {second} from {beta} and 1 for {first} "
+                f"from {normalize}, so the hypothesis includes that the two are equal. If it "
+                f"should not, leave {normalize} out; if it should, give both in {beta}.",
                 VRTrendsWarning,
             )
             return

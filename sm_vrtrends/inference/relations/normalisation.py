@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import plural
+from ..._options import option
 from ..._typing import Array, Indices
 from ...core.tuning import Tuning
 from ...data.geometry.space import Space
@@ -25,7 +26,9 @@ _TIE = 1e-9
 def named_columns(normalize: Any, labels: Labels, rank: int) -> Indices:
     """The positions of the series that a user named, one for each cointegrating vector."""
     if isinstance(normalize, Set):
-        raise ValueError("normalize must be a label or a list, whose order is that of the vectors.")
+        raise ValueError(
+            f"{option('normalize')} must be a label or a list, whose order is that of the vectors."
+        )
     single = np.ndim(normalize) == 0 or (
         isinstance(normalize, tuple) and normalize in labels.columns
     )
@@ -33,8 +36,8 @@ def named_columns(normalize: Any, labels: Labels, rank: int) -> Indices:
     named = locate(wanted, labels.columns, "normalize")
     if len(named) != rank:
         raise ValueError(
-            f"The rank is {rank}, so normalize must name {plural(rank, 'series')}, one for "
-            f"each cointegrating vector; got {len(named)}."
+            f"The rank is {rank}, so {option('normalize')} must name {plural(rank, 'series')}, "
+            f"one for each cointegrating vector; got {len(named)}."
         )
     return named
 

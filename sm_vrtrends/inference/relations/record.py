@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices, Mask, Matrix
 from ...core import blocks
@@ -186,7 +187,7 @@ def _check_carriers(relations: Relations, analysis: Analysis) -> tuple[str, ...]
     remedy = (
         "The fit may have counted too many trends."
         if relations.automatic
-        else "Normalize on other series, or leave normalize out."
+        else f"Normalize on other series, or leave {option('normalize')} out."
     )
     message = (
         f"The regressors ({relations.sample.labels.column_names(relations.carriers)}) do not seem "

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._checks import integer
+from ..._options import option
 from ..._typing import Array, Indices
 from ...core.regressions.autoregression import autoregression
 from ...core.regressions.dynamic_ols import batch_regression
@@ -104,7 +105,7 @@ def reference(relations: Relations, hypothesis: Hypothesis, n_boot: Any, rng: An
             slow = ", which takes a while for so large a regression" * large
             note = (
                 f"The sample is short for this test: {reason(regressors)}. The chi-square p-value "
-                f"is then too small. Pass n_boot={_DRAWS} for a bootstrap{slow}."
+                f"is then too small. Pass {option('n_boot', _DRAWS)} for a bootstrap{slow}."
             )
             return Reference(notes=(note,))
         n_boot = _DRAWS

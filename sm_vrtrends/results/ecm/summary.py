@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import listing, plural
 from ..._notes import Note, doubt, level_of
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...data.intake.names import series_names
@@ -159,13 +160,13 @@ def _verdict(record: Ecm, test: LrTest, signif: float) -> str:
     if not test.df and test.statistic > 0:
         return "Conclusion: there is no test, though the restrictions worsen the fit; see the note."
     if not test.df:
-        remedy = "To test the value of an entry, fix another too, or pass normalize."
+        remedy = f"To test the value of an entry, fix another too, or pass {option('normalize')}."
         if record.rank > 1:
             remedy = (
                 f"At rank {record.rank}, a vector can be given its scale and "
                 f"{plural(record.rank - 1, 'restriction')} at no cost. Add more; or write an "
-                "equation without a vector's number, to hold in all; or pass normalize and call "
-                "the vector by its series, as in wald_test."
+                f"equation without a vector's number, to hold in all; or pass {option('normalize')}"
+                " and call the vector by its series, as in wald_test."
             )
         return (
             "Conclusion: there is nothing to test, since the restrictions only normalise the "
@@ -241,7 +242,8 @@ def _scale_notes(record: Ecm, restrictions: Sequence[Restriction]) -> list[str]:
     return [
         doubt(
             f"In {item.of}, '{item.text(known, record.rank > 1)}' only sets a vector's scale, so "
-            "that number is not tested. To test it, fix an entry of beta at 1, or pass normalize."
+            "that number is not tested. To test it, fix an entry of beta at 1, or pass "
+            f"{option('normalize')}."
         )
         for item in mere_scales(restrictions, record.rank)
     ]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..._checks import listing, plural
 from ..._notes import WARNED, Note, detail, doubt
+from ..._options import option
 from ..._typing import Array
 from ...core.half_life import half_life
 from ...data.intake.names import equation_names, series_names
@@ -182,8 +183,8 @@ def _on_spreads(relations: Relations, alpha: float) -> list[str]:
             doubt(
                 f"The half-life has no upper bound for {labels.column_names(slow)}: a unit root "
                 "in the spread cannot be ruled out. Standard errors are too small where "
-                "reversion is so slow. Check the rank with method='combined', if it came from "
-                "another."
+                f"reversion is so slow. Check the rank with {option('method', 'combined')}, if it "
+                "came from another."
             )
         )
     adjacent = adjacent_rows(relations.sample)
