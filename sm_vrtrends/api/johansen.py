@@ -6,6 +6,7 @@ from typing import Any
 
 from .._checks import choice
 from .._notes import warned
+from .._options import option
 from .._typing import Functional, Rng, Signif
 from ..data.detrending.exog import exog_titles, read_exog
 from ..data.sample import clean_panel, make_sample
@@ -136,7 +137,7 @@ def johansen(
     if misleads(test.table, test.model.lags):
         warn(
             "There are too many series or lags for the sample, so Johansen's limit laws find "
-            "relations that are not there. Pass n_boot=499, or use coint_large.",
+            f"relations that are not there. Pass {option('n_boot', 499)}, or use coint_large.",
             ShortSampleWarning,
         )
     return JohansenResults(test.table, test)

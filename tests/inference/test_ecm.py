@@ -15,6 +15,7 @@ from sm_vrtrends._notes import DETAIL, DOUBT, level_of
 from sm_vrtrends.core.ecm.restrictions import Linear
 from sm_vrtrends.distributions.bootstraps.wild import wild_samples
 from sm_vrtrends.inference.ecm.lr_tests import exclusion, lr_test, weak_exogeneity
+from sm_vrtrends.inference.johansen.vecm import export
 from tests.benchmarks.ecm import DANISH, MONEY, fit, model_of, pattern
 
 _ = np.nan
@@ -83,7 +84,7 @@ def test_unrestricted_is_vecm(case, rank, further):
 def test_gaps(case):
     dated = MONEY.set_axis(pd.period_range("1974Q1", periods=len(MONEY), freq="Q"))
     model = model_of(dated.drop(dated.index[[20, 33]]), case, seasons=4, n_boot=99, rng=0)
-    assert_same(fit(model, 1), model.to_vecm(1).fit())
+    assert_same(fit(model, 1), export(model, 1).fit())
     test = lr_test(fit(model, 1, DANISH, n_boot=99))
     assert test.df == 2
     assert test.pvalue > 0.05

@@ -37,6 +37,15 @@ def _relations(patterns: Array, sample: Sample) -> list[str]:
     return equations
 
 
+def exact_relations(sample: Sample, decomposition: Decomposition) -> str:
+    """The first few as equations; empty if they cannot be told in the columns."""
+    if not sample.space.is_diagonal or sample.neqs > min(_MOST_COLUMNS, sample.nobs):
+        return ""
+    patterns = decomposition.patterns(np.eye(decomposition.rank))
+    equations = _relations(sample.space.vectors(patterns), sample)
+    return listing(equations, 4) if len(equations) == sample.dimension - decomposition.rank else ""
+
+
 def describe_rank(sample: Sample, decomposition: Decomposition) -> list[str]:
     """A sentence on a numerical rank below the dimension."""
     rank = decomposition.rank
@@ -47,12 +56,10 @@ def describe_rank(sample: Sample, decomposition: Decomposition) -> list[str]:
         return [
             detail(f"There are more series than observations, so the numerical rank is {rank:,}.")
         ]
-    sentence = (
+    equations = exact_relations(sample, decomposition)
+    which = f" ({equations})" if equations else ""
+    return [
         f"The data are collinear: the numerical rank is {rank:,}, with "
-        f"{plural(count, 'exact relation')} up to the deterministic terms"
-    )
-    if sample.space.is_diagonal and sample.neqs <= min(_MOST_COLUMNS, sample.nobs):
-        patterns = decomposition.patterns(np.eye(rank))
-        equations = _relations(sample.space.vectors(patterns), sample)
-        sentence += f" ({listing(equations, 4)})" if len(equations) == count else ""
-    return [f"{sentence}. Exact relations count towards the cointegration rank."]
+        f"{plural(count, 'exact relation')} up to the deterministic terms{which}. Exact relations "
+        "count towards the cointegration rank."
+    ]

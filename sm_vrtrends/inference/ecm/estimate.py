@@ -11,7 +11,7 @@ from ..common.analysis import Analysis
 from ..common.settings import TestSettings, make_seed
 from ..johansen.error_correction import ErrorCorrection, Infeasible
 from ..johansen.likelihood_ratio import check_fit
-from ..johansen.vecm import MATCHING_CASES, own_forecast, to_vecm
+from ..johansen.vecm import check_model, column_model, own_forecast
 from ..relations.normalisation import named_columns
 from .record import Ecm, fit_ecm
 from .restrictions import Restriction, contradiction, linear, read_restrictions
@@ -41,7 +41,7 @@ def estimate(model: ErrorCorrection, rank: Any, request: Request) -> Estimate:
     labels, rank = model.sample.labels, integer(rank, "rank", 0, model.sample.neqs)
     n_boot, seed = TestSettings(n_boot=request.n_boot).n_boot, make_seed(request.rng)
     with collected() as log:
-        model.to_vecm(rank)
+        check_model(model)
     notes = [warned(message, category) for message, category in log]
     named = None if request.normalize is None else named_columns(request.normalize, labels, rank)
     restrictions = read_restrictions(model, rank, request.beta, request.alpha, named)
@@ -55,13 +55,13 @@ def estimate(model: ErrorCorrection, rank: Any, request: Request) -> Estimate:
     return Estimate(replace(record, notes=(*notes, *record.notes)), restrictions)
 
 
-def matching_model(analysis: Analysis, lags: int) -> ErrorCorrection:
+def checked_model(analysis: Analysis, lags: int) -> ErrorCorrection:
     """The model that a fit's ``to_vecm`` builds, and with the same refusals."""
-    sample, det_order = analysis.sample, analysis.sample.terms.det_order
+    advice = own_forecast(analysis.sample)
+    model = column_model(analysis, lags, advice)
     with collected():  # estimate gives the same warnings
-        to_vecm(analysis, 0, lags, own_forecast(sample))
+        check_model(model, advice)
     try:
-        model = ErrorCorrection(sample, MATCHING_CASES[det_order], lags, squared=det_order == 2)
         check_fit(model.pruned()[0].regress())
     except Infeasible as error:
         raise ValueError(f"The model cannot be fitted: {error.reason}. {error.remedy}") from None

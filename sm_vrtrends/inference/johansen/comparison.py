@@ -20,7 +20,7 @@ from ..rank_tests.rows import Decision
 from ..rank_tests.table import RankTable
 from .error_correction import ErrorCorrection, Infeasible, LagRule, best_lags, check_length
 from .likelihood_ratio import JohansenTest, check_collinearity, check_fit, johansen_test, limit_rows
-from .vecm import MATCHING_CASES
+from .vecm import matching_model
 
 
 @stored
@@ -100,9 +100,7 @@ def _run_vecm(
 ) -> JohansenRun:
     """The tests of the model that ``to_vecm`` builds, which has the lags of ``beside``."""
     sample = count.analysis.sample
-    det_order = sample.terms.det_order
-    squared = case is None and det_order == 2
-    model = ErrorCorrection(sample, case or MATCHING_CASES[det_order], 0, squared=squared)
+    model = ErrorCorrection(sample, case, 0) if case else matching_model(sample, 0)
     given = rule if beside.lags is None else LagRule(beside.lags)
     try:
         test = johansen_test(count.analysis, model, given, count.decision, draws)

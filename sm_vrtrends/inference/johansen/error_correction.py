@@ -2,23 +2,21 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._checks import integer
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core import blocks
+from ...core.regressions.design import Equations
 from ...core.regressions.reduced_rank import CRITERIA, ReducedRank, span
 from ...data.detrending.exog import distinct_names
 from ...data.sample import Sample
-from .vecm import build_vecm, other_forecast
 from .vecm_terms import DET_ORDERS as DET_ORDERS
 from .vecm_terms import VecmTerms
-
-if TYPE_CHECKING:
-    from statsmodels.tsa.vector_ar.vecm import VECM
 
 Case: TypeAlias = Literal["n", "ci", "co", "coli", "colo"]
 
@@ -50,8 +48,8 @@ class LagRule(NamedTuple):
         lags = integer(k_ar_diff, "k_ar_diff", 0, MAX_LAGS, also=f", or one of {names}")
         if max_lags is not None:
             raise ValueError(
-                f"max_lags bounds a criterion, and does not apply to k_ar_diff={lags}. "
-                "Leave it out, or use k_ar_diff='aic'."
+                f"{option('max_lags')} bounds a criterion, and does not apply to "
+                f"{option('k_ar_diff', lags)}. Leave it out, or use {option('k_ar_diff', 'aic')}."
             )
         return cls(lags)
 
@@ -73,7 +71,7 @@ def best_lags(regression: ReducedRank, criterion: str) -> int:
     """The number of lags, up to the regression's own, that minimises a criterion."""
     if regression.degenerate:
         raise Infeasible(
-            OWN_LAGS, "Leave out a series that is a lag of another, or lower max_lags."
+            OWN_LAGS, f"Leave out a series that is a lag of another, or lower {option('max_lags')}."
         )
     return int(regression.criterion(criterion).argmin())
 
@@ -85,9 +83,9 @@ def check_length(nobs: int, width: int, n_terms: int, demand: tuple[str, int]) -
     if nobs < (needed := fixed + lags * (width + 1)):
         most = (nobs - fixed) // (width + 1)
         raise Infeasible(
-            f"too many series for the sample: {width:,} series with {name}={lags} need at "
-            f"least {needed:,} observations, and there are {nobs:,}",
-            f"Use {name}={most} or fewer series."
+            f"too many series for the sample: {width:,} series with {option(name, lags)} need "
+            f"at least {needed:,} observations, and there are {nobs:,}",
+            f"Use {option(name, most)} or fewer series."
             if most >= 0
             else "Use fewer series or terms, or CommonTrends, which takes any number of series.",
         )
@@ -116,6 +114,11 @@ class ErrorCorrection:
         """The deterministic terms and the user's regressors."""
         sample, given = self.sample, (self.exog, self.exog_coint)
         return VecmTerms(sample.terms, sample.clock, self.case, self.lags, *given, self.squared)
+
+    @property
+    def equations(self) -> Equations:
+        """Their rows and lags. They reach across gaps, for which :attr:`terms` make up."""
+        return Equations(self.sample.nobs, self.lags)
 
     @property
     def free(self) -> Array:
@@ -161,8 +164,8 @@ class ErrorCorrection:
         """Whether the free terms sum to a power of time that the model has no term for."""
         if self.case not in ("co", "colo"):
             return False
-        terms = span(np.hstack([self.free, self.restricted])[self.lags + 1 :])
-        power = self.sample.times[self.lags : -1, None] ** float(DET_ORDERS[self.case])
+        terms = span(np.hstack([self.free, self.restricted])[self.equations.rows])
+        power = self.equations.level(self.sample.times[:, None]) ** float(DET_ORDERS[self.case])
         return bool(span(power, terms).size)
 
     def _levels(self) -> Array:
@@ -198,11 +201,10 @@ class ErrorCorrection:
 
     def residuals(self) -> tuple[Array, Array]:
         """``R0`` and ``R1``: what the lagged differences and the free terms leave of the rest."""
-        levels, first = self._levels(), self.lags + 1
-        steps = np.diff(levels, axis=0)
-        earlier = [steps[self.lags - lag : -lag] for lag in range(1, first)]
-        basis = span(np.hstack([self.free[first:], *earlier]))
-        pair = steps[self.lags :], np.hstack([levels[self.lags : -1], self.restricted[first:]])
+        levels, equations = self._levels(), self.equations
+        change, *earlier = equations.changes(levels)
+        basis = span(np.hstack([self.free[equations.rows], *earlier]))
+        pair = change, np.hstack([equations.level(levels), self.restricted[equations.rows]])
         r0, r1 = (part - basis @ (basis.T @ part) for part in pair)
         return r0, r1
 
@@ -218,32 +220,19 @@ class ErrorCorrection:
             )
         if self.exog is None and self.exog_coint is None:
             return self, []
-        own, first = replace(self, exog=None, exog_coint=None), self.lags + 1
+        own, rows = replace(self, exog=None, exog_coint=None), self.equations.rows
         exog = np.empty((self.sample.nobs, 0)) if self.exog is None else self.exog
-        basis, idle = span(own.free[first:]), []
-        for j, column in enumerate(exog[first:].T):
+        basis, idle = span(own.free[rows]), []
+        for j, column in enumerate(exog[rows].T):
             known, basis = basis.shape[1], _adds(column, basis)
             idle += [j] * (basis.shape[1] == known)
-        for name, column in zip(self.restricted_names, self.restricted[first:].T, strict=True):
+        for name, column in zip(self.restricted_names, self.restricted[rows].T, strict=True):
             known, basis = basis.shape[1], _adds(column, basis)
             if basis.shape[1] == known:
                 raise Infeasible(
                     f"{name}, inside the relations, is a combination of the other terms of "
-                    f"deterministic={self.case!r}, exog and exog_coint",
+                    f"{option('deterministic', self.case)}, exog and exog_coint",
                     "Give each term once: inside the relations or outside them.",
                 )
         kept = np.delete(exog, idle, axis=1)
         return replace(self, exog=kept if kept.size else None) if idle else self, idle
-
-    def to_vecm(self, coint_rank: int) -> "VECM":
-        """The same model in statsmodels."""
-        sample, has_exog = self.sample, self.exog is not None or self.exog_coint is not None
-        advice = other_forecast(sample, self.case, has_exog)
-        if sample.neqs < 2:
-            raise ValueError(f"A VECM needs at least two series, and there is one. {advice}")
-        if sample.dimension < sample.neqs:
-            raise ValueError(
-                f"A VECM takes no basis. Pass the curves' coefficients as the series. {advice}"
-            )
-        sample.check_terms()
-        return build_vecm(sample, self.terms, coint_rank, advice)

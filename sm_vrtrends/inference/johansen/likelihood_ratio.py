@@ -1,13 +1,13 @@
 """Johansen's tests of the rank of an error-correction model."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..._checks import listing
 from ..._notes import doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array
@@ -17,6 +17,7 @@ from ...distributions.laws import Law
 from ...distributions.quantiles import Distribution
 from ...distributions.tables import MAX_SIZE, distributions, is_shipped
 from ..common.analysis import Analysis, fix_signs
+from ..common.collinearity import exact_relations
 from ..common.settings import MAX_BOOT, TestSettings
 from ..rank_tests.rows import Decision, Row
 from ..rank_tests.table import RankTable
@@ -83,11 +84,11 @@ def check_collinearity(analysis: Analysis) -> None:
     """Refuse series with exact relations."""
     width = analysis.sample.dimension
     if analysis.rank < width:
-        relations = re.findall(r"terms \((.*)\)\.", "".join(analysis.rank_notes()), re.S)
+        found = exact_relations(analysis.sample, analysis.decomposition())
+        which = f"Up to the deterministic terms, {found}. " if found else ""
         raise Infeasible(
             f"the series are exactly collinear: {width:,} series have the rank {analysis.rank:,}",
-            "".join(f"Up to the deterministic terms, {found}. " for found in relations)
-            + "Leave out one series of each relation.",
+            f"{which}Leave out one series of each relation.",
         )
 
 
@@ -127,7 +128,7 @@ def limit_rows(regression: ReducedRank, law: Law, decision: Decision) -> tuple[R
         raise Infeasible(
             f"no table has this model's law for {law.size:,} series, and it is simulated for at "
             f"most {MAX_SIZE}",
-            "Use fewer series, or n_boot=499.",
+            f"Use fewer series, or {option('n_boot', 499)}.",
         )
     return _rows(
         regression,

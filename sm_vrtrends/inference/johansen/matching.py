@@ -1,16 +1,14 @@
 """The error-correction model that goes with a count of trends: its terms and its lags."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..._checks import integer
 from ...core.regressions.reduced_rank import CRITERIA
-from ...data.geometry.space import Space
 from ...data.sample import Sample
 from ..common.analysis import Analysis
-from .error_correction import ErrorCorrection, Infeasible, LagRule, check_length
+from .error_correction import Infeasible, LagRule, check_length
 from .likelihood_ratio import choose_lags
-from .vecm import MATCHING_CASES, check_size, own_forecast, terms_as_options
+from .vecm import MATCHING_CASES, column_model, own_forecast, terms_as_options
 
 
 class Lags(NamedTuple):
@@ -40,7 +38,7 @@ def _refuse_exog(sample: Sample, rule: LagRule, then: str) -> None:
 
 def matching_lags(analysis: Analysis, k_ar_diff: Any, max_lags: Any, then: str) -> Lags:
     """The lags that ``johansen`` would take; ``then`` is the user's call, as made on its result."""
-    sample, det_order = analysis.sample, analysis.sample.terms.det_order
+    sample = analysis.sample
     if isinstance(k_ar_diff, str) or max_lags is not None:
         rule = LagRule.checked(k_ar_diff, max_lags)
     else:  # with no tests to run, only the sample limits a number
@@ -50,9 +48,7 @@ def matching_lags(analysis: Analysis, k_ar_diff: Any, max_lags: Any, then: str) 
         _refuse_exog(sample, rule, then)
     if not isinstance(rule.k_ar_diff, str):
         return Lags(rule.k_ar_diff)
-    check_size(analysis, 0, own_forecast(sample))
-    plain = replace(sample, space=Space())
-    model = ErrorCorrection(plain, MATCHING_CASES[det_order], 0, squared=det_order == 2)
+    model = column_model(analysis, 0, own_forecast(sample))
     try:
         check_length(sample.nobs, sample.neqs, model.n_terms, rule.demand)
         lags, cap = choose_lags(model, rule)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._notes import detail, doubt
+from ..._options import option
 from ..._typing import Array
 from ...core.regressions.reduced_rank import ReducedRank, span
 from ...core.variance import gram
@@ -28,8 +29,7 @@ def _powers(nobs: int, count: int) -> Array:
 
 def _sorted_exog(model: ErrorCorrection) -> tuple[Array, Array]:
     """The columns of ``exog`` that move slowly, as steps do, and those that look stationary."""
-    first = model.lags + 1
-    exog = (model.free[:, :0] if model.exog is None else model.exog)[first:]
+    exog = (model.free[:, :0] if model.exog is None else model.exog)[model.equations.rows]
     exog = exog[:, np.count_nonzero(exog, axis=0) > IMPULSE_DATES]
     powers = span(_powers(len(exog), CASES[model.case].free))
     rest = exog - powers @ (powers.T @ exog)
@@ -49,7 +49,7 @@ def _trend_share(
     from scipy.linalg import null_space
 
     nobs, roles = regression.nobs, CASES[model.case]
-    terms = np.hstack([model.free, model.restricted])[model.lags + 1 :]
+    terms = np.hstack([model.free, model.restricted])[model.equations.rows]
     lengths = np.linalg.norm(terms, axis=0)
     own = [(terms == column[:, None]).all(axis=0).argmax() for column in columns.T]
     coefficients = np.linalg.pinv(terms / lengths)[own] / lengths[own, None]
@@ -72,7 +72,7 @@ def _trend_share(
 def limit_law(model: ErrorCorrection) -> Law:
     """The law of the test of rank 0, if stationary regressors are ignored."""
     further = model.further_restricted
-    inside = None if further is None else further[model.lags : -1]
+    inside = None if further is None else model.equations.level(further)
     law = johansen_law(model.case, model.sample.dimension, inside, _sorted_exog(model)[0])
     if extra_drifts(law):
         raise NoLimitLaw(
@@ -98,7 +98,8 @@ def limit_notes(
         notes.append(
             doubt(
                 f"The {found}. The limit law ignores them, which errs towards a lower rank. The "
-                f"bootstrap (n_boot) allows for them, and runs by itself above {LARGEST_SHARE:.0%}."
+                f"bootstrap ({option('n_boot')}) allows for them, and runs by itself above "
+                f"{LARGEST_SHARE:.0%}."
             )
         )
     elif model.exog is not None and not slow.size:

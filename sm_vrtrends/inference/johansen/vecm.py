@@ -1,19 +1,20 @@
-"""Hand a rank to statsmodels' VECM."""
+"""The model that matches a fit, what any VECM needs, and the export to statsmodels'."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._pickles import stored
-from ..._typing import Array
 from ...core import blocks
 from ...core.regressions.reduced_rank import span
+from ...data.geometry.space import Space
 from ...data.sample import Sample
 from ...exceptions import OverfitWarning, warn
 from ..common.analysis import Analysis
 from . import vecm_legacy  # noqa: F401  (it registers the class that pickles of 0.2 hold)
-from .vecm_terms import DET_ORDERS, VecmTerms
+from .error_correction import DET_ORDERS, ErrorCorrection
 
 if TYPE_CHECKING:
     from statsmodels.tsa.vector_ar.vecm import VECM
@@ -84,31 +85,41 @@ def _endog(sample: Sample) -> Any:
     return pd.DataFrame(values, time, [str(label) for label in labels.columns])
 
 
-def _condition(levels: Array, terms: VecmTerms) -> float:
+def _condition(model: ErrorCorrection) -> float:
     """That of the differences and their lags, less the free terms and scaled to unit length.
 
     The levels are left out: cointegration makes them nearly collinear, and that does no harm.
     """
-    steps, lags = np.diff(levels, axis=0), terms.lags
-    columns = np.hstack([steps[lags - lag : len(steps) - lag] for lag in range(lags + 1)])
-    basis = span(terms.free[lags + 1 :])
+    levels, equations = np.asarray(blocks.load(model.sample.values), dtype=float), model.equations
+    columns, basis = np.hstack(equations.changes(levels)), span(model.free[equations.rows])
     columns -= basis @ (basis.T @ columns)
     lengths = np.linalg.norm(columns, axis=0)
     return float(np.linalg.cond(columns / lengths)) if lengths.all() else np.inf
 
 
-def _check_regression(levels: Array, terms: VecmTerms, advice: str) -> None:
-    """Refuse a regression that has no residuals to spare, and warn of one that is unreliable."""
-    (nobs, neqs), reach = levels.shape, terms.lags + 1
-    count = neqs * reach + terms.free.shape[1] + terms.restricted.shape[1]
-    size = f"{nobs - reach:,} observations for the {count:,} coefficients of each equation"
+def check_model(model: ErrorCorrection, advice: str = "") -> None:
+    """Refuse a model that no VECM can fit, and warn of one that is unreliable.
+
+    Both end in ``advice``; by default that of :func:`other_forecast`.
+    """
+    sample, has_exog = model.sample, model.exog is not None or model.exog_coint is not None
+    advice = advice or other_forecast(sample, model.case, has_exog)
+    if sample.neqs < 2:
+        raise ValueError(f"A VECM needs at least two series, and there is one. {advice}")
+    if sample.dimension < sample.neqs:
+        raise ValueError(
+            f"A VECM takes no basis. Pass the curves' coefficients as the series. {advice}"
+        )
+    sample.check_terms()
+    nobs, count = len(model.equations.rows), sample.neqs * (model.lags + 1) + model.n_terms
+    size = f"{nobs:,} observations for the {count:,} coefficients of each equation"
     remedy = f"Use fewer series, lags or terms. {advice}"
-    if nobs - reach < count + neqs:
-        raise ValueError(f"The VECM would have {size}, and needs {count + neqs:,}. {remedy}")
+    if nobs < (needed := count + sample.neqs):
+        raise ValueError(f"The VECM would have {size}, and needs {needed:,}. {remedy}")
     causes = []
-    if nobs - reach < FEWEST_OBSERVATIONS * count:
+    if nobs < FEWEST_OBSERVATIONS * count:
         causes.append(f"has {size}, fewer than {FEWEST_OBSERVATIONS} for each")
-    if (condition := _condition(levels, terms)) > LARGEST_CONDITION:
+    if (condition := _condition(model)) > LARGEST_CONDITION:
         causes.append(
             f"is nearly singular: the differences have the condition number {condition:,.0f}, "
             f"above {LARGEST_CONDITION}"
@@ -121,15 +132,15 @@ def _check_regression(levels: Array, terms: VecmTerms, advice: str) -> None:
         )
 
 
-def build_vecm(sample: Sample, terms: VecmTerms, coint_rank: int, advice: str) -> "VECM":
-    """The VECM of the sample's own columns; refusals and warnings end in ``advice``."""
+def export(model: ErrorCorrection, coint_rank: int, advice: str = "") -> "VECM":
+    """The same model in statsmodels, if it passes :func:`check_model`."""
     from statsmodels.tsa.vector_ar.vecm import VECM
 
     from .vecm_forecasts import CalendarVECM
     from .vecm_rank_zero import AnyRankVECM
 
-    endog = _endog(sample)
-    _check_regression(np.asarray(endog, dtype=float), terms, advice)
+    check_model(model, advice)
+    endog, terms = _endog(model.sample), model.terms
     names = "deterministic", "seasons", "exog", "exog_coint"
     options = {name: getattr(terms, name) for name in names}
     options.update(k_ar_diff=terms.lags, coint_rank=coint_rank)
@@ -138,22 +149,25 @@ def build_vecm(sample: Sample, terms: VecmTerms, coint_rank: int, advice: str) -
     return CalendarVECM(endog, terms, **options)
 
 
-def check_size(analysis: Analysis, k_ar_diff: int, advice: str) -> None:
-    """Refuse data that no VECM can take, before they are loaded."""
+def matching_model(sample: Sample, lags: int) -> ErrorCorrection:
+    """The model with a fit's terms."""
+    det_order = sample.terms.det_order
+    return ErrorCorrection(sample, MATCHING_CASES[det_order], lags, squared=det_order == 2)
+
+
+def column_model(analysis: Analysis, lags: int, advice: str) -> ErrorCorrection:
+    """That of the columns themselves, never of coordinates on a basis; checked before loading."""
     nobs, neqs = analysis.sample.nobs, analysis.sample.neqs
-    if neqs < 2 or analysis.rank < neqs or nobs - k_ar_diff <= neqs * (k_ar_diff + 2):
+    if neqs < 2 or analysis.rank < neqs or nobs - lags <= neqs * (lags + 2):
         raise ValueError(
             "A VECM needs at least two series, no exact relation between them, and many more "
             f"observations than series; here {neqs:,} series have the rank {analysis.rank:,} "
             f"and {nobs:,} observations. Select fewer series. {advice}"
         )
+    return matching_model(replace(analysis.sample, space=Space()), lags)
 
 
 def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: int, advice: str) -> "VECM":
     """The VECM with the rank and the deterministic terms of a fit without ``exog``."""
-    sample, det_order = analysis.sample, analysis.sample.terms.det_order
-    check_size(analysis, k_ar_diff, advice)
-    sample.check_terms()
-    case = MATCHING_CASES[det_order]
-    terms = VecmTerms(sample.terms, sample.clock, case, k_ar_diff, squared=det_order == 2)
-    return build_vecm(sample, terms, sample.neqs - n_trends, advice)
+    model = column_model(analysis, k_ar_diff, advice)
+    return export(model, model.sample.neqs - n_trends, advice)

@@ -1,14 +1,13 @@
 """The error-correction model of a ``CommonTrends`` fit."""
 
-from dataclasses import replace
 from typing import Any
 
 from ..._checks import integer, plural
 from ..._notes import doubt
-from ...data.geometry.space import Space
+from ..._options import option
 from ...inference.common.analysis import Analysis
 from ...inference.count.record import Count
-from ...inference.ecm.estimate import Request, estimate, matching_model
+from ...inference.ecm.estimate import Request, checked_model, estimate
 from ...inference.johansen.matching import Lags, matching_lags
 from ..ecm.result import EcmResults
 from ..ecm.summary import Source
@@ -23,7 +22,7 @@ def _notes(count: Count, rank: int, lags: Lags) -> tuple[str, ...]:
         notes.append(
             doubt(
                 f"The count of trends sits at its cap of {count.n_trends}, so the rank {rank} is "
-                "no estimate. Raise max_trends, or pass the rank."
+                f"no estimate. Raise {option('max_trends')}, or pass the rank."
             )
         )
     notes += count.noise_doubts
@@ -31,9 +30,9 @@ def _notes(count: Count, rank: int, lags: Lags) -> tuple[str, ...]:
     if lags == Lags(1) and evidence and evidence.lags != 1:
         notes.append(
             doubt(
-                f"The model has k_ar_diff=1, the default, but the combined fit chose "
-                f"{plural(evidence.lags, 'lag')}, and the tests can turn on that. Pass "
-                f"k_ar_diff={evidence.lags}, or k_ar_diff='aic'."
+                f"The model has {option('k_ar_diff', 1)}, the default, but the combined fit "
+                f"chose {plural(evidence.lags, 'lag')}, and the tests can turn on that. Pass "
+                f"{option('k_ar_diff', evidence.lags)}, or {option('k_ar_diff', 'aic')}."
             )
         )
     return tuple(notes)
@@ -47,9 +46,7 @@ def of_count(
     found = neqs - count.n_trends
     rank = found if rank is None else integer(rank, "rank", 0, neqs)
     lags = matching_lags(count.analysis, k_ar_diff, max_lags, f"ecm({rank})")
-    model = matching_model(count.analysis, lags.k_ar_diff)
-    # Like the VECM, it is a model of the columns themselves, never of coordinates on a basis.
-    model = replace(model, sample=replace(model.sample, space=Space()))
+    model = checked_model(count.analysis, lags.k_ar_diff)
     fit = estimate(model, rank, request)
     method, notes = f"the {count.settings.method} fit", _notes(count, found, lags)
     signif = count.decision.signif

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
-from ..._notes import Note, detail, doubt, level_of
+from ..._notes import detail, doubt
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.johansen.comparison import Comparison
@@ -210,7 +211,7 @@ class JohansenComparison(Results):
         )
         if record.deterministic is not None:
             raise ValueError(
-                f"There is no VECM with deterministic={record.deterministic!r}: "
+                f"There is no VECM with {option('deterministic', record.deterministic)}: "
                 f"{self.reasons[_VECM]}. {advice}"
             )
         lags = 1 if self.k_ar_diff is None else self.k_ar_diff
@@ -260,8 +261,7 @@ class JohansenComparison(Results):
         )
 
     def _johansen_block(self, method: str, functional: str) -> Block:
-        block = layout.block(self._tables[method], functional)
-        block = block._replace(title=f"{method}: {block.title.removeprefix('Johansen ')}")
+        block = layout.block(self._tables[method], functional, name=f"{method}:")
         if method == _VECM:
             return block
         column = {0.10: 0, 0.01: 2}.get(self.signif, 1)
@@ -333,18 +333,16 @@ class JohansenComparison(Results):
         for method in filter(_valid, self._runs):
             notes += cap_notes(*self._lags(method))
         if vecm is not None and vecm.test is not None:
-            own = layout.remarks(vecm.test.table)
-            notes += [
-                Note(note.replace("The Johansen", f"The {_VECM}"), level_of(note)) for note in own
-            ]
+            notes += layout.remarks(vecm.test.table, name=_VECM)
             notes += model_notes(vecm.test, _VECM)
             case, det_order = vecm.test.model.case, sample.terms.det_order
             if DET_ORDERS[case] != det_order:
+                needed = option("det_order", DET_ORDERS[case])
                 notes.append(
                     doubt(
-                        f"The case {case!r} goes with det_order={DET_ORDERS[case]}, but the "
-                        f"other rows have det_order={det_order}: they assume another model. "
-                        f"Pass det_order={DET_ORDERS[case]}."
+                        f"The case {case!r} goes with {needed}, but the other rows have "
+                        f"{option('det_order', det_order)}: they assume another model. "
+                        f"Pass {needed}."
                     )
                 )
         if self.johansen is not None:
@@ -352,11 +350,12 @@ class JohansenComparison(Results):
                 detail(
                     "The row johansen removes the deterministic terms from the levels first, as "
                     "coint_johansen does. Its critical values are for data without a drift beyond "
-                    "det_order; statsmodels' own, for det_order 0 and 1, assume such a drift."
+                    f"{option('det_order')}; statsmodels' own, for {option('det_order')} 0 and 1, "
+                    "assume such a drift."
                 )
             )
             if self.johansen_vecm is None or self.johansen_vecm.n_boot:
-                remedy = "Prefer the bootstrap of johansen(), n_boot=499."
+                remedy = f"Prefer the bootstrap of johansen(), {option('n_boot', 499)}."
                 notes += short_notes(
                     self._tables["johansen"], self.k_ar_diff or 0, "johansen", remedy
                 )

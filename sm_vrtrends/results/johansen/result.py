@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..._checks import integer
 from ..._notes import Note, detail, doubt, level_of
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Rng
 from ...inference.ecm.estimate import DEFAULT_BOOT, Request, estimate
 from ...inference.johansen.likelihood_ratio import JohansenTest, distortion, misleads
+from ...inference.johansen.vecm import export
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.base import frozen
@@ -30,8 +32,8 @@ _ASSUMED = {"co": ("drift", "ci"), "colo": ("have a quadratic drift", "coli")}
 def cap_notes(lags: int | None, criterion: str | None, cap: int | None) -> list[str]:
     """A note where a criterion ran into its cap."""
     note = doubt(
-        f"{criterion} chose the most lags that it was offered, max_lags={cap}, so the cap "
-        "may have decided. Raise max_lags to try more."
+        f"{criterion} chose the most lags that it was offered, {option('max_lags', cap)}, so the "
+        f"cap may have decided. Raise {option('max_lags')} to try more."
     )
     return [note] * (cap is not None and lags == cap)
 
@@ -59,14 +61,14 @@ def model_notes(test: JohansenTest, name: str) -> list[str]:
         notes.append(
             doubt(
                 f"The case {model.case!r} assumes that the trends {assumed}. If they do not, it "
-                f"rejects too often; use deterministic={other!r}."
+                f"rejects too often; use {option('deterministic', other)}."
             )
         )
     if len(table.rows) < width:
         notes.append(
             detail("Each rank's null has to be simulated, so the table ends once one stands.")
         )
-    remedy = "The bootstrap, n_boot=499, holds the level better."
+    remedy = f"The bootstrap, {option('n_boot', 499)}, holds the level better."
     return short_notes(table, model.lags, name, remedy) + notes
 
 
@@ -162,7 +164,7 @@ class JohansenResults(RankTestResults):
         (10, 7)
         """
         rank = self.rank if coint_rank is None else integer(coint_rank, "coint_rank", 0, self.neqs)
-        return self._record.model.to_vecm(rank)
+        return export(self._record.model, rank)
 
     def ecm(
         self,
@@ -227,11 +229,11 @@ class JohansenResults(RankTestResults):
             notes.append(
                 doubt(
                     "Johansen's tests could not tell the rank: there are too many series or lags "
-                    "for the sample. Pass n_boot to johansen, or use fewer."
+                    f"for the sample. Pass {option('n_boot')} to johansen, or use fewer."
                 )
             )
         elif (found := distortion(table, self.k_ar_diff)) and found.n_trends != self.n_trends:
-            remedy = "Pass n_boot to johansen."
+            remedy = f"Pass {option('n_boot')} to johansen."
             notes += short_notes(table, self.k_ar_diff, "the rank tests", remedy)
         method = f"Johansen's {wording.FUNCTIONAL_NAMES[self.functional]} test"
         lags = describe_lags(*self._lags)
@@ -279,7 +281,8 @@ class JohansenResults(RankTestResults):
         if misleads(self._table, self.k_ar_diff):
             conclusion = [
                 f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
-                "too many series or lags for the sample. Pass n_boot, or use coint_large."
+                f"too many series or lags for the sample. Pass {option('n_boot')}, or use "
+                "coint_large."
             ]
         return conclusion
 

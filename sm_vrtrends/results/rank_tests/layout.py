@@ -115,8 +115,10 @@ def stages(record: Any) -> dict[str, RankTable]:
     return {name: stage for name, stage in named.items() if stage is not None}
 
 
-def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = True) -> Block:
-    """One functional's table. Settings that all rows share go into the title."""
+def block(
+    table: RankTable, functional: str = "", stage: str = "", mark: bool = True, name: str = ""
+) -> Block:
+    """One functional's table. Settings that all rows share go into the title, after ``name``."""
     decision, rows, combined = table.decision, table.rows, table.test == "combined"
     functional = functional or decision.functional
     position = decision._replace(functional=functional).position
@@ -124,11 +126,11 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     if wording.has_rank(table.analysis) or table.test == "johansen":
         columns["H0 rank"] = [str(table.neqs - count) for count in table.nulls]
     settings, shared = _settings(table), []
-    for name, values in settings.items():
-        if name in BANDWIDTHS and len(set(values)) == 1:
-            shared.append(f"{name[3:]} {values[0]}")
-        elif name not in ("kernel", "draws"):
-            columns[name] = list(map(str, values))
+    for key, values in settings.items():
+        if key in BANDWIDTHS and len(set(values)) == 1:
+            shared.append(f"{key[3:]} {values[0]}")
+        elif key not in ("kernel", "draws"):
+            columns[key] = list(map(str, values))
     columns["statistic"] = [wording.number(row.statistics[position]) for row in rows]
     columns["p-value"] = [wording.probability(row.pvalue(position)) for row in rows]
     for level in () if combined else sorted({*LEVELS, decision.signif}, reverse=True):
@@ -137,7 +139,9 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     if mark and functional == decision.functional:
         verdicts = ["reject" if row.rejects(decision) else "stands" for row in table.read]
         columns["H0"] = verdicts + [""] * (len(rows) - len(verdicts))
-    name = table.name if combined else f"{table.name} {wording.FUNCTIONAL_NAMES[functional]}"
+    name = (
+        table.name if combined else f"{name or table.name} {wording.FUNCTIONAL_NAMES[functional]}"
+    )
     title = f"{name} test; H1: {'more' if table.test == 'inverse' else 'fewer'} trends"
     if stage:
         title = f"{stage.replace('_', '-').capitalize()}: {title}"
@@ -151,8 +155,8 @@ def block(table: RankTable, functional: str = "", stage: str = "", mark: bool = 
     return Block(title, list(columns), cells)
 
 
-def _bootstrap_notes(table: RankTable, seed: int) -> Iterator[str]:
-    name = "combined test's" if table.test == "combined" else table.name
+def _bootstrap_notes(table: RankTable, seed: int, name: str) -> Iterator[str]:
+    name = "combined test's" if table.test == "combined" else name or table.name
     yield detail(f"The {name} p-values are from {_draws_text(table)}, with {option('rng', seed)}.")
     signif, position = table.decision.signif, table.decision.position
     close = [r for r in table.read if is_close(r.pvalue(position), signif, _draws(r))]
@@ -186,11 +190,11 @@ def _noise_notes(table: RankTable) -> Iterator[str]:
     yield doubt(" ".join([*sentences, weak, "Use more observations."]))
 
 
-def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
+def _notes(table: RankTable, too_short: bool, name: str) -> Iterator[str]:
     yield from _noise_notes(table)
     yield from table.notes
     if table.spec and table.spec.n_boot:
-        yield from _bootstrap_notes(table, table.spec.seed)
+        yield from _bootstrap_notes(table, table.spec.seed, name)
     elif isinstance(table.orders[0], float):
         yield detail(
             "Fractional summation extends the paper. Its null distributions were simulated for "
@@ -210,6 +214,6 @@ def _notes(table: RankTable, too_short: bool) -> Iterator[str]:
         )
 
 
-def remarks(*tables: RankTable, too_short: bool = False) -> list[str]:
-    """The notes on these tables; ``too_short`` if the caller says that more strongly itself."""
-    return [note for table in tables for note in _notes(table, too_short)]
+def remarks(*tables: RankTable, too_short: bool = False, name: str = "") -> list[str]:
+    """The notes on the tests ``name``; ``too_short`` if the caller says that more strongly."""
+    return [note for table in tables for note in _notes(table, too_short, name)]
