@@ -11,7 +11,7 @@ from .._checks import plural
 from .cells import Classifier, Kind, has_digit, names_time
 from .column import shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
-from .notes import Notes
+from .notes import Notes, keyword
 
 _YEAR = re.compile(r"[12]\d{3}")
 _NOT_DATA = re.compile(
@@ -139,7 +139,8 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
         return find_body(grid.widened(), kind)
     if not numbered:
         raise ValueError(
-            "Found no row of numbers. Check that the file has data below its header, or set sep=."
+            "Found no row of numbers. Check that the file has data below its header, or set "
+            f"{keyword('sep')}."
         )
 
     def at(i: int, column: int) -> Kind:
@@ -168,7 +169,10 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
         elif 2 * count[Kind.TEXT] > len(numbered) + votes.shape[1]:
             labels.append(column)
     if not numeric:
-        raise ValueError("Found no column of numbers. Check the file, or set sep= and skip_top=.")
+        raise ValueError(
+            f"Found no column of numbers. Check the file, or set {keyword('sep')} and "
+            f"{keyword('skip_top')}."
+        )
     lead = min(numeric + dated + labels)
     leads = Counter(() if dated else cells(lead))
 
@@ -193,7 +197,10 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     if not data and grid.bulk:
         return find_body(grid.widened(), kind)
     if not data:
-        raise ValueError("Found no row of numbers. Check the file, or set sep= and skip_top=.")
+        raise ValueError(
+            f"Found no row of numbers. Check the file, or set {keyword('sep')} and "
+            f"{keyword('skip_top')}."
+        )
     if not dated and len(data) > 1 and _is_grid_header(rows, data, lead):
         if grid.bulk and not all(map(str.isdigit, grid.bulk[lead].cells)):
             return find_body(grid.loosened(), kind)

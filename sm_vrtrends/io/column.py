@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._options import option
 from .._typing import Array
 
 Rows: TypeAlias = Sequence[int] | np.ndarray
@@ -208,7 +209,7 @@ def skipping(unit: str, lines: Sequence[int]) -> str:
     if unit == "field" or len(lines) > 20:
         return f"Correct {which}."
     them = "it" if len(lines) == 1 else "them"
-    return f"Correct {which}, or leave {them} out with skip_lines={list(lines)}."
+    return f"Correct {which}, or leave {them} out with {option('skip_lines', list(lines))}."
 
 
 def shorten(text: str, most: int = 60) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import listing, plural
+from .._options import option
 from ..exceptions import TimeOrderWarning
 from .body import Body, is_comment
 from .cells import Classifier, Kind, has_digit
@@ -16,7 +17,7 @@ from .column import Column
 from .formats.sheet import Row
 from .formats.value_labels import as_name, as_series, has_labels
 from .names import select
-from .notes import Notes
+from .notes import Notes, keyword
 from .numbers import NumberReader
 from .rows import between, check_repeats, merge, one_of_values, repeat_advice, without_attributes
 from .selection import by_frequency, by_name, by_value, combinations
@@ -59,20 +60,20 @@ def to_frame(body: Body, names: list[str], request: Request, notes: Notes) -> pd
 
 
 def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> pd.DataFrame:
-    keys = list(_pick(table, request.pivot, "pivot="))
-    wanted, option = (request.values, "values=") if keys else (request.columns, "columns=")
-    picked = _pick(table, wanted, option)
+    keys = list(_pick(table, request.pivot, "pivot"))
+    wanted, argument = (request.values, "values") if keys else (request.columns, "columns")
+    picked = _pick(table, wanted, argument)
     # A range or a pattern passes over dates and text; a name that is spelt out is a series.
     named = [column for column, spelt in picked.items() if spelt]
     clock = Clock(body.kind, notes, request.date_format, request.dayfirst, request.needs_dates)
     if request.date is None:
         when = clock.find([c for c in table if c not in keys], [c.name for c in named])
     else:
-        when = list(_pick(table, request.date, "date="))
+        when = list(_pick(table, request.date, "date"))
     if clash := [column for column in when if column in named + keys]:
         raise ValueError(
             f"The column {clash[0].name!r} tells the time and becomes the index; "
-            f"leave it out of {'pivot=' if clash[0] in keys else option}."
+            f"leave it out of {keyword('pivot' if clash[0] in keys else argument)}."
         )
     chooses = keys and not request.frequency and (request.columns or request.exclude)
     among, labels = by_name(keys, request.columns, request.exclude) if chooses else (None, [])
@@ -87,11 +88,13 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
         return _build(body, [c.take(kept) for c in table], request, notes)
     index = clock.read(when) if when else None
     if keys and index is None:
-        raise ValueError("pivot= needs a column of dates; name it with date=.")
+        raise ValueError(
+            f"{keyword('pivot')} needs a column of dates; name it with {keyword('date')}."
+        )
 
     others = [column for column in table if column not in when and column not in keys]
-    unwanted = {*when, *keys, *_pick(table, None if keys else request.exclude, "exclude=")}
-    unwanted |= {*_pick(table, list(request.select or ()), "select=")} - {*named}
+    unwanted = {*when, *keys, *_pick(table, None if keys else request.exclude, "exclude")}
+    unwanted |= {*_pick(table, list(request.select or ()), "select")} - {*named}
     dated = bool(when) or request.date == []
     series = [
         column
@@ -174,8 +177,8 @@ def _stem(column: Column) -> str:
     return re.sub(r" \(\d+\)$", "", column.name)
 
 
-def _pick(table: list[Column], wanted: list[str] | None, option: str) -> dict[Column, bool]:
-    chosen = select(wanted or [], [column.name for column in table], option)
+def _pick(table: list[Column], wanted: list[str] | None, argument: str) -> dict[Column, bool]:
+    chosen = select(wanted or [], [column.name for column in table], keyword(argument))
     return {table[position]: spelt for position, spelt in chosen.items()}
 
 
@@ -188,7 +191,7 @@ def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -
     sentence = f"Left out the column {column.name!r}, which holds text such as {texts[0][:30]!r}."
     # Values with a unit attached are data, and without dates the text may say what a row is.
     if not dated or (texts[1:] and np.array(list(map(has_digit, texts)))[codes].mean() > 0.5):
-        notes.warn(f"{sentence} Confirm with exclude={column.name!r}.")
+        notes.warn(f"{sentence} Confirm with {option('exclude', column.name)}.")
     else:
         notes.add(sentence)
     return False
@@ -197,14 +200,17 @@ def _is_series(column: Column, kind: Classifier, notes: Notes, *, dated: bool) -
 def _check_series(series: list[Column], named: list[Column]) -> None:
     if not series:
         raise ValueError(
-            "Found no series besides dates, row numbers, text and what was excluded. "
-            "Check the separator with sep=, or name the series with columns=."
+            "Found no series besides dates, row numbers, text and what was excluded. Check the "
+            f"separator with {keyword('sep')}, or name the series with {keyword('columns')}."
         )
     names = {column.name for column in series}
     for column in series:
         if column in named:
             continue
-        choose = f"leave it out with exclude={column.name!r}, or list the series in columns=."
+        choose = (
+            f"leave it out with {option('exclude', column.name)}, or list the series in "
+            f"{keyword('columns')}."
+        )
         if column.name != _stem(column) in names and f"{_stem(column)} (1)" not in names:
             raise ValueError(
                 f"Several columns are named {_stem(column)!r}; a later one goes by "
@@ -223,8 +229,8 @@ def _check_years(table: list[Column], when: Column, keys: list[Column], rows: np
         given = [column.take(rows) for column in (when, *keys)]
         if len(combinations(given)[1]) < len(combinations([*given, part.take(rows)])[1]):
             raise ValueError(
-                f"The years in {when.name!r} repeat, and {part.name!r} seems to divide them. "
-                f"Set date={[when.name, part.name]}."
+                f"The years in {when.name!r} repeat, and {part.name!r} seems to divide them. Set "
+                f"{option('date', [when.name, part.name])}."
             )
 
 
@@ -246,8 +252,9 @@ def _check_side_by_side(
                 if cell != when.cells[row] and column.cells[row]:
                     raise ValueError(
                         f"{table[own].at(row)} differs from {when.cells[row]!r}, so "
-                        f"{column.name!r} may have dates of its own. Align the series, or read "
-                        f"it alone with date={table[own].name!r} and columns={column.name!r}."
+                        f"{column.name!r} may have dates of its own. Align the series, or read it "
+                        f"alone with {option('date', table[own].name)} and "
+                        f"{option('columns', column.name)}."
                     )
 
 
@@ -290,7 +297,7 @@ def _pivot(
         rows = groups[label]
         at = pd.Index(places[times[rows]])
         if not at.is_unique and request.duplicates == "raise":
-            advice = repeat_advice(index, reader.table, reader.kind, keys)
+            advice, _ = repeat_advice(index, reader.table, reader.kind, keys)
             raise ValueError(
                 f"{key.at(rows[int(np.argmax(at.duplicated()))])} has a second value for one "
                 f"date. {advice}"
@@ -315,8 +322,8 @@ def _undated(frame: pd.DataFrame, body: Body, table: list[Column], notes: Notes)
     if len(frame) > 3 and totals.any() and np.allclose(frame.iloc[-1], totals, rtol=1e-6, atol=0):
         last = Row(lines[-1], [column.cells[-1] for column in table])
         notes.warn(
-            f"The last row, {body.quote(last)}, is the sum of the others; "
-            "if it is a total, set skip_bottom=1."
+            f"The last row, {body.quote(last)}, is the sum of the others; if it is a total, set "
+            f"{option('skip_bottom', 1)}."
         )
     empty = [row.line for row in body.rows if not any(row.cells) and len(row.cells) >= body.width]
     if not empty:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from .._options import option
 from .body import Body, find_body, increasing, is_annotation, is_comment
 from .cells import Classifier, Kind, has_digit, is_flagged, names_time
 from .formats.sheet import WHITESPACE, Grid, Row
@@ -139,8 +140,8 @@ def _choose(above: list[Row], body: Body) -> list[Row]:
             return best[-1:] or full[:1]
     if block and not worded and not numbered and not is_annotation(block[-1]):
         raise ValueError(
-            f"Cannot tell whether {body.quote(block[-1])} is a header or data. "
-            f"If it is a header, set {_from(block[-1], body)}header_rows=1; otherwise correct it."
+            f"Cannot tell whether {body.quote(block[-1])} is a header or data. If it is a header, "
+            f"set {_from(block[-1], body)}{option('header_rows', 1)}; otherwise correct it."
         )
     rows = [row for row in block if row in worded or row in numbered]
     # Titles with a separator in them are no part of the names.
@@ -179,9 +180,12 @@ def _check_length(header: Row, body: Body) -> None:
     if any(header.cells[body.width :]) or len(header.cells) <= body.filled[-1]:
         remedy = "Quote cells that hold the separator."
         if len(header.cells) == 1 and body.grid.sep == ",":
-            remedy = "If the commas are decimal marks, set sep=';' and decimal=','."
+            remedy = (
+                f"If the commas are decimal marks, set {option('sep', ';')} and "
+                f"{option('decimal', ',')}."
+            )
         if body.grid.unit != "field":
-            remedy += f" If it is a title, set skip_lines=[{header.line}]."
+            remedy += f" If it is a title, set {option('skip_lines', [header.line])}."
         raise ValueError(
             f"The header, {body.quote(header)}, has {len(header.cells)} fields but the data have "
             f"{body.width}. {remedy}"
@@ -191,7 +195,9 @@ def _check_length(header: Row, body: Body) -> None:
 def _from(row: Row, body: Body) -> str:
     """The option that makes ``row`` the first, where titles stand above it."""
     titled = any(any(other.cells) for other in body.above if other.line < row.line)
-    return f"skip_top={row.line - 1} and " if titled and body.grid.unit != "field" else ""
+    return (
+        f"{option('skip_top', row.line - 1)} and " if titled and body.grid.unit != "field" else ""
+    )
 
 
 def _check_no_header(body: Body) -> None:
@@ -202,8 +208,8 @@ def _check_no_header(body: Body) -> None:
     named = cells == ["0", "1"] or all(map(is_flagged, cells))
     if not dated and (named or (len(cells) > 2 and increasing(cells))):
         raise ValueError(
-            f"Cannot tell whether {body.quote(first)} is a header or data. "
-            f"Say which with {_from(first, body)}header_rows=1 or header_rows=0."
+            f"Cannot tell whether {body.quote(first)} is a header or data. Say which with "
+            f"{_from(first, body)}{option('header_rows', 1)} or {option('header_rows', 0)}."
         )
     above = [row for row in body.above if any(row.cells) and not is_comment(row, body.kind)]
     if above and body.grid.sep == "," and len(above[-1].cells) == 1 < body.width:

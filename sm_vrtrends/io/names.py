@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from .._checks import hint, listing
 
 
-def select(words: Sequence[str], names: Sequence[str], option: str) -> dict[int, bool]:
+def select(words: Sequence[str], names: Sequence[str], argument: str) -> dict[int, bool]:
     """The positions that ``words`` name, in their order; True where a name is spelt out.
 
     Commas separate names unless they are part of one: the longest reading that fits is taken.
@@ -27,15 +27,15 @@ def select(words: Sequence[str], names: Sequence[str], option: str) -> dict[int,
                 stem = next((s for s, word in stems if _matches(word, names, known)[1:]), None)
                 guess = f" Did you mean {stem!r}?" if stem else hint(text, names)
                 raise ValueError(
-                    f"{option} names {text!r}, which is not among "
+                    f"{argument} names {text!r}, which is not among "
                     f"{listing([repr(name) for name in names], 8)}.{guess}"
                 )
             if text in known and chosen.get(found[0]):
-                raise ValueError(f"{option} names {text!r} twice.")
+                raise ValueError(f"{argument} names {text!r} twice.")
             chosen |= {i: text in known or chosen.get(i, False) for i in found}
             del parts[:count]
     if words and not chosen:
-        raise ValueError(f"{option} must name at least one column; got {list(words)!r}.")
+        raise ValueError(f"{argument} must name at least one column; got {list(words)!r}.")
     return chosen
 
 

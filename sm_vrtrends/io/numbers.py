@@ -8,14 +8,15 @@ from functools import cache, cached_property
 import numpy as np
 
 from .._checks import listing
+from .._options import option
 from .._typing import Array
 from .cells import NUMBER, Classifier, Kind, plain
 from .column import Column, Numbers, Stored
-from .notes import Notes
+from .notes import Notes, keyword
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999)
 _SIMPLE = re.compile(r"-?\d+(\.\d+)?")
 _POINTED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
@@ -72,7 +73,7 @@ class NumberReader:
                 if not grammar.fullmatch(found["digits"]):
                     raise ValueError(
                         f"{column.at(row)} is not a number with a decimal {_MARK_NAMES[decimal]}. "
-                        "Correct it, or set decimal= and thousands=."
+                        f"Correct it, or set {keyword('decimal')} and {keyword('thousands')}."
                     )
                 digits = re.sub(f"[ '{_OTHER[decimal]}]", "", found["digits"]).replace(",", ".")
                 sign = "-" if signs and signs != ["+"] else ""
@@ -97,10 +98,11 @@ class NumberReader:
     def _not_a_number(self, column: Column, row: int) -> ValueError:
         texts = column.take(np.flatnonzero(np.isin(self.kind.of(column), (Kind.TEXT, Kind.DATE))))
         markers = list(dict.fromkeys([column.cells[row], *texts.cells]))
-        marked = f"set na_values={markers} if it marks a missing value, " * (len(markers) <= 5)
+        marked = f"set {option('na_values', markers)} if it marks a missing value, "
         return ValueError(
-            f"{column.at(row)} is not a finite number. Correct it, {marked}or leave the series "
-            f"out with exclude={column.name!r}."
+            f"{column.at(row)} is not a finite number. Correct it, "
+            f"{marked if len(markers) <= 5 else ''}or leave the series out "
+            f"with {option('exclude', column.name)}."
         )
 
     def _check_units(self, column: Column, units: dict[str, int]) -> None:
@@ -125,9 +127,10 @@ class NumberReader:
         coded = np.isin(values, _CODES)
         others = values[~coded & ~np.isnan(values)]
         if coded.any() and len(others) and values[coded].max() < 2 * min(others.min(), 0):
+            code = _CODES[_CODES.index(values[coded][0])]
             self.notes.warn(
                 f"{column.at(int(np.argmax(coded)))} was read as a number; "
-                f"if it marks a missing value, set na_values={values[coded][0]:g}."
+                f"if it marks a missing value, set {option('na_values', code)}."
             )
         return values
 
@@ -194,8 +197,8 @@ class NumberReader:
             mark = "."
         else:
             raise ValueError(
-                f"{column.at(doubts[0])} could have a decimal mark or a thousands separator. "
-                "Name the decimal mark with decimal='.' or decimal=','."
+                f"{column.at(doubts[0])} could have a decimal mark or a thousands separator. Name "
+                f"the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}."
             )
         if mark == ",":
             self.notes.add("Read commas in numbers as decimal marks, and points as thousands.")

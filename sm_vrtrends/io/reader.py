@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._checks import choice, integer, listing
+from .._options import option
 from .body import Body, is_annotation
 from .cells import Classifier, names_time
 from .formats.files import FilePath
 from .formats.sheet import Grid, Row, read_grid
 from .frame import Request, to_frame
 from .header import find_layout
-from .notes import Notes
+from .notes import Notes, keyword
 from .rows import DUPLICATES
 from .selection import FREQUENCIES
 from .time.stamps import FORMATS
@@ -167,40 +168,53 @@ def read_table(
     "Left out line 1 ('National accounts') above the table."
     >>> folder.cleanup()
     """
-    _check_flag(dayfirst, "dayfirst=")
-    _check_flag(transpose, "transpose=")
+    _check_flag(dayfirst, "dayfirst")
+    _check_flag(transpose, "transpose")
     if decimal is not None:
-        choice(decimal, "decimal=", (".", ","))
+        choice(decimal, keyword("decimal"), (".", ","))
     if thousands is not None:
-        choice(thousands, "thousands=", [m for m in (",", ".", " ", "'", "") if m != decimal])
+        choice(
+            thousands, keyword("thousands"), [m for m in (",", ".", " ", "'", "") if m != decimal]
+        )
     if date_format is not None and "%" not in str(date_format) and date_format not in FORMATS:
         raise ValueError(
-            "date_format= must be a pattern such as '%d/%m/%Y', or one of "
+            f"{keyword('date_format')} must be a pattern such as '%d/%m/%Y', or one of "
             f"{', '.join(map(repr, FORMATS))}; got {date_format!r}."
         )
     if date is False and (date_format is not None or dayfirst is not None or pivot is not None):
-        raise ValueError("date=False cannot go with date_format=, dayfirst= or pivot=.")
+        raise ValueError(
+            f"{option('date', False)} cannot go with {keyword('date_format')}, "
+            f"{keyword('dayfirst')} or {keyword('pivot')}."
+        )
     if date_format is not None and dayfirst is not None:
-        raise ValueError("date_format= already places the day; leave out dayfirst=.")
+        raise ValueError(
+            f"{keyword('date_format')} already places the day; leave out {keyword('dayfirst')}."
+        )
     if values is not None and pivot is None:
-        raise ValueError("values= needs pivot=, the column that names the series.")
+        raise ValueError(
+            f"{keyword('values')} needs {keyword('pivot')}, the column that names the series."
+        )
     if header_rows is not None:
-        header_rows = integer(header_rows, "header_rows=", 0)
+        header_rows = integer(header_rows, keyword("header_rows"), 0)
     if select is not None and not isinstance(select, Mapping):
-        raise ValueError(f"select= must be a dict such as {{'FREQ': 'M'}}; got {select!r}.")
+        raise ValueError(
+            f"{keyword('select')} must be a dict such as {{'FREQ': 'M'}}; got {select!r}."
+        )
     request = Request(
         select={str(name): _texts(value) for name, value in (select or {}).items()},
-        frequency=None if frequency is None else choice(frequency, "frequency=", FREQUENCIES),
-        columns=_names(columns, "columns="),
-        exclude=_names(exclude, "exclude="),
+        frequency=None
+        if frequency is None
+        else choice(frequency, keyword("frequency"), FREQUENCIES),
+        columns=_names(columns, "columns"),
+        exclude=_names(exclude, "exclude"),
         start=start,
         end=end,
-        duplicates=choice(duplicates, "duplicates=", DUPLICATES),
-        date=[] if date is False else _names(date, "date="),
+        duplicates=choice(duplicates, keyword("duplicates"), DUPLICATES),
+        date=[] if date is False else _names(date, "date"),
         date_format=date_format,
         dayfirst=dayfirst,
-        pivot=_names(pivot, "pivot="),
-        values=_names(values, "values="),
+        pivot=_names(pivot, "pivot"),
+        values=_names(values, "values"),
         decimal=decimal,
         thousands=thousands,
         needs_dates=pivot is not None,
@@ -208,7 +222,7 @@ def read_table(
 
     notes = Notes()
     lines = skip_lines if isinstance(skip_lines, Iterable) else [skip_lines]
-    if skipped := sorted({integer(line, "skip_lines=", 1) for line in lines}):
+    if skipped := sorted({integer(line, keyword("skip_lines"), 1) for line in lines}):
         notes.add(f"Skipped line {listing(skipped)}.")
     kind = Classifier(_texts([] if na_values is None else na_values))
     grid = read_grid(
@@ -218,8 +232,8 @@ def read_table(
         encoding=encoding,
         sep=sep,
         sheet=sheet,
-        skip_top=integer(skip_top, "skip_top=", 0),
-        skip_bottom=integer(skip_bottom, "skip_bottom=", 0),
+        skip_top=integer(skip_top, keyword("skip_top"), 0),
+        skip_bottom=integer(skip_bottom, keyword("skip_bottom"), 0),
         skip_lines=set(skipped),
     )
     across = find_periods(grid.top(kind), kind)
@@ -239,7 +253,8 @@ def read_table(
     for name in frame if transpose and columns is None else ():
         if is_annotation(Row(0, [name])):
             notes.warn(
-                f"The series {name!r} may only sum up the others; if so, set exclude={name!r}."
+                f"The series {name!r} may only sum up the others; if so, set "
+                f"{option('exclude', name)}."
             )
     if kept := [name for name in frame if names_time(name)]:
         frame.attrs["series"] = kept  # the user said so: a model must not take them for dates
@@ -251,7 +266,7 @@ def read_table(
 
 def _check_flag(value: Any, name: str) -> None:
     if value is not None and not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False; got {value!r}.")
+        raise ValueError(f"{keyword(name)} must be True or False; got {value!r}.")
 
 
 def _texts(items: Names) -> list[str]:
@@ -260,10 +275,10 @@ def _texts(items: Names) -> list[str]:
     return [" ".join(str(item).split()) for item in items]
 
 
-def _names(items: Names | None, option: str) -> list[str] | None:
+def _names(items: Names | None, argument: str) -> list[str] | None:
     if items is None:
         return None
     names = _texts(items)
     if not names:
-        raise ValueError(f"{option} must name at least one column; got {items!r}.")
+        raise ValueError(f"{keyword(argument)} must name at least one column; got {items!r}.")
     return names

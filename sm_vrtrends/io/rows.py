@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._checks import listing, plural
+from .._options import advice, option
 from .._typing import Mask
 from .cells import Classifier, Kind
 from .column import Column
-from .notes import Notes
+from .notes import Notes, keyword
 
 DUPLICATES = ("raise", "first", "last", "mean")
 MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
@@ -39,15 +40,15 @@ def between(index: pd.Index | None, start: Any, end: Any) -> Mask:
     """Which rows lie from the beginning of ``start`` to the close of ``end``."""
     if index is None:
         raise ValueError(
-            "start= and end= need dates, and the data have none. Leave them out, or name the "
-            "column that tells the time with date=."
+            f"{keyword('start')} and {keyword('end')} need dates, and the data have none. Leave "
+            f"them out, or name the column that tells the time with {keyword('date')}."
         )
     numbers = index.dtype.kind in "fiu"
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     times = np.asarray(index) if numbers else _moments(index)
     keep = np.ones(len(index), dtype=bool)
-    for option, bound in (("start", start), ("end", end)):
+    for name, bound in (("start", start), ("end", end)):
         if bound is None:
             continue
         try:
@@ -61,13 +62,16 @@ def between(index: pd.Index | None, start: Any, end: Any) -> Mask:
         except (ValueError, TypeError):
             form = "a date with the year first, such as 1990, 1990-06, 1990Q2 or 1990-06-30"
             raise BoundError(
-                f"{option} must be {'a number, as the time is' if numbers else form}; "
+                f"{option(name)} must be {'a number, as the time is' if numbers else form}; "
                 f"got {bound!r}."
             ) from None
-        keep &= times >= first if option == "start" else times <= last
+        keep &= times >= first if name == "start" else times <= last
     if not keep.any():
         span = " to ".join(str(at).removesuffix(" 00:00:00") for at in (index.min(), index.max()))
-        raise ValueError(f"No row lies between start= and end=; the data run from {span}.")
+        raise ValueError(
+            f"No row lies between {keyword('start')} and {keyword('end')}; the data run from "
+            f"{span}."
+        )
     return keep
 
 
@@ -78,17 +82,17 @@ def check_repeats(
     row = int(np.argmax(index.duplicated()))
     first = int(np.argmax(index == index[row]))
     start = f"{when.at(row)} repeats the date of {when.unit} {when.lines[first]}."
-    advice = repeat_advice(index, others, kind)
+    remedy, long = repeat_advice(index, others, kind)
     if mode == "raise":
-        raise ValueError(f"{start} {advice}")
-    if "long table" in advice:
-        notes.warn(f"{start} {advice}")
+        raise ValueError(f"{start} {remedy}")
+    if long:
+        notes.warn(f"{start} {remedy}")
 
 
 def repeat_advice(
     index: pd.Index, others: Sequence[Column], kind: Classifier, given: Sequence[Column] = ()
-) -> str:
-    """What to do about repeated dates; first, which columns besides ``given`` tell rows apart."""
+) -> tuple[str, bool]:
+    """What to do about repeated dates, and whether the table seems long; ``given`` are its keys."""
     dates, size = pd.factorize(index)[0], len(index)
     codes, counts, numeric, keys = {key: key.distinct[0] for key in given}, {}, [], []
     for column in others:
@@ -129,16 +133,30 @@ def repeat_advice(
     if long and not keys[1:] and keys[0] in numeric and values and 2 * most < series * groups([]):
         return (
             f"If this is a long table of curves, each seen at its own values of {keys[0].name!r}, "
-            f"put them on one grid with vrt.to_grid(points, time={index.name!r}, "
-            f"position={keys[0].name!r}, value={values[0]!r})."
-        )
+            f"put them on one grid with {gridding('points', index.name, keys[0].name, values[0])}."
+        ), True
     if not long or 2 * series > size:  # most of these series would have one date
-        return f"Keep one row for each date with {MERGE}."
+        return f"Keep one row for each date with {merging()}.", False
     names = [key.name for key in (*given, *keys)]
     return (
-        f"If this is a long table, pivot it with pivot={names if names[1:] else names[0]!r}"
+        "If this is a long table, pivot it with "
+        + option("pivot", names if names[1:] else names[0])
         + (f" and {_choice(values)}" if values and not given else "")
-        + (f". Some rows repeat even then: add {MERGE}." if most < size else ".")
+        + (f". Some rows repeat even then: add {merging()}." if most < size else ".")
+    ), True
+
+
+def merging() -> str:
+    """The options that merge the rows of one date."""
+    first, last, mean = (option("duplicates", mode) for mode in DUPLICATES[1:])
+    return f"{first}, {last} or {mean}"
+
+
+def gridding(table: str, time: Any, position: Any, value: Any) -> str:
+    """The call that puts a long table's curves on one grid."""
+    return advice(
+        f"vrt.to_grid({table}, time={time!r}, position={position!r}, value={value!r})",
+        f"vrtrends FILE {option('pivot', position)} {option('values', value)} --to-grid",
     )
 
 
@@ -163,7 +181,9 @@ def without_attributes(series: list[Column], notes: Notes) -> list[Column]:
     ]
     if attributes:
         names = listing([repr(column.name) for column in attributes], 8)
-        notes.add(f"Left out {names} as attributes of the values; columns= can name them.")
+        notes.add(
+            f"Left out {names} as attributes of the values; {keyword('columns')} can name them."
+        )
     return [column for column in series if column not in attributes]
 
 
@@ -173,7 +193,7 @@ def _likeliest(columns: list[Column]) -> list[Column]:
 
 def _choice(names: list[str]) -> str:
     others = f" (or another column of numbers: {listing(list(map(repr, names[1:])), 8)})"
-    return f"values={names[0]!r}{others if names[1:] else ''}"
+    return f"{option('values', names[0])}{others if names[1:] else ''}"
 
 
 def one_of_values(series: list[Column]) -> Column:

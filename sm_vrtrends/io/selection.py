@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .._checks import hint, listing
+from .._options import option
 from .._typing import Mask
 from .column import Column, Dates
 from .formats.value_labels import as_name
 from .names import select
-from .notes import Notes
+from .notes import Notes, keyword
 from .time.dates import WEEKS, YEAR
 from .time.parts import holds_years, whole_years
 
@@ -57,9 +58,11 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
     """The rows in which each of the named columns holds one of its values."""
     keep = np.ones(len(table[0].lines), dtype=bool)
     for name, values in wanted.items():
-        column, *more = (table[i] for i in select([name], [c.name for c in table], "select="))
+        column, *more = (
+            table[i] for i in select([name], [c.name for c in table], keyword("select"))
+        )
         if more:
-            raise ValueError(f"Each key of select= must name one column; got {name!r}.")
+            raise ValueError(f"Each key of {keyword('select')} must name one column; got {name!r}.")
         codes, labels = _named(column).distinct
         found = np.zeros(len(labels), dtype=bool)
         alike: dict[str, list[int]] = {}
@@ -68,7 +71,7 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
         for value in values:
             if not (same := alike.get(_plain(value))):
                 raise ValueError(
-                    f"select= asks for {value!r}, but the column {column.name!r} holds "
+                    f"{keyword('select')} asks for {value!r}, but the column {column.name!r} holds "
                     f"{listing(list(map(repr, labels)), 8)}.{hint(value, labels)}"
                 )
             # As codes, 1.1 and 1.10 differ; as numbers they do not.
@@ -76,12 +79,15 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
             if exact and exact != same:
                 other = next(labels[i] for i in same if i not in exact)
                 if other not in values:
-                    notes.warn(f"select= took {value!r} and not {other!r}; list both to keep both.")
+                    notes.warn(
+                        f"{keyword('select')} took {value!r} and not {other!r}; list both to keep "
+                        "both."
+                    )
             found[exact or same] = True
         keep &= found[codes]
     rule = " and ".join(f"{name} is {_one_of(values)}" for name, values in wanted.items())
     if not keep.any():
-        raise ValueError(f"There is no row in which {rule}. Change select=.")
+        raise ValueError(f"There is no row in which {rule}. Change {keyword('select')}.")
     notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows in which {rule}.")
     return np.flatnonzero(keep).tolist()
 
@@ -118,7 +124,10 @@ def by_frequency(
         cells: Sequence[str] = [" ".join(column.cells[row] for column in when) for row in first]
     elif len(when) != 1:
         if frequency:
-            raise ValueError("frequency= needs one column of dates; keep rows with select=.")
+            raise ValueError(
+                f"{keyword('frequency')} needs one column of dates; keep rows with "
+                f"{keyword('select')}."
+            )
         return None
     elif frequency is None and isinstance(when[0].cells, Dates):
         return None
@@ -136,30 +145,31 @@ def by_frequency(
             row, rest = int(np.argmax(totals[codes])), present[-1]
             sentence = (
                 f"{when[-1].at(row)} seems to stand for a whole year, among {_PERIODS[rest][0]}. "
-                f"Keep the {_PERIODS[rest][0]} with frequency={rest!r}, or the years with "
-                "frequency='A'."
+                f"Keep the {_PERIODS[rest][0]} with {option('frequency', rest)}, or the years with "
+                f"{option('frequency', 'A')}."
             )
             if not numbers:
                 raise ValueError(sentence)
             notes.warn(sentence)
             return None
         if present[1:]:
+            choices = " or ".join(option("frequency", key) for key in reversed(present))
             raise ValueError(
                 f"The column {when[0].name!r} mixes {listing([_PERIODS[k][0] for k in present])}. "
-                f"Choose with {' or '.join(f'frequency={key!r}' for key in reversed(present))}; "
-                "if they are one series, write all dates in one form."
+                f"Choose with {choices}; if they are one series, write all dates in one form."
             )
         frequency = present[0]
     periods = _PERIODS[frequency][0]
     if frequency not in forms:
         raise ValueError(
             f"No date in {when[0].name!r} is written as {periods} are; the first is {cells[0]!r}. "
-            "frequency= picks rows and converts none: change it, or leave it out."
+            f"{keyword('frequency')} picks rows and converts none: change it, or leave it out."
         )
     if frequency == "A" and (parts := [c for c in cells if re.fullmatch(_PART_OF_YEAR, c)]):
         raise ValueError(
-            f"frequency='A' cannot tell years from parts of years, such as {parts[0]!r} in "
-            f"{when[0].name!r}. Leave it out, or keep rows with select=."
+            f"{option('frequency', 'A')} cannot tell years from parts of years, such as "
+            f"{parts[0]!r} in {when[0].name!r}. Leave it out, or keep rows with "
+            f"{keyword('select')}."
         )
     keep = np.isin(forms, [frequency, ""])[codes]
     if keep.all():
@@ -179,8 +189,8 @@ def by_name(
     codes, first = combinations(keys)
     names = [" ".join(filter(None, (as_name(key.cells[row]) for key in keys))) for row in first]
     labels = list(dict.fromkeys(names))
-    excluded = select(exclude or [], labels, "exclude=")
-    chosen = select(columns or [], labels, "columns=") or range(len(labels))
+    excluded = select(exclude or [], labels, keyword("exclude"))
+    chosen = select(columns or [], labels, keyword("columns")) or range(len(labels))
     if not (labels := [labels[position] for position in chosen if position not in excluded]):
-        raise ValueError("exclude= leaves no series.")
+        raise ValueError(f"{keyword('exclude')} leaves no series.")
     return np.isin(names, labels)[codes], labels

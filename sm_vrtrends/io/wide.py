@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 from .._checks import listing, plural
+from .._options import option
 from .cells import Classifier, Kind, has_digit, role
 from .column import Column, shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
 from .formats.value_labels import as_name
 from .names import select
-from .notes import Notes
+from .notes import Notes, keyword
 from .selection import by_value
 from .time.dates import looks_like_date
 
@@ -97,25 +98,28 @@ def check_upright(grid: Grid, kind: Classifier, notes: Notes) -> None:
         return
     shown = listing([repr(across.header.cells[i]) for i in across.periods], 3)
     rows = [row for row in across.below if Kind.NUMBER in map(kind, row.cells)]
-    confirm = "date=False"
+    date: str | bool = False
     for i in range(min(across.periods)):
         name, cells = across.header.cells[i], [row.get(i) for row in rows]
-        named = f"date={name or f'column{i + 1}'!r}"
+        named = name or f"column{i + 1}"
         if role(name) in ("date", "year") and 2 * sum(map(has_digit, cells)) > len(cells):
             return
         if 2 * len(set(filter(_period, cells))) > max(len(cells), 2):
             notes.warn(
                 f"The header holds dates ({shown}), and so does a column, which was taken for the "
-                f"time. Confirm with {named}, or set transpose=True."
+                f"time. Confirm with {option('date', named)}, or set {option('transpose', True)}."
             )
             return
         if len(set(cells)) == len(cells) and all(kind(cell) is Kind.NUMBER for cell in cells):
-            confirm = named
+            date = named
+    confirm = option("date", date)
     if across.above:
-        confirm += f" and skip_top={across.header.line - 1} and header_rows=1"
-    elif confirm == "date=False" and not grid.typed:
-        confirm += " and header_rows=1"
-    remedy = _RESHAPE if across.mixed else "Set transpose=True"
+        confirm += (
+            f" and {option('skip_top', across.header.line - 1)} and {option('header_rows', 1)}"
+        )
+    elif not date and not grid.typed:
+        confirm += f" and {option('header_rows', 1)}"
+    remedy = _RESHAPE if across.mixed else f"Set {option('transpose', True)}"
     raise ValueError(
         f"The dates seem to run across the header ({shown}). {remedy}, or set {confirm} if "
         "these are names of series."
@@ -209,7 +213,7 @@ def _series_names(
     columns = [[row.get(i) for row in rows] for i in range(len(titles))]
     titles = [title or f"column{i + 1}" for i, title in enumerate(titles)]
     if keys:
-        used = list(select(keys, titles, "pivot="))
+        used = list(select(keys, titles, keyword("pivot")))
     else:
         distinct = [i for i, cells in enumerate(columns) if len(set(cells) - {""}) == len(rows)]
         worded = [i for i, cells in enumerate(columns) if Kind.NUMBER not in map(kind, cells)]
@@ -223,7 +227,7 @@ def _series_names(
             other = next((titles[i] for i in distinct if i not in used), None)
             notes.add(
                 f"Named the series by {listing([repr(titles[i]) for i in used])}"
-                + (f"; pivot={other!r} would name them by that column." if other else ".")
+                + (f"; {option('pivot', other)} would name them by that column." if other else ".")
             )
     return [
         " ".join(filter(None, (row.get(i) for i in used))) or f"column{number}"

@@ -9,10 +9,11 @@ from pandas.api import types
 
 from ..._checks import listing
 from ..._notes import detail
+from ..._options import advice, option
 from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
 from ...io.notes import Notes
-from ...io.time.dates import looks_like_date
+from ...io.time.dates import DateError, looks_like_date
 from ...io.time.time_columns import Clock
 from .calendar import as_column, decoded, is_dates, is_years, read_calendar
 from .labels import Labels, format_date, plain
@@ -36,10 +37,9 @@ def _read_clock(columns: list[pd.Index], notes: list[str]) -> pd.Index:
     log = Notes()
     try:
         time = Clock(Classifier(), log).read([as_column(part) for part in columns])
-    except ValueError as error:
-        # The remedies that follow the first sentence are options of the file reader.
+    except DateError as error:
         raise ValueError(
-            f"{str(error).partition('. ')[0]}. Correct that, or convert the dates with "
+            f"{error.args[0]} Correct that, or convert the dates with "
             "pandas.to_datetime, giving their format, and make them the index."
         ) from None
     notes += log.sentences
@@ -172,9 +172,8 @@ def sideways(columns: pd.Index, table: str = "data") -> str | None:
     periods = columns.drop(keys)
     if len(periods) < max(4, 2 * len(keys)):
         return None
-    remedy = (
-        f"{table}.set_index({keys[0] if len(keys) == 1 else keys!r}).T" if keys else f"{table}.T"
-    )
+    index = f".set_index({keys[0] if len(keys) == 1 else keys!r})" if keys else ""
+    remedy = advice(f"{table}{index}.T", option("transpose", True))
     return (
         f"The columns {plain(periods[0])!r} to {plain(periods[-1])!r} look like dates and the rows "
         f"do not, but time must run down the rows. To transpose the table, pass {remedy}."
@@ -203,7 +202,7 @@ def _refuse_text(frame: pd.DataFrame, text: list[int], labels: Labels, table: st
         remedies.append(f"leave it out with {table}.drop(columns={names})")
     if unread.sum() < column.notna().sum():
         numbers = f"lambda x: pandas.to_numeric(x, errors='coerce') if x.name in {names} else x"
-        blanks = " and missing='auto'" * bool(unread.any())
+        blanks = f" and {option('missing', 'auto')}" if unread.any() else ""
         remedies.append(f"read its numbers with {table}.apply({numbers}){blanks}")
     remedy = f"You can {', or '.join(remedies)}." if remedies else "Convert it to numbers."
     raise ValueError(
@@ -229,8 +228,9 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str =
         given, numbers_tell_time = given.reset_index(allow_duplicates=True), True
         table += ".reset_index()"
     if is_dates(given.columns) and not is_dates(given.index):
+        turn = advice("data.T", option("transpose", True))
         raise ValueError(
-            "The dates label the columns, but time must run down the rows: pass data.T."
+            f"The dates label the columns, but time must run down the rows: pass {turn}."
         )
     frame, time, when = _split_time(given, notes, numbers_tell_time)
     index = frame.index

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..._checks import listing
 from ...io.cells import role
+from ...io.rows import gridding
 from .labels import plain
 
 _POSITION = re.compile(r"matur|tenor|expir|strike|(?<![a-z])(ttm|dte|term|life|age)(?![a-z])", re.I)
@@ -15,8 +16,8 @@ _VALUES = ("^(obs.?)?value$", "adj.*close", "close|settle", "price|yield|rate|va
 _COUNTS = re.compile(r"volume|interest$|count$|decimals|mult", re.I)
 
 
-def _one(names: list[Any]) -> str:
-    return repr(plain(names[0]) if len(names) == 1 else [plain(name) for name in names])
+def _one(names: list[Any]) -> Any:
+    return plain(names[0]) if len(names) == 1 else [plain(name) for name in names]
 
 
 def _likelihood(name: Any) -> tuple[bool, int]:
@@ -114,21 +115,21 @@ def judge_long(
     values = _values(frame, time, keys, numbers)
     if moves and (rest := [name for name in values if name != position]):
         source = table if when else f"{table}.rename_axis('time').reset_index()"
+        call = gridding(source, _one(when or ["time"]), plain(position), plain(rest[0]))
         return (
             f"Is this a long table of curves, seen at points that change? {_which(rest)}If so, "
-            f"put them on one grid: vrt.to_grid({source}, time={_one(when or ['time'])}, "
-            f"position={_one([position])}, value={_one(rest[:1])})."
+            f"put them on one grid: {call}."
         ), any(key in text for key in keys)
     if not keys:
         return "", False
     # Numbers that were read as text, such as a column with ".." for missing, are values too.
     values = values or _values(frame, time, keys, text) or [n for n in others if n not in keys]
-    call = f"columns={_one(keys)}" + (f", values={_one(values[:1])}" if values else "")
+    call = f"columns={_one(keys)!r}" + (f", values={_one(values[:1])!r}" if values else "")
     if twice := _repeats(frame, time, keys):
-        index = _one(when) if when else f"{table}.index"
+        index = repr(_one(when)) if when else f"{table}.index"
         call = f"pivot_table(index={index}, {call}, aggfunc='last')"
     else:
-        call = f"pivot(index={_one(when)}, {call})" if when else f"pivot({call})"
+        call = f"pivot(index={_one(when)!r}, {call})" if when else f"pivot({call})"
     is_sure = any(key in text for key in keys) or (not twice and keys[0] in numbers)
     return (
         _which(values)

@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..._checks import require
-from ..notes import Notes
+from ..._options import option
+from ..notes import Notes, keyword
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -147,23 +148,24 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
         text = content.decode(chosen or "utf-8")
     except LookupError:
         raise ValueError(
-            f"encoding={encoding!r} is unknown; use a name such as 'utf-8' or 'cp1252'."
+            f"{option('encoding', encoding)} is unknown; use a name such as 'utf-8' or 'cp1252'."
         ) from None
     except UnicodeError as error:
         if chosen:
             raise ValueError(
-                f"{name} is not {chosen} text ({error}). Name its encoding with encoding=."
+                f"{name} is not {chosen} text ({error}). Name its encoding with "
+                f"{keyword('encoding')}."
             ) from None
         # Windows code pages share their digits, so a wrong one can only garble names.
         text = content.decode("cp1252", errors="replace")
         notes.add(
-            "The file is not UTF-8 and was read as Windows-1252; "
-            "if names look garbled, set encoding=."
+            "The file is not UTF-8 and was read as Windows-1252; if names look garbled, set "
+            f"{keyword('encoding')}."
         )
     if any(sign in text for sign in _CONTROL):
         raise ValueError(
-            f"{name} is neither text nor a workbook. Unpack it or save it as .csv; "
-            "if it is text, name its encoding with encoding=."
+            f"{name} is neither text nor a workbook. Unpack it or save it as .csv; if it is text, "
+            f"name its encoding with {keyword('encoding')}."
         )
     # MS-DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import hint, integer, listing
+from ..._options import option
 from ..cells import Classifier, Kind, clean, to_cell
 from ..column import Column, Rows, skipping
-from ..notes import Notes
+from ..notes import Notes, keyword
 from .files import FilePath, decode, existing, is_netcdf, is_workbook, sheets, unpacked
 from .lines import WHITESPACE, by_column, parse, regular
 from .typed import typed_columns, typed_format
@@ -117,10 +118,15 @@ def read_grid(
     content = unpacked(file)
     workbook, typed = is_workbook(content), typed_format(content)
     if sheet is not None and not workbook:
-        raise ValueError(f"{file.name} is no workbook and has no sheets; leave out sheet=.")
+        raise ValueError(
+            f"{file.name} is no workbook and has no sheets; leave out {keyword('sheet')}."
+        )
     if workbook or typed:
         if encoding is not None or sep is not None:
-            raise ValueError(f"{file.name} is not a text file; leave out encoding= and sep=.")
+            raise ValueError(
+                f"{file.name} is not a text file; leave out {keyword('encoding')} and "
+                f"{keyword('sep')}."
+            )
         if typed:
             names, columns = typed_columns(content, file.name, typed)
             every = np.arange(len(columns and columns[0])) + 1
@@ -146,7 +152,9 @@ def read_grid(
     lines = lines[kept.start : kept.stop]
     sep = _separator(lines, kind) if sep is None else _ALIASES.get(sep, sep)
     if sep != WHITESPACE and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r'):
-        raise ValueError(f"sep= must be one character, 'tab' or 'whitespace'; got {sep!r}.")
+        raise ValueError(
+            f"{keyword('sep')} must be one character, 'tab' or 'whitespace'; got {sep!r}."
+        )
     numbers, many = np.arange(kept.start, kept.stop) + 1, regular(lines, sep)
     rows = _split([lines[i] for i in np.flatnonzero(~many)], sep, numbers[~many].tolist())
     grid = Grid([row for row in rows if row.line not in skip_lines], "line", sep)
@@ -159,7 +167,8 @@ def _kept(end: int, top: int, bottom: int, name: str) -> range:
         raise ValueError(f"{name} is empty. Export or download it again.")
     if top + bottom >= end:
         raise ValueError(
-            f"skip_top={top} and skip_bottom={bottom} leave none of the {end} lines of {name}."
+            f"{option('skip_top', top)} and {option('skip_bottom', bottom)} leave none of the "
+            f"{end} lines of {name}."
         )
     return range(top, end - bottom)
 
@@ -237,10 +246,10 @@ def _sheet(
         if isinstance(sheet, str) and sheet.isdecimal() and sheet not in book:
             sheet = int(sheet)
         if not isinstance(sheet, str):
-            sheet = names[integer(sheet, "sheet=", 0, len(names) - 1, also=", or a name")]
+            sheet = names[integer(sheet, keyword("sheet"), 0, len(names) - 1, also=", or a name")]
         if sheet not in book:
             raise ValueError(
-                f"There is no sheet {sheet!r}; set sheet= to one of "
+                f"There is no sheet {sheet!r}; set {keyword('sheet')} to one of "
                 f"{listing([repr(name) for name in names], 10)}.{hint(sheet, names)}"
             )
         return [[to_cell(cell) for cell in row] for row in book[sheet]]
@@ -254,8 +263,8 @@ def _sheet(
     tables = [repr(name) for name in names if name == sheet or np.count_nonzero(counts[name]) >= 3]
     if len(tables) > 1:
         raise ValueError(
-            f"The sheets {listing(tables, 10)} hold numbers. Choose one, as with sheet={sheet!r}, "
-            "which holds the most."
+            f"The sheets {listing(tables, 10)} hold numbers. Choose one, as with "
+            f"{option('sheet', sheet)}, which holds the most."
         )
     if others := [repr(name) for name in names if name != sheet and book[name]]:
         notes.add(f"Read the sheet {sheet!r}; there is no table on {listing(others)}.")

@@ -9,7 +9,7 @@ from typing import Any
 from ..._checks import listing
 from ..cells import Classifier, Kind, clean, role
 from ..column import Column, Stored
-from ..notes import Notes
+from ..notes import Notes, keyword
 
 
 class _Number(Stored):
@@ -70,7 +70,9 @@ def as_series(column: Column, kind: Classifier, notes: Notes) -> Column:
     sentence = f"Read the numbers stored in {column.name!r}, not their value labels"
     if worded := [cell for cell in numbers if kind(cell.label) is not Kind.NUMBER]:
         pairs = listing([f"{cell} is {cell.label!r}" for cell in worded], 3)
-        notes.warn(f"{sentence} ({pairs}). If a code means no value, give it in na_values=.")
+        notes.warn(
+            f"{sentence} ({pairs}). If a code means no value, give it in {keyword('na_values')}."
+        )
     else:
         notes.add(f"{sentence}.")
     cells = [cell.number if isinstance(cell, _Label) else cell for cell in column.cells]

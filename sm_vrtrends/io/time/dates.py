@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..column import BARE, Column, Dates
-from ..notes import Notes
+from ..notes import Notes, keyword
 
 _MONTH_NAMES = (
     "jan january januar janv janvier ene enero",
@@ -75,6 +76,13 @@ _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 Parts = dict[str, str]
 
 
+class DateError(ValueError):
+    """Dates that cannot be read. Its arguments are the fault, and the remedy for a file."""
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
 def looks_like_date(cell: str) -> bool:
     """Whether ``cell`` has the shape of a date that no number has."""
     return not BARE.fullmatch(cell) and bool(ISO.fullmatch(cell) or _match(cell))
@@ -119,9 +127,10 @@ def _first_years(whole: Column) -> list[int] | None:
     if not len(odd) and (usual == 1 or (usual and any(int(span[2]) > 12 for span in spans))):
         return years
     if len(odd) and all(len(span[2]) == 4 for span in spans):
-        raise ValueError(
+        raise DateError(
             f"{whole.at(odd[0])} spans another number of years than "
-            f"{cells[int(np.argmax(lengths == usual))]!r}. {whole.remedy(odd)}"
+            f"{cells[int(np.argmax(lengths == usual))]!r}.",
+            whole.remedy(odd),
         )
     return None
 
@@ -140,18 +149,22 @@ def _parse_distinct(
             unread = np.flatnonzero(~known[whole.distinct[0]])
             remedy = whole.remedy(unread)
             if 2 * len(unread) > len(whole.cells):
-                other = "correct the dates" if needed else "keep the rows' order with date=False"
-                remedy = f"Give the form with date_format=, or {other}."
+                other = (
+                    "correct the dates"
+                    if needed
+                    else f"keep the rows' order with {option('date', False)}"
+                )
+                remedy = f"Give the form with {keyword('date_format')}, or {other}."
             elif not re.search(r"\d", cell):
                 remedy = f"If a second table starts here, remove it. Otherwise: {remedy}"
-            raise ValueError(f"{column.at(row)} is not a date in a known form. {remedy}")
+            raise DateError(f"{column.at(row)} is not a date in a known form.", remedy)
         families.append(found[0])
         parts.append(found[1])
         if found[0] != families[0]:
             # A spreadsheet in the wrong locale converts, and swaps, only the days up to 12.
-            raise ValueError(
-                f"{column.at(row)} is written unlike the first date, {column.cells[0]!r}. "
-                "Write all dates in one form, and check that day and month were not swapped."
+            raise DateError(
+                f"{column.at(row)} is written unlike the first date, {column.cells[0]!r}.",
+                "Write all dates in one form, and check that day and month were not swapped.",
             )
     family = families[0]
     if family == "either":
@@ -163,9 +176,9 @@ def _parse_distinct(
         dates = build(column, lambda i: _moment(years[i], months[i], parts[i].get("d"), parts[i]))
         short = family == "month" and len(parts[0]["y"]) == 2
         if short and (len(set(months)) == 1 or not _regular(dates)):
-            raise ValueError(
-                f"{column.at(0)} could end in a year or a day. "
-                "Say which with a pattern, as in date_format='%b-%y'."
+            raise DateError(
+                f"{column.at(0)} could end in a year or a day.",
+                f"Say which with a pattern, as in {option('date_format', '%b-%y')}.",
             )
         return to_index(dates, notes)
     numbers = [int(_ROMAN.get(part["n"].lower(), part["n"])) for part in parts]
@@ -182,9 +195,10 @@ def from_seasons(
         elif len(set(years)) > 1 and max(numbers) in (2, 4):
             season = "quarter" if max(numbers) == 4 else "half"
         else:
-            raise ValueError(
-                f"{column.at(0)} could count months or quarters. "
-                "Say which with date_format='month' or date_format='quarter'."
+            raise DateError(
+                f"{column.at(0)} could count months or quarters.",
+                f"Say which with {option('date_format', 'month')} or "
+                f"{option('date_format', 'quarter')}.",
             )
         notes.add(f"Read {column.cells[0]!r} in {column.name!r} as a {season} of a year.")
     if season == "week":
@@ -195,15 +209,20 @@ def from_seasons(
     return to_index(dates, notes)
 
 
-def build(column: Column, make: Callable[[int], dt.datetime]) -> list[dt.datetime]:
+def build(
+    column: Column, make: Callable[[int], dt.datetime], dayfirst: bool | None = None
+) -> list[dt.datetime]:
     """A date for each row; the error names the first that the calendar lacks."""
     dates = []
     for row in range(len(column.cells)):
         try:
             dates.append(make(row))
         except (ValueError, OverflowError):
-            remedy = column.remedy([row])
-            raise ValueError(f"{column.at(row)} is not a valid date. {remedy}") from None
+            order, remedy = "", column.remedy([row])
+            if dayfirst is not None:
+                order = f" with the {'day' if dayfirst else 'month'} first"
+                remedy = f"Try {option('dayfirst', not dayfirst)}."
+            raise DateError(f"{column.at(row)} is not a valid date{order}.", remedy) from None
     return dates
 
 
@@ -256,7 +275,7 @@ def full_years(texts: list[str], notes: Notes) -> list[int]:
     end = horizon - (horizon - last) % 100
     years = [int(text) if len(text) > 2 else end - (last - int(text)) % 100 for text in texts]
     if len(short) == 100:
-        raise ValueError("The two-digit years cover a century or more. Write them in full.")
+        raise DateError("The two-digit years cover a century or more.", "Write them in full.")
     notes.add(f"Read the two-digit years as {min(years)} to {max(years)}.")
     return years
 
@@ -274,15 +293,12 @@ def _day_and_month(
     def read(order: str, log: Notes) -> list[dt.datetime]:
         y, m, d = tuple(orders[order])
         years = full_years([part[y] for part in parts], log)
-        return build(column, lambda i: _moment(years[i], int(parts[i][m]), parts[i][d], parts[i]))
+        return build(
+            column, lambda i: _moment(years[i], int(parts[i][m]), parts[i][d], parts[i]), dayfirst
+        )
 
     if dayfirst is not None:
-        order = next(iter(orders))
-        try:
-            return to_index(read(order, notes), notes)
-        except ValueError as error:
-            advice = f" with the {order}. Try dayfirst={not dayfirst}."
-            raise ValueError(re.sub(r"\. Correct it.*", advice, str(error))) from None
+        return to_index(read(next(iter(orders)), notes), notes)
 
     readings, errors = {}, []
     for order in orders:
@@ -293,9 +309,10 @@ def _day_and_month(
     if not readings:
         over = [next((i for i, p in enumerate(parts) if int(p[k]) > 12), None) for k in "ab"]
         if over[0] is not None and over[1] is not None:
-            raise ValueError(
+            raise DateError(
                 f"{column.at(over[0])} has the day first, but {column.unit} "
-                f"{column.lines[over[1]]} has {column.cells[over[1]]!r}. Write all dates alike."
+                f"{column.lines[over[1]]} has {column.cells[over[1]]!r}.",
+                "Write all dates alike.",
             )
         raise errors[0 if over[1] is None else 1]
 
@@ -311,15 +328,15 @@ def _day_and_month(
     else:
         year_first = parts[0]["mark"].join(("%y", "%m", "%d"))
         options = {
-            "day first": "dayfirst=True",
-            "month first": "dayfirst=False",
-            "year first": f"date_format={year_first!r}",
+            "day first": option("dayfirst", True),
+            "month first": option("dayfirst", False),
+            "year first": option("date_format", year_first),
         }
         pairs = zip(*readings.values(), strict=True)
         row = next(i for i, dates in enumerate(pairs) if len(set(dates)) > 1)
-        raise ValueError(
-            f"{column.at(row)} could have the {' or the '.join(readings)}. "
-            f"Say which with {' or '.join(options[order] for order in readings)}."
+        raise DateError(
+            f"{column.at(row)} could have the {' or the '.join(readings)}.",
+            f"Say which with {' or '.join(options[order] for order in readings)}.",
         )
     notes.add(f"Read the dates in {column.name!r} with the {order}, because {reason}.")
     return to_index(read(order, notes), notes)

@@ -6,10 +6,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..._typing import Array
 from ..column import Column, Typed
 from ..notes import Notes
-from .dates import build, from_seasons, full_years, to_index
+from .dates import DateError, build, from_seasons, full_years, to_index
 
 FORMATS = ("excel", "unix", "month", "quarter", "number")
 _FIRST_YEAR, _LAST_YEAR = 1000, 2200
@@ -77,8 +78,9 @@ def parse_format(column: Column, date_format: str, notes: Notes) -> pd.Index:
 
 def _parse_distinct(column: Column, date_format: str, notes: Notes) -> pd.Index:
     def refuse(row: int) -> ValueError:
-        return ValueError(
-            f"{column.at(row)} does not fit date_format={date_format!r}. Correct one of them."
+        return DateError(
+            f"{column.at(row)} does not fit {option('date_format', date_format)}.",
+            "Correct one of them.",
         )
 
     if date_format in ("month", "quarter"):

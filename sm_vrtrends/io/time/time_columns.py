@@ -8,12 +8,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..._typing import Array
 from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
-from ..notes import Notes
+from ..notes import Notes, keyword
 from ..selection import combinations
-from .dates import CLOCK, WEEKS, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
+from .dates import (
+    CLOCK,
+    WEEKS,
+    YEAR,
+    DateError,
+    build,
+    from_seasons,
+    parse_dates,
+    time_of_day,
+    to_index,
+)
 from .parts import holds_years, part_numbers, part_of, whole_years
 from .stamps import as_numbers, calendar, parse_format, whole
 
@@ -62,9 +73,9 @@ class Clock:
             if self._tells_time(column, column is columns[0]):
                 return [column]
         if clocks:
-            raise ValueError(
-                f"{clocks[0].at(0)} is a time without a date. Set date=False to keep the order "
-                "of the rows."
+            raise DateError(
+                f"{clocks[0].at(0)} is a time without a date.",
+                f"Set {option('date', False)} to keep the order of the rows.",
             )
         return free[:1] if self.date_format else []
 
@@ -74,8 +85,8 @@ class Clock:
         for column in columns:
             rows = np.flatnonzero(np.isin(self.kind.of(column), (Kind.BLANK, Kind.MISSING)))
             if len(rows):
-                raise ValueError(
-                    f"{column.at(rows[0])} leaves the row without a date. {column.remedy(rows)}"
+                raise DateError(
+                    f"{column.at(rows[0])} leaves the row without a date.", column.remedy(rows)
                 )
         if len(columns) == 1:
             return self._read_one(main).rename(main.name if main.named else None)
@@ -98,9 +109,10 @@ class Clock:
         else:
             index = self._read_one(main)
         if len(rest) > 1 or not isinstance(index, pd.DatetimeIndex):
-            raise ValueError(
-                f"The columns {names} do not make a date. Set date= to a date and a time, or to "
-                "a year with its quarter, or with its month, day and hour."
+            raise DateError(
+                f"The columns {names} do not make a date.",
+                f"Set {keyword('date')} to a date and a time, or to a year with its quarter, or "
+                "with its month, day and hour.",
             )
         if rest:
             days, times = index.to_pydatetime(), rest[0].cells
@@ -125,7 +137,7 @@ class Clock:
                 return False
             return self.repeats(column.take(rows), index[rows], first=first)
         steps, part = values[1:] - values[:-1], role(column.name)
-        keep = "To read it as a series, name it in columns=."
+        keep = f"To read it as a series, name it in {keyword('columns')}."
         counts = len(values) > 2 and _by_one(steps) and whole(values)
         labels = first and column.blank_name and whole(values, 0)
         if (counts and 0 <= values.min() <= 1) or (
@@ -197,7 +209,8 @@ class Clock:
                 names = [column.name for column in parts]
                 self.notes.warn(
                     f"Took the column {names[-1]!r} for a part of the dates, from its values. "
-                    f"Confirm with date={names}, or set pivot={names[-1]!r} if it numbers series."
+                    f"Confirm with {option('date', names)}, or set {option('pivot', names[-1])} if "
+                    "it numbers series."
                 )
             return parts
         return []
@@ -222,21 +235,24 @@ class Clock:
             if column.named:
                 self.notes.warn(
                     f"Took the column {column.name!r} for the dates, from its values. Confirm with "
-                    f"date={column.name!r}, or set date=False if it is a series."
+                    f"{option('date', column.name)}, or set {option('date', False)} if it is a "
+                    "series."
                 )
             return True
         # Serial days and Unix seconds mostly move by one and the same step.
         serial = stamps and len(steps) > 4 and 2 * np.sum(steps == np.median(steps)) > len(steps)
         if (share > 0.5 and (first or len(values) > 9)) or (serial and values[known].min() > 1e4):
-            raise ValueError(
-                f"{column.at(0)} could be a date or a value. Set date={column.name!r} if the "
-                "column tells the time, or date=False if it is a series."
+            raise DateError(
+                f"{column.at(0)} could be a date or a value.",
+                f"Set {option('date', column.name)} if the column tells the time, or "
+                f"{option('date', False)} if it is a series.",
             )
         if first and even and not (whole(values) and abs(steps[0]) == 1 and values.min() <= 1):
             if not column.blank_name:
                 self.notes.warn(
                     f"Took the evenly spaced column {column.name!r} for the time. Confirm with "
-                    f"date={column.name!r}, or set date=False if it is a series."
+                    f"{option('date', column.name)}, or set {option('date', False)} if it is a "
+                    "series."
                 )
             return True
         return False
@@ -249,28 +265,30 @@ class Clock:
         if 2 * known.sum() <= len(values):
             return parse_dates(column, self.dayfirst, self.notes, needed=self.needed)
         if not known.all():
-            raise ValueError(
-                f"{column.at(int(np.argmin(known)))} is not a date like the others. "
-                + column.remedy(np.flatnonzero(~known).tolist())
+            raise DateError(
+                f"{column.at(int(np.argmin(known)))} is not a date like the others.",
+                column.remedy(np.flatnonzero(~known).tolist()),
             )
         if (index := calendar(column, values, self.notes)) is not None:
             return index
         if values.min() > 10_000:
             form, unit = ("excel", "serial days") if values.max() < 1e5 else ("unix", "seconds")
-            raise ValueError(
-                f"{column.at(0)} is a number that could stand for a date. Set date_format={form!r} "
-                f"for {unit}, or date_format='number' to keep the numbers. The option also takes "
-                "a pattern such as '%y%m%d'."
+            raise DateError(
+                f"{column.at(0)} is a number that could stand for a date.",
+                f"Set {option('date_format', form)} for {unit}, or "
+                f"{option('date_format', 'number')} to keep the numbers. The option also takes a "
+                "pattern such as '%y%m%d'.",
             )
         steps = np.diff(values)
         # Sorting would scramble months without years, or two-digit years that pass 99.
         cycles = whole(values) and len(pd.unique(values)) < len(values)
         if not cycles and (steps > 0).any() and (steps < 0).any():
-            years = "date_format='%y' if these are years of two digits, " * whole(values, 0, 99)
-            raise ValueError(
-                f"The column {column.name!r} is named like a time, but its values go up and down. "
-                f"Set {years}date=False if it is a series, or date_format='number' to sort the "
-                "rows by it."
+            years = f"{option('date_format', '%y')} if these are years of two digits, "
+            years = years if whole(values, 0, 99) else ""
+            raise DateError(
+                f"The column {column.name!r} is named like a time, but its values go up and down.",
+                f"Set {years}{option('date', False)} if it is a series, or "
+                f"{option('date_format', 'number')} to sort the rows by it.",
             )
         self.notes.add(f"The column {column.name!r} gives the time as plain numbers.")
         return parse_format(column, "number", self.notes)
@@ -278,9 +296,9 @@ class Clock:
     def _from_parts(self, joined: Column, years: list[int], rest: list[Column]) -> pd.Index:
         numbers = part_numbers(rest[0]).tolist()
         if min(numbers) < 0:
-            raise ValueError(
-                f"{rest[0].at(int(np.argmin(numbers)))} is not a month or a quarter. "
-                + rest[0].remedy([row for row, number in enumerate(numbers) if number < 0])
+            raise DateError(
+                f"{rest[0].at(int(np.argmin(numbers)))} is not a month or a quarter.",
+                rest[0].remedy([row for row, number in enumerate(numbers) if number < 0]),
             )
         if len(rest) > 1:
             days = part_numbers(rest[1]).tolist()
