@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._checks import integer, listing, plural
 from .._notes import doubt
+from .._options import option
 from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
@@ -104,7 +105,7 @@ def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     if dims and old.time_dim in new_data.coords and not new_data[old.time_dim].ndim:
         new_data, dims = new_data.expand_dims(old.time_dim), (old.time_dim,)  # likewise
     panel = to_panel(new_data, old.time_dim if old.time_dim in dims else None)
-    panel = order_time(panel, sample.duplicates, "Pass one row for each date.")
+    panel = order_time(panel, sample.duplicates, new=True)
     columns = _columns(panel.labels, old)
     if not np.array_equal(columns, np.arange(panel.values.shape[1])):
         panel = panel.take_columns(columns)
@@ -222,7 +223,8 @@ def _read_exog(exog: Any, panel: Panel, sample: Sample, *, strict: bool = False)
 
 def _check_no_exog(exog: Any, terms: Terms) -> None:
     if exog is not None and not terms.n_exog:
-        raise ValueError("exog does not apply: the model has no such regressors. Pass exog=None.")
+        remedy = f"Pass {option('exog', None)}."
+        raise ValueError(f"exog does not apply: the model has no such regressors. {remedy}")
 
 
 def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array:
@@ -255,16 +257,16 @@ def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list
     steps = len(future.time)
     span = f"{plural(steps, 'period')} from {future.row_name(0)}"
     if exog is None:
-        raise ValueError(f"The model has exog, so pass exog= with its values in the {span}.")
+        raise ValueError(
+            f"The model has exog, so pass {option('exog=')} with its values in the {span}."
+        )
     if hasattr(exog, "out_of_sample"):  # a statsmodels DeterministicProcess
         exog = process_ahead(exog, sample, future)
     panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
     try:
         return _read_exog(exog, panel, sample, strict=True), panel.notes
     except ValueError as error:
-        message = str(error).replace("the data have", "the forecast has")
-        message = message.replace("row of the data", "step")
-        raise ValueError(f"{message} The forecast is for the {span}.") from None
+        raise ValueError(f"{error} The forecast is for the {span}.") from None
 
 
 def future_regressors(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import plural
+from .._options import advice, option
 from .._pickles import stored
 from .._typing import Array, Indices, Matrix
 from ..core import blocks
@@ -209,19 +210,19 @@ class Sample:
             f"Column {self.labels.column_name(large)} moves {scale[large] / scale[small]:,.0f} "
             f"times as much as column {self.labels.column_name(small)}, and the extractor keeps "
             "the directions that move most. Unless the columns share their units, pass "
-            "standardize=True."
+            f"{option('standardize', True)}."
         )
 
 
 def check_short_side(nobs: int, width: int, why: str = "") -> None:
     """Refuse data too large to decompose; ``why`` says why a basis is no way out."""
-    side = min(nobs, width)
+    side, legendre = min(nobs, width), option("basis", "legendre")
     if side > MAX_SHORT_SIDE:
         raise ValueError(
             f"{why}The data are {nobs:,} x {width:,}: even the smaller Gram matrix takes "
             f"{side**2 * 8 / 1e9:,.1f} GB of memory, several times over. One side must be at most "
             f"{MAX_SHORT_SIDE:,}. Coarsen the grid, use fewer dates"
-            + ("." if why else ", or project curves on a basis, such as basis='legendre'.")
+            + ("." if why else f", or project curves on a basis, such as {legendre}.")
         )
 
 
@@ -282,8 +283,10 @@ def column_names(exog: Any, count: int) -> tuple[Any, ...]:
 
 def _check_length(nobs: int, width: int, n_terms: int) -> None:
     if nobs < max(MIN_NOBS, n_terms + 4):
-        transposed = " Is the table transposed? Then pass data.T." * (width >= MIN_NOBS > nobs)
-        remedy = " Use fewer terms: seasons=None and exog=None." if nobs >= MIN_NOBS else transposed
+        remedy = f" Use fewer terms: {option('seasons', None)} and {option('exog', None)}."
+        if nobs < MIN_NOBS:
+            transposed = f" Is the table transposed? Then pass {advice('data.T', '--transpose')}."
+            remedy = transposed if width >= MIN_NOBS else ""
         raise ValueError(
             f"Too few observations: {nobs} with {plural(n_terms, 'deterministic term')}, "
             f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{remedy}"
@@ -326,8 +329,8 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
     if len(constant) and det_order < 0 and not terms.n_exog and probe.size[constant].any():
         column = constant[np.flatnonzero(probe.size[constant])[0]]
         raise ValueError(
-            f"Column {panel.labels.column_name(column)} is constant, and det_order=-1 would count "
-            "it as a trend. Leave it out, or use det_order=0."
+            f"Column {panel.labels.column_name(column)} is constant, and {option('det_order', -1)} "
+            f"would count it as a trend. Leave it out, or use {option('det_order', 0)}."
         )
     if not terms.n_exog:
         diagnostics.check_deterministic(panel, probe, det_order)

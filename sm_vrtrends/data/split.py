@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import plural
 from .._notes import Note, doubt, level_of
+from .._options import option
 from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import collected, warn
@@ -122,9 +123,10 @@ def split_sample(
     split = first_held_out(holdout, labels, nobs)
     if min(split, nobs - split) < MIN_NOBS:
         raise ValueError(
-            f"holdout={holdout!r} leaves {plural(split, 'row')} to screen and {nobs - split:,} to "
-            f"hold out, and each side needs at least {MIN_NOBS}. The data run from "
-            f"{labels.row_name(0)} to {labels.row_name(nobs - 1)}; split them nearer the middle."
+            f"{option('holdout', holdout)} leaves {plural(split, 'row')} to screen and "
+            f"{nobs - split:,} to hold out, and each side needs at least {MIN_NOBS}. The data run "
+            f"from {labels.row_name(0)} to {labels.row_name(nobs - 1)}; split them nearer the "
+            "middle."
         )
     try:
         earlier, exog = complete_panel(_rows(whole, 0, split), settings, endog)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._options import option
 from .._typing import Mask
 from .intake.calendar import decoded, is_cftime, is_dates
 from .intake.labels import Labels, plain
@@ -32,8 +33,8 @@ def _stamp(holdout: Any) -> pd.Timestamp:
         stamp = pd.NaT
     if stamp is pd.NaT:
         raise ValueError(
-            f"holdout={holdout!r} cannot be read as a date. Write the year first, as in "
-            "'2015-06-30', or give the share of the rows to hold out, such as 0.3."
+            f"{option('holdout', holdout)} cannot be read as a date. Write the year first, "
+            "as in '2015-06-30', or give the share of the rows to hold out, such as 0.3."
         )
     return stamp
 
@@ -62,8 +63,8 @@ def _from_date(time: pd.Index, holdout: Any) -> Mask:
         return np.asarray(ends.tz_localize(None) >= stamp)
     if ends.tz is None:
         raise ValueError(
-            f"holdout={holdout!r} has a time zone, and the dates of the data have none. "
-            "Leave it out."
+            f"{option('holdout', holdout)} has a time zone, and the dates of the data have "
+            "none. Leave it out."
         )
     return np.asarray(ends >= stamp)
 
@@ -75,8 +76,8 @@ def _refuse_number(number: Any, nobs: int, has_dates: bool) -> ValueError:
     if not has_dates and 1 <= number < nobs:
         first += f", such as '{number:g}'"
     return ValueError(
-        f"holdout={number!r} could be a count, a percentage, a position or a year. Give a share "
-        f"between 0 and 1, such as {share}, or the first held-out {first}."
+        f"{option('holdout', number)} could be a count, a percentage, a position or a year. "
+        f"Give a share between 0 and 1, such as {share}, or the first held-out {first}."
     )
 
 
@@ -89,8 +90,8 @@ def first_held_out(holdout: Any, labels: Labels, nobs: int) -> int:
         is_date or isinstance(holdout, str | Real | tuple)
     ):
         raise ValueError(
-            "holdout must be the share of the rows to hold out, such as 0.3, or the date or label "
-            f"of the first of them; got {holdout!r}."
+            f"{option('holdout')} must be the share of the rows to hold out, such as 0.3, or the "
+            f"date or label of the first of them; got {holdout!r}."
         )
     dates = decoded(time) if labels.dated else time
     numbered = time.dtype.kind in "fiu" and time.is_monotonic_increasing
@@ -111,9 +112,10 @@ def first_held_out(holdout: Any, labels: Labels, nobs: int) -> int:
             return rows[0]
         if not has_dates:
             raise ValueError(
-                f"holdout={holdout!r} is the label of {len(rows) or 'no'} row{'s' * bool(rows)}; "
-                f"they run from {labels.row_name(0)} to {labels.row_name(nobs - 1)}. Give the "
-                "label of one row, or the share of the rows to hold out, such as 0.3."
+                f"{option('holdout', holdout)} is the label of {len(rows) or 'no'} "
+                f"{'rows' if rows else 'row'}; they run from {labels.row_name(0)} to "
+                f"{labels.row_name(nobs - 1)}. Give the label of one row, or the share of the rows "
+                "to hold out, such as 0.3."
             )
     reached = _from_date(dates, holdout)
     return int(reached.argmax()) if reached.any() else nobs

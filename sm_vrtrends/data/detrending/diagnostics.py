@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices, Mask, Matrix
 from ...core import blocks
@@ -134,7 +135,7 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
         return
     spans = _spans(panel, probe)
     evident = _drifts(rows, spans)
-    what, remedy = "drift", "det_order=1"
+    what, order = "drift", 1
     if det_order < 0 and not evident.any():
         mean, variance = rows.mean(axis=0), rows.var(axis=0)
         square = (np.diff(rows, axis=0) ** 2).mean(axis=0)
@@ -145,16 +146,16 @@ def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
             (square > 1.2 * variance) & (mean**2 > 6 * variance) & (2 * start * mean > mean**2)
         )
         evident = starts_far | stays_off_zero
-        what, remedy = "mean", "det_order=0"
+        what, order = "mean", 0
     if evident.any():
         columns = np.flatnonzero(evident) if probe.columns is None else probe.columns[evident]
         where = f"Column {panel.labels.column_names(columns, 3)}"
     elif _drifts(rows.mean(axis=1, keepdims=True), spans)[0]:  # noise can hide it in each column
-        where, what, remedy = "The average of the columns", "drift", "det_order=1"
+        where, what, order = "The average of the columns", "drift", 1
     else:
         return
     panel.warn(
-        f"{where} has an evident {what} that det_order={det_order} does not remove, so the "
-        f"p-values are not valid. Use {remedy}.",
+        f"{where} has an evident {what} that {option('det_order', det_order)} does not remove, so "
+        f"the p-values are not valid. Use {option('det_order', order)}.",
         DeterministicTermsWarning,
     )

@@ -1,6 +1,5 @@
 """The user's own regressors, read as the data are and matched to their rows."""
 
-import re
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +10,7 @@ import pandas as pd
 
 from ..._checks import plural
 from ..._notes import Note, level_of
+from ..._options import advice
 from ..._typing import Array, Indices
 from ...core import blocks
 from ...exceptions import collected
@@ -24,16 +24,20 @@ from ..intake.panel import Panel
 MAX_EXOG = 500
 
 
-def _read(exog: Any, labels: Labels) -> Panel:
+class _UnmatchedError(ValueError):
+    """The regressors lack rows, or have too many; unlike other errors, it names them."""
+
+
+def _read(exog: Any, labels: Labels, name: str = "exog") -> Panel:
     """Numbers such as a year can be regressors, so they are dates only where they have to be."""
     dims = getattr(exog, "dims", ()) if hasattr(exog, "coords") else ()
     time_dim = labels.time_dim if labels.time_dim in dims else None
     try:
-        panel = to_panel(exog, time_dim, numbers_tell_time=False)
+        panel = to_panel(exog, time_dim, numbers_tell_time=False, name=name)
     except ValueError:
         if time_dim is not None or not dims:
             raise
-        return to_panel(exog, next(iter(dims)))
+        return to_panel(exog, next(iter(dims)), name=name)
     if labels.dated and not panel.labels.dated:
         with suppress(ValueError):
             dated = to_panel(exog, time_dim)
@@ -44,31 +48,36 @@ def _read(exog: Any, labels: Labels) -> Panel:
     return panel
 
 
-def _by_date(own: pd.Index, wanted: pd.Index) -> Indices:
+def _by_date(own: pd.Index, wanted: pd.Index, name: str) -> Indices:
     if isinstance(wanted, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
         own = like_dates(own, wanted)
         if not own.is_unique:
-            raise ValueError(f"It has several rows for {own[own.duplicated()][0]}; keep one.")
+            raise _UnmatchedError(
+                f"{name} has several rows for {own[own.duplicated()][0]}; keep one."
+            )
     own = decoded(own) if is_dates(wanted) else own
     return own.get_indexer(like_dates(wanted, own))
 
 
-def _match(given: Panel, panel: Panel, duplicates: str) -> tuple[Panel, Indices]:
+def _match(given: Panel, panel: Panel, duplicates: str, name: str) -> tuple[Panel, Indices]:
     """The regressors, and their row for each of the panel's: by label if both have labels."""
     own, wanted = given.labels.time, panel.labels.time
     positions = np.arange(panel.values.shape[0]) if panel.rows is None else panel.rows
     fits = len(given.values) == panel.n_given_rows
     if own is None or wanted is None or panel.from_array:
         if not fits:
-            raise ValueError(
-                f"It has {plural(len(given.values), 'row')} but the data have "
-                f"{panel.n_given_rows:,}. Give it one for each row of the data, or give both dates."
+            has, row = ("data have", "row of the data")
+            if not panel.values.shape[1]:  # periods without values are those of a forecast
+                has, row = "forecast has", "step"
+            raise _UnmatchedError(
+                f"{name} has {plural(len(given.values), 'row')} but the {has} "
+                f"{panel.n_given_rows:,}. Give it one for each {row}, or give both dates."
             )
         return given, positions
     if given.labels.dated and panel.labels.dated:
         with collected():  # its rows are looked up, so their order is no news
             given = order_time(given, duplicates)
-        rows = _by_date(given.labels.time, wanted)
+        rows = _by_date(given.labels.time, wanted, name)
     elif own.is_unique and wanted.is_unique and not (fits and is_positions(own)):
         rows = own.get_indexer(wanted)
     else:
@@ -77,9 +86,11 @@ def _match(given: Panel, panel: Panel, duplicates: str) -> tuple[Panel, Indices]
         return given, rows
     # Row numbers on either side say nothing against a match by position.
     if is_positions(own) or np.array_equal(wanted, positions) or not wanted.is_unique:
-        return _match(given, replace(panel, from_array=True), duplicates)
-    remedy = "Match its rows by position: exog=exog.to_numpy()." if fits else "Add that row."
-    raise ValueError(f"It has no row for {format_date(wanted[rows < 0][0])}. {remedy}")
+        return _match(given, replace(panel, from_array=True), duplicates, name)
+    remedy = "Add that row."
+    if fits:
+        remedy = advice(f"Match its rows by position: {name}={name}.to_numpy().", remedy)
+    raise _UnmatchedError(f"{name} has no row for {format_date(wanted[rows < 0][0])}. {remedy}")
 
 
 def exog_titles(exog: Any, labels: Labels) -> tuple[str, ...]:
@@ -112,13 +123,13 @@ def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "e
     if getattr(exog, "shape", ())[1:] == (0,):
         return np.empty((panel.values.shape[0], 0))
     try:
-        given = _read(exog, panel.labels)
+        given = _read(exog, panel.labels, name)
         notes = [note for note in given.notes if note not in panel.notes]
-        given, rows = _match(given, panel, duplicates)
+        given, rows = _match(given, panel, duplicates, name)
+    except _UnmatchedError as error:
+        raise ValueError(*error.args) from None
     except ValueError as error:
-        message = re.sub(r"\bendog\b|(?<!the )\bdata(?=\.\w|\[|\)|, axis)", "exog", str(error))
-        message = f"exog {message[3:]}" if message.startswith("It ") else f"In exog: {message}"
-        raise ValueError(message.replace("exog", name)) from None
+        raise ValueError(f"In {name}: {error}") from None
     if given.values.shape[1] > MAX_EXOG:
         raise ValueError(
             f"{name} must have one row per date and at most {MAX_EXOG} columns; "

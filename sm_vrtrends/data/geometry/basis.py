@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import choice, integer
+from ..._options import option
 from ..._typing import Array
 
 NAMES = ("legendre", "fourier", "bspline")
@@ -71,8 +72,8 @@ def named_basis(name: Any, n_basis: Any, grid: Array, root: Array) -> Array:
     size = integer(n_basis, "n_basis", 1, MAX_SIZE)
     if size > most:
         raise ValueError(
-            f"n_basis={size} is more than {len(grid)} grid points can carry. "
-            f"Use at most n_basis={most}."
+            f"{option('n_basis', size)} is more than {len(grid)} grid points can carry. "
+            f"Use at most {option('n_basis', int(most))}."
         )
     unit = (grid - grid.min()) / np.ptp(grid)
     if name == "legendre" or size == 1:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..._options import advice
 from ...exceptions import MaturityWarning, warn
 from ..intake.grid import LONGEST_YEARS, positions_from_labels
 
@@ -55,7 +56,8 @@ def nelson_siegel(maturities: Any, shape: float = _SHAPE) -> "xr.DataArray":
     if shape == _SHAPE and years.max() > LONGEST_YEARS:
         warn(
             f"The longest maturity is {years.max():g}, but the default shape is for years. Give "
-            f"the maturities in years; or for months, pass shape={12 * _SHAPE:g}.",
+            f"the maturities in years; or for months, pass "
+            + advice(f"shape={12 * _SHAPE:g}.", f"nelson-siegel:{12 * _SHAPE:g} to --subspace."),
             MaturityWarning,
         )
     x = years / shape

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ..intake.grid import (
@@ -108,13 +109,14 @@ def _read_grid(grid: Any, panel: Panel) -> Array:
     if len(labels.dims) > 1:
         raise ValueError(
             f"grid and named bases are for curves, but the data have the dimensions "
-            f"{labels.dims} beside time. For a field, pass grid=None and basis=None, "
-            "with weights such as cell areas."
+            f"{labels.dims} beside time. For a field, pass {option('grid', None)} and "
+            f"{option('basis', None)}, with weights such as cell areas."
         )
     if not isinstance(grid, str):
-        return column_values(expand_dots(grid), labels, "grid")
+        return column_values(expand_dots(grid), labels, option("grid"))
     if grid != "labels":
-        raise ValueError(f"grid must be the columns' positions, or grid='labels'; got {grid!r}.")
+        forms = f"the columns' positions, or {option('grid', 'labels')}"
+        raise ValueError(f"{option('grid')} must be {forms}; got {grid!r}.")
     return positions_from_labels(labels.columns, panel.notes)
 
 
@@ -159,12 +161,12 @@ def _merely_count(labels: Labels) -> bool:
 
 def _read_weights(weights: Any, panel: Panel) -> tuple[Array, Panel]:
     """Positive weights, and the panel less the columns that have none."""
-    weights = column_values(weights, panel.labels, "weights", broadcast=True)
+    weights = column_values(weights, panel.labels, option("weights"), broadcast=True)
     # In single precision, the cosine of a pole's latitude is slightly below zero.
     if weights.max() <= 0 or weights.min() < -1e-6 * weights.max():
         column = int(weights.argmin())
         raise ValueError(
-            f"weights must be positive; got {weights[column]:g} for column "
+            f"{option('weights')} must be positive; got {weights[column]:g} for column "
             f"{panel.labels.column_name(column)}."
         )
     if weights.min() > 0:
@@ -193,7 +195,8 @@ def make_space(panel: Panel, settings: DataSettings) -> tuple[Space, Panel]:
     named = isinstance(basis, str)
     if n_basis is not None and not named:
         raise ValueError(
-            "n_basis applies only to a named basis; add basis='legendre', or pass n_basis=None."
+            f"{option('n_basis')} applies only to a named basis; add {option('basis', 'legendre')}"
+            f", or pass {option('n_basis', None)}."
         )
     is_curve = grid is not None or named
     if grid is None and basis is not None and (named or _labels_are_a_grid(panel.labels)):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices, Mask
 from .calendar import Calendar, decoded, lacks_leap_days, leap_days, long_breaks, read_calendar
@@ -160,9 +161,10 @@ def describe_slip(clock: Clock, seasons: int) -> str | None:
     if whole.mean() <= 0.5 or not np.ptp(firsts[whole] % seasons):
         return None
     return (
-        f"The rows come in runs of {seasons} periods, but seasons={seasons} counts the absent "
-        "periods too, so the runs start in different seasons. Give the length of the whole cycle "
-        "(12 for months, 365 for days without 29 February), or pass your own dummies as exog."
+        f"The rows come in runs of {seasons} periods, but {option('seasons', seasons)} counts the "
+        "absent periods too, so the runs start in different seasons. Give the length of the whole "
+        "cycle (12 for months, 365 for days without 29 February), or pass your own dummies as "
+        f"{option('exog')}."
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import listing
+from ..._options import option
 from ...core import blocks
 from ...exceptions import CalendarGapWarning, DeterministicTermsWarning
 from ...io.cells import role
@@ -21,38 +22,31 @@ from .labels import Labels, unused
 from .panel import Panel
 from .validity import mask_coordinates, mask_values
 
-_AS_FRAME = "pandas.DataFrame(data)"
 
-
-def _from_array(data: Any) -> Panel:
+def _from_array(data: Any, name: str, table: str) -> Panel:
     if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
-        raise ValueError(
-            "A list of Series could be rows or columns. Join them first: "
-            "pandas.concat(data, axis=1)."
-        )
+        join = f"pandas.concat({table}, axis=1)"
+        raise ValueError(f"A list of Series could be rows or columns. Join them first: {join}.")
     if np.ma.isMA(data):
         data = np.ma.filled(data.astype(float), np.nan) if np.ma.is_masked(data) else data.data
     try:
         values = data if blocks.is_dask(data) else np.asarray(data)
     except ValueError:
         raise ValueError(
-            "The rows of endog differ in length. To pad the short ones with NaN and drop them, "
-            "pass pandas.DataFrame(map(pandas.Series, data)) with missing='auto'."
+            f"The rows of {name} differ in length. To pad the short ones with NaN and drop them, "
+            f"pass pandas.DataFrame(map(pandas.Series, {table})) with {option('missing', 'auto')}."
         ) from None
     if values.ndim not in (1, 2):
+        got = f"a {type(data).__name__}. To read a file, use sm_vrtrends.io.read_table({table})"
+        if values.ndim:
+            field = f"xarray.DataArray({table}) with {option('time_dim', 'dim_0')}"
+            got = f"{values.ndim} dimensions. For a field, pass {field}"
         raise ValueError(
-            "endog must be a table with one row per date and one column per series; got "
-            + (
-                f"{values.ndim} dimensions. For a field, pass xarray.DataArray(data) with "
-                "time_dim='dim_0'."
-                if values.ndim
-                else f"a {type(data).__name__}. To read a file, "
-                "use sm_vrtrends.io.read_table(data)."
-            )
+            f"{name} must be a table with one row per date and one column per series; got {got}."
         )
     if values.dtype.kind in "OUSTV" and not blocks.is_dask(values):
         frame = pd.DataFrame(values if values.dtype.names else values.tolist())
-        return from_frame(frame, table=_AS_FRAME)
+        return from_frame(frame, table=f"pandas.DataFrame({table})")
     values = values[:, None] if values.ndim == 1 else values
     return Panel(values, Labels(values.shape[1:]))
 
@@ -67,17 +61,14 @@ def _time_dim(data: Any, time_dim: Any) -> Any:
     likely = next((found for found in (dated, both, named, dims) if len(found) == 1), dims)
     if time_dim is None and len(likely) == 1:
         return likely[0]
-    raise ValueError(
-        (
-            f"Cannot tell which of the dimensions {dims} is time."
-            if time_dim is None
-            else f"time_dim must be one of the dimensions {dims}; got {time_dim!r}."
-        )
-        + f" Name it with {' or '.join(f'time_dim={dim!r}' for dim in likely)}."
-    )
+    problem = f"{option('time_dim')} must be one of the dimensions {dims}; got {time_dim!r}."
+    if time_dim is None:
+        problem = f"Cannot tell which of the dimensions {dims} is time."
+    choices = " or ".join(option("time_dim", dim) for dim in likely)
+    raise ValueError(f"{problem} Name it with {choices}.")
 
 
-def _from_dataset(data: Any, time_dim: Any) -> Any:
+def _from_dataset(data: Any, time_dim: Any, table: str) -> Any:
     """A Dataset's variables along a new dimension."""
     bounds = {coord.attrs.get("bounds") for coord in data.coords.values()}
     data = data.drop_vars(bounds & set(data.data_vars))
@@ -91,7 +82,7 @@ def _from_dataset(data: Any, time_dim: Any) -> Any:
         shapes = [f"{v.name!r} {v.dims} of {v.dtype}" for v in variables]
         raise ValueError(
             "A Dataset's variables must be numeric and share their dimensions; got "
-            f"{listing(shapes)}." + (f" Select some: data[{alike}]." if alike else "")
+            f"{listing(shapes)}." + (f" Select some: {table}[{alike}]." if alike else "")
         )
     if len(variables) == 1 and variables[0].ndim > 1:
         return variables[0]
@@ -100,12 +91,12 @@ def _from_dataset(data: Any, time_dim: Any) -> Any:
     return data.to_dataarray(name).transpose(_time_dim(variables[0], time_dim), name, ...)
 
 
-def _from_xarray(data: Any, time_dim: Any) -> Panel:
+def _from_xarray(data: Any, time_dim: Any, table: str) -> Panel:
     notes = own_notes(data)
     data = mask_values(mask_coordinates(data, notes), notes)
     if hasattr(data, "data_vars"):
         time_dim = _time_dim(data, time_dim)
-        data = _from_dataset(data, time_dim)
+        data = _from_dataset(data, time_dim, table)
     time_dim = _time_dim(data, time_dim)
     if data.ndim == 1:
         name = unused("series", {*data.dims, *data.coords})
@@ -180,38 +171,45 @@ def as_frame(data: Any) -> pd.DataFrame | None:
     return data.to_pandas() if is_arrow else None
 
 
-def to_panel(data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True) -> Panel:
+def to_panel(
+    data: Any, time_dim: Any = None, *, numbers_tell_time: bool = True, name: str = "endog"
+) -> Panel:
     """The numbers and labels of ``data``, in the order given.
 
     A table's numeric columns, such as a year, can be its dates if ``numbers_tell_time``.
+    ``name`` is the argument that gave ``data``.
     """
+    table = "data" if name == "endog" else name  # what advice calls the user's object
     if hasattr(data, "dims") and hasattr(data, "coords"):
-        panel = _from_xarray(data, time_dim)
+        panel = _from_xarray(data, time_dim, table)
     elif time_dim is not None:
         raise ValueError(
-            "time_dim applies only to xarray objects. With time in rows, pass time_dim=None."
+            f"{option('time_dim')} applies only to xarray objects. With time in rows, pass "
+            f"{option('time_dim', None)}."
         )
     elif isinstance(data, np.ndarray):
-        panel = _from_array(data)
+        panel = _from_array(data, name, table)
     elif (frame := as_frame(data)) is not None:
-        table = "data.to_pandas()" if hasattr(data, "to_pandas") else _AS_FRAME
-        panel = from_frame(frame, numbers_tell_time, "data" if frame is data else table)
+        made = (
+            f"{table}.to_pandas()" if hasattr(data, "to_pandas") else f"pandas.DataFrame({table})"
+        )
+        panel = from_frame(frame, numbers_tell_time, table if frame is data else made)
     elif is_irregular(data):
         raise ValueError(
             "These curves are not seen at the same points on every date. Put them on one grid "
-            "first: pass sm_vrtrends.to_grid(data)."
+            f"first: pass sm_vrtrends.to_grid({table})."
         )
     elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
         panel = _from_fdatagrid(data)
     elif hasattr(data, "coefficients") and hasattr(data, "basis"):
         panel = _from_fdatabasis(data)
     else:
-        panel = _from_array(data)
+        panel = _from_array(data, name, table)
     if 0 in panel.values.shape:
         nobs, width = panel.values.shape
-        raise ValueError(f"endog is empty: it has {nobs:,} observations of {width:,} series.")
+        raise ValueError(f"{name} is empty: it has {nobs:,} observations of {width:,} series.")
     if panel.values.dtype.kind not in "fiub":
-        raise ValueError(f"endog must hold real numbers; got the type {panel.values.dtype}.")
+        raise ValueError(f"{name} must hold real numbers; got the type {panel.values.dtype}.")
     labels = panel.labels.described_by(data)
     return replace(
         panel, labels=labels, from_array=labels.time is None, n_given_rows=len(panel.values)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._options import option
 from ..._typing import Array
 from .labels import plain
 
@@ -52,17 +53,22 @@ class _Label(NamedTuple):
     is_band: bool = False
 
 
+#: A label that can be read in two ways: its place, what it could do, and the grids to offer.
+_Doubt = tuple[int, str, list[Array]]
+
+
 class UnreadableLabelError(ValueError):
     """Labels are no positions at all, as opposed to positions whose unit is in doubt."""
 
 
 def grid_option(positions: Any) -> str:
     """``grid=[...]`` as it can be typed."""
-    items = [f"{position:.6g}" for position in positions]
-    steps = np.diff([float(item) for item in items])
+    rounded = [float(f"{position:.6g}") for position in positions]
+    items: list[Any] = [int(number) if number.is_integer() else number for number in rounded]
+    steps = np.diff(rounded)
     if len(items) > 6 and steps[0] and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
-        items[2:-1] = ["..."]
-    return f"grid=[{', '.join(items)}]"
+        items[2:-1] = [...]
+    return option("grid", items)
 
 
 def expand_dots(grid: Any) -> Any:
@@ -73,7 +79,7 @@ def expand_dots(grid: Any) -> Any:
         steps = (grid[3] - grid[0]) / (grid[1] - grid[0])
         if 1 <= steps < 1e8 and abs(steps - round(steps)) < 1e-6:
             return np.linspace(grid[0], grid[3], round(steps) + 1)
-    raise ValueError(f"grid with dots must be even, as in [0, 2, ..., 10]; got {grid}.")
+    raise ValueError(f"{option('grid')} with dots must be even, as in [0, 2, ..., 10]; got {grid}.")
 
 
 def _band_start(band: re.Match[str]) -> str:
@@ -146,15 +152,15 @@ def _ask_for_positions(names: list[Any]) -> str:
     alphabetical = texts in (sorted(texts), sorted(texts, key=str.lower))
     if alphabetical and any(isinstance(name, str | tuple) for name in names):
         return (
-            "Pass the positions as numbers with grid=, one for each column. The columns are in "
-            "alphabetical order, which need not be the curve's."
+            f"Pass the positions as numbers with {option('grid=')}, one for each "
+            "column. The columns are in alphabetical order, which need not be the curve's."
         )
     even = grid_option(range(1, len(names) + 1))
     return f"Pass the positions as numbers; if they are evenly spaced, {even}."
 
 
-def _check_years(parsed: list[_Label], names: list[Any], positions: Array) -> None:
-    """Refuse years that may have lost a decimal point, as in ``ZC025YR``."""
+def _doubt_years(parsed: list[_Label], positions: Array) -> _Doubt | None:
+    """Years that may have lost a decimal point, as in ``ZC025YR``."""
     years = [i for i, label in enumerate(parsed) if label.years == 1]
     padded = [i for i in years if re.fullmatch(r"0\d+", parsed[i].digits) and parsed[i].number]
     # Zeros that pad years to one width are harmless: 01, 02, ..., 10.
@@ -165,66 +171,66 @@ def _check_years(parsed: list[_Label], names: list[Any], positions: Array) -> No
     elif years and positions[years].max() > LONGEST_YEARS:
         column, scale = years[int(positions[years].argmax())], 100
     else:
-        return
+        return None
     scaled = (
         [i for i in years if i in padded or len(parsed[odd[0]].digits) == width] if odd else years
     )
     other = positions.copy()
     other[scaled] /= scale
-    raise ValueError(
-        f"The column label {names[column]!r} could mean {other[column]:g} years or "
-        f"{positions[column]:g}. Pass the positions as numbers: {grid_option(other)} or "
-        f"{grid_option(positions)}."
-    )
+    return column, f"mean {other[column]:g} years or {positions[column]:g}", [other, positions]
 
 
-def _check_midnight(hours: Array, names: list[Any]) -> None:
-    """Refuse clock times that pass midnight: the day could start at the first column or at 0."""
+def _doubt_midnight(hours: Array) -> _Doubt | None:
+    """Clock times that pass midnight: the day could start at the first column or at 0."""
     falls = np.flatnonzero(np.diff(hours) < 0)
-    if len(falls) == 1 and len(hours) > 2 and hours[-1] <= hours[0]:
-        onwards = hours + 24 * (np.arange(len(hours)) > falls[0])
-        same_day = f" or {grid_option(hours)}" if hours[-1] < hours[0] else ""
-        raise ValueError(
-            f"The column label {names[falls[0] + 1]!r} could belong to the next day or to the "
-            f"same. Pass the positions as numbers: {grid_option(onwards)}{same_day}."
-        )
+    if not (len(falls) == 1 and len(hours) > 2 and hours[-1] <= hours[0]):
+        return None
+    onwards = hours + 24 * (np.arange(len(hours)) > falls[0])
+    grids = [onwards, hours] if hours[-1] < hours[0] else [onwards]
+    return int(falls[0]) + 1, "belong to the next day or to the same", grids
 
 
-def positions_from_labels(columns: pd.Index, notes: list[str] | None = None) -> Array:
+def positions_from_labels(
+    columns: pd.Index, notes: list[str] | None = None, remedy: str = ""
+) -> Array:
     """Read labels such as ``2.5``, ``"3 Mo"``, ``"08:30"`` or ``"5-9"``.
 
-    Maturities come back in years, clock times in hours, and a band as its start.
+    Maturities come back in years, clock times in hours, and a band as its start. A caller
+    whose labels are no columns, so that ``grid`` cannot replace them, gives its own ``remedy``.
     """
     if isinstance(columns, pd.MultiIndex):
         varying = [i for i in range(columns.nlevels) if columns.unique(i).size > 1]
         columns = columns.get_level_values(varying[0]) if len(varying) == 1 else columns
     names = [plain(label) for label in columns]
     parsed: list[_Label] = []
-    remedy, labels = _ask_for_positions(names), [_parse(name) for name in names]
+    noun, ask = ("label", remedy) if remedy else ("column label", _ask_for_positions(names))
+    labels, doubt = [_parse(name) for name in names], None
     # The dot of "Yield.3M" is no decimal point.
     in_keys = None in labels or all(_DOTTED.match(str(name)) for name in names)
     for name, label in zip(names, (in_keys and _tenors_in_keys(names)) or labels, strict=True):
         if label is None:
-            raise UnreadableLabelError(
-                f"Cannot read the column label {name!r} as a position. {remedy}"
-            )
+            raise UnreadableLabelError(f"Cannot read the {noun} {name!r} as a position. {ask}")
         if not np.isfinite(label.number):
             raise UnreadableLabelError(
                 f"Positions and maturities must be finite; got the label {name!r} for column "
-                f"{len(parsed) + 1} of {len(names)}. {remedy}"
+                f"{len(parsed) + 1} of {len(names)}. {ask}"
             )
         parsed.append(label)
     positions = np.array([label.number for label in parsed])
     if all(label.years is not None for label in parsed):
         positions *= [label.years or 1.0 for label in parsed]
-        _check_years(parsed, names, positions)
+        doubt = _doubt_years(parsed, positions)
     elif other := [i for i, label in enumerate(parsed) if label.letters != parsed[0].letters]:
         raise UnreadableLabelError(
-            f"The column labels {names[0]!r} and {names[other[0]]!r} are not in units "
-            f"that can be compared. {remedy}"
+            f"The {noun}s {names[0]!r} and {names[other[0]]!r} are not in units "
+            f"that can be compared. {ask}"
         )
     elif parsed[0].letters == _HOURS:
-        _check_midnight(positions, names)
+        doubt = _doubt_midnight(positions)
+    if doubt:
+        column, could, grids = doubt
+        ask = remedy or f"Pass the positions as numbers: {' or '.join(map(grid_option, grids))}."
+        raise ValueError(f"The {noun} {names[column]!r} could {could}. {ask}")
     if notes is not None and (bands := [i for i, label in enumerate(parsed) if label.is_band]):
         notes.append(
             f"Placed each band at its start: {str(names[bands[0]])!r} at {positions[bands[0]]:g}."
@@ -237,7 +243,8 @@ def trapezoid_weights(grid: Array) -> Array:
     order = np.argsort(grid)
     halves = np.diff(grid[order]) / 2
     if len(grid) < 2:
-        raise ValueError("A curve needs at least 2 grid points; for one series, pass grid=None.")
+        no_grid = option("grid", None)
+        raise ValueError(f"A curve needs at least 2 grid points; for one series, pass {no_grid}.")
     if not halves.all():
         in_order = (np.diff(grid) >= 0).all() or (np.diff(grid) <= 0).all()
         even = f"; if they are evenly spaced, {grid_option(range(1, len(grid) + 1))}"

@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import hint
+from ..._options import option
 from ..._typing import Indices
 from .labels import Labels, is_positions
 from .matching import locate
 from .names import as_labels
 
-_FORMS = (
-    "groups must give each series' group: a dict or Series by name, a list in the columns' "
-    "order, a dict of lists of names, or the name of a level or coordinate of the columns"
-)
+
+def _refuse(fault: str) -> ValueError:
+    return ValueError(
+        f"{option('groups')} must give each series' group: a dict or Series by name, a list in the "
+        "columns' order, a dict of lists of names, or the name of a level or coordinate of the "
+        f"columns; {fault}"
+    )
 
 
 def _by_name(name: str, labels: Labels) -> Any:
@@ -25,7 +29,7 @@ def _by_name(name: str, labels: Labels) -> Any:
         return labels.given_columns.get_level_values(name)
     along = {key: data for key, (over, data) in labels.coords.items() if over == labels.dims}
     if name not in along:
-        raise ValueError(f"{_FORMS}; got {name!r}.{hint(name, [*levels, *along])}")
+        raise _refuse(f"got {name!r}.{hint(name, [*levels, *along])}")
     return np.ravel(along[name])
 
 
@@ -93,5 +97,5 @@ def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple
             raise ValueError(f"it has {len(values):,} entries for {labels.n_given:,} series")
         codes, names = values.factorize()
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{_FORMS}; {error}.") from None
+        raise _refuse(f"{error}.") from None
     return np.where(np.arange(len(codes)) == exempt, -1, codes), names

@@ -44,6 +44,15 @@ def locate(wanted: Sequence[Any] | pd.Index, index: pd.Index, name: str) -> Indi
     return positions
 
 
+def _numbers(values: Any, name: str) -> Array:
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers: {error}") from None
+
+
 def _spread(values: Array, own: pd.Index, index: pd.Index, name: str, fill: float) -> Array:
     """Reorder the first axis of ``values`` from the labels ``own`` to ``index``."""
     if own.equals(index):
@@ -72,7 +81,7 @@ def _from_xarray(array: Any, labels: Labels, name: str, fill: float, broadcast: 
     if absent and not broadcast:
         raise ValueError(f"{name} lacks the data's dimension {absent[0]!r}; it has {array.dims}.")
     array = array.expand_dims(absent).transpose(*dims, ...)
-    values = np.asarray(array.values, dtype=float)
+    values = _numbers(array.values, name)
     for axis, dim in enumerate(dims):
         if dim in array.indexes and dim not in absent:
             moved = np.moveaxis(values, axis, 0)
@@ -87,8 +96,7 @@ def _from_xarray(array: Any, labels: Labels, name: str, fill: float, broadcast: 
     return np.broadcast_to(values, labels.shape + values.shape[len(dims) :])
 
 
-def _from_array(values: Any, labels: Labels, name: str, broadcast: bool) -> Array:
-    values = np.asarray(values, dtype=float)
+def _from_array(values: Array, labels: Labels, name: str, broadcast: bool) -> Array:
     shape = labels.shape
     if values.shape[: len(shape)] == shape or values.shape[:1] == (labels.n_given,):
         return values
@@ -96,7 +104,8 @@ def _from_array(values: Any, labels: Labels, name: str, broadcast: bool) -> Arra
         result = np.zeros((labels.n_given, *values.shape[1:]))
         result[labels.kept] = values
         return result
-    if broadcast and values.ndim == len(shape) > 1 and np.isin(values.shape, [1, *shape]).all():
+    fits = all(size in (1, full) for size, full in zip(values.shape, shape, strict=False))
+    if broadcast and values.ndim == len(shape) > 1 and fits:
         return np.broadcast_to(values, shape)
     raise ValueError(
         f"{name} needs one row for each of the data's {labels.n_given:,} columns; "
@@ -110,18 +119,12 @@ def all_column_values(
     """A matrix with a row for every column given; ``fill`` goes where a label has no value."""
     if isinstance(values, Mapping):
         values = pd.Series(list(values.values()), pd.Index(list(values), tupleize_cols=False))
-    try:
-        if hasattr(values, "dims") and hasattr(values, "indexes"):
-            result = _from_xarray(mask_values(values, []), labels, name, fill, broadcast)
-        elif isinstance(values, pd.Series | pd.DataFrame):
-            numbers = values.to_numpy(dtype=float, na_value=np.nan)
-            result = _spread(numbers, values.index, labels.given_columns, name, fill)
-        else:
-            result = _from_array(values, labels, name, broadcast)
-    except (TypeError, ValueError) as error:
-        if str(error).startswith(name):
-            raise
-        raise ValueError(f"{name} must hold numbers: {error}") from None
+    if hasattr(values, "dims") and hasattr(values, "indexes"):
+        result = _from_xarray(mask_values(values, []), labels, name, fill, broadcast)
+    elif isinstance(values, pd.Series | pd.DataFrame):
+        result = _spread(_numbers(values, name), values.index, labels.given_columns, name, fill)
+    else:
+        result = _from_array(_numbers(values, name), labels, name, broadcast)
     return result.reshape(labels.n_given, -1)
 
 

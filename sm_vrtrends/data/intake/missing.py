@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from ..._checks import plural
+from ..._options import advice, option
 from ..._typing import Array, Indices, Mask
 from ...core import blocks
 from ...exceptions import MissingDataWarning
@@ -33,10 +34,21 @@ _LONG_ROWS, _LONG_SHARE, _FILLED_SHARE = 10, 0.05, 0.2
 # "patch" fills holes of up to so many rows, and up to this share of a series.
 _PATCH_ROWS, _PATCH_SHARE = 5, 0.1
 
-_STAGGERED = (
-    "The series take turns, as futures contracts do: analyse them as curves by maturity, which "
-    "vrt.to_grid makes from a long table of dates, maturities and values."
-)
+
+class MissingValuesError(ValueError):
+    """Holes that the mode leaves: where they are, how to make curves of them, and other modes."""
+
+    def __init__(self, problem: str, as_curves: str = "", remedy: str = "") -> None:
+        super().__init__(" ".join(filter(None, [problem, as_curves, remedy])))
+        self.problem, self.as_curves, self.remedy = problem, as_curves, remedy
+
+
+def _as_curves() -> str:
+    return (
+        "The series take turns, as futures contracts do: analyse them as curves by maturity, which "
+        f"{advice('vrt.to_grid', 'vrtrends FILE --pivot NAME --to-grid')} makes from a long table "
+        "of dates, maturities and values."
+    )
 
 
 def _fullest(panel: Panel, by_column: Indices) -> tuple[Mask, Mask, int]:
@@ -87,26 +99,22 @@ def _refuse(problem: str, panel: Panel, by_row: Indices, by_column: Indices) -> 
     complete = np.flatnonzero(by_row == 0)
     inside = not len(complete) or complete[-1] - complete[0] >= len(complete)
     enough = len(complete) >= MIN_NOBS
-    offers = {
-        "'auto' (set aside short columns, then drop incomplete rows)": (
-            (~_fullest(panel, by_column)[1]).sum() >= MIN_NOBS
-        ),
-        "'patch' (fill short holes, set aside series with long ones)": (
-            len(by_row) >= MIN_NOBS and _patchable(panel, by_row)[1].any()
-        ),
-        "'trim' (drop incomplete rows at both ends)": enough and not inside,
-        "'drop' (drop all incomplete rows)": enough and inside,
-        "'drop-columns'": not by_column.all() and len(by_row) >= MIN_NOBS,
-        "'interpolate'": (
-            inside and not blocks.is_dask(panel.values) and _shared_span(panel) >= MIN_NOBS
-        ),
-    }
-    modes = [f"missing={mode}" for mode, works in offers.items() if works]
+    fillable = inside and not blocks.is_dask(panel.values) and _shared_span(panel) >= MIN_NOBS
+    fullest = (~_fullest(panel, by_column)[1]).sum() >= MIN_NOBS
+    patches = len(by_row) >= MIN_NOBS and _patchable(panel, by_row)[1].any()
+    offers = [
+        ("auto", " (set aside short columns, then drop incomplete rows)", fullest),
+        ("patch", " (fill short holes, set aside series with long ones)", patches),
+        ("trim", " (drop incomplete rows at both ends)", enough and not inside),
+        ("drop", " (drop all incomplete rows)", enough and inside),
+        ("drop-columns", "", not by_column.all() and len(by_row) >= MIN_NOBS),
+        ("interpolate", "", fillable),
+    ]
+    modes = [option("missing", mode) + gloss for mode, gloss, works in offers if works]
     choices = " or ".join(filter(None, [", ".join(modes[:-1]), *modes[-1:]]))
     remedy = f"Choose {choices}." if modes else f"The tests need {MIN_NOBS} complete rows."
-    if _take_turns(panel, by_row, by_column):
-        problem += f" {_STAGGERED}"
-    return ValueError(f"{problem} {remedy}")
+    as_curves = _as_curves() if _take_turns(panel, by_row, by_column) else ""
+    return MissingValuesError(problem, as_curves, remedy)
 
 
 def _trim(panel: Panel, incomplete: Indices) -> tuple[Panel, Indices]:
@@ -173,8 +181,8 @@ def _patch(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
     if n_ends := int((at_ends & absent).sum()):
         done += f" ({n_ends:,} at the ends with the nearest value)"
     panel.notes.append(
-        f"missing='patch' fills {rule}; it sets aside series with more, and dates that most series "
-        f"lack. {done}, and set aside {_counted(panel, aside)}."
+        f"{option('missing', 'patch')} fills {rule}; it sets aside series with more, and dates "
+        f"that most series lack. {done}, and set aside {_counted(panel, aside)}."
     )
     kept = replace(kept, values=values, filled=np.argwhere(absent) if len(columns) else None)
     if len(stale := np.flatnonzero((at_ends & absent)[np.flatnonzero(rows)[-1]])):
@@ -198,14 +206,15 @@ def _check_loss(panel: Panel, kept: Panel, mode: str, by_row: Indices, by_column
         return
     dates, series = (int(mask.sum()) for mask in _patchable(panel, by_row))
     if _take_turns(panel, by_row, by_column):
-        remedy = _STAGGERED
+        remedy = _as_curves()
     elif dates * series > 1.25 * rows * columns:
-        remedy = f"missing='patch' fills short holes, and keeps {series:,} series, {dates:,} rows."
+        patch = option("missing", "patch")
+        remedy = f"{patch} fills short holes, and keeps {series:,} series, {dates:,} rows."
     else:
         remedy = "Choose the series and the dates yourself."
     kept.warn(
-        f"missing={mode!r} dropped most of the data: it kept {columns:,} of {width:,} series and "
-        f"{rows:,} of {nobs:,} rows, {used / given:.0%} of the values. {remedy}",
+        f"{option('missing', mode)} dropped most of the data: it kept {columns:,} of {width:,} "
+        f"series and {rows:,} of {nobs:,} rows, {used / given:.0%} of the values. {remedy}",
         MissingDataWarning,
     )
 
@@ -220,8 +229,9 @@ def check_named(given: Panel, complete: Panel, mode: str, named: list[Any]) -> N
     aside = np.flatnonzero(~np.isin(offered, kept))
     if len(lost := aside[[label in wanted for label in labels.columns[aside]]]):
         complete.warn(
-            f"missing={mode!r} set aside {labels.column_names(lost, 12)}, which you named, for "
-            "too many gaps. To keep every series on the dates that all share, use missing='drop'.",
+            f"{option('missing', mode)} set aside {labels.column_names(lost, 12)}, which you "
+            "named, for too many gaps. To keep every series on the dates that all share, use "
+            f"{option('missing', 'drop')}.",
             MissingDataWarning,
         )
 
@@ -252,10 +262,8 @@ def _interpolate(panel: Panel, by_row: Indices, by_column: Indices) -> Panel:
     )
     is_long = runs[worst][1] > min(_LONG_ROWS, max(_LONG_SHARE * len(absent), 2))
     if is_long or absent.mean(axis=0).max() > _FILLED_SHARE:
-        panel.warn(
-            f"{sentence} So much filling can pass for a trend; compare with missing='auto'.",
-            MissingDataWarning,
-        )
+        doubt = f"So much filling can pass for a trend; compare with {option('missing', 'auto')}."
+        panel.warn(f"{sentence} {doubt}", MissingDataWarning)
     else:
         panel.notes.append(sentence)
     return panel
@@ -266,9 +274,9 @@ def _set_aside_short(panel: Panel, by_column: Indices) -> tuple[Panel, Indices]:
     keep, incomplete, typical = _fullest(panel, by_column)
     short = np.flatnonzero(~keep)
     panel.notes.append(
-        f"missing='auto' sets aside the columns with the most gaps until the complete rows number "
-        f"{_AUTO_SHARE:.0%} of the median column's {plural(typical, 'value')}, and drops the "
-        f"other rows. It set aside {_counted(panel, short)}."
+        f"{option('missing', 'auto')} sets aside the columns with the most gaps until the complete "
+        f"rows number {_AUTO_SHARE:.0%} of the median column's {plural(typical, 'value')}, and "
+        f"drops the other rows. It set aside {_counted(panel, short)}."
     )
     kept = panel.take_columns(np.flatnonzero(keep)) if len(short) else panel
     return kept, incomplete.astype(np.intp)
@@ -292,7 +300,7 @@ def handle_missing(panel: Panel, mode: str) -> Panel:
     if counts.infinite.any():
         raise ValueError(
             f"{describe_infinity(panel, counts.infinite)} Correct it (the log of zero is a common "
-            "cause), or set it to NaN and use missing='auto'."
+            f"cause), or set it to NaN and use {option('missing', 'auto')}."
         )
     empty = counts.by_column == len(counts.by_row)
     if empty.all():

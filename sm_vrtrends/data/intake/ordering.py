@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import plural
+from ..._options import option
 from ..._typing import Indices, Matrix
 from ...core import blocks
 from ...exceptions import TimeOrderWarning
@@ -15,8 +16,6 @@ from .panel import Panel
 
 Duplicates: TypeAlias = Literal["raise", "first", "last", "mean"]
 DUPLICATES = get_args(Duplicates)
-
-_KEEP_ONE = "Choose duplicates='first', duplicates='last' or duplicates='mean'."
 
 
 def describe_repeats(time: pd.Index) -> str:
@@ -58,8 +57,8 @@ def _merge_repeats(panel: Panel, time: pd.Index, rule: str) -> Panel:
     return replace(merged, values=_means(panel.values, pd.factorize(time)[0]))
 
 
-def order_time(panel: Panel, duplicates: str = "raise", remedy: str = _KEEP_ONE) -> Panel:
-    """The panel with its dates ascending and distinct."""
+def order_time(panel: Panel, duplicates: str = "raise", new: bool = False) -> Panel:
+    """The panel with its dates ascending and distinct; ``new`` rows must follow a fit's rule."""
     time = panel.labels.time
     if time is None or not panel.labels.dated:
         return panel
@@ -71,11 +70,12 @@ def order_time(panel: Panel, duplicates: str = "raise", remedy: str = _KEEP_ONE)
         )
     if not time.is_unique:
         if duplicates == "raise":
-            otherwise = f"If not, {remedy[0].lower()}{remedy[1:]}"
-            advice = f"{panel.if_long} {otherwise}" if panel.if_long else remedy
-            raise ValueError(f"{describe_repeats(time)} {advice}")
+            rules = "{}, {} or {}".format(*(option("duplicates", rule) for rule in DUPLICATES[1:]))
+            verb, what = ("pass", "one row for each date") if new else ("choose", rules)
+            verb = f"{panel.if_long} If not, {verb}" if panel.if_long else verb.capitalize()
+            raise ValueError(f"{describe_repeats(time)} {verb} {what}.")
         if panel.if_long:
-            merged = f"duplicates={duplicates!r} merges the rows of each date."
+            merged = f"{option('duplicates', duplicates)} merges the rows of each date."
             panel.warn(f"{merged} {panel.if_long}", TimeOrderWarning)
         return order_time(replace(_merge_repeats(panel, time, duplicates), clock=None))
     if time.is_monotonic_increasing:

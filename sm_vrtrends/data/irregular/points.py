@@ -15,6 +15,7 @@ from ..intake.labels import format_date, plain
 from ..intake.ordering import describe_repeats
 
 _NAME_THEM = "For a long table, name its columns with time=, position= and value=."
+_RELABEL = "Replace the labels by numbers."
 
 
 @dataclass(frozen=True)
@@ -136,16 +137,7 @@ def _positions(column: pd.Index, notes: list[str]) -> Array:
             f"The positions in {column.name!r} are dates. For the time to expiry, subtract each "
             "row's own date from them."
         )
-    return np.append(_from_labels(labels, "", notes), np.nan)[codes]
-
-
-def _from_labels(labels: pd.Index, advice: str, notes: list[str]) -> Array:
-    try:
-        return positions_from_labels(labels, notes)
-    except ValueError as error:
-        # Its remedy is a grid that names the columns, which is not what grid means here.
-        cause = str(error).partition(" Pass the positions")[0].replace("column label", "label")
-        raise ValueError(f"{cause} Replace the labels by numbers. {advice}".strip()) from None
+    return np.append(positions_from_labels(labels, notes, _RELABEL), np.nan)[codes]
 
 
 def _values(column: pd.Index) -> Array:
@@ -186,7 +178,7 @@ def _from_wide(frame: pd.DataFrame, notes: list[str]) -> Points:
         raise ValueError(f"{str(error).partition(' This looks like')[0]} {_NAME_THEM}") from None
     notes += panel.notes
     labels, given = panel.labels.columns, panel.labels.time
-    positions = _from_labels(labels, _NAME_THEM, notes)
+    positions = positions_from_labels(labels, notes, f"{_RELABEL} {_NAME_THEM}")
     if given is None or not panel.labels.dated:
         time, rows = frame.index, np.arange(len(frame))
     elif not given.is_unique:

@@ -8,6 +8,7 @@ from scipy.interpolate import make_interp_spline
 
 from ..._checks import listing, plural
 from ..._notes import detail, doubt, warned
+from ..._options import advice, option
 from ..._typing import Array
 from ...exceptions import MissingDataWarning, VRTrendsWarning
 from ..intake.labels import format_date
@@ -24,8 +25,9 @@ def _keep(points: Points, kept: Any, fault: str, dropped: dict[str, pd.Index]) -
     """The ``kept`` dates; the others are recorded under their fault."""
     if not kept.any():
         raise ValueError(
-            f"Every date has {fault}, and to_grid does not extrapolate. Check the positions, and "
-            "that grid, if given, is in their unit and within their range."
+            f"Every date has {fault}, and {advice('to_grid', 'the interpolation')} does not "
+            f"extrapolate. Check the positions, and that {option('grid')}, if given, is in their "
+            "unit and within their range."
         )
     if not kept.all():
         dropped[fault] = points.time[~kept]
