@@ -17,7 +17,7 @@ from .detrending.exog import read_exog
 from .detrending.terms import Terms
 from .intake.calendar import decoded, is_dates, like_dates
 from .intake.containers import to_panel
-from .intake.holes import find_gaps
+from .intake.holes import find_holes
 from .intake.labels import Labels, is_positions
 from .intake.matching import locate
 from .intake.ordering import order_time
@@ -109,7 +109,8 @@ def read_new_rows(new_data: Any, sample: Sample) -> Panel:
     columns = _columns(panel.labels, old)
     if not np.array_equal(columns, np.arange(panel.values.shape[1])):
         panel = panel.take_columns(columns)
-    if (gaps := find_gaps(panel)) is not None:
+    if holes := find_holes(panel):
+        gaps = holes.describe()
         raise ValueError(f"new_data must be complete. {gaps} Leave out the incomplete rows.")
     return panel
 

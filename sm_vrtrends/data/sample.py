@@ -1,6 +1,5 @@
 """Everything that the tests need to know about a user's data."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,11 +22,11 @@ from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
 from .intake.calendar import decoded, period_name, read_calendar
 from .intake.clock import Clock, at_stride
-from .intake.containers import set_clock, to_panel
+from .intake.containers import to_panel
 from .intake.dataframes import sideways
 from .intake.labels import Labels, is_positions
 from .intake.missing import check_named, handle_missing
-from .intake.ordering import order_time
+from .intake.ordering import on_own_clock, order_time, set_clock
 from .intake.panel import MIN_NOBS, Panel, take_cells
 from .settings import DataSettings
 
@@ -226,13 +225,14 @@ def check_short_side(nobs: int, width: int, why: str = "") -> None:
         )
 
 
-def _named(endog: Any, weights: Any) -> list[Any]:
-    """The series that the user spelt out, to the file reader or in the weights."""
-    named = endog.attrs.get("named") if isinstance(endog, pd.DataFrame) else None
-    named = list(named) if isinstance(named, list | tuple) else []
-    if isinstance(weights, Mapping | pd.Series):
-        named += [name for name, weight in weights.items() if np.any(weight)]
-    return named
+def clean_panel(
+    endog: Any, settings: DataSettings, window: int | None = None
+) -> tuple[Panel, Array | None]:
+    """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
+
+    ``window`` is the most rows that will be analysed together, if not all.
+    """
+    return complete_panel(ordered_panel(endog, settings, window), settings, endog)
 
 
 def ordered_panel(endog: Any, settings: DataSettings, window: int | None = None) -> Panel:
@@ -252,20 +252,10 @@ def complete_panel(
 ) -> tuple[Panel, Array | None]:
     """The panel without holes, and its rows of ``exog``; ``endog`` is what it was read from."""
     complete = handle_missing(ordered, settings.missing)
-    check_named(ordered, complete, settings.missing, _named(endog, settings.weights))
+    check_named(ordered, complete, settings.missing, endog, settings.weights)
     panel = set_clock(ordered, complete, settings.seasons, settings.det_order > 0)
     exog = settings.exog
     return panel, None if exog is None else read_exog(exog, panel, settings.duplicates)
-
-
-def clean_panel(
-    endog: Any, settings: DataSettings, window: int | None = None
-) -> tuple[Panel, Array | None]:
-    """The user's data, sorted and complete, and the rows of ``exog`` that go with them.
-
-    ``window`` is the most rows that will be analysed together, if not all.
-    """
-    return complete_panel(ordered_panel(endog, settings, window), settings, endog)
 
 
 def column_names(exog: Any, count: int) -> tuple[Any, ...]:
@@ -291,23 +281,6 @@ def _check_length(nobs: int, width: int, n_terms: int) -> None:
             f"Too few observations: {nobs} with {plural(n_terms, 'deterministic term')}, "
             f"and the tests need at least {max(MIN_NOBS, n_terms + 4)}.{remedy}"
         )
-
-
-def on_own_clock(panel: Panel, seasons: int) -> tuple[Panel, int]:
-    """The panel and the seasons in periods of its rows, where only every so many were complete."""
-    if panel.clock is None or len(panel.clock.times) < MIN_NOBS:
-        return panel, seasons
-    labels = panel.labels
-    clock, own = at_stride(panel.clock, labels.time if labels.dated else None, seasons)
-    if clock is panel.clock:
-        return panel, seasons
-    note = (
-        f"The complete rows come once in {clock.stride:,} of the table's periods, so time is "
-        f"counted in such steps ({period_name(labels, clock.calendar)}s)"
-        + (f", of which {own} make a seasonal cycle." if own else ".")
-        + " They all fall in one season, so no seasonal dummies are used." * (seasons > own == 0)
-    )
-    return replace(panel, clock=clock, notes=[*panel.notes, note]), own
 
 
 def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:

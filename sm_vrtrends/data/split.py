@@ -15,9 +15,9 @@ from .detrending import diagnostics
 from .detrending.terms import make_terms
 from .geometry.space import Space
 from .intake.clock import Clock
-from .intake.containers import set_clock
+from .intake.ordering import on_own_clock, set_clock
 from .intake.panel import MIN_NOBS, Panel
-from .sample import Sample, complete_panel, make_sample, on_own_clock
+from .sample import Sample, complete_panel, make_sample
 from .settings import DataSettings
 from .split_row import first_held_out
 

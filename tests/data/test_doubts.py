@@ -1,5 +1,7 @@
 """What is in doubt about a table is said, and what is done to it is listed."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -11,6 +13,7 @@ from samples import factors, monthly
 import sm_vrtrends as vrt
 from sm_vrtrends import exceptions
 from sm_vrtrends.core import blocks
+from sm_vrtrends.data.intake.missing import MissingValuesError
 from sm_vrtrends.data.sample import clean_panel
 from sm_vrtrends.data.settings import DataSettings
 
@@ -149,3 +152,21 @@ def test_notes_of_a_dataarray_reach_the_summary():
     data = xr.DataArray(CLEAN, dims=("time", "name"), attrs={"notes": ["Took logs."]})
     assert cleaned(data)[1] == "Took logs."
     assert cleaned(data.assign_attrs(notes="an archive's own remark"))[1] == ""
+
+
+@pytest.mark.parametrize("column", ["exog1", "endog", "data.x"])
+def test_an_error_about_a_regressor_keeps_the_name_of_its_column(column):
+    regressor = pd.DataFrame({column: "text", "x": 1.0}, CLEAN.index)
+    with pytest.raises(ValueError, match=f"In exog_coint: Column '{column}' is not") as caught:
+        vrt.johansen(CLEAN, exog_coint=regressor)
+    assert f"exog_coint.drop(columns=['{column}'])" in str(caught.value)
+
+
+def test_an_error_about_missing_values_holds_its_parts():
+    contracts = pd.DataFrame(np.where(np.eye(6).repeat(10, axis=0), 1.0, np.nan))
+    with pytest.raises(MissingValuesError) as caught:
+        cleaned(contracts)
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert error.problem.startswith("Missing values in column")
+    assert "vrt.to_grid" in error.as_curves
+    assert str(error) == f"{error.problem} {error.as_curves} {error.remedy}"

@@ -1,4 +1,4 @@
-"""Any supported object as a panel, with time ascending down the rows."""
+"""Any supported object as a panel, with time down the rows."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,13 +11,10 @@ import pandas as pd
 from ..._checks import listing
 from ..._options import option
 from ...core import blocks
-from ...exceptions import CalendarGapWarning, DeterministicTermsWarning
 from ...io.cells import role
 from .calendar import is_dates
-from .clock import describe_gaps, describe_slip, read_clock
 from .dataframes import as_dates, from_frame, own_notes
 from .grid import trapezoid_weights
-from .holes import is_blank
 from .labels import Labels, unused
 from .panel import Panel
 from .validity import mask_coordinates, mask_values
@@ -214,36 +211,3 @@ def to_panel(
     return replace(
         panel, labels=labels, from_array=labels.time is None, n_given_rows=len(panel.values)
     )
-
-
-def _is_unbroken(time: pd.Index) -> bool:
-    """Whether pandas vouches that each date is one period after the last, with no holidays."""
-    if isinstance(time, pd.PeriodIndex):
-        return bool(time.asi8[-1] - time.asi8[0] == (len(time) - 1) * time.freq.n)
-    has_frequency = isinstance(time, pd.DatetimeIndex) and time.freq is not None
-    return has_frequency and not time.freqstr.lstrip("0123456789").startswith(("C", "c"))
-
-
-def set_clock(panel: Panel, complete: Panel, seasons: int, has_trend: bool) -> Panel:
-    """Place the ``complete`` rows of ``panel`` in time, and warn of dates that both lack."""
-    time = panel.labels.time
-    if time is None or not panel.labels.dated or (complete.clock is None and _is_unbroken(time)):
-        return complete
-    rows = np.arange(len(time)) if complete.clock is None else complete.clock.times
-    first, blank = rows[0], None
-    time, rows = time[first : rows[-1] + 1], rows - first
-    if len(rows) < len(time):
-        blank = np.ones(len(time), dtype=bool)
-        blank[rows] = False
-        blank[blank] = is_blank(blocks.take_rows(panel.values, first + np.flatnonzero(blank)))
-    clock, gaps = read_clock(time, seasons, blank)
-    if gaps.any():
-        complete.warn(describe_gaps(time, gaps, clock), CalendarGapWarning)
-    if clock.calendar.unit == "rows" and (seasons or has_trend):
-        complete.notes.append("The dates are irregular, so the trend and the seasons count rows.")
-    if clock.calendar.no_leap:
-        complete.notes.append("The data have no 29 February, so every year counts 365 days.")
-    clock = clock.take(rows)
-    if slip := describe_slip(clock, seasons):
-        complete.warn(slip, DeterministicTermsWarning)
-    return replace(complete, clock=clock)

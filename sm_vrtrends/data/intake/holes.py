@@ -1,4 +1,4 @@
-"""Where values are missing or infinite, in numbers and in words."""
+"""Where values are missing or infinite, in numbers and in words. It decides nothing."""
 
 from typing import NamedTuple
 
@@ -10,22 +10,56 @@ from ...core import blocks
 from .panel import Panel
 
 
-class Counts(NamedTuple):
-    """NaNs by row, NaNs by column and infinities by column."""
+class Holes(NamedTuple):
+    """A panel with its NaNs by row, its NaNs by column and its infinities by column."""
 
+    panel: Panel
     by_row: Indices
     by_column: Indices
     infinite: Indices
 
+    def describe(self) -> str:
+        """Where the first infinity is; without one, how many values some columns lack, and when."""
+        labels, values, places = self.panel.labels, self.panel.values, []
+        columns = np.flatnonzero(self.infinite if self.infinite.any() else self.by_column)
+        for column in columns[:4]:
+            series = np.asarray(values[:, column : column + 1], dtype=float)[:, 0]
+            name = f"column {labels.column_name(column)}"
+            if self.infinite.any():
+                return f"Infinite value in {name} at {labels.row_name(np.isinf(series).argmax())}."
+            rows = np.flatnonzero(np.isnan(series))
+            when = f"at {labels.row_name(rows[0])}"
+            if len(rows) > 1:
+                when = f"first {when}, last at {labels.row_name(rows[-1])}"
+            places.append(f"{name} ({len(rows):,} NaN, {when})")
+        more = f" and {plural(len(columns) - 4, 'more column')}" if len(columns) > 4 else ""
+        return f"Missing values in {'; '.join(places)}{more}."
 
-def count_holes(values: Matrix) -> Counts | None:
+    def margins(self) -> tuple[Indices, Indices]:
+        """Each series' number of rows before its first value and after its last; it loads them."""
+        known = ~np.isnan(self.panel.values[:, :])
+        return known.argmax(axis=0), known[::-1].argmax(axis=0)
+
+    def first_missing(self, ranks: Indices) -> Indices:
+        """For each row, the lowest rank of a column with NaN; the number of columns if none has."""
+
+        def lowest(block: Matrix, _: object = None) -> Matrix:
+            return np.where(np.isnan(block), ranks, len(ranks)).min(axis=1)
+
+        values = self.panel.values
+        found = lowest(values) if blocks.is_dask(values) else blocks.block_stack(values, 0, lowest)
+        return np.asarray(found, dtype=np.intp)
+
+
+def find_holes(panel: Panel) -> Holes | None:
     """The values that are not finite; None if there are none."""
+    values = panel.values
     if blocks.is_dask(values):
         import dask
 
         absent = np.isnan(values)
         counts = dask.compute(absent.sum(axis=1), absent.sum(axis=0), np.isinf(values).sum(axis=0))
-        return Counts(*counts) if counts[1].any() or counts[2].any() else None
+        return Holes(panel, *counts) if counts[1].any() or counts[2].any() else None
     if _all_finite(values):
         return None
     nobs, width = values.shape
@@ -41,7 +75,7 @@ def count_holes(values: Matrix) -> Counts | None:
         return 0
 
     blocks.block_sum(values, axis, tally)
-    return Counts(rows, columns, infinite) if columns.any() or infinite.any() else None
+    return Holes(panel, rows, columns, infinite) if columns.any() or infinite.any() else None
 
 
 def _all_finite(values: Matrix) -> bool:
@@ -56,51 +90,6 @@ def _all_finite(values: Matrix) -> bool:
         return bool(np.isfinite(values.sum(dtype=float)))
 
 
-def is_blank(values: Matrix) -> Mask:
-    """Which rows have no value at all."""
-    counts = count_holes(values)
-    return (
-        np.zeros(values.shape[0], dtype=bool)
-        if counts is None
-        else counts.by_row == values.shape[1]
-    )
-
-
-def _column(panel: Panel, column: int) -> Array:
-    return np.asarray(panel.values[:, column : column + 1], dtype=float)[:, 0]
-
-
-def describe_holes(panel: Panel, by_column: Indices) -> str:
-    """Where values are missing: for the first few columns, how many and when."""
-    labels, columns = panel.labels, np.flatnonzero(by_column)
-    places = []
-    for column in columns[:4]:
-        rows = np.flatnonzero(np.isnan(_column(panel, column)))
-        when = f"at {labels.row_name(rows[0])}"
-        if len(rows) > 1:
-            when = f"first {when}, last at {labels.row_name(rows[-1])}"
-        places.append(f"column {labels.column_name(column)} ({len(rows):,} NaN, {when})")
-    more = f" and {plural(len(columns) - 4, 'more column')}" if len(columns) > 4 else ""
-    return f"Missing values in {'; '.join(places)}{more}."
-
-
-def find_gaps(panel: Panel) -> str | None:
-    """A sentence on where the panel is not finite, if it is not."""
-    counts = count_holes(panel.values)
-    if counts is None:
-        return None
-    if not counts.infinite.any():
-        return describe_holes(panel, counts.by_column)
-    return describe_infinity(panel, counts.infinite)
-
-
-def describe_infinity(panel: Panel, by_column: Indices) -> str:
-    """Where the first infinite value is."""
-    labels, column = panel.labels, int(np.flatnonzero(by_column)[0])
-    row = int(np.flatnonzero(np.isinf(_column(panel, column)))[0])
-    return f"Infinite value in column {labels.column_name(column)} at {labels.row_name(row)}."
-
-
 def longest_run(absent: Mask) -> tuple[int, int]:
     """The first row and the length of the longest run of true values."""
     edges = np.flatnonzero(np.diff(np.r_[False, absent, False]))
@@ -112,13 +101,3 @@ def describe_run(panel: Panel, first: int, length: int) -> str:
     """Some neighbouring rows in words."""
     start, end = panel.labels.row_name(first), panel.labels.row_name(first + length - 1)
     return plural(length, "row") + (f", from {start} to {end}" if length > 1 else f", at {start}")
-
-
-def first_missing(values: Matrix, ranks: Indices) -> Indices:
-    """For each row, the lowest rank of a column with NaN; the number of columns if none has."""
-
-    def lowest(block: Matrix, _: object = None) -> Matrix:
-        return np.where(np.isnan(block), ranks, len(ranks)).min(axis=1)
-
-    found = lowest(values) if blocks.is_dask(values) else blocks.block_stack(values, 0, lowest)
-    return np.asarray(found, dtype=np.intp)
