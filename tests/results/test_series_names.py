@@ -99,7 +99,7 @@ def test_equations_in_any_names():
     assert_array_equal(matrix, [[-0.5, 0, 0.5], [-1, 0, 1], [1, 0, 0]])
     assert_array_equal(values, [0.1, 0, 3])
     with pytest.raises(ValueError, match="not finite"):
-        read_equations("a / 0 = 1", {"a": [0]}, 1)
+        read_equations("a / 0 = 1", {"a": [(0, 0)]}, True)
 
 
 def test_printed_equations_set_numerals_apart():

@@ -6,20 +6,21 @@ even that leaves a doubt.
 """
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Array, Indices
-from ...data.intake.labels import Labels
-from ...data.intake.names import NUMBER, spellings
+from ...data.intake.names import NUMBER
 from ...exceptions import VRTrendsWarning, warn
 
-#: Each text that names an unknown, with the positions of all the unknowns that it names.
-Names = Mapping[str, Collection[int]]
-_Token = int | str  # an unknown's position, or a number or an operator
+#: A vector's position, or None for any vector, and a row.
+Entry = tuple[int | None, int]
+#: Each text that names an unknown, with all the unknowns that it names.
+Names = Mapping[str, Collection[Entry]]
+_Token = Entry | str  # an unknown, or a number or an operator
 _State = tuple[int, bool]  # the place in the text, and whether an operand comes next
 
 _MOST_CUTS = 64
@@ -29,20 +30,21 @@ class UnreadableError(ValueError):
     """The text is no list of linear equations in the names."""
 
 
-def names_in(text: str, labels: Labels, columns: Indices) -> dict[str, list[int]]:
-    """The names of these columns that occur in ``text``, with their positions in ``columns``."""
-    known = spellings(labels.given_columns, labels.columns[columns])
-    return {name: places for name, places in known.items() if name in text}
+class Equation(NamedTuple):
+    """The weighted sum of some entries equals the constant. No weight is 0."""
 
+    weights: dict[Entry, float]
+    constant: float
 
-def entry_names(vectors: Names, series: Names, n_series: int) -> dict[str, set[int]]:
-    """``vector:series`` for the entries of a matrix of vectors by series, in C order."""
-    found: dict[str, set[int]] = {}
-    for first, rows in vectors.items():
-        for second, columns in series.items():
-            places = found.setdefault(f"{first}:{second}", set())
-            places.update(row * n_series + column for row in rows for column in columns)
-    return found
+    def text(self, names: Sequence[str]) -> str:
+        """The equation, in words that read back as itself; ``names`` are those of the rows."""
+        left = ""
+        for (vector, row), weight in self.weights.items():
+            sign = (" - " if weight < 0 else " + ") if left else "-" * int(weight < 0)
+            factor = "" if abs(weight) == 1 else f"{abs(weight):.10g} * "
+            number = "" if vector is None else f"{vector + 1}:"
+            left += f"{sign}{factor}{number}{names[row]}"
+        return f"{left or 0} = {self.constant + 0.0:.10g}"
 
 
 def _ends_equation(text: str, at: int) -> bool:
@@ -77,7 +79,7 @@ def _cuts(text: str, names: Names) -> Iterator[list[tuple[_Token, _State]]]:
     for at in reversed(range(len(text))):
         for state in (at, True), (at, False):
             if steps := [step for step in _steps(text, names, state) if step[1] in onward]:
-                onward[state] = sorted(steps, key=lambda s: (s[1][0], isinstance(s[0], int)))
+                onward[state] = sorted(steps, key=lambda s: (s[1][0], isinstance(s[0], tuple)))
     tokens: list[tuple[_Token, _State]] = []
     stack = [(0, *step) for step in onward.get((0, True), [])]
     while stack:
@@ -88,13 +90,13 @@ def _cuts(text: str, names: Names) -> Iterator[list[tuple[_Token, _State]]]:
         stack += [(depth + 1, *step) for step in onward[state]]
 
 
-def _evaluate(tokens: list[_Token], size: int, two_sided: bool) -> tuple[Array, Array]:
+def _evaluate(tokens: list[_Token], two_sided: bool) -> list[Equation]:
     from patsy import DesignInfo, PatsyError
 
-    used = sorted({token for token in tokens if isinstance(token, int)})
+    used = {token: f"_{at}_" for at, token in enumerate(tokens) if isinstance(token, tuple)}
     if not used:
         raise UnreadableError("they name no coefficient")
-    code = " ".join(f"_{token}_" if isinstance(token, int) else token for token in tokens)
+    code = " ".join(used[token] if isinstance(token, tuple) else token for token in tokens)
     if two_sided and not all("=" in part for part in code.split(",")):
         raise UnreadableError(
             "each equation needs '='. The relation a - b is 'a = 1, b = -1' with 0 for any other "
@@ -102,14 +104,15 @@ def _evaluate(tokens: list[_Token], size: int, two_sided: bool) -> tuple[Array, 
         )
     try:
         with np.errstate(all="ignore"):
-            parsed = DesignInfo([f"_{place}_" for place in used]).linear_constraint(code)
+            parsed = DesignInfo(list(used.values())).linear_constraint(code)
     except PatsyError as error:
         raise UnreadableError(error.message) from None
     if not (np.isfinite(parsed.coefs).all() and np.isfinite(parsed.constants).all()):
         raise UnreadableError("a number in them is not finite")
-    matrix = np.zeros((len(parsed.coefs), size))
-    matrix[:, used] = parsed.coefs
-    return matrix, parsed.constants[:, 0]
+    return [
+        Equation({entry: x for entry, x in zip(used, row, strict=True) if x}, constant)
+        for row, (constant,) in zip(parsed.coefs.tolist(), parsed.constants.tolist(), strict=True)
+    ]
 
 
 def _names_taken(text: str, names: Names, cut: list[tuple[_Token, _State]]) -> list[str]:
@@ -117,7 +120,7 @@ def _names_taken(text: str, names: Names, cut: list[tuple[_Token, _State]]) -> l
     taken, start, right = [], 0, False
     for token, (stop, _) in cut:
         right = token == "=" or (right and token != ",")
-        if isinstance(token, int):
+        if isinstance(token, tuple):
             name = text[start:stop]
             if len(names[name]) > 1 or (right and NUMBER.fullmatch(name.strip("+- "))):
                 return []
@@ -126,10 +129,8 @@ def _names_taken(text: str, names: Names, cut: list[tuple[_Token, _State]]) -> l
     return list(dict.fromkeys(taken))
 
 
-def read_equations(
-    text: str, names: Names, size: int, two_sided: bool = False
-) -> tuple[Array, Array]:
-    """``R`` and ``q`` of ``R @ x = q``, for ``size`` unknowns and equations separated by commas.
+def read_equations(text: str, names: Names, two_sided: bool) -> list[Equation]:
+    """The equations, which commas or lines separate.
 
     An expression without ``=`` is set to 0, or with ``two_sided`` refused.
 
@@ -143,15 +144,15 @@ def read_equations(
         if ambiguous:
             break
         try:
-            reading = _evaluate([token for token, _ in cut], size, two_sided)
+            reading = _evaluate([token for token, _ in cut], two_sided)
         except UnreadableError as error:
             failure = error
         else:
-            ambiguous = found is not None and not all(map(np.array_equal, found, reading))
+            ambiguous = found is not None and found != reading
             found = reading
     if ambiguous and (taken := _names_taken(text, names, cuts[0])):
         with suppress(UnreadableError):
-            reading = _evaluate([token for token, _ in cuts[0]], size, two_sided)
+            reading = _evaluate([token for token, _ in cuts[0]], two_sided)
             warn(
                 f"The restrictions {text!r} can be read in more than one way. They were read "
                 f"with {', '.join(map(repr, taken))} as names, not as numbers or arithmetic. To "
@@ -170,25 +171,24 @@ def read_equations(
     return found
 
 
-def read_with_short_names(
-    text: str, full: Names, short: Names, size: int, two_sided: bool = False
-) -> tuple[Array, Array]:
+def read_with_short_names(text: str, full: Names, short: Names, two_sided: bool) -> list[Equation]:
     """:func:`read_equations`, where a series' name alone will also do for ``vector:series``.
 
     But a text that can be read without such bare names, as "10:1 = -1", means numbers by its
     numbers.
     """
 
-    def read(bare: list[str]) -> tuple[Array, Array]:
+    def read(bare: list[str]) -> list[Equation]:
         names = {**full, **{name: {*full.get(name, ()), *short[name]} for name in bare}}
-        return read_equations(text, names, size, two_sided)
+        return read_equations(text, names, two_sided)
 
     bare = list(short)
     if numerals := {name for name in bare if NUMBER.fullmatch(name.strip("+- "))}:
         with suppress(UnreadableError):
             read([name for name in bare if name.startswith("y[")])
             # A term on the left, or beside an entry as in "-2 = c:5 + 10", may still be a series.
-            equations = [part.split("=") for part in re.split("[,\n]", text) if "=" in part]
+            parts = re.split("[,\n]" if two_sided else ",", text)
+            equations = [part.split("=") for part in parts if "=" in part]
             sides = [
                 s for p in equations for i, s in enumerate(p) if not i or ":" in s or "y[" in s
             ]

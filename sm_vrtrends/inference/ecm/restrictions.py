@@ -1,4 +1,4 @@
-"""A user's restrictions on alpha and beta, read into equations and then into linear systems."""
+"""A user's restrictions on alpha and beta, with what ``normalize`` adds, as linear systems."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -12,11 +12,13 @@ from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...core.ecm.restrictions import ContradictionError, Linear
 from ...core.ecm.solver import Solver
-from ...data.intake.names import equation_names
+from ...data.intake.labels import unused
+from ...data.intake.names import equation_names, spellings
 from ...exceptions import VRTrendsWarning, warn
-from ..common.equations import UnreadableError, entry_names, names_in, read_with_short_names
+from ..common.equations import Entry, Equation
+from ..common.patterns import Shape, read_pattern
+from ..common.restrictions import as_text, read_text
 from ..johansen.error_correction import ErrorCorrection
-from .patterns import Shape, read_pattern, term_names
 
 
 @stored
@@ -34,15 +36,22 @@ class Restriction(NamedTuple):
         return np.flatnonzero(self.weights.any(axis=1)).tolist() if self.weights.ndim > 1 else []
 
     def text(self, names: Sequence[str], numbered: bool = True) -> str:
-        """The equation, in words that read back as itself; ``names`` are those of the rows."""
-        left = ""
-        for place in np.argwhere(self.weights):
-            weight = self.weights[tuple(place)]
-            sign = (" - " if weight < 0 else " + ") if left else "-" * int(weight < 0)
-            factor = "" if abs(weight) == 1 else f"{abs(weight):.10g} * "
-            vector = f"{place[0] + 1}:" * (numbered and len(place) > 1)
-            left += f"{sign}{factor}{vector}{names[place[-1]]}"
-        return f"{left or 0} = {self.constant + 0.0:.10g}"
+        """The equation in words; without ``numbered``, for one that concerns a single vector."""
+        weights: dict[Entry, float] = {
+            (place[0] if numbered and len(place) > 1 else None, place[-1]): self.weights[place]
+            for place in zip(*np.nonzero(self.weights), strict=True)
+        }
+        return Equation(weights, self.constant).text(names)
+
+
+def term_names(model: ErrorCorrection, numbered: bool = False) -> list[str]:
+    """The restricted terms' names, with an underscore where a series has the same.
+
+    With ``numbered``, the user's regressors are ``exog_coint1`` and so on.
+    """
+    taken = spellings(model.sample.labels.given_columns)
+    names = model.numbered_names if numbered else model.restricted_names
+    return [unused(name, taken) for name in names]
 
 
 def row_names(model: ErrorCorrection) -> list[str]:
@@ -50,94 +59,27 @@ def row_names(model: ErrorCorrection) -> list[str]:
     return equation_names(model.sample.labels, np.arange(model.sample.neqs)) + term_names(model)
 
 
-def _fixed(shape: Shape, vector: int, row: int, value: float) -> Restriction:
-    weights = np.zeros((shape.rank, shape.height))
-    weights[vector, row] = 1.0
-    return Restriction(shape.name, weights, float(value))
+def _dense(equation: Equation, shape: Shape) -> Restriction:
+    in_every = any(vector is None for vector, _ in equation.weights)
+    weights = np.zeros(shape.height if in_every else (shape.rank, shape.height))
+    for (vector, row), weight in equation.weights.items():
+        weights[row if vector is None else (vector, row)] = weight
+    return Restriction(shape.name, weights, equation.constant)
 
 
-class _Reading(NamedTuple):
-    """The equations of one argument, and how the user called the vectors."""
-
-    found: list[Restriction]
-    by_series: bool = False
-    titles: tuple[str, ...] = ()
-
-
-def _warn_of_lost_number(found: list[Restriction], names: list[str]) -> None:
-    """In "1:a = 1, b = -1" the 1: looks as if it went on, and it does not."""
-    numbered = None
-    for item in found:
-        if item.vectors:
-            numbered = item.vectors[-1] + 1
-        elif numbered and item.weights.ndim == 1:
-            name = names[np.flatnonzero(item.weights)[0]]
-            warn(
-                f"In {item.of}, '{item.text(names)}' has no vector's number, so it holds in every "
-                f"vector. For vector {numbered} alone, write '{numbered}:{name}'. If it is meant "
-                "for all, put it before the equations that have numbers.",
-                VRTrendsWarning,
-            )
-            return
-
-
-def _from_text(text: str, shape: Shape, names: list[str]) -> _Reading:
-    labels, rank, height = shape.labels, shape.rank, shape.height
-    neqs = len(labels.columns)
-    rows = names_in(text, labels, np.arange(neqs))
-    rows |= {text: [neqs + shape.terms.index(term)] for text, term in shape.term_spellings.items()}
-    # The unknowns are the entries of any vector, of each by its number, and of each by its series.
-    vectors = {number: [1 + place] for number, (place,) in shape.numbers.items()}
-    if shape.named is not None:
-        for name, places in names_in(text, labels, shape.named).items():
-            vectors[name] = [*vectors.get(name, ()), *(1 + rank + place for place in places)]
-    entries, size = entry_names(vectors, rows, height), (1 + 2 * rank) * height
-    try:
-        # Without "=", "a - b" would be read as a = b, the opposite of the relation that it shows.
-        matrix, constants = read_with_short_names(text, entries, rows, size, two_sided=True)
-    except UnreadableError as error:
-        raise ValueError(
-            f"Cannot read {option(shape.name, str(text))}: {error}. Write linear equations in "
-            f"{listing(names[:height], 12)}, separated by commas."
-            + (
-                f" '{names[0]} = 0' holds in every vector, and '{rank}:{names[0]} = 0' in vector "
-                f"{rank} of {rank}."
-            )
-            * (rank > 1 or ":" in text)
-            + f" With {option('normalize')}, a vector also goes by its series."
-            * (":" in text and shape.named is None)
-        ) from None
-    found, matrix = [], matrix.reshape(len(matrix), -1, height)
-    for weights, constant in zip(matrix, constants.tolist(), strict=True):
-        every, each = weights[0], weights[1 : 1 + rank] + weights[1 + rank :]
-        if rank > 1 and every.any() and each.any():
-            bare = names[np.flatnonzero(every)[0]]
-            raise ValueError(
-                f"An equation of {option(shape.name, str(text))} gives the vector of some entries, "
-                f"but not that of {bare}. Give it for all, as in '1:{bare}', or for none."
-            )
-        weights = every if rank > 1 and not each.any() else each + every
-        found.append(Restriction(shape.name, weights, constant))
-    _warn_of_lost_number(found, names)
-    return _Reading(found, bool(matrix[:, 1 + rank :].any()))
-
-
-def _read(given: Any, shape: Shape, names: list[str]) -> _Reading:
+def _read(given: Any, shape: Shape) -> tuple[list[Restriction], bool, tuple[str, ...]]:
     if given is None:
-        return _Reading([])
+        return [], False, ()
     if not shape.rank:
         raise ValueError(
             f"At rank 0 there is no {shape.name} to restrict. Pass the rank that your theory "
             f"has, such as {option('rank', 1)}."
         )
-    if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
-        given = ", ".join(given)
-    if isinstance(given, str):
-        return _from_text(given, shape, names)
-    pattern, by_series, titles = read_pattern(given, shape)
-    places = np.argwhere(~np.isnan(pattern.T))
-    found = [_fixed(shape, vector, row, pattern[row, vector]) for vector, row in places]
-    return _Reading(found, by_series, titles)
+    text = as_text(given)
+    found, by_series, titles = (
+        read_pattern(given, shape) if text is None else read_text(text, shape)
+    )
+    return [_dense(equation, shape) for equation in found], by_series, titles
 
 
 def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator[Restriction]:
@@ -153,7 +95,7 @@ def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator
     scaled = {vector for item in sized for vector in item.vectors or range(beta.rank)}
     for vector in range(beta.rank):
         for other, row in enumerate(beta.named):
-            new = _fixed(beta, vector, row, vector == other)
+            new = _dense(Equation({(vector, row): 1.0}, float(vector == other)), beta)
             known = any(
                 (item.of, item.constant) == (new.of, new.constant)
                 and np.array_equal(item.weights, new.weights)
@@ -186,8 +128,8 @@ def read_restrictions(
     """The equations that text or patterns stand for; ``named`` are the series of ``normalize``."""
     names, numbered = row_names(model), tuple(term_names(model, numbered=True))
     shape = Shape("beta", model.sample.labels, term_names(model), rank, named, numbered=numbered)
-    on_beta, first, titles = _read(beta, shape, names)
-    on_alpha, second, _ = _read(alpha, shape._replace(name="alpha", terms=[], titles=titles), names)
+    on_beta, first, titles = _read(beta, shape)
+    on_alpha, second, _ = _read(alpha, shape._replace(name="alpha", terms=[], titles=titles))
     added = list(_normalizing([*on_beta, *on_alpha], shape, first or second))
     if not first:
         _warn_of_second_one(added, on_beta, names)

@@ -1,7 +1,5 @@
 """Wald tests of linear restrictions on the cointegrating vectors, within and across relations."""
 
-import re
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +10,9 @@ from ..._typing import Array
 from ...core import blocks
 from ...data.intake.labels import Labels, is_positions, unused
 from ...data.intake.matching import all_column_values, locate
-from ...data.intake.names import NUMBER, equation_names
-from ..common.equations import UnreadableError, entry_names, names_in, read_equations
+from ..common.equations import Equation
+from ..common.patterns import Shape, leaves_free, read_pattern
+from ..common.restrictions import as_text, read_text
 from .record import Relations
 from .wald_bootstrap import Hypothesis
 
@@ -28,40 +27,36 @@ class Restrictions(NamedTuple):
     values: Array
 
 
-def _from_text(text: str, relations: Relations) -> tuple[Array, Array]:
-    labels, parts = relations.sample.labels, (relations.named, relations.carriers)
-    rank, width = map(len, parts)
-    own, carriers = (names_in(text, labels, part) for part in parts)
-    full = entry_names(own, carriers, width)
-
-    def read(short: list[str]) -> tuple[Array, Array]:
-        names = full | {name: {*full.get(name, ()), *carriers[name]} for name in short}
-        return read_equations(text, names, rank * width)
-
-    # With one relation, a series' name alone will do. But a text that can be read without such
-    # bare names, as "10:1 = -1", means numbers by its numbers.
-    short = list(carriers) if rank == 1 else []
-    if numerals := {name for name in short if NUMBER.fullmatch(name.strip("+- "))}:
-        with suppress(UnreadableError):
-            read([name for name in short if name.startswith("y[")])
-            # A term on the left, or beside an entry as in "-2 = c:5 + 10", may still be a series.
-            equations = [part.split("=") for part in text.split(",") if "=" in part]
-            sides = [
-                s for p in equations for i, s in enumerate(p) if not i or ":" in s or "y[" in s
-            ]
-            terms = {term.split("*")[-1].strip() for term in re.split(r"[-+()]", "+".join(sides))}
-            short = [name for name in short if name not in numerals - terms]
-    try:
-        matrix, values = read(short)
-    except UnreadableError as error:
-        first, second = (equation_names(labels, part[:9]) for part in parts)
-        entries = [f"{relation}:{carrier}" for relation in first for carrier in second][:8]
-        more = f" and {rank * width - 8:,} more" * (rank * width > 8)
+def _check_count(count: int, relations: Relations) -> None:
+    nobs = relations.regression.regressors.dynamic.nobs
+    most = max(nobs // _ROWS_PER_RELATION, 1)
+    if count > most:
         raise ValueError(
-            f"Cannot read the restrictions {text!r}: {error}. Write linear equations, such as "
-            f"'{entries[0]} = -1', in the free entries of params: {', '.join(entries)}{more}."
-        ) from None
-    return matrix.reshape(len(matrix), rank, width), values
+            f"Too few observations to test {count:,} relations jointly: {nobs:,} "
+            f"rows allow {plural(most, 'relation')}. Test fewer at a time."
+        )
+
+
+def _from_equations(equations: list[Equation], relations: Relations) -> Restrictions:
+    """The equations in the estimated entries, without those that only repeat the normalisation."""
+    rank, found = len(relations.named), []
+    columns = {row: column for column, row in enumerate(relations.carriers)}
+    for entries, constant in equations:
+        count = rank if any(vector is None for vector, _ in entries) else 1
+        _check_count(count, relations)
+        for each in range(count):
+            weights, value = np.zeros((rank, len(columns))), constant
+            for (given, row), weight in entries.items():
+                vector = each if given is None else given
+                if row in columns:
+                    weights[vector, columns[row]] = weight
+                elif row == relations.named[vector]:
+                    value -= weight
+            if weights.any() or value or not entries:
+                found.append((weights, value))
+    if not found:
+        raise ValueError("r_matrix restricts no entry that is estimated, so there is no test.")
+    return Restrictions(*map(np.array, zip(*found, strict=True)))
 
 
 def _in_order(matrix: Any, columns: pd.Index) -> Any:
@@ -161,9 +156,15 @@ def read_restrictions(given: Any, relations: Relations) -> Restrictions:
     if not relations.regression.slopes.size:
         reason = "there is no trend" if len(relations.named) else "the rank is 0"
         raise ValueError(f"There is no estimated coefficient to test, since {reason}.")
-    if isinstance(given, list | tuple) and given and all(isinstance(item, str) for item in given):
-        given = ", ".join(given)
-    return Restrictions(*(_from_text if isinstance(given, str) else _from_arrays)(given, relations))
+    shape = Shape("r_matrix", relations.sample.labels, [], len(relations.named), relations.named)
+    if (text := as_text(given)) is not None:
+        return _from_equations(read_text(text, shape, relations.carriers).equations, relations)
+    try:
+        return Restrictions(*_from_arrays(given, relations))
+    except ValueError:
+        if not leaves_free(given):
+            raise
+    return _from_equations(read_pattern(given, shape).equations, relations)
 
 
 def _independent(rows: Array) -> Array:
@@ -199,11 +200,7 @@ def hypothesis(relations: Relations, restrictions: Restrictions) -> Hypothesis:
             "or concerns only entries that the normalisation fixes. Leave it out."
         )
     mixes = _independent(weights.swapaxes(1, 2).reshape(-1, len(involved)))
-    if len(mixes) > max(most := dynamic.nobs // _ROWS_PER_RELATION, 1):
-        raise ValueError(
-            f"Too few observations to test {len(mixes):,} relations jointly: {dynamic.nobs:,} "
-            f"rows allow {plural(max(most, 1), 'relation')}. Test fewer at a time."
-        )
+    _check_count(len(mixes), relations)
     spreads = blocks.load(relations.resid(involved)) / scale @ mixes.T
     basis, sizes, turn = np.linalg.svd(dynamic.errors(spreads), full_matrices=False)
     if sizes[-1] < _DEPENDENT * dynamic.nobs**0.5:

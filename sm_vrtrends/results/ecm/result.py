@@ -12,9 +12,8 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...inference.ecm import lr_tests
 from ...inference.ecm.lr_tests import LrTest
-from ...inference.ecm.patterns import term_names
 from ...inference.ecm.record import Ecm
-from ...inference.ecm.restrictions import Restriction
+from ...inference.ecm.restrictions import Restriction, term_names
 from ..common import wording
 from ..common.base import Results, frozen
 from ..common.stacking import stacked

@@ -14,9 +14,8 @@ from ..._typing import Array
 from ...data.intake.names import series_names
 from ...inference.common.analysis import Analysis
 from ...inference.ecm.lr_tests import LrTest
-from ...inference.ecm.patterns import term_names
 from ...inference.ecm.record import Ecm
-from ...inference.ecm.restrictions import Restriction, mere_scales, row_names
+from ...inference.ecm.restrictions import Restriction, mere_scales, row_names, term_names
 from ..common import wording
 from ..common.wording import Block
 from ..johansen.description import model_facts

@@ -163,11 +163,10 @@ class RelationsResults(Results):
 
         Parameters
         ----------
-        r_matrix : str, list of str, array_like or tuple
-            Equations, separated by commas, in which ``cons:gdp`` is the entry of ``gdp`` in the
-            relation normalised on ``cons``. With one relation, ``gdp`` will do. Series go by the
-            names that the summary gives them, or as ``y[label]``; a text that can be read in two
-            ways warns or is an error. Or ``(R, q)`` for
+        r_matrix : str, list of str, dict, array_like or tuple
+            Equations or a labelled pattern, as for ``beta`` in ``ecm``: ``cons:gdp`` or ``1:gdp``
+            is the entry of ``gdp`` in the first relation, normalised on ``cons``. A pattern is a
+            dict, or a labelled table with NaN. Other arrays are weights: ``(R, q)`` for
             ``R @ params.values.ravel() = q``; ``R`` alone tests against zero. A DataArray with
             the dimensions of ``params`` is matched by label, and a series left out has weight 0.
         n_boot : int, "auto" or None, default "auto"

@@ -13,17 +13,7 @@ from ..._typing import Array, Indices
 from ...data.intake.labels import Labels, is_positions, plain, unused
 from ...data.intake.matching import locate
 from ...data.intake.names import spellings
-from ..johansen.error_correction import ErrorCorrection
-
-
-def term_names(model: ErrorCorrection, numbered: bool = False) -> list[str]:
-    """The restricted terms' names, with an underscore where a series has the same.
-
-    With ``numbered``, the user's regressors are ``exog_coint1`` and so on.
-    """
-    taken = spellings(model.sample.labels.given_columns)
-    names = model.numbered_names if numbered else model.restricted_names
-    return [unused(name, taken) for name in names]
+from .equations import Equation
 
 
 class Shape(NamedTuple):
@@ -55,6 +45,15 @@ class Shape(NamedTuple):
 
 def _is_labelled(item: Any) -> bool:
     return isinstance(item, Mapping | pd.Series) or hasattr(item, "dims")
+
+
+def leaves_free(given: Any) -> bool:
+    """Whether it has labels and open entries, as a pattern can have and weights cannot."""
+    if isinstance(given, list):
+        return all(map(_is_labelled, given)) and any(map(leaves_free, given))
+    if isinstance(given, Mapping):
+        return True
+    return (_is_labelled(given) or isinstance(given, pd.DataFrame)) and pd.isna(given.values).any()
 
 
 def _numbers(values: Any, name: str) -> Array:
@@ -206,16 +205,16 @@ def _column_label(given: Any, shape: Shape) -> pd.Index | None:
     return pd.Index([label]) if str(label) in (*shape.numbers, *shape.titles) else None
 
 
-class Pattern(NamedTuple):
-    """The fixed entries, and how the user called the vectors."""
+class Reading(NamedTuple):
+    """The equations of one argument, and how the user called the vectors."""
 
-    values: Array  # row by vector, NaN where free
-    by_series: bool
-    titles: tuple[str, ...]
+    equations: list[Equation]
+    by_series: bool = False
+    titles: tuple[str, ...] = ()
 
 
-def read_pattern(given: Any, shape: Shape) -> Pattern:
-    """Any table or vector, with the model's rows and columns."""
+def read_pattern(given: Any, shape: Shape) -> Reading:
+    """An equation for each fixed entry of any table or vector."""
 
     def table(item: Any) -> Any:
         return _as_pandas(item, shape.labels) if hasattr(item, "dims") else item
@@ -241,6 +240,9 @@ def read_pattern(given: Any, shape: Shape) -> Pattern:
     vectors, by_series = zip(*(in_order if keys is None else _vectors(keys, shape)), strict=True)
     if len(set(vectors)) < width or len(set(titles)) < len(titles):
         raise ValueError(f"Two columns of {shape.name} name the same vector. Give each once.")
-    pattern = np.full((shape.height, shape.rank), np.nan)
-    pattern[:, list(vectors)] = values
-    return Pattern(pattern, any(by_series), titles)
+    found = [
+        Equation({(vector, int(row)): 1.0}, float(values[row, column]))
+        for vector, column in sorted(zip(vectors, range(width), strict=True))
+        for row in np.flatnonzero(~np.isnan(values[:, column]))
+    ]
+    return Reading(found, any(by_series), titles)
