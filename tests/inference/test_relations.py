@@ -260,7 +260,7 @@ class TestWald:
     @pytest.mark.parametrize(
         ("given", "message"),
         [
-            ("10y = 1", "Cannot read.*a b:10y"),
+            ("11y = 1", "Cannot read.*10y.*'a b:"),
             ("a:10y * a:x-1 = 1", "Cannot read"),
             ("a:10y = 1, a:10y = 2", "not independent"),
             (np.eye(8)[0], "normalisation fixes"),

@@ -95,9 +95,9 @@ def test_stacking_makes_no_copy():
 
 
 def test_equations_in_any_names():
-    matrix, values = read_equations("2*(a - b)/4 = 1e-1, a = b = 3", {"a": [2], "b": [0]}, 3)
-    assert_array_equal(matrix, [[-0.5, 0, 0.5], [-1, 0, 1], [1, 0, 0]])
-    assert_array_equal(values, [0.1, 0, 3])
+    a, b = (0, 2), (0, 0)
+    found = read_equations("2*(a - b)/4 = 1e-1, a = b = 3", {"a": [a], "b": [b]}, True)
+    assert found == [({a: 0.5, b: -0.5}, 0.1), ({a: 1, b: -1}, 0), ({b: 1}, 3)]
     with pytest.raises(ValueError, match="not finite"):
         read_equations("a / 0 = 1", {"a": [(0, 0)]}, True)
 

@@ -67,9 +67,7 @@ def _unreadable(text: str, shape: Shape, reason: UnreadableError) -> ValueError:
             f"{rank} of {rank}."
         )
     if shape.named is not None:
-        message += (
-            f" Vector 1 also goes by its series, as in '{names[shape.named[0]]}:{names[-1]}'."
-        )
+        message += f" '{names[shape.named[0]]}:{names[-1]}' is an entry of vector 1."
     elif ":" in text:
         message += f" With {option('normalize')}, a vector also goes by its series."
     return ValueError(message)

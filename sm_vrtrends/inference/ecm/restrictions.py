@@ -76,10 +76,8 @@ def _read(given: Any, shape: Shape) -> tuple[list[Restriction], bool, tuple[str,
             f"has, such as {option('rank', 1)}."
         )
     text = as_text(given)
-    found, by_series, titles = (
-        read_pattern(given, shape) if text is None else read_text(text, shape)
-    )
-    return [_dense(equation, shape) for equation in found], by_series, titles
+    reading = read_pattern(given, shape) if text is None else read_text(text, shape)
+    return [_dense(item, shape) for item in reading.equations], reading.by_series, reading.titles
 
 
 def _normalizing(found: list[Restriction], beta: Shape, whole: bool) -> Iterator[Restriction]:

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 
 from ..._checks import choice, integer, level, plural
+from ..._options import translating
 from ..._pickles import stored
 from ..._typing import Array, Indices, Matrix
 from ...core import blocks
@@ -300,10 +301,8 @@ def normal_score(alpha: Any) -> float:
     """The number of standard errors on each side of an interval of level ``1 - alpha``."""
     from scipy.special import ndtri
 
-    try:
+    with translating(lambda _, value: ("alpha", value)):
         return float(-ndtri(level(alpha) / 2))
-    except ValueError as error:
-        raise ValueError(str(error).replace("signif", "alpha", 1)) from None
 
 
 def interval(centre: Array, bse: Array, alpha: Any) -> Array:
