@@ -1,12 +1,11 @@
 """``johansen``."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 from .._checks import choice
 from .._notes import warned
-from .._options import option
+from .._options import NAME_ONLY, option, translating
 from .._typing import Functional, Rng, Signif
 from ..data.detrending.exog import exog_titles, read_exog
 from ..data.sample import clean_panel, make_sample
@@ -26,10 +25,12 @@ from ..inference.johansen.likelihood_ratio import johansen_test, misleads
 from ..results.johansen.result import JohansenResults
 
 
-def _in_cases(text: str) -> str:
-    """A message on the data, with each ``det_order`` named as the simplest case that has it."""
-    cases = {order: case for case, order in reversed(DET_ORDERS.items())}
-    return re.sub(r"det_order=(-?\d)", lambda m: f"deterministic={cases[int(m[1])]!r}", text)
+def _as_case(name: str, value: Any) -> tuple[str, Any]:
+    """The data's ``det_order`` as the simplest case that has it."""
+    if name != "det_order":
+        return name, value
+    cases = (case for case, order in DET_ORDERS.items() if order == value)
+    return "deterministic", next(cases, NAME_ONLY)
 
 
 def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> ErrorCorrection:
@@ -38,17 +39,14 @@ def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> Err
     given = exog_coint
     if given is not None:
         exog_coint = read_exog(given, panel, settings.duplicates, "exog_coint")
-    try:
-        with collected() as log:
-            sample = make_sample(panel, None, settings)
-    except ValueError as error:
-        raise ValueError(_in_cases(str(error))) from None
+    with collected() as log, translating(_as_case):
+        sample = make_sample(panel, None, settings)
     notes = list(sample.notes)
     for message, category in log:
         notes = [note for note in notes if note != message]
         # The user's own terms may be the mean or the drift that the case lacks.
         if category is not DeterministicTermsWarning or (exog is None and exog_coint is None):
-            notes.append(warned(_in_cases(message), category))
+            notes.append(warned(message, category))
     exog, exog_coint = (x if x is not None and x.size else None for x in (exog, exog_coint))
     sample, titles = replace(sample, notes=tuple(notes)), exog_titles(given, panel.labels)
     return ErrorCorrection(sample, case, 0, exog, exog_coint, coint_titles=titles)
