@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.vector_ar.vecm import VECM, select_order
 
+from sm_vrtrends.core.regressions.design import Equations
 from sm_vrtrends.core.regressions.reduced_rank import ReducedRank
 from sm_vrtrends.distributions.bootstraps import wild
 from sm_vrtrends.simulation import persistent_errors
@@ -96,3 +97,12 @@ def test_draws_obey_the_model_with_signed_residuals(rank, lags, monkeypatch):
     roots = np.linalg.eigvals(companion)
     others = roots[np.argsort(abs(roots - 1))[3 - rank :]]
     assert wild.largest_root(model) == pytest.approx(abs(others).max(initial=0))
+
+
+def test_equations_leave_out_those_across_a_gap():
+    times = np.array([0, 1, 2, 3, 5, 6, 7])
+    equations, squares = Equations(7, 1, times), times[:, None] ** 2
+    assert equations.rows.tolist() == [2, 3, 6]
+    assert equations.level(squares).ravel().tolist() == [1, 4, 36]
+    assert np.hstack(equations.changes(squares)).tolist() == [[3, 1], [5, 3], [13, 11]]
+    assert Equations(7, 1).rows.tolist() == [2, 3, 4, 5, 6]

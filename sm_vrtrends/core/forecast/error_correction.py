@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array, Indices
-from ..regressions.design import Equations
+from ..regressions.design import Equations, basis_of
 
 _ROUNDING = 1e-6  # by which a computed unit root may exceed one
 
@@ -39,16 +39,6 @@ class ErrorCorrection(NamedTuple):
         return mean, response
 
 
-def _span(matrix: Array) -> tuple[Array, Array]:
-    """An orthonormal basis of the columns, and the matrix that takes them to it.
-
-    The columns come from series of unit length, so one absolute tolerance suits all.
-    """
-    left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    kept = values > 1e-9
-    return left[:, kept], right[kept].T / values[kept]
-
-
 def fit_error_correction(
     scores: Array, rank: int, lags: int, terms: Array, times: Indices
 ) -> ErrorCorrection | None:
@@ -61,12 +51,12 @@ def fit_error_correction(
     if len(rows) < 2 * (1 + rank + lags * size):
         return None
     (change, *earlier), level = equations.changes(scores), equations.level(scores)
-    basis, to_basis = _span(np.hstack([equations.changes(terms)[0], *earlier]))
+    basis, to_basis = basis_of(np.hstack([equations.changes(terms)[0], *earlier]))
     fitted = basis.shape[1] + rank
     if len(rows) < max(2 * fitted, basis.shape[1] + size + 2):
         return None
-    changes, _ = _span(change - basis @ (basis.T @ change))
-    levels, to_levels = _span(level - basis @ (basis.T @ level))
+    changes, _ = basis_of(change - basis @ (basis.T @ change))
+    levels, to_levels = basis_of(level - basis @ (basis.T @ level))
     directions = np.linalg.svd(levels.T @ changes)[0][:, :rank]
     impact = to_levels @ directions @ (levels @ directions).T @ change
     rest = change - level @ impact

@@ -16,7 +16,7 @@ class Equations:
     """
 
     def __init__(self, nobs: int, lags: int, times: Indices | None = None) -> None:
-        self.nobs, self.lags, reach = nobs, lags, lags + 1
+        self.lags, reach = lags, lags + 1
         self.rows = np.arange(reach, nobs)
         if times is not None:
             self.rows = self.rows[times[reach:] - times[:-reach] == reach]
@@ -30,21 +30,19 @@ class Equations:
         steps = np.diff(values, axis=0)
         return [steps[self.rows - 1 - lag] for lag in range(self.lags + 1)]
 
-    def by_date(self, columns: Array) -> Array:
-        """The equations' columns with a row for each date, which is zero if it has no equation."""
-        dated = np.zeros((self.nobs, columns.shape[1]))
-        dated[self.rows] = columns
-        return dated
+
+def basis_of(columns: Array) -> tuple[Array, Array]:
+    """An orthonormal basis of columns that had unit length, and the matrix that gives it."""
+    left, values, right = np.linalg.svd(columns, full_matrices=False)
+    kept = values > _ROUNDING
+    return left[:, kept], right[kept].T / values[kept]
 
 
 def _added(columns: Array, known: Array) -> Array:
     """An orthonormal basis of what ``columns`` add to the orthonormal columns ``known``."""
-    if not columns.size:
-        return columns
     for _ in range(2):
         columns = columns - known @ (known.T @ columns)
-    basis, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return basis[:, values > _ROUNDING]
+    return basis_of(columns)[0] if columns.size else columns
 
 
 def has_constant(regressors: Array) -> bool:
@@ -66,4 +64,7 @@ def vecm_terms(regressors: Array, lags: int) -> tuple[Array, Array]:
     free = np.full((length, int(has_constant(regressors))), length**-0.5)
     for change in equations.changes(regressors):
         free = np.hstack([free, _added(change, free)])
-    return equations.by_date(_added(equations.level(regressors), free)), equations.by_date(free)
+    restricted = _added(equations.level(regressors), free)
+    terms = np.zeros((len(regressors), restricted.shape[1] + free.shape[1]))
+    terms[equations.rows] = np.hstack([restricted, free])
+    return terms[:, : restricted.shape[1]], terms[:, restricted.shape[1] :]

@@ -39,13 +39,13 @@ class LagRule(NamedTuple):
     max_lags: int | None = None
 
     @classmethod
-    def checked(cls, k_ar_diff: Any, max_lags: Any) -> "LagRule":
-        """The rule of a user's two arguments."""
+    def checked(cls, k_ar_diff: Any, max_lags: Any, most: int = MAX_LAGS) -> "LagRule":
+        """The rule of a user's two arguments; a number of lags may be up to ``most``."""
         if isinstance(k_ar_diff, str) and k_ar_diff in CRITERIA:
-            most = None if max_lags is None else integer(max_lags, "max_lags", 0, MAX_LAGS)
-            return cls(k_ar_diff, most)
+            cap = None if max_lags is None else integer(max_lags, "max_lags", 0, MAX_LAGS)
+            return cls(k_ar_diff, cap)
         names = ", ".join(map(repr, CRITERIA))
-        lags = integer(k_ar_diff, "k_ar_diff", 0, MAX_LAGS, also=f", or one of {names}")
+        lags = integer(k_ar_diff, "k_ar_diff", 0, most, also=f", or one of {names}")
         if max_lags is not None:
             raise ValueError(
                 f"{option('max_lags')} bounds a criterion, and does not apply to "
@@ -89,11 +89,6 @@ def check_length(nobs: int, width: int, n_terms: int, demand: tuple[str, int]) -
             if most >= 0
             else "Use fewer series or terms, or CommonTrends, which takes any number of series.",
         )
-
-
-def _adds(column: Array, basis: Array) -> Array:
-    """The basis, longer by one if the column lies outside its span."""
-    return np.hstack([basis, span(column[:, None], basis)])
 
 
 @stored
@@ -223,15 +218,17 @@ class ErrorCorrection:
         own, rows = replace(self, exog=None, exog_coint=None), self.equations.rows
         exog = np.empty((self.sample.nobs, 0)) if self.exog is None else self.exog
         basis, idle = span(own.free[rows]), []
-        for j, column in enumerate(exog[rows].T):
-            known, basis = basis.shape[1], _adds(column, basis)
-            idle += [j] * (basis.shape[1] == known)
-        for name, column in zip(self.restricted_names, self.restricted[rows].T, strict=True):
-            known, basis = basis.shape[1], _adds(column, basis)
-            if basis.shape[1] == known:
+        for j, column in enumerate(np.hstack([exog, self.restricted])[rows].T):
+            added = span(column[:, None], basis)
+            if added.size:
+                basis = np.hstack([basis, added])
+            elif j < exog.shape[1]:
+                idle.append(j)
+            else:
                 raise Infeasible(
-                    f"{name}, inside the relations, is a combination of the other terms of "
-                    f"{option('deterministic', self.case)}, exog and exog_coint",
+                    f"{self.restricted_names[j - exog.shape[1]]}, inside the relations, is a "
+                    f"combination of the other terms of {option('deterministic', self.case)}, "
+                    "exog and exog_coint",
                     "Give each term once: inside the relations or outside them.",
                 )
         kept = np.delete(exog, idle, axis=1)

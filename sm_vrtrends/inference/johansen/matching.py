@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from ..._checks import integer
-from ...core.regressions.reduced_rank import CRITERIA
 from ...data.sample import Sample
 from ..common.analysis import Analysis
 from .error_correction import Infeasible, LagRule, check_length
@@ -39,11 +37,7 @@ def _refuse_exog(sample: Sample, rule: LagRule, then: str) -> None:
 def matching_lags(analysis: Analysis, k_ar_diff: Any, max_lags: Any, then: str) -> Lags:
     """The lags that ``johansen`` would take; ``then`` is the user's call, as made on its result."""
     sample = analysis.sample
-    if isinstance(k_ar_diff, str) or max_lags is not None:
-        rule = LagRule.checked(k_ar_diff, max_lags)
-    else:  # with no tests to run, only the sample limits a number
-        names = ", ".join(map(repr, CRITERIA))
-        rule = LagRule(integer(k_ar_diff, "k_ar_diff", 0, sample.nobs, also=f", or one of {names}"))
+    rule = LagRule.checked(k_ar_diff, max_lags, sample.nobs)  # no tests run, so no other limit
     if sample.terms.n_exog:
         _refuse_exog(sample, rule, then)
     if not isinstance(rule.k_ar_diff, str):

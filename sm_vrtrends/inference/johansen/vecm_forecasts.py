@@ -1,6 +1,7 @@
 """A VECM that can forecast and test with the trend and seasons which it was given as regressors."""
 
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,7 @@ class CalendarVECMResults(AnyRankVECMResults):
         """
         if isinstance(self.model.terms, CalendarTerms):
             return super().test_granger_causality(caused, causing, signif)
-        terms, longer = self.model.terms.with_lags(self.k_ar), copy(self)
+        terms, longer = replace(self.model.terms, lags=self.k_ar), copy(self)
         if terms.lagged is not None and terms.exog is not None:
             known = np.ones((len(terms.exog), int(terms.case != "n")))
             if terms.exog_coint is not None:

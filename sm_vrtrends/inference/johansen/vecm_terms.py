@@ -1,6 +1,6 @@
 """A sample's deterministic terms as an error-correction model holds them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -35,10 +35,6 @@ class VecmTerms:
     given: Array | None = None  # the user's exog
     given_coint: Array | None = None  # and exog_coint
     squared: bool = False  # whether a squared trend stands inside the relations
-
-    def with_lags(self, lags: int) -> "VecmTerms":
-        """The terms for another number of lagged differences."""
-        return replace(self, lags=lags)
 
     @cached_property
     def lagged(self) -> LaggedTerms | None:
