@@ -4,7 +4,6 @@ import numpy as np
 
 from ..._checks import listing, plural
 from ..._notes import detail
-from ..._typing import Array
 from ...core.decomposition import Decomposition
 from ...data.sample import Sample
 
@@ -12,8 +11,11 @@ _MOST_COLUMNS = 200
 _NEGLIGIBLE = 1e-7
 
 
-def _relations(patterns: Array, sample: Sample) -> list[str]:
-    """Each column that earlier ones explain, as an equation; ``patterns`` has a row for each."""
+def exact_relations(sample: Sample, decomposition: Decomposition) -> str:
+    """The first columns that earlier ones explain, as equations; empty if they cannot be told."""
+    if not sample.space.is_diagonal or sample.neqs > min(_MOST_COLUMNS, sample.nobs):
+        return ""
+    patterns = sample.space.vectors(decomposition.patterns(np.eye(decomposition.rank)))
     name = sample.labels.column_name
     lengths = np.linalg.norm(patterns, axis=1)
     independent: list[int] = []
@@ -34,15 +36,6 @@ def _relations(patterns: Array, sample: Sample) -> list[str]:
         ]
         right = " ".join(f"{term[0]} {term[1:].removeprefix('1 ')}" for term in terms[:6])
         equations.append(f"{name(column)} = {right.removeprefix('+ ')}" + " ..." * (len(terms) > 6))
-    return equations
-
-
-def exact_relations(sample: Sample, decomposition: Decomposition) -> str:
-    """The first few as equations; empty if they cannot be told in the columns."""
-    if not sample.space.is_diagonal or sample.neqs > min(_MOST_COLUMNS, sample.nobs):
-        return ""
-    patterns = decomposition.patterns(np.eye(decomposition.rank))
-    equations = _relations(sample.space.vectors(patterns), sample)
     return listing(equations, 4) if len(equations) == sample.dimension - decomposition.rank else ""
 
 

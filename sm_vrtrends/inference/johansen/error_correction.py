@@ -67,6 +67,14 @@ class LagRule(NamedTuple):
         return max(min(round(12 * (nobs / 100) ** 0.25), nobs // (3 * width + 1) - 1), 0)
 
 
+class Lags(NamedTuple):
+    """The lagged differences, any criterion that chose them, and the most that it was offered."""
+
+    k_ar_diff: int
+    criterion: str | None = None
+    cap: int | None = None
+
+
 def best_lags(regression: ReducedRank, criterion: str) -> int:
     """The number of lags, up to the regression's own, that minimises a criterion."""
     if regression.degenerate:
@@ -76,12 +84,16 @@ def best_lags(regression: ReducedRank, criterion: str) -> int:
     return int(regression.criterion(criterion).argmin())
 
 
+def _rows_needed(width: int, n_terms: int, lags: int) -> int:
+    """With fewer, a canonical correlation would be 1 by construction, or nearly."""
+    return 2 * width + max(n_terms, 1) + 3 + lags * (width + 1)
+
+
 def check_length(nobs: int, width: int, n_terms: int, demand: tuple[str, int]) -> None:
-    """Refuse a sample in which a canonical correlation would be 1 by construction, or nearly."""
+    """Refuse a sample that is too short for the lags of ``demand``."""
     name, lags = demand
-    fixed = 2 * width + max(n_terms, 1) + 3
-    if nobs < (needed := fixed + lags * (width + 1)):
-        most = (nobs - fixed) // (width + 1)
+    if nobs < (needed := _rows_needed(width, n_terms, lags)):
+        most = lags + (nobs - needed) // (width + 1)
         raise Infeasible(
             f"too many series for the sample: {width:,} series with {option(name, lags)} need "
             f"at least {needed:,} observations, and there are {nobs:,}",
@@ -160,7 +172,9 @@ class ErrorCorrection:
         if self.case not in ("co", "colo"):
             return False
         terms = span(np.hstack([self.free, self.restricted])[self.equations.rows])
-        power = self.equations.level(self.sample.times[:, None]) ** float(DET_ORDERS[self.case])
+        power = (
+            self.equations.level(self.sample.times[:, None].astype(float)) ** DET_ORDERS[self.case]
+        )
         return bool(span(power, terms).size)
 
     def _levels(self) -> Array:
@@ -233,3 +247,14 @@ class ErrorCorrection:
                 )
         kept = np.delete(exog, idle, axis=1)
         return replace(self, exog=kept if kept.size else None) if idle else self, idle
+
+    def choose_lags(self, rule: LagRule) -> Lags:
+        """The lags of ``rule``, in a sample that has passed :func:`check_length`."""
+        if not isinstance(rule.k_ar_diff, str):
+            return Lags(rule.k_ar_diff)
+        nobs, width = self.sample.nobs, self.sample.dimension
+        longest = replace(self, lags=rule.cap(nobs, width))
+        while longest.lags and nobs < _rows_needed(width, longest.n_terms, longest.lags):
+            longest = replace(self, lags=longest.lags - 1)  # many terms leave no room for the cap
+        lags = best_lags(longest.pruned()[0].regress(), rule.k_ar_diff)
+        return Lags(lags, rule.k_ar_diff, longest.lags)

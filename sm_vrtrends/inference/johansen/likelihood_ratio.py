@@ -21,14 +21,7 @@ from ..common.collinearity import exact_relations
 from ..common.settings import MAX_BOOT, TestSettings
 from ..rank_tests.rows import Decision, Row
 from ..rank_tests.table import RankTable
-from .error_correction import (
-    OWN_LAGS,
-    ErrorCorrection,
-    Infeasible,
-    LagRule,
-    best_lags,
-    check_length,
-)
+from .error_correction import OWN_LAGS, ErrorCorrection, Infeasible, LagRule, check_length
 from .null_laws import NoLimitLaw, bootstrap, limit_law, limit_notes
 
 #: The draws and the seed of a bootstrap that the model needs and the user did not ask for.
@@ -138,24 +131,6 @@ def limit_rows(regression: ReducedRank, law: Law, decision: Decision) -> tuple[R
     )
 
 
-def choose_lags(model: ErrorCorrection, rule: LagRule) -> tuple[int, int | None]:
-    """The lags, and the most that a criterion was offered."""
-    if not isinstance(rule.k_ar_diff, str):
-        return rule.k_ar_diff, None
-    nobs, width = model.sample.nobs, model.sample.dimension
-    cap = rule.cap(nobs, width)
-    while True:  # many terms can leave no room for the default
-        longest = replace(model, lags=cap)
-        try:
-            check_length(nobs, width, longest.n_terms, ("max_lags", cap))
-            break
-        except Infeasible:
-            if not cap:
-                raise
-            cap -= 1
-    return best_lags(longest.pruned()[0].regress(), rule.k_ar_diff), cap
-
-
 def _table(
     analysis: Analysis,
     model: ErrorCorrection,
@@ -202,7 +177,7 @@ def johansen_test(
         nobs, width, replace(model, lags=min(rule.demand[1], nobs - 1)).n_terms, rule.demand
     )
     check_collinearity(analysis)
-    lags, cap = choose_lags(model, rule)
+    lags, criterion, cap = model.choose_lags(rule)
     model, idle = replace(model, lags=lags).pruned()
     regression = model.regress()
     check_fit(regression)
@@ -214,5 +189,4 @@ def johansen_test(
         table = table.with_notes((note,))
     vectors, term_vectors = model.vectors(regression)
     signs = fix_signs(vectors)
-    criterion = rule.k_ar_diff if isinstance(rule.k_ar_diff, str) else None
     return JohansenTest(table, model, vectors * signs, term_vectors * signs, criterion, cap)

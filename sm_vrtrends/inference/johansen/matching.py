@@ -1,20 +1,11 @@
 """The error-correction model that goes with a count of trends: its terms and its lags."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...data.sample import Sample
 from ..common.analysis import Analysis
-from .error_correction import Infeasible, LagRule, check_length
-from .likelihood_ratio import choose_lags
+from .error_correction import Infeasible, LagRule, Lags, check_length
 from .vecm import MATCHING_CASES, column_model, own_forecast, terms_as_options
-
-
-class Lags(NamedTuple):
-    """The lagged differences, any criterion that chose them, and the most that it was offered."""
-
-    k_ar_diff: int
-    criterion: str | None = None
-    cap: int | None = None
 
 
 def _refuse_exog(sample: Sample, rule: LagRule, then: str) -> None:
@@ -45,7 +36,6 @@ def matching_lags(analysis: Analysis, k_ar_diff: Any, max_lags: Any, then: str) 
     model = column_model(analysis, 0, own_forecast(sample))
     try:
         check_length(sample.nobs, sample.neqs, model.n_terms, rule.demand)
-        lags, cap = choose_lags(model, rule)
+        return model.choose_lags(rule)
     except Infeasible as error:
         raise ValueError(f"The lags cannot be chosen: {error.reason}. {error.remedy}") from None
-    return Lags(lags, rule.k_ar_diff, cap)

@@ -8,7 +8,8 @@ from ..._options import option
 from ...inference.common.analysis import Analysis
 from ...inference.count.record import Count
 from ...inference.ecm.estimate import Request, checked_model, estimate
-from ...inference.johansen.matching import Lags, matching_lags
+from ...inference.johansen.error_correction import Lags
+from ...inference.johansen.matching import matching_lags
 from ..ecm.result import EcmResults
 from ..ecm.summary import Source
 from ..johansen.description import describe_lags

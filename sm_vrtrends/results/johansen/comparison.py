@@ -27,12 +27,7 @@ from ..count.result import CommonTrendsResults
 from ..rank_tests import layout
 from ..rank_tests.result import RankTestResults, wrap
 from .description import describe_lags, describe_terms
-from .result import (
-    JohansenResults,
-    cap_notes,
-    model_notes,
-    short_notes,
-)
+from .result import JohansenResults, cap_notes, model_notes, short_notes
 
 if TYPE_CHECKING:
     import xarray as xr
