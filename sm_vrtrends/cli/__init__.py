@@ -9,7 +9,7 @@ from functools import partial
 from .._options import spelling
 from ..exceptions import collected
 from . import screen
-from .advice import as_flag, as_flags
+from .advice import as_flag
 from .flags import analysis_parser, replicate_parser
 from .values import UsageError
 
@@ -44,8 +44,6 @@ def _say(kind: str, message: str) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command; return 0, 1 for a failure, or 2 for wrong usage."""
     words = list(sys.argv[1:] if argv is None else argv)
-    # Advice names the flags of the command that was run.
-    own = (screen.parser(),) if words[:1] == ["screen"] else ()
     try:
         if words[:1] == ["screen"]:
             run, args = screen.run, screen.parser().parse_args(words[1:])
@@ -56,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with collected() as log, spelling(partial(as_flag, set(vars(args))), in_shell=True):
             text = run(args)
         for message in dict.fromkeys(message for message, _ in log):
-            _say("warning", as_flags(message, *own))
+            _say("warning", message)
         # A console in a legacy code page cannot show every label.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding), flush=True)
@@ -66,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        _say("error", as_flags(str(error), *own) or "out of memory")
+        _say("error", str(error) or "out of memory")
         return 1
     except Exception as error:
         _say("error", f"unexpected {type(error).__name__}: {error}. Please report it.")

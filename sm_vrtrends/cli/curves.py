@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._notes import Note, level_of
+from .._options import translating
 from .._typing import Array
 from ..api.to_grid import to_grid
 from ..data.intake.grid import expand_dots, positions_from_labels
-from ..exceptions import collected, warn
+from .advice import renaming
 from .values import UsageError
 
 
@@ -35,12 +35,6 @@ def wants_grid(data: Any, args: Namespace) -> bool:
     return args.to_grid is not None or unasked
 
 
-def _own_flag(text: str) -> str:
-    """On the command line, --grid gives the columns' positions, and --to-grid the new ones."""
-    text = text.replace("to_grid does", "the interpolation does")
-    return Note(re.sub(r"\bgrid(?==| must| with dots|, if given)", "to_grid", text), level_of(text))
-
-
 def on_one_grid(data: pd.DataFrame, args: Namespace, notes: list[str]) -> pd.DataFrame:
     """The curves on one grid. Afterwards ``args.grid`` says that the labels give it."""
     if isinstance(args.grid, list):
@@ -54,14 +48,9 @@ def on_one_grid(data: pd.DataFrame, args: Namespace, notes: list[str]) -> pd.Dat
         positions = positions_from_labels(data.columns, notes)
     points = data.set_axis(positions, axis=1)
     points.attrs = {}
-    try:
-        with collected() as log:
-            curves = to_grid(points, grid=args.to_grid if isinstance(args.to_grid, list) else None)
-    except ValueError as error:
-        raise ValueError(_own_flag(str(error))) from None
-    for message, category in log:
-        warn(_own_flag(message), category)
-    notes.extend(map(_own_flag, curves.attrs["notes"]))
+    with translating(renaming("grid", "to_grid")):  # --grid gives the columns' positions
+        curves = to_grid(points, grid=args.to_grid if isinstance(args.to_grid, list) else None)
+    notes.extend(curves.attrs["notes"])
     args.grid = "labels"
     # The name of labels in months would not suit positions in years.
     name = args.pivot[0] if len(args.pivot or ()) == 1 else data.columns.name

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import re
 import signal
 import tempfile
 import threading
@@ -21,14 +20,10 @@ from .. import __version__
 from .._checks import plural, require
 from ..data.intake.labels import unused
 from ..results.common.wording import try_combined
-from .advice import as_flags
 from .values import UsageError
 
 SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
 _FORMATS = (*SUMMARIES, ".json", ".nc")
-_COMBINED = 'fit("combined")'
-_CALL = re.compile(r"(CommonTrends\(\.\.\.\)\.)?" + re.escape(_COMBINED))
-_WHOLE_FORECAST = re.compile(r"^(Forecasts with .*) in to_frame\(\)$", re.MULTILINE)
 _DEFAULT_PLOTS = ("backtest", "forecast", "ecm", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
@@ -205,18 +200,15 @@ def render(results: Mapping[str, Any], suffix: str, asides: Asides | None = None
     if suffix == ".csv" and "forecast" in results:
         return as_csv(results["forecast"].to_frame().reset_index())
     summaries = [result.summary() for result in results.values()]
-    for summary in summaries:
-        sentences = (summary.extra_txt or "").split("\n")
-        if asides and suffix == ".txt" and summary is summaries[0]:
-            if asides.opinion:
-                sentences = [item for item in sentences if item != try_combined()]
-                sentences.insert(1, asides.opinion)
-            sentences += [asides.suggestion] * bool(asides.suggestion)
-        if suffix == ".txt":  # advice is for the person at the terminal
-            sentences = [as_flags(_CALL.sub("method='combined'", item)) for item in sentences]
-        summary.add_extra_txt(sentences)
-    text = "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
-    return _WHOLE_FORECAST.sub(r"\1 that -o FILE.csv writes", text) if suffix == ".txt" else text
+    if asides and suffix == ".txt":
+        sentences = summaries[0].extra_txt.split("\n")
+        if asides.opinion:
+            sentences = [item for item in sentences if item != try_combined()]
+            sentences.insert(1, asides.opinion)
+        if asides.suggestion:
+            sentences.append(asides.suggestion)
+        summaries[0].add_extra_txt(sentences)
+    return "\n\n".join(getattr(summary, SUMMARIES[suffix])() for summary in summaries)
 
 
 def save_dataset(dataset: Any, path: Path) -> None:

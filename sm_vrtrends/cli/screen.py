@@ -156,13 +156,9 @@ def _screen(args: argparse.Namespace) -> Any:
 
 def _render(result: Any, rows: int | None, suffix: str) -> str:
     from . import output
-    from .advice import as_flags
 
     if suffix not in (".csv", ".json"):
-        summary = result.summary(rows)
-        if suffix == ".txt":  # advice is for the person at the terminal
-            summary.add_extra_txt(as_flags(summary.extra_txt, parser()).split("\n"))
-        return str(getattr(summary, output.SUMMARIES[suffix])())
+        return str(getattr(result.summary(rows), output.SUMMARIES[suffix])())
     frame = result.to_frame()
     text = [name for name in frame if name.startswith(("member", "group"))]
     frame[text] = frame[text].astype(str)

@@ -9,7 +9,6 @@ import pytest
 import xarray as xr
 
 from sm_vrtrends.cli import main
-from sm_vrtrends.cli.advice import as_flags
 from sm_vrtrends.cli.flags import analysis_parser
 from sm_vrtrends.cli.selection import load
 from sm_vrtrends.exceptions import collected
@@ -284,26 +283,3 @@ def test_advice_gives_the_right_result(name, tmp_path, monkeypatch, capsys):
     assert not re.search(r"\b[a-z_]{2,}=|vrt\.", re.sub(r"--[\w-]+=", "", error))  # no Python
     right = dict(follow(words, error))
     assert (any if name in TWO_READINGS else all)(right.values()), (error, right)
-
-
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        ("Pass grid=[0.25, 0.5, 1].", "Pass --grid 0.25,0.5,1."),
-        ("grid=[-2, -1, ..., 5] or grid='labels'", "--grid=-2,-1,...,5 or --curve"),
-        ("columns=['a b', \"c's\", '$1']", '--columns "a b" "c\'s" \'$1\''),
-        ("select={'FREQ': 'M', 'a b': ['x', 1]}", '--select FREQ=M "a b=x" "a b=1"'),
-        ("Choose frequency='M' or missing='patch'.", "Choose --frequency M or --missing patch."),
-        (
-            "vrt.to_grid(points, time='date', position='days left', value='p').",
-            '--pivot "days left" --values p --to-grid.',
-        ),
-        ("orders=(2, 1), standardize=True", "--orders 2,1, --standardize"),
-        ("The data's 'n_boot' and 'a sep=3' are missing.", None),
-        ("There is no file a/skip_top or n_boot.csv", None),
-        ("For months, pass shape=16.44.", "For months, pass nelson-siegel:16.44 to --subspace."),
-        ("max_trends must be 1; see missing=.", "--max-trends must be 1; see --missing."),
-    ],
-)
-def test_as_flags(message, expected):
-    assert as_flags(message) == (expected or message)

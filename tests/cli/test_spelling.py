@@ -1,0 +1,87 @@
+"""Messages name their options as data, and the command line spells those as flags."""
+
+import ast
+import re
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import sm_vrtrends
+from sm_vrtrends._options import advice, option, spelling, translating
+from sm_vrtrends.cli import main, screen
+from sm_vrtrends.cli.advice import as_flag, renaming
+from sm_vrtrends.cli.flags import analysis_parser, replicate_parser
+from sm_vrtrends.core.threads import ordered_map
+
+ANALYSIS = set(vars(analysis_parser().parse_args([])))
+SCREEN = set(vars(screen.parser().parse_args(["FILE"])))
+REPLICATE = set(vars(replicate_parser().parse_args(["TABLE"])))
+#: Keywords in text that only a Python user reads.
+PYTHON_ONLY = []
+
+
+def shell(options=ANALYSIS):
+    return spelling(partial(as_flag, options), in_shell=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "python", "typed"),
+    [
+        (("grid", [0.25, 0.5, 1]), "grid=[0.25, 0.5, 1]", "--grid 0.25,0.5,1"),
+        (("grid", [-2, -1, ..., 5]), "grid=[-2, -1, ..., 5]", "--grid=-2,-1,...,5"),
+        (("grid", "labels"), "grid='labels'", "--curve"),
+        (("columns", ["a b", "$1"]), "columns=['a b', '$1']", "--columns \"a b\" '$1'"),
+        (("columns", ["c's"]), 'columns=["c\'s"]', '--columns "c\'s"'),
+        (("select", {"a b": ["x", 1]}), "select={'a b': ['x', 1]}", '--select "a b=x" "a b=1"'),
+        (("missing", "patch"), "missing='patch'", "--missing patch"),
+        (("orders", (2, 1)), "orders=(2, 1)", "--orders 2,1"),
+        (("standardize", True), "standardize=True", "--standardize"),
+        (("dayfirst", False), "dayfirst=False", "--monthfirst"),
+        (("max_trends",), "max_trends", "--max-trends"),
+        (("missing=",), "missing=", "--missing"),
+        (("n_placebo", 0), "n_placebo=0", "n_placebo=0"),  # a flag of another command
+    ],
+)
+def test_each_reader_has_a_spelling(given, python, typed):
+    with shell():
+        assert option(*given) == typed
+    assert option(*given) == python
+
+
+def test_a_callee_is_spelt_with_its_callers_flags():
+    with shell(), translating(renaming("grid", "to_grid")):
+        assert (option("grid", [1, 2]), advice("a", "b")) == ("--to-grid 1,2", "b")
+
+
+def test_threads_spell_as_their_caller():
+    with shell(), ordered_map(64) as mapped:
+        assert set(mapped(option, ["n_boot"] * 64)) == {"--n-boot"}
+
+
+def test_the_users_words_are_not_taken_for_options(capsys):
+    assert main(["skip_top=3 n_boot"]) == 1
+    assert "skip_top=3 n_boot" in capsys.readouterr().err
+
+
+def _literals(node):
+    """The text in the code, less docstrings, reprs and what is passed to be spelt."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node
+    docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    called = getattr(getattr(node, "func", None), "id", "")
+    if docstring or called in ("option", "advice") or getattr(node, "name", "") == "__repr__":
+        return
+    for child in ast.iter_child_nodes(node):
+        if not (called in ("integer", "choice") and child in node.args[1:2]):
+            yield from _literals(child)
+
+
+def test_no_message_spells_an_option_that_has_a_flag():
+    keyword = re.compile(rf"(?<![\w-])({'|'.join(ANALYSIS | SCREEN | REPLICATE)})=")
+    root, found = Path(sm_vrtrends.__file__).parent, set()
+    for path in root.rglob("*.py"):
+        for literal in _literals(ast.parse(path.read_text(encoding="utf-8"))):
+            names = keyword.findall(literal.value)
+            found |= {f"{path.relative_to(root).as_posix()}: {name}" for name in names}
+    assert sorted(found) == PYTHON_ONLY
