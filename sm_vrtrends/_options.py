@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeAlias
 
 #: Stands for the value of an option that a message only names.
@@ -56,3 +57,13 @@ def translating(translate: Callable[[str, Any], tuple[str, Any]]) -> Iterator[No
     outer = _SPELLER.get()
     with spelling(lambda name, value: outer(*translate(name, value))):
         yield
+
+
+def _call_spelling(speller: Speller, in_shell: bool, function: Callable[..., Any], job: Any) -> Any:
+    with spelling(speller, in_shell):
+        return function(job)
+
+
+def carried(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """``function`` with the present spelling, which a worker would not inherit."""
+    return partial(_call_spelling, _SPELLER.get(), _IN_SHELL.get(), function)

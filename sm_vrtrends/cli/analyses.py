@@ -9,6 +9,7 @@ from .._checks import plural
 from .._options import translating
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
+from ..data.intake.missing import MissingValuesError
 from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
@@ -88,7 +89,7 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
 
     try:
         model = CommonTrends(frame, det_order, **data)
-    except ValueError as error:
+    except MissingValuesError as error:
         raise curves.advise(error, frame, args) from None
     fit = model.fit(**choices, **test)
     results: dict[str, Any] = {"fit": fit}

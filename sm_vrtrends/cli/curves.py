@@ -1,6 +1,5 @@
 """Curves that are not seen at the same points on every date, put on one grid."""
 
-import re
 from argparse import Namespace
 from typing import Any
 
@@ -11,6 +10,7 @@ from .._options import translating
 from .._typing import Array
 from ..api.to_grid import to_grid
 from ..data.intake.grid import expand_dots, positions_from_labels
+from ..data.intake.missing import MissingValuesError
 from .advice import renaming
 from .values import UsageError
 
@@ -68,15 +68,14 @@ def suggestion(data: Any, args: Namespace) -> str:
     return "The series' names are rising numbers. If they are points of a curve, add --curve."
 
 
-def advise(error: ValueError, data: Any, args: Namespace) -> ValueError:
+def advise(error: MissingValuesError, data: Any, args: Namespace) -> ValueError:
     """Add the way out to an error about holes in curves."""
-    about_holes = re.search(r"Missing values|missing=|complete rows", str(error))
-    if not about_holes or not isinstance(data, pd.DataFrame) or args.to_grid is not None:
+    if not isinstance(data, pd.DataFrame) or args.to_grid is not None:
         return error
     numbered = not np.isnan(_numbers(data.columns)).any()
     are_curves = args.grid or (numbered and _is_irregular(data, args))
     if not (are_curves and data.dropna(how="all").isna().any(axis=None)):
         return error
     # The columns are positions already, so the table needs no reshaping.
-    problem = re.sub(r" [^.]*vrt\.to_grid[^.]*\.", "", str(error))
-    return ValueError(f"{problem} For curves whose points come and go, use to_grid=True.")
+    way_out = "For curves whose points come and go, use --to-grid."
+    return ValueError(" ".join(filter(None, [error.problem, error.remedy, way_out])))

@@ -1,6 +1,7 @@
 """Messages name their options as data, and the command line spells those as flags."""
 
 import ast
+import pickle
 import re
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import sm_vrtrends
-from sm_vrtrends._options import advice, option, spelling, translating
+from sm_vrtrends._options import advice, carried, option, spelling, translating
 from sm_vrtrends.cli import main, screen
 from sm_vrtrends.cli.advice import as_flag, renaming
 from sm_vrtrends.cli.flags import analysis_parser, replicate_parser
@@ -57,6 +58,12 @@ def test_a_callee_is_spelt_with_its_callers_flags():
 def test_threads_spell_as_their_caller():
     with shell(), ordered_map(64) as mapped:
         assert set(mapped(option, ["n_boot"] * 64)) == {"--n-boot"}
+
+
+def test_a_job_takes_its_spelling_to_a_worker():
+    with shell():
+        sent = pickle.dumps(carried(option))
+    assert (pickle.loads(sent)("n_boot"), option("n_boot")) == ("--n-boot", "n_boot")
 
 
 def test_the_users_words_are_not_taken_for_options(capsys):
