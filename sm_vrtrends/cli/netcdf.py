@@ -16,7 +16,7 @@ from ..data.intake.dataframes import as_dates
 from ..data.intake.validity import mask_coordinates, mask_values
 from ..exceptions import FileReadWarning, TimeOrderWarning, warn
 from ..io.names import select
-from ..io.rows import DUPLICATES, MERGE, between
+from ..io.rows import DUPLICATES, between, merging
 from .values import UsageError
 
 #: Up to this many series along one dimension are loaded, and have names that flags can use.
@@ -154,7 +154,7 @@ def _in_order(data: Any, time: str, mode: str, notes: list[str]) -> Any:
     if not index.is_unique:
         first = index[index.duplicated()][0]
         if mode == "raise":
-            raise ValueError(f"The date {first} occurs more than once. Choose {MERGE}.")
+            raise ValueError(f"The date {first} occurs more than once. Choose {merging()}.")
         notes.append(f"Kept the {mode} of the steps with one date, such as {first}.")
         mean = mode == "mean"
         data = data.groupby(time).mean() if mean else data.drop_duplicates(time, keep=mode)

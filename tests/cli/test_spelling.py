@@ -18,8 +18,22 @@ from sm_vrtrends.core.threads import ordered_map
 ANALYSIS = set(vars(analysis_parser().parse_args([])))
 SCREEN = set(vars(screen.parser().parse_args(["FILE"])))
 REPLICATE = set(vars(replicate_parser().parse_args(["TABLE"])))
-#: Keywords in text that only a Python user reads.
-PYTHON_ONLY = []
+#: Keywords that keep Python's spelling: most are in calls, table cells or Python's own errors.
+AS_IN_PYTHON = {
+    "api/comparison.py": "exog",
+    "api/johansen.py": "det_order deterministic",
+    "data/intake/dataframes.py": "columns",
+    "data/intake/long_tables.py": "columns values",
+    "data/new_rows.py": "exog start",
+    "inference/count/sensitivity.py": "det_order",
+    "inference/johansen/matching.py": "k_ar_diff max_lags",
+    "inference/johansen/vecm.py": "det_order exog seasons",
+    "inference/relations/renormalised.py": "beta k_ar_diff normalize",
+    "io/formats/sheet.py": "sep",
+    "io/rows.py": "duplicates",
+    "results/ecm/summary.py": "rng",
+    "results/johansen/description.py": "k_ar_diff max_lags",
+}
 
 
 def shell(options=ANALYSIS):
@@ -86,9 +100,10 @@ def _literals(node):
 
 def test_no_message_spells_an_option_that_has_a_flag():
     keyword = re.compile(rf"(?<![\w-])({'|'.join(ANALYSIS | SCREEN | REPLICATE)})=")
-    root, found = Path(sm_vrtrends.__file__).parent, set()
+    root, found = Path(sm_vrtrends.__file__).parent, []
     for path in root.rglob("*.py"):
+        file = path.relative_to(root).as_posix()
         for literal in _literals(ast.parse(path.read_text(encoding="utf-8"))):
-            names = keyword.findall(literal.value)
-            found |= {f"{path.relative_to(root).as_posix()}: {name}" for name in names}
-    assert sorted(found) == PYTHON_ONLY
+            names = set(keyword.findall(literal.value)) - set(AS_IN_PYTHON.get(file, "").split())
+            found += [f"{file}:{literal.lineno}: {name}" for name in names]
+    assert not found, "Write these with option(), or with advice()."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._checks import plural
-from ..._options import option
+from ..._options import advice, option
 from ..._typing import Array, Indices
 from ...inference.forecast.intervals import is_simulated
 from ...inference.forecast.record import Forecast
@@ -60,7 +60,8 @@ def blocks(forecast: Forecast, bounds: Array) -> list[Block]:
     ]
     title = "Forecasts with 95% intervals"
     if len(rows) < se.size:
-        title += f": {len(rows)} of the {se.size:,} in to_frame()"
+        where = advice("in to_frame()", "that -o FILE.csv writes")
+        title += f": {len(rows)} of the {se.size:,} {where}"
     return [head, Block(title, ("", "", "mean", "std err", "lower", "upper"), rows, 2)]
 
 
