@@ -103,7 +103,10 @@ def test_no_message_spells_an_option_that_has_a_flag():
     root, found = Path(sm_vrtrends.__file__).parent, []
     for path in root.rglob("*.py"):
         file = path.relative_to(root).as_posix()
-        for literal in _literals(ast.parse(path.read_text(encoding="utf-8"))):
+        source = path.read_text(encoding="utf-8")
+        if not keyword.search(" ".join(re.findall(r"""["'].*=""", source))):  # parsing is slow
+            continue
+        for literal in _literals(ast.parse(source)):
             names = set(keyword.findall(literal.value)) - set(AS_IN_PYTHON.get(file, "").split())
             found += [f"{file}:{literal.lineno}: {name}" for name in names]
     assert not found, "Write these with option(), or with advice()."
