@@ -13,6 +13,13 @@ def keyword(name: str) -> str:
     return option(name) + advice("=", "")
 
 
+class DateError(ValueError):
+    """Dates that cannot be read. Its arguments are the fault, and the remedy for a file."""
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
 @dataclass
 class Notes:
     """Sentences for the summary. Warnings wait for the end, so that an error comes alone."""

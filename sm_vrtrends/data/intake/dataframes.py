@@ -12,10 +12,11 @@ from ..._notes import detail
 from ..._options import advice, option
 from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
-from ...io.notes import Notes
-from ...io.time.dates import DateError, looks_like_date
+from ...io.notes import DateError, Notes
+from ...io.time.dates import looks_like_date
+from ...io.time.stamps import calendar_share, likely_years
 from ...io.time.time_columns import Clock
-from .calendar import as_column, decoded, is_dates, is_years, read_calendar
+from .calendar import as_column, decoded, is_dates, is_years
 from .labels import Labels, format_date, plain
 from .long_tables import judge_long
 from .ordering import describe_repeats
@@ -32,18 +33,21 @@ def own_notes(data: Any) -> list[str]:
     return [n for n in notes if isinstance(n, str)] if isinstance(notes, list | tuple) else []
 
 
-def _read_clock(columns: list[pd.Index], notes: list[str]) -> pd.Index:
-    """Dates from text or from numbers such as a year and a quarter, as a file's are read."""
-    log = Notes()
+def _read_clock(columns: list[pd.Index], notes: list[str]) -> tuple[pd.Index, list[str]]:
+    """The dates that a file of these columns would have, and the columns that give them."""
+    clock, table = Clock(Classifier(), Notes()), [as_column(column) for column in columns]
     try:
-        time = Clock(Classifier(), log).read([as_column(part) for part in columns])
+        when = clock.find(table, ()) if table[1:] else table
+        if not when[1:] and not (when and role(when[0].name) in ("date", "year")):
+            when = table  # parts without a year, which the reader refuses by name
+        time = clock.read(when)
     except DateError as error:
         raise ValueError(
             f"{error.args[0]} Correct that, or convert the dates with "
             "pandas.to_datetime, giving their format, and make them the index."
         ) from None
-    notes += log.sentences
-    return time
+    notes += clock.notes.sentences
+    return time, [column.name for column in when]
 
 
 def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
@@ -62,18 +66,17 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
         mixed = len({getattr(day, "tzinfo", None) for day in known}) > 1
         return pd.to_datetime(list(values), utc=mixed).rename(values.name)
     if isinstance(first, str) and (looks_like_date(first.strip()) or is_years(known)):
-        return _read_clock([values], notes)
+        return _read_clock([values], notes)[0]
     return None
 
 
 def _spells_dates(numbers: pd.Index) -> bool:
-    """Whether numbers are years, or dates such as 200001, that run along a calendar."""
-    if len(numbers) < 3 or numbers.hasnans or numbers.min() < 1700:
+    """Whether numbers may be dates, as in a file. There is no option to ask, so few may repeat."""
+    if len(numbers) < 3 or numbers.hasnans or not 1000 <= numbers.min() <= numbers.max() < 1e8:
         return False
-    dates = decoded(numbers)
-    distinct = dates.unique().sort_values()
-    plausible = is_years(dates.year if is_dates(dates) else dates)
-    return plausible and 2 * len(distinct) > len(dates) and read_calendar(distinct).unit != "rows"
+    distinct = numbers.unique().sort_values()
+    share = calendar_share(as_column(distinct), distinct.to_numpy(dtype=float))
+    return share > 0.5 and 2 * len(distinct) > len(numbers)
 
 
 def _column_dates(column: pd.Index, notes: list[str]) -> pd.Index | None:
@@ -133,12 +136,10 @@ def _split_time(
     if found and time is not None:
         notes.append(note(f"Left out {names}: the index already gives the dates."))
     elif found:
-        order = ["date", "year", "quarter", "month", "period", "day", "hour"]
-        ranked = sorted(parts.values(), key=lambda part: order.index(role(part.name) or "date"))
-        if len(ranked) > 1 and role(ranked[0].name) == "date":
-            ranked = ranked[:1]
-        time = next(iter(dated.values())) if dated else _read_clock(ranked, [])
-        when = [frame.columns[min(dated)]] if dated else [part.name for part in ranked]
+        if dated:
+            time, when = dated[min(dated)], [frame.columns[min(dated)]]
+        else:
+            time, when = _read_clock(list(parts.values()), [])
         notes.append(note(f"Took the dates from {names}, which is not analysed as a series."))
     return frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), found + counters)], time, when
 
@@ -146,9 +147,9 @@ def _split_time(
 def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
     """A numeric index as time, if its name or its values say that it is."""
     named = isinstance(index.name, str) and names_time(index.name)
-    if named or (len(index) and index.min() >= 1700 and is_years(index)):
+    if named or (len(index) and likely_years(index)):
         return index
-    if _spells_dates(index):
+    if _spells_dates(index) and is_dates(decoded(index)):
         notes.append(f"Read the index as dates: {index[0]} is {format_date(decoded(index)[0])}.")
         return index
     return None  # a reversed table keeps its old row numbers, so they say nothing about time
@@ -161,7 +162,7 @@ def _is_period(label: Any) -> bool:
     year = _YEAR_IN_LABEL.fullmatch(text)
     if year is None and re.fullmatch(r"\d{4}(0[1-9]|1[0-2])([0-3]\d)?", text):
         year = re.match(r"(\d{4})", text)
-    return 1700 <= int(year[1]) <= pd.Timestamp.now().year + 1 if year else looks_like_date(text)
+    return likely_years(int(year[1])) if year else looks_like_date(text)
 
 
 def sideways(columns: pd.Index, table: str = "data") -> str | None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._options import option
 from ..column import BARE, Column, Dates
-from ..notes import Notes, keyword
+from ..notes import DateError, Notes, keyword
 
 _MONTH_NAMES = (
     "jan january januar janv janvier ene enero",
@@ -74,13 +74,6 @@ _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
 Parts = dict[str, str]
-
-
-class DateError(ValueError):
-    """Dates that cannot be read. Its arguments are the fault, and the remedy for a file."""
-
-    def __str__(self) -> str:
-        return " ".join(self.args)
 
 
 def looks_like_date(cell: str) -> bool:

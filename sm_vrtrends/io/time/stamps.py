@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,12 @@ import pandas as pd
 from ..._options import option
 from ..._typing import Array
 from ..column import Column, Typed
-from ..notes import Notes
-from .dates import DateError, build, from_seasons, full_years, to_index
+from ..notes import DateError, Notes
+from .dates import build, from_seasons, full_years, to_index
 
 FORMATS = ("excel", "unix", "month", "quarter", "number")
-_FIRST_YEAR, _LAST_YEAR = 1000, 2200
+#: The numbers that can be read as years.
+YEARS = _FIRST_YEAR, _LAST_YEAR = 1000, 2200
 
 
 def as_numbers(column: Column) -> Array:
@@ -64,6 +66,50 @@ def calendar(column: Column, values: Array, notes: Notes) -> pd.DatetimeIndex | 
         years, months = np.divmod(np.round(values * 12).astype(int), 12)
         return from_seasons(column, years.tolist(), (months + 1).tolist(), "month", notes)
     return None
+
+
+def calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
+    """As :func:`calendar`, with None for numbers that it refuses."""
+    try:
+        return calendar(column, values, Notes())
+    except ValueError:
+        return None
+
+
+def likely_years(numbers: Any) -> bool:
+    """Whether numbers are years of observation by their size, and hardly rows or wavelengths."""
+    return bool(np.min(numbers) >= 1700 and np.max(numbers) <= dt.date.today().year + 1)
+
+
+def calendar_share(column: Column, values: Array) -> float:
+    """How much numbers step like a calendar: 1 if they do throughout, over 0.5 if they may."""
+    if 1000 <= values.min() < 1500 or (different := len(pd.unique(values))) < 3:
+        return 0
+    if (index := calendar_or_none(column, values)) is None:
+        steps = np.diff(values)  # weeks or days as fractions of a year, unlike a smooth series
+        fine = np.median(np.abs(steps)) < 1 or np.allclose(steps, steps[0])
+        return 0.75 if likely_years(values) and fine and _has_period(steps) else 0
+    if values.min() > 1e7:
+        # Eight-digit values are hardly ever all valid days by chance.
+        return 1 if different > 4 else 0.75
+    steps = np.diff(np.asarray(12 * index.year + index.month))
+    moves = steps[steps != 0]
+    sizes, counts = np.unique(moves, return_counts=True)
+    share = counts.max() / len(moves) if len(moves) and abs(sizes[counts.argmax()]) <= 120 else 0
+    if share <= 0.5 and likely_years(index.year) and _has_period(steps):
+        return 0.75
+    # Years that repeat may belong to quarters, but as well to a series that moves slowly.
+    return float(share if len(moves) == len(steps) else min(share, 0.9))
+
+
+def _has_period(steps: Array) -> bool:
+    """Whether steps go one way, and most are about the usual one or all are its multiples."""
+    moves = steps[steps != 0]
+    if 2 * len(moves) < len(steps) or moves.min() < 0 < moves.max():
+        return False
+    usual, units = moves / np.median(moves), np.round(moves / np.abs(moves).min(), 2)
+    exact = whole(units) and np.mean(np.abs(units) == 1) >= 0.25
+    return bool(exact or np.mean(np.abs(usual - 1) < 0.15) >= 0.7)
 
 
 def _season(years: list[int], numbers: list[int]) -> str:

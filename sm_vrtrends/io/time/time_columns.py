@@ -12,24 +12,22 @@ from ..._options import option
 from ..._typing import Array
 from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
-from ..notes import Notes, keyword
+from ..notes import DateError, Notes, keyword
 from ..selection import combinations
-from .dates import (
-    CLOCK,
-    WEEKS,
-    YEAR,
-    DateError,
-    build,
-    from_seasons,
-    parse_dates,
-    time_of_day,
-    to_index,
-)
+from .dates import CLOCK, WEEKS, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
 from .parts import holds_years, part_numbers, part_of, whole_years
-from .stamps import as_numbers, calendar, parse_format, whole
+from .stamps import (
+    YEARS,
+    as_numbers,
+    calendar,
+    calendar_or_none,
+    calendar_share,
+    parse_format,
+    whole,
+)
 
 _RANGES = {
-    "year": (1000, 2200),
+    "year": YEARS,
     "quarter": (1, 4),
     "month": (1, 12),
     "day": (1, 31),
@@ -65,7 +63,7 @@ class Clock:
         parts = self._parts(free)
         if len(parts) < 2:
             parts = self._parts_by_value(parts or stamps or free, free) or parts
-        if parts and (len(parts) > 1 or not stamps):
+        if parts and (not stamps or (parts[1:] and not self._says_more(stamps[0], parts))):
             return parts
         if stamps:
             return [stamps[0], *self._within_day(stamps[0], clocks, columns)]
@@ -160,6 +158,12 @@ class Clock:
             return True
         return False
 
+    def _says_more(self, stamp: Column, parts: list[Column]) -> bool:
+        """Whether a column gives the days, or tells more rows apart than a year and its parts."""
+        more = _different(stamp) - len(combinations(parts)[1])
+        days = all(map(_DAY.fullmatch, stamp.distinct[1]))
+        return more >= 0 if days else more > 0 and not self.needed
+
     def _is_dated(self, column: Column) -> bool:
         count = self.kind.count(column)
         if count[Kind.DATE] > 1 + count[Kind.TEXT] and whole(
@@ -229,7 +233,7 @@ class Clock:
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
         if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
             return True
-        share = _calendar_share(column.take(np.flatnonzero(known)), values[known])
+        share = calendar_share(column.take(np.flatnonzero(known)), values[known])
         stamps = _are_stamps(values[known])
         if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
             if column.named:
@@ -241,7 +245,8 @@ class Clock:
             return True
         # Serial days and Unix seconds mostly move by one and the same step.
         serial = stamps and len(steps) > 4 and 2 * np.sum(steps == np.median(steps)) > len(steps)
-        if (share > 0.5 and (first or len(values) > 9)) or (serial and values[known].min() > 1e4):
+        doubtful = share > 0.5 and (not even or values[0] > 1e4 if first else len(values) > 9)
+        if doubtful or (serial and values[known].min() > 1e4):
             raise DateError(
                 f"{column.at(0)} could be a date or a value.",
                 f"Set {option('date', column.name)} if the column tells the time, or "
@@ -351,7 +356,7 @@ def _are_stamps(values: Array) -> bool:
 
 def _follows(column: Column, values: Array, steps: Array, index: pd.Index) -> bool:
     """Whether numbers move with the index as only a further measure of time does."""
-    if _calendar_share(column, values) == 1 or (len(steps) > 4 and _by_one(steps)):
+    if calendar_share(column, values) == 1 or (len(steps) > 4 and _by_one(steps)):
         return True
     if not isinstance(index, pd.DatetimeIndex) or not steps.any():
         return False
@@ -365,32 +370,6 @@ def _follows(column: Column, values: Array, steps: Array, index: pd.Index) -> bo
     if not _one_way(steps):
         return False
     # A fiscal year, a year with its fraction or a key such as 202001 stays near the date.
-    dates = _calendar_or_none(column, values)
+    dates = calendar_or_none(column, values)
     years = np.floor(values) if dates is None else dates.year
     return bool(np.all(np.abs(years - index.year) <= 1))
-
-
-def _calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
-    try:
-        return calendar(column, values, Notes())
-    except ValueError:
-        return None
-
-
-def _calendar_share(column: Column, values: Array) -> float:
-    """How much numbers step like a calendar: 1 if they do throughout, 0 if they are no dates."""
-    if 1000 <= values.min() < 1500 or (index := _calendar_or_none(column, values)) is None:
-        return 0
-    if (different := len(pd.unique(values))) < 3:
-        return 0
-    steps = np.diff(np.asarray(12 * index.year + index.month))
-    if values.min() > 1e7:
-        # Eight-digit values are hardly ever all valid days by chance.
-        return 1 if different > 4 else 0.75
-    moves = steps[steps != 0]
-    sizes, counts = np.unique(moves, return_counts=True)
-    if abs(sizes[counts.argmax()]) > 120:
-        return 0
-    share = float(counts.max() / len(moves))
-    # Years that repeat may belong to quarters, but as well to a series that moves slowly.
-    return share if len(moves) == len(steps) else min(share, 0.9)
