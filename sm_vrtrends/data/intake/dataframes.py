@@ -71,12 +71,14 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
 
 
 def _spells_dates(numbers: pd.Index) -> bool:
-    """Whether numbers may be dates, as in a file. There is no option to ask, so few may repeat."""
+    """Whether numbers are dates. Where a file's reader would ask, the years' size decides."""
     if len(numbers) < 3 or numbers.hasnans or not 1000 <= numbers.min() <= numbers.max() < 1e8:
         return False
     distinct = numbers.unique().sort_values()
     share = calendar_share(as_column(distinct), distinct.to_numpy(dtype=float))
-    return share > 0.5 and 2 * len(distinct) > len(numbers)
+    dates = decoded(distinct)
+    likely = share > 0.5 and likely_years(dates.year if is_dates(dates) else dates)
+    return (share == 1 or likely) and 2 * len(distinct) > len(numbers)
 
 
 def _column_dates(column: pd.Index, notes: list[str]) -> pd.Index | None:
