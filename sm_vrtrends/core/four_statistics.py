@@ -18,7 +18,7 @@ ORDER = 1.1
 STATISTICS = ("VR trace", "VR max", "Johansen trace", "Johansen max")
 
 # Up to this many dates, products with a triangular matrix are cheaper than an FFT.
-_LONGEST_DENSE = 600
+_LONGEST_DENSE = 800
 _BLOCK = 64
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._typing import Array
 from .regressions.reduced_rank import span
+from .threads import OrderedMap
 from .variance import gram, solve_lower, variance_factor
 
 _HIGHEST_ROOT = 0.9
@@ -47,7 +48,9 @@ def _slow_moments(series: Array, n_trends: int) -> Array:
     nobs = series.shape[-2]
     ratio = (_WAVES * np.pi * (n_trends + 1) / nobs) ** 2
     weights = ratio / (ratio + 2 - 2 * np.cos(np.pi * np.arange(nobs) / nobs))
-    return gram(dct(series, axis=-2, norm="ortho") * np.sqrt(weights)[:, None])
+    cosines = dct(series.swapaxes(-1, -2), norm="ortho")
+    cosines *= np.sqrt(weights)
+    return gram(cosines.swapaxes(-1, -2))
 
 
 class NoiseTest:
@@ -63,13 +66,21 @@ class NoiseTest:
         self._known, self._n_trends = np.hstack([regressors, smooth]), n_trends
         self.statistic = float(shares[-n_trends])
 
-    def draws(self, count: int, rng: np.random.Generator) -> Iterator[Array]:
+    def _signed(self, uniforms: Array) -> Array:
+        """The statistic for each row of ``uniforms``, which give the rows of the noise a sign."""
+        known = self._known
+        noise = np.copysign(1.0, uniforms[:, None] - 0.5) * np.ascontiguousarray(self._noise.T)
+        rows = noise.reshape(-1, len(known))
+        rows -= np.dot(rows @ known, known.T)
+        noise = noise.swapaxes(1, 2)
+        factor = variance_factor(noise)[0]
+        half = solve_lower(factor, _slow_moments(noise, self._n_trends))
+        return np.linalg.eigvalsh(solve_lower(factor, half.swapaxes(1, 2)))[:, -1]
+
+    def draws(
+        self, count: int, rng: np.random.Generator, each: OrderedMap = map
+    ) -> Iterator[Array]:
         """Batches of the statistic, with a random sign on each row of the noise."""
-        batch, known = max(1, _BATCH // self._noise.size), self._known
-        for done in range(0, count, batch):
-            signs = rng.random((min(batch, count - done), len(known), 1)) - 0.5
-            noise = np.copysign(1.0, signs) * self._noise
-            noise -= known @ (known.T @ noise)
-            factor = variance_factor(noise)[0]
-            half = solve_lower(factor, _slow_moments(noise, self._n_trends))
-            yield np.linalg.eigvalsh(solve_lower(factor, half.swapaxes(1, 2)))[:, -1]
+        batch, nobs = max(1, _BATCH // self._noise.size), len(self._noise)
+        shapes = ((min(batch, count - done), nobs) for done in range(0, count, batch))
+        return each(self._signed, map(rng.random, shapes))

@@ -46,11 +46,11 @@ def _use_one_thread(libraries: list[Any]) -> None:
 
 
 @contextmanager
-def ordered_map(most: int) -> Iterator[OrderedMap]:
+def ordered_map(most: int, enough: int = _ENOUGH) -> Iterator[OrderedMap]:
     """A ``map`` on at most ``most`` threads, and no more than BLAS may use at present.
 
-    Each has one BLAS thread, and the results come in the order of the items. Where threads
-    would not help, it is the built-in ``map`` and BLAS is left alone.
+    Each has one BLAS thread, and the results come in the order of the items. Where BLAS has more
+    and ``most`` is not ``enough`` to beat it, it is the built-in ``map`` and BLAS is left alone.
     """
     if most < 2 or _in_worker():
         yield map
@@ -61,7 +61,7 @@ def ordered_map(most: int) -> Iterator[OrderedMap]:
 
     blas = ThreadpoolController().select(user_api="blas")
     allowed = min((library.num_threads or 1 for library in blas.lib_controllers), default=1)
-    if allowed < 2 or most < min(allowed, _ENOUGH):
+    if allowed < 2 or most < min(allowed, enough):
         yield map
         return
     count = min(allowed, most)

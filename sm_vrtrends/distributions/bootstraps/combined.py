@@ -10,6 +10,7 @@ from ...core.four_statistics import STATISTICS, four_statistics
 from ...core.regressions.design import vecm_terms
 from ...core.regressions.reduced_rank import ReducedRank, Vecm
 from ...core.regressions.short_run import Dynamics
+from ...core.threads import OrderedMap
 from ...core.variance import gram
 from .top_down import BootstrapDistribution, is_close
 from .wild import largest_root, wild_samples
@@ -17,6 +18,8 @@ from .wild import largest_root, wild_samples
 # The null that decides a count lacks one relation, which is what the maxima look for.
 _WEIGHTS = np.array([1, 3, 1, 3]) / 8
 _SHIFT = 1.5
+# A batch is large, to spend its time outside the interpreter's lock, but 499 draws make several.
+_BATCH, _MOST_DRAWS = 1_000_000, 125  # numbers in its regressions, and samples
 
 
 class Outcome(NamedTuple):
@@ -93,19 +96,25 @@ def combined_test(
     rng: np.random.Generator,
     advance: Callable[[int], object],
     ratio_alone: bool = False,
+    each: OrderedMap = map,
 ) -> Outcome:
     """Test ``null_trends`` trends, with the first of the ``counts`` of draws that settles it.
 
-    ``advance`` is told the size of each batch of draws.
+    ``advance`` is told the size of each batch of draws, and ``each`` maps over the batches.
     """
     lags, _, _, series, regressors = dynamics
     terms = vecm_terms(regressors, lags)
     model, damped = null_model(ReducedRank(series, lags, *terms), series.shape[1] - null_trends)
-    parts = [four_statistics(series[None], null_trends, lags, regressors, terms)]
+
+    def statistics(samples: Array) -> Array:
+        return four_statistics(samples, null_trends, lags, regressors, terms)
+
+    parts = [statistics(series[None])]
+    batch = min(max(1, _BATCH // (series.size * (lags + 2))), _MOST_DRAWS)
     for done, count in zip([0, *counts], counts, strict=False):
-        for samples in wild_samples(model, count - done, rng):
-            parts.append(four_statistics(samples, null_trends, lags, regressors, terms))
-            advance(len(samples))
+        for part in each(statistics, wild_samples(model, count - done, rng, batch=batch)):
+            parts.append(part)
+            advance(part.shape[1])
         outcome = _outcome(np.hstack(parts), ratio_alone, damped)
         if not is_close(outcome.distribution.pvalue(outcome.statistic), signif, count):
             break

@@ -9,6 +9,7 @@ from ...core.regressions.reduced_rank import Vecm
 from .recursion import Recursion
 
 _BATCH = 100_000  # numbers in one batch's regressions; more would cost page faults
+_SIDE_BY_SIDE = 200_000  # numbers in the samples that share a run of the recursion
 
 
 def largest_root(model: Vecm) -> float:
@@ -26,28 +27,30 @@ def largest_root(model: Vecm) -> float:
 
 
 def wild_samples(
-    model: Vecm, n_boot: int, rng: np.random.Generator, start: Array | None = None
+    model: Vecm, n_boot: int, rng: np.random.Generator, start: Array | None = None, batch: int = 0
 ) -> Iterator[Array]:
     """``n_boot`` samples of the model, in batches of the shape (draw, time, series).
 
     Each row of the centred residuals gets a random sign. With ``start``, the data's first
     ``lags + 1`` rows, the samples begin there and have the model's deterministic terms, as in
     Cavaliere, Rahbek and Taylor's scheme. Without it they begin at zero and have none.
-    The draws do not depend on the size of the batches.
+    The draws do not depend on the size of the batches, which is ``batch`` if that is given.
     """
     autoregression = model.autoregression
     neqs, memory = autoregression.shape
     shocks = model.residuals - model.residuals.mean(axis=0)
     first, length = memory // neqs, memory // neqs + len(shocks)
-    batch = max(1, _BATCH // (length * (memory + neqs)))
+    batch = batch or max(1, _BATCH // (length * (memory + neqs)))
     oldest_first = autoregression.reshape(neqs, -1, neqs)[:, ::-1].reshape(neqs, memory)
-    recursion = Recursion(oldest_first, batch)
-    for done in range(0, n_boot, batch):
-        count = min(batch, n_boot - done)
+    run = batch * max(1, min(64, _SIDE_BY_SIDE // (length * neqs)) // batch)
+    recursion = Recursion(oldest_first, run)
+    for done in range(0, n_boot, run):
+        count = min(run, n_boot - done)
         signs = np.copysign(1.0, rng.random((count, len(shocks))) - 0.5)
         paths = np.empty((length, neqs, count))
         paths[:first] = 0.0
         np.multiply(shocks[..., None], np.ascontiguousarray(signs.T)[:, None], out=paths[first:])
         if start is not None:
             paths += np.vstack([start[:first], model.drift])[..., None]
-        yield np.ascontiguousarray(recursion.run(paths).T).swapaxes(1, 2)
+        samples = np.ascontiguousarray(recursion.run(paths).T).swapaxes(1, 2)
+        yield from np.split(samples, range(batch, count, batch))

@@ -1,6 +1,6 @@
 """Run the combined test from one null downwards."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...core.regressions.short_run import (
     choose_dynamics,
     lag_limit,
 )
+from ...core.threads import ordered_map
 from ...distributions.bootstraps.combined import Outcome, combined_test
 from ...distributions.bootstraps.top_down import draw_counts
 from ..common.analysis import Analysis
@@ -149,6 +150,7 @@ def combined_table(
     spec: TestSpec,
     nulls: Sequence[int],
     decision: Decision,
+    chosen: Callable[[int, float], Dynamics],
     at_most: bool = True,
     noise: NoiseCap | None = None,
 ) -> RankTable:
@@ -157,24 +159,29 @@ def combined_table(
     ``at_most`` says that there are known to be no more trends than the first null has. If not,
     the K leading components may be the smoothest of many more trends, and predict each other's
     steps. Johansen's statistics would take that for relations, so they sit out the first null.
-    ``noise`` has the tests against noise, where they chose the first null.
+    ``noise`` has the tests against noise, where they chose the first null. ``chosen`` is
+    :func:`null_dynamics` of a null and a root, which the caller may have kept.
     """
     check_null(analysis, spec, nulls[0], decision.signif)
     unsure = not at_most and analysis.size(spec, nulls[0]) < analysis.rank
     rows: list[Row] = []
     tested = {}
-    with progress_bar("Bootstrap", total=spec.n_boot) as bar:
+    # A pass over large data comes first, while BLAS has all of its threads.
+    analysis.decomposition().extract(PLAIN, analysis.size(spec, nulls[0]))
+    with progress_bar("Bootstrap", total=spec.n_boot) as bar, ordered_map(2, enough=2) as each:
         for null in nulls:
             bar.set_description(f"Bootstrap of {plural(null, 'trend')}", refresh=False)
             bar.total = bar.n + spec.n_boot
             size = analysis.size(spec, null)
-            dynamics = null_dynamics(analysis, spec, null, noise.root if noise else 0.0)
+            dynamics = chosen(null, noise.root if noise else 0.0)
             affordable = MAX_SECONDS / expected_seconds(analysis.sample.nobs, [size], 1)
             counts = draw_counts(spec.n_boot, min(spec.most_boot, int(affordable)))
             # Each null has its own stream, so that a row does not depend on max_trends.
             rng = np.random.default_rng([spec.seed, null])
             alone = (unsure and not rows) or not dynamics.most_lags
-            outcome = combined_test(dynamics, null, counts, decision.signif, rng, bar.update, alone)
+            outcome = combined_test(
+                dynamics, null, counts, decision.signif, rng, bar.update, alone, each
+            )
             tested[null] = dynamics._replace(series=np.empty(0), regressors=np.empty(0)), outcome
             rows.append(
                 Row(

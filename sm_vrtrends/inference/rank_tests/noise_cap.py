@@ -14,6 +14,7 @@ from ..._typing import Array
 from ...core.kernels import PLAIN
 from ...core.noise import NoiseTest, noise_root, whitened
 from ...core.regressions.reduced_rank import span
+from ...core.threads import ordered_map
 from ...core.variance import gram
 from ...distributions.bootstraps.top_down import BootstrapDistribution, draw_counts, is_close
 from ..common.analysis import Analysis
@@ -85,16 +86,17 @@ def noise_cap(analysis: Analysis, spec: TestSpec, cap: int, n_factors: int) -> N
     width = min(max(_COMPONENTS, 2 * n_factors, analysis.size(spec, cap)), analysis.rank)
     scores, regressors, root = _filtered(analysis, width, n_factors)
     pvalues = []
-    for number in range(1, cap + 1):
-        size = analysis.size(spec, number)
-        test = NoiseTest(scores[:, :size], regressors, number)
-        rng, draws = np.random.default_rng([spec.seed, number, 1]), np.empty(0)
-        for count in draw_counts(spec.n_boot, spec.most_boot):
-            draws = np.concatenate([draws, *test.draws(count - len(draws), rng)])
-            pvalue = BootstrapDistribution(np.sort(draws)).pvalue(test.statistic)
-            if not is_close(pvalue, LEVEL, count):
-                break
-        pvalues.append(pvalue)
-        if pvalue > LEVEL and not _shows_further_out(scores, regressors, number, size, rng):
-            return NoiseCap(tuple(pvalues), len(draws), root)
+    with ordered_map(2, enough=2) as each:
+        for number in range(1, cap + 1):
+            size = analysis.size(spec, number)
+            test = NoiseTest(scores[:, :size], regressors, number)
+            rng, draws = np.random.default_rng([spec.seed, number, 1]), np.empty(0)
+            for count in draw_counts(spec.n_boot, spec.most_boot):
+                draws = np.concatenate([draws, *test.draws(count - len(draws), rng, each)])
+                pvalue = BootstrapDistribution(np.sort(draws)).pvalue(test.statistic)
+                if not is_close(pvalue, LEVEL, count):
+                    break
+            pvalues.append(pvalue)
+            if pvalue > LEVEL and not _shows_further_out(scores, regressors, number, size, rng):
+                return NoiseCap(tuple(pvalues), len(draws), root)
     return None

@@ -1,5 +1,7 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
+from functools import lru_cache, partial
+
 from ...._checks import listing
 from ...._notes import detail, doubt, warned
 from ...._options import option
@@ -125,19 +127,20 @@ def below_cap(
     if paper and paper.n_trends <= cap:
         size = analysis.size(spec, max(cap, paper.n_trends + _MARGIN))
         n_factors = size if analysis.rank >= _WIDE * size else 0
-    checked = bool(n_factors) or null_dynamics(analysis, spec, cap).theta <= STRONG_THETA
+    chosen = lru_cache(1)(partial(null_dynamics, analysis, spec))
+    checked = bool(n_factors) or chosen(cap, 0.0).theta <= STRONG_THETA
     if checked:
         noise = noise_cap(analysis, spec, cap, n_factors)
     if noise is None:
-        tests = combined_table(analysis, spec, nulls, decision, at_most)
+        tests = combined_table(analysis, spec, nulls, decision, chosen, at_most)
         if checked or tests.all_rejected:
             return tests
-        if null_dynamics(analysis, spec, tests.n_trends).theta <= STRONG_THETA:
+        if chosen(tests.n_trends, 0.0).theta <= STRONG_THETA:
             noise = noise_cap(analysis, spec, tests.n_trends, 0)
         if noise is None:
             return tests
     nulls = range(max(noise.n_trends, nulls[-1]), nulls[-1] - 1, -1)
-    return combined_table(analysis, spec, nulls, decision, True, noise)
+    return combined_table(analysis, spec, nulls, decision, chosen, True, noise)
 
 
 def _risen(
