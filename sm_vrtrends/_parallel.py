@@ -5,7 +5,7 @@ from numbers import Integral
 from time import thread_time
 from typing import Any
 
-from ._progress import progress_bar
+from ._progress import progress_bar, showing
 
 
 def run_batches(
@@ -31,7 +31,8 @@ def run_batches(
     except ValueError:  # this back end returns its results only at the end
         parallel = Parallel(n_jobs)
     results: list[Any] = []
-    with progress_bar(label, total=total, show=progress) as bar:
+    inner = showing(None if progress is None else False)
+    with progress_bar(label, total=total, show=progress) as bar, inner:
         left = list(batches)
         while worth and left:
             start, part = thread_time(), function(left.pop(0))

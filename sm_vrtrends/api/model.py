@@ -4,6 +4,7 @@ from typing import Any, Literal, Unpack
 
 from .._checks import choice
 from .._pickles import stored
+from .._progress import showing
 from .._typing import DetOrder, Functional, Kernel, Loadings, Method, Null, Signif
 from ..data.settings import DataOptions, DataSettings
 from ..inference.common.analysis import analyse
@@ -80,6 +81,7 @@ class CommonTrends:
         buffer: int = DEFAULT_BUFFER,
         *,
         loadings: Loadings | None = None,
+        progress: bool | None = None,
         **options: Unpack[TestOptions],
     ) -> CommonTrendsResults:
         """Estimate the number of common trends.
@@ -110,6 +112,9 @@ class CommonTrends:
             paper, or the most persistent eigenvectors of VR(2,1) or of VR(1.1,1). The
             default is ``"vr"``; for curves it is ``"pca"``, unless one of the components is
             clearly stationary, which the summary then says.
+        progress : bool, optional
+            Show progress bars for bootstraps and simulations. By default slow ones have a bar
+            on a terminal or in a notebook.
 
         Other Parameters
         ----------------
@@ -135,7 +140,8 @@ class CommonTrends:
         """
         test = TestSettings(**options)
         settings = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
-        return CommonTrendsResults(methods.fit(self._analysis, settings))
+        with showing(progress):
+            return CommonTrendsResults(methods.fit(self._analysis, settings))
 
     @takes(TestSettings)
     def coint_vr(

@@ -2,12 +2,17 @@
 
 `counts`, `others`, `noisy` and `vecms` simulate the processes of systems.py, `textbook` fits the
 data themselves, and `speed` wants an idle machine.
-`vecms` and `textbook` need VRTRENDS_DATA.
+`release --old PATH` times this code beside the release in PATH, and wants an idle machine too.
+`vecms`, `textbook` and `release` need VRTRENDS_DATA.
 """
 
 import argparse
+import os
+import subprocess
+import sys
 import tracemalloc
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -104,14 +109,67 @@ def speed(args):
     print(f"100,000 x 6: {peak / 1e6:.0f} MB at the peak; the data are {data.nbytes / 1e6:.1f} MB")
 
 
+# Both versions run this, each in a process of its own. It prints the best wall and CPU times.
+TIMER = """
+import os, sys, time, warnings
+import numpy as np, pandas as pd, sm_vrtrends as vrt
+warnings.simplefilter("ignore")
+name, det_order, n_boot = sys.argv[1], int(sys.argv[2]), int(sys.argv[3]) or None
+if name == "500 x 5":
+    rng = np.random.default_rng(0)
+    data = rng.standard_normal((500, 2)).cumsum(axis=0) @ rng.standard_normal((2, 5))
+    data += rng.standard_normal(data.shape)
+else:
+    path = f"{os.environ['VRTRENDS_DATA']}/data/curves/{name}.csv"
+    data = pd.read_csv(path, index_col=0).to_numpy()
+times = []
+while len(times) < 2 or sum(wall for wall, _ in times) < 2:
+    wall, cpu = time.perf_counter(), time.process_time()
+    vrt.CommonTrends(data, det_order).fit("combined", n_boot=n_boot)
+    times.append((time.perf_counter() - wall, time.process_time() - cpu))
+print(*np.min(times[1:], axis=0))
+"""
+TARGETS = (("500 x 5", 0, 0.5), ("mort_usa_male", 1, 0.5), ("yield_ecb_daily", 0, 0.3))
+
+
+def seconds(tree, threads, *work):
+    """The wall and CPU times of a fit by the package in the folder ``tree``."""
+    limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+    env = os.environ | limits | {"PYTHONPATH": str(tree)}
+    command = [sys.executable, "-c", TIMER, *map(str, work)]
+    return np.array(subprocess.check_output(command, cwd=tree, env=env).split(), dtype=float)
+
+
+def release(args):
+    if not args.old or not (args.old / "sm_vrtrends").is_dir():
+        sys.exit("release needs --old PATH, a folder that holds the old release's sm_vrtrends.")
+    here = Path(vrt.__file__).parents[1]
+    print("Ratios to the old release on one core: CPU time on one core, wall time on two")
+    for name, det_order, most in TARGETS:
+        for n_boot in (0, 499):
+            old, one, two = (
+                seconds(tree, threads, name, det_order, n_boot)
+                for tree, threads in ((args.old.resolve(), 1), (here, 1), (here, 2))
+            )
+            ratio = two[0] / old[0]
+            print(
+                f"{name:<16}{n_boot or 'default':>8} draws: old {old[0]:.3f} s; one core "
+                f"{one[1] / old[1]:.2f}, two {ratio:.2f}; {most} is "
+                + ("met" if ratio <= most else "MISSED"),
+                flush=True,
+            )
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (counts, others, noisy, vecms, textbook, speed)}
+    known = (counts, others, noisy, vecms, textbook, speed, release)
+    studies = {study.__name__: study for study in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=studies)
     parser.add_argument("--nobs", type=int, nargs="+", default=[100, 250, 500])
     parser.add_argument("--reps", type=int, default=200)
     parser.add_argument("--n-boot", type=int, default=99)
     parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--old", type=Path)
     arguments = parser.parse_args()
     for name in arguments.studies:
         studies[name](arguments)

@@ -11,7 +11,7 @@ from ..._checks import integer, plural
 from ..._notes import doubt, warned
 from ..._options import option
 from ..._pickles import stored
-from ..._progress import progress_bar
+from ..._progress import progress_bar, showing
 from ..._typing import Array, Indices
 from ...core import blocks
 from ...data.geometry.space import Space
@@ -245,7 +245,7 @@ def backtest(
     for i, nobs in enumerate(progress_bar("Origins", lengths.tolist(), show=progress)):
         place = sample.labels.row_name(nobs - 1)
         try:
-            with collected() as log:
+            with collected() as log, showing(None if progress is None else False):
                 fit, exog = refit(count, nobs, steps)
                 ours = predict(fit, steps, exog, alpha)
         except ValueError as error:
