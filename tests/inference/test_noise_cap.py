@@ -45,9 +45,12 @@ def test_the_test_against_noise_has_its_level_under_a_changing_variance():
 
 
 def test_the_noise_has_its_own_coefficient_whatever_the_trends():
-    data = curves(0, 3, 1.0, "AR 0.4", 120, 50)
-    left, values, _ = np.linalg.svd(data - data.mean(axis=0), full_matrices=False)
-    assert noise_root(left * values, 5) == pytest.approx(0.4, abs=0.04)
+    roots = []
+    for seed in range(40):  # one estimate has a standard deviation of 0.035
+        data = curves(seed, 3, 1.0, "AR 0.4", 120, 50)
+        left, values, _ = np.linalg.svd(data - data.mean(axis=0), full_matrices=False)
+        roots.append(noise_root(left * values, 5))
+    assert np.mean(roots) == pytest.approx(0.4, abs=0.02)
 
 
 def test_one_weak_trend_is_counted_and_no_noise_beside_it():
