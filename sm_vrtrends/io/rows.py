@@ -15,7 +15,6 @@ from .column import Column
 from .notes import Notes, keyword
 
 DUPLICATES = ("raise", "first", "last", "mean")
-MERGE = "duplicates='first', duplicates='last' or duplicates='mean'"
 # Names of columns that hold a long table's values, the likeliest first, and of those that do not.
 _VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
 _POSITION = re.compile("matur|expir|tenor|days|life|ttm", re.I)
