@@ -52,9 +52,8 @@ def _by_date(own: pd.Index, wanted: pd.Index, name: str) -> Indices:
     if isinstance(wanted, pd.PeriodIndex) and isinstance(own, pd.DatetimeIndex):
         own = like_dates(own, wanted)
         if not own.is_unique:
-            raise _UnmatchedError(
-                f"{name} has several rows for {own[own.duplicated()][0]}; keep one."
-            )
+            period = own[own.duplicated()][0]
+            raise _UnmatchedError(f"{name} has several rows for {period}; keep one.")
     own = decoded(own) if is_dates(wanted) else own
     return own.get_indexer(like_dates(wanted, own))
 
@@ -66,7 +65,7 @@ def _match(given: Panel, panel: Panel, duplicates: str, name: str) -> tuple[Pane
     fits = len(given.values) == panel.n_given_rows
     if own is None or wanted is None or panel.from_array:
         if not fits:
-            has, row = ("data have", "row of the data")
+            has, row = "data have", "row of the data"
             if not panel.values.shape[1]:  # periods without values are those of a forecast
                 has, row = "forecast has", "step"
             raise _UnmatchedError(

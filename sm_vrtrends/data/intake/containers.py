@@ -139,12 +139,6 @@ def _from_fdatagrid(data: Any) -> Panel:
     return Panel(values.reshape(len(values), -1), labels, measure=measure)
 
 
-def _from_fdatabasis(data: Any) -> Panel:
-    """scikit-fda's ``FDataBasis``: the columns are its coefficients."""
-    values = np.asarray(data.coefficients)
-    return Panel(values, Labels(values.shape[1:]), gram=np.asarray(data.basis.gram_matrix()))
-
-
 def is_irregular(data: Any) -> bool:
     """Whether ``data`` are scikit-fda's ``FDataIrregular``."""
     return hasattr(data, "start_indices") and hasattr(data, "points") and as_frame(data) is None
@@ -198,8 +192,9 @@ def to_panel(
         )
     elif hasattr(data, "data_matrix") and hasattr(data, "grid_points"):
         panel = _from_fdatagrid(data)
-    elif hasattr(data, "coefficients") and hasattr(data, "basis"):
-        panel = _from_fdatabasis(data)
+    elif hasattr(data, "coefficients") and hasattr(data, "basis"):  # scikit-fda's FDataBasis
+        values, gram = np.asarray(data.coefficients), np.asarray(data.basis.gram_matrix())
+        panel = Panel(values, Labels(values.shape[1:]), gram=gram)
     else:
         panel = _from_array(data, name, table)
     if 0 in panel.values.shape:

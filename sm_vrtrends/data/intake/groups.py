@@ -82,13 +82,11 @@ def read_groups(groups: Any, labels: Labels, exempt: int | None = None) -> tuple
 
     The column ``exempt``, and any that has no group, gets -1.
     """
-    groups = _as_series(groups, labels)
+    values = groups = _as_series(groups, labels)
     if isinstance(groups, str):
         values = _by_name(groups, labels)
     elif isinstance(groups, Mapping | pd.Series):
         values = _by_label(groups, labels)
-    else:
-        values = groups
     try:
         values = pd.Index(values, tupleize_cols=False)
         if len(values) == labels.n_given and labels.kept is not None:

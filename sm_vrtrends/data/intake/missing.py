@@ -56,6 +56,9 @@ def handle_missing(panel: Panel, mode: str) -> Panel:
         return holes.panel
     if mode == "raise":
         raise _refuse(holes.describe(), holes)
+    if mode in ("patch", "interpolate") and blocks.is_dask(panel.values):
+        filling = "Patching" if mode == "patch" else "Interpolation"
+        raise _refuse(f"{filling} would load the whole Dask array.", holes)
     if mode == "drop-columns":
         return _drop_columns(holes)
     if mode == "interpolate":
@@ -103,9 +106,7 @@ def _drop_rows(holes: Holes, mode: str) -> Panel:
         few = f"Only {complete} of the rows are complete." if complete else "No row is complete."
         raise _refuse(f"{few} {holes.describe()}", holes)
     kept, incomplete = _trim(kept, incomplete)
-    if not incomplete.any():
-        return kept
-    if mode == "trim" and (inside := find_holes(kept)):
+    if mode == "trim" and incomplete.any() and (inside := find_holes(kept)):
         raise _refuse(f"Trimming leaves gaps inside the sample. {inside.describe()}", holes)
     return _drop(kept, incomplete, expect_holidays=mode == "auto")
 
@@ -151,6 +152,8 @@ def _trim(panel: Panel, incomplete: Indices) -> tuple[Panel, Indices]:
 
 
 def _drop(panel: Panel, incomplete: Indices, expect_holidays: bool) -> Panel:
+    if not incomplete.any():
+        return panel
     complete = panel.take_rows(np.flatnonzero(incomplete == 0))
     sentence = (
         f"Dropped {plural(int(np.count_nonzero(incomplete)), 'incomplete row')} inside the "
@@ -171,11 +174,7 @@ def _patch(holes: Holes) -> Panel:
     longest = _longest_patch(int(rows.sum()))
     rule = f"holes of up to {longest} rows, and up to {_PATCH_SHARE:.0%} of a series"
     if not keep.any():
-        problem = (
-            "Patching would load the whole Dask array."
-            if blocks.is_dask(panel.values)
-            else f"Patching fills {rule}, on dates that half of the series have; that leaves none."
-        )
+        problem = f"Patching fills {rule}, on dates that half of the series have; that leaves none."
         raise _refuse(problem, holes)
     aside = np.flatnonzero(~keep)
     kept = panel.take_columns(np.flatnonzero(keep)) if len(aside) else panel
@@ -198,8 +197,7 @@ def _patch(holes: Holes) -> Panel:
             f" The latest value is carried forward in {kept.labels.column_names(stale)}: "
             "forecasts and current spreads take it as observed."
         )
-    kept, incomplete = _trim(kept, (~rows).astype(np.intp))
-    return _drop(kept, incomplete, expect_holidays=True) if incomplete.any() else kept
+    return _drop(*_trim(kept, (~rows).astype(np.intp)), expect_holidays=True)
 
 
 def _patchable(holes: Holes) -> tuple[Mask, Mask]:
@@ -221,16 +219,13 @@ def _longest_patch(nobs: int) -> int:
 
 def _interpolate(holes: Holes) -> Panel:
     """Fill interior gaps; rows before a series starts or after it ends are trimmed."""
-    panel = holes.panel
-    if blocks.is_dask(panel.values):
-        raise _refuse("Interpolation would load the whole Dask array.", holes)
-    (filled, absent), labels = _lines(panel, np.nan), panel.labels
+    (filled, absent), labels = _lines(holes.panel, np.nan), holes.panel.labels
     unfilled = np.isnan(filled).sum(axis=1)
     if (shared := int((unfilled == 0).sum())) < min(MIN_NOBS, len(filled)):
         problem = f"The series share {'too few' if shared else 'no'} dates. {holes.describe()}"
         raise _refuse(problem, holes)
     absent = absent[unfilled == 0]
-    panel = _trim(replace(panel, values=filled), unfilled)[0]
+    panel = _trim(replace(holes.panel, values=filled), unfilled)[0]
     columns = np.flatnonzero(absent.any(axis=0))
     if not len(columns):
         return panel
