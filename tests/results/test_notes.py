@@ -11,6 +11,7 @@ import pytest
 
 import sm_vrtrends as vrt
 from sm_vrtrends._notes import detail, doubt
+from sm_vrtrends._options import as_keyword, spelling
 from sm_vrtrends.cli import main
 from sm_vrtrends.cli.output import render
 
@@ -34,7 +35,8 @@ def test_declared_levels_order_the_notes_and_survive_a_pickle():
         assert shown(result) == ["Grave.", "Plain."]
         assert "Not shown: 1 minor note;" in result.summary().extra_txt
     assert "Note: Minor." in json.loads(render({"fit": fit}, ".json"))["notes"]
-    assert "see --json" in " ".join(render({"fit": fit}, ".txt").split())
+    with spelling(as_keyword, in_shell=True):
+        assert "see --json" in " ".join(render({"fit": fit}, ".txt").split())
 
 
 @pytest.mark.parametrize(
@@ -107,6 +109,7 @@ def test_the_screen_command_points_to_json_which_has_the_minor_notes(tmp_path, c
     path = tmp_path / "walks.csv"
     pd.DataFrame(walks(), columns=list("abc")).to_csv(path, index=False)
     main(["screen", str(path), "--det-order", "2"])
-    assert "see --json" in " ".join(capsys.readouterr().out.split())
+    with spelling(as_keyword, in_shell=True):
+        assert "see --json" in " ".join(capsys.readouterr().out.split())
     main(["screen", str(path), "--det-order", "2", "--json"])
     assert "relative standard error" in " ".join(json.loads(capsys.readouterr().out)["notes"])
