@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._checks import choice, integer, level
-from .._options import option
 from .._typing import DetOrder, Functional, Test
 from ..core.eigenproblem import FUNCTIONALS
 from ..data.detrending.terms import make_terms, parse_det_order
@@ -44,14 +43,10 @@ def _curve(
     if case is not None:
         if test != "johansen":
             raise ValueError(
-                f"{option('deterministic')} applies only to Johansen's test; "
-                f"use {option('det_order')} for {test!r}."
+                f"deterministic applies only to Johansen's test; use det_order for {test!r}."
             )
         if det_order != 0:
-            raise ValueError(
-                f"{option('deterministic')} names all the terms, so leave "
-                f"{option('det_order')} out."
-            )
+            raise ValueError("deterministic names all the terms, so leave det_order out.")
         law = johansen_law(choice(case, "deterministic", tuple(CASES)), n_trends)
     check_size(law)
     if isinstance(orders[0], float):

@@ -23,9 +23,8 @@ def _read_grid(grid: Any) -> Array:
         positions = rounded(positions)
         if (np.diff(positions) > 0).all():
             return positions
-    raise ValueError(
-        f"{option('grid')} must be None, or at least 2 finite, increasing numbers; got {grid!r}."
-    )
+    rule = "None, or at least 2 finite, increasing numbers"
+    raise ValueError(f"{option('grid')} must be {rule}; got {grid!r}.")
 
 
 def to_grid(

@@ -1,10 +1,11 @@
 """The options in messages, as they are typed on the command line."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Container
+from contextlib import AbstractContextManager
 from typing import Any
 
-from .._options import NAME_ONLY, as_keyword
+from .._options import NAME_ONLY, as_keyword, translating
 
 _SWITCHES = {
     ("date", False): "--no-date",
@@ -25,19 +26,23 @@ def _word(item: object) -> str:
     return f'"{text}"'
 
 
-def _typed(name: str, flag: str, value: Any) -> str:
+def as_flag(options: Container[str], name: str, value: Any) -> str:
+    """Spell an option for a command that has flags for ``options``."""
+    if name.removesuffix("=") not in options:
+        return as_keyword(name, value)
+    flag = "--" + name.removesuffix("=").replace("_", "-")
+    if value is NAME_ONLY or value is True:
+        return flag
     if isinstance(value, dict):
         lists = {key: item if isinstance(item, list) else [item] for key, item in value.items()}
         value = [f"{key}={item}" for key, items in lists.items() for item in items]
     if not isinstance(value, list | tuple):
         if switch := _SWITCHES.get((name, value)):
             return switch
-        if value is ...:
-            return f"{flag} ..."
-        if value is None or isinstance(value, bool):
-            return flag if value else f"no {flag}"
+        if value is None or value is False:
+            return f"no {flag}"
         value = [value]
-    if list(value) == [...]:
+    elif list(value) == [...]:
         return f"{flag} X,X,..."
     words = ["..." if item is ... else _word(item) for item in value]
     if name in _BETWEEN_COMMAS:
@@ -48,14 +53,6 @@ def _typed(name: str, flag: str, value: Any) -> str:
     return " ".join([flag, *words])
 
 
-def as_flag(options: Container[str], name: str, value: Any) -> str:
-    """Spell an option for a command that has flags for ``options``."""
-    if name.removesuffix("=") not in options:
-        return as_keyword(name, value)
-    flag = "--" + name.removesuffix("=").replace("_", "-")
-    return flag if value is NAME_ONLY else _typed(name, flag, value)
-
-
-def renaming(old: str, new: str) -> Callable[[str, Any], tuple[str, Any]]:
-    """For ``translating``, where a function's option ``old`` is set by the flag for ``new``."""
-    return lambda name, value: (new if name.removesuffix("=") == old else name, value)
+def renamed(old: str, new: str) -> AbstractContextManager[None]:
+    """For a function whose option ``old`` is set by the flag for ``new``."""
+    return translating(lambda name, value: (new if name.removesuffix("=") == old else name, value))

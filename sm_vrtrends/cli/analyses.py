@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from .._checks import plural
-from .._options import translating
 from ..api.comparison import compare_johansen
 from ..api.model import CommonTrends
 from ..data.intake.missing import MissingValuesError
@@ -15,7 +14,7 @@ from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
 from . import curves, ecm, forecast
-from .advice import renaming
+from .advice import renamed
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
 from .output import Asides
@@ -97,7 +96,7 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
         names = None
         if args.relations:
             names = list(columns(pd.DataFrame(columns=fit.columns), args.relations, "--relations"))
-        with translating(renaming("normalize", "relations")):  # --normalize belongs to --ecm
+        with renamed("normalize", "relations"):  # --normalize belongs to --ecm
             results["relations"] = fit.relations(names)
     if args.johansen and exog is not None:
         results["johansen"] = ecm.tests_with_exog(fit, frame, data, args)

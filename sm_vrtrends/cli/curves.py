@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._options import translating
 from .._typing import Array
 from ..api.to_grid import to_grid
 from ..data.intake.grid import expand_dots, positions_from_labels
 from ..data.intake.missing import MissingValuesError
-from .advice import renaming
+from .advice import renamed
 from .values import UsageError
 
 
@@ -48,7 +47,7 @@ def on_one_grid(data: pd.DataFrame, args: Namespace, notes: list[str]) -> pd.Dat
         positions = positions_from_labels(data.columns, notes)
     points = data.set_axis(positions, axis=1)
     points.attrs = {}
-    with translating(renaming("grid", "to_grid")):  # --grid gives the columns' positions
+    with renamed("grid", "to_grid"):  # --grid gives the columns' positions
         curves = to_grid(points, grid=args.to_grid if isinstance(args.to_grid, list) else None)
     notes.extend(curves.attrs["notes"])
     args.grid = "labels"

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import sm_vrtrends
-from sm_vrtrends._options import advice, carried, option, spelling, translating
+from sm_vrtrends._options import advice, carried, option, spelling
 from sm_vrtrends.cli import main, screen
-from sm_vrtrends.cli.advice import as_flag, renaming
+from sm_vrtrends.cli.advice import as_flag, renamed
 from sm_vrtrends.cli.flags import analysis_parser, replicate_parser
 from sm_vrtrends.core.threads import ordered_map
 
@@ -53,6 +53,7 @@ def shell(options=ANALYSIS):
         (("orders", (2, 1)), "orders=(2, 1)", "--orders 2,1"),
         (("standardize", True), "standardize=True", "--standardize"),
         (("dayfirst", False), "dayfirst=False", "--monthfirst"),
+        (("exog", ...), "exog=...", "--exog ..."),
         (("max_trends",), "max_trends", "--max-trends"),
         (("missing=",), "missing=", "--missing"),
         (("n_placebo", 0), "n_placebo=0", "n_placebo=0"),  # a flag of another command
@@ -65,7 +66,7 @@ def test_each_reader_has_a_spelling(given, python, typed):
 
 
 def test_a_callee_is_spelt_with_its_callers_flags():
-    with shell(), translating(renaming("grid", "to_grid")):
+    with shell(), renamed("grid", "to_grid"):
         assert (option("grid", [1, 2]), advice("a", "b")) == ("--to-grid 1,2", "b")
 
 

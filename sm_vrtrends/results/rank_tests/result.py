@@ -213,9 +213,8 @@ class RankTestResults(Results):
         elif table.at_bound:
             if not inverse:
                 sentences = [wording.only_a_cap(self.n_trends, how)]
-            sentences.append(
-                f"The table ends there, at {option('max_trends')}, so that is no estimate."
-            )
+            cap = option("max_trends")
+            sentences.append(f"The table ends there, at {cap}, so that is no estimate.")
         return sentences
 
     def _notes(self) -> list[str]:
