@@ -1,10 +1,11 @@
 """Run independent jobs through joblib, behind a progress bar."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral
 from time import thread_time
 from typing import Any
 
+from ._options import carried, option
 from ._progress import progress_bar, showing
 
 
@@ -25,7 +26,8 @@ def run_batches(
     from joblib import Parallel, delayed
 
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be a positive integer, or -1 for all cores; got {n_jobs!r}.")
+        rule = "a positive integer, or -1 for all cores"
+        raise ValueError(f"{option('n_jobs')} must be {rule}; got {n_jobs!r}.")
     try:
         parallel = Parallel(n_jobs, return_as="generator")
     except ValueError:  # this back end returns its results only at the end
@@ -40,8 +42,7 @@ def run_batches(
             bar.update(len(part))
             if len(left) > 1 and (thread_time() - start) * len(left) > worth:
                 break
-        parts: Iterable[list[Any]] = parallel(map(delayed(function), left)) if left else ()
-        for part in parts:
+        for part in parallel(map(delayed(carried(function)), left)) if left else ():
             results += part
             bar.update(len(part))
     return results

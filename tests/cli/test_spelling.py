@@ -7,9 +7,11 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from joblib import parallel_backend
 
 import sm_vrtrends
 from sm_vrtrends._options import advice, carried, option, spelling
+from sm_vrtrends._parallel import run_batches
 from sm_vrtrends.cli import main, screen
 from sm_vrtrends.cli.advice import as_flag, renamed
 from sm_vrtrends.cli.flags import analysis_parser, replicate_parser
@@ -21,7 +23,6 @@ REPLICATE = set(vars(replicate_parser().parse_args(["TABLE"])))
 #: Keywords that keep Python's spelling: most are in calls, table cells or Python's own errors.
 AS_IN_PYTHON = {
     "api/comparison.py": "exog",
-    "api/johansen.py": "det_order deterministic",
     "data/intake/dataframes.py": "columns",
     "data/intake/long_tables.py": "columns values",
     "data/new_rows.py": "exog start",
@@ -30,7 +31,6 @@ AS_IN_PYTHON = {
     "inference/johansen/vecm.py": "det_order exog seasons",
     "inference/relations/renormalised.py": "beta k_ar_diff normalize",
     "io/formats/sheet.py": "sep",
-    "io/rows.py": "duplicates",
     "results/ecm/summary.py": "rng",
     "results/johansen/description.py": "k_ar_diff max_lags",
 }
@@ -81,6 +81,12 @@ def test_a_job_takes_its_spelling_to_a_worker():
     assert (pickle.loads(sent)("n_boot"), option("n_boot")) == ("--n-boot", "n_boot")
 
 
+def test_joblibs_workers_spell_as_their_caller():
+    with shell(), parallel_backend("threading"):
+        spelt = run_batches(lambda name: [option(name)], ["n_boot"] * 2, 2, 2, False, "")
+    assert spelt == ["--n-boot"] * 2
+
+
 def test_the_users_words_are_not_taken_for_options(capsys):
     assert main(["skip_top=3 n_boot"]) == 1
     assert "skip_top=3 n_boot" in capsys.readouterr().err
@@ -101,13 +107,14 @@ def _literals(node):
 
 def test_no_message_spells_an_option_that_has_a_flag():
     keyword = re.compile(rf"(?<![\w-])({'|'.join(ANALYSIS | SCREEN | REPLICATE)})=")
-    root, found = Path(sm_vrtrends.__file__).parent, []
+    root, found = Path(sm_vrtrends.__file__).parent, {}
     for path in root.rglob("*.py"):
         file = path.relative_to(root).as_posix()
         source = path.read_text(encoding="utf-8")
         if not keyword.search(" ".join(re.findall(r"""["'].*=""", source))):  # parsing is slow
             continue
         for literal in _literals(ast.parse(source)):
-            names = set(keyword.findall(literal.value)) - set(AS_IN_PYTHON.get(file, "").split())
-            found += [f"{file}:{literal.lineno}: {name}" for name in names]
-    assert not found, "Write these with option(), or with advice()."
+            for name in keyword.findall(literal.value):
+                found.setdefault(file, set()).add(name)
+    allowed = {file: set(names.split()) for file, names in AS_IN_PYTHON.items()}
+    assert found == allowed, "Write new ones with option() or advice(); strike out those gone."

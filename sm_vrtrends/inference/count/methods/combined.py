@@ -47,9 +47,8 @@ _WIDE = 1.5
 
 def combined_spec(analysis: Analysis, test: TestSettings) -> TestSpec:
     """The test's settings, with the defaults filled in."""
-    test.refuse(
-        ("orders", "kernel", *BANDWIDTHS), f"{option('method', 'combined')}, which tunes itself"
-    )
+    unused = ("orders", "kernel", *BANDWIDTHS)
+    test.refuse(unused, f"{option('method', 'combined')}, which tunes itself")
     few = analysis.rank <= min(FEW_SERIES, largest_size(analysis))
     slack = "all" if few and test.slack is None else test.slack
     filled = TestSettings((ORDER, 1), slack, n_boot=test.n_boot or DEFAULT_BOOT, rng=test.rng or 0)
@@ -203,12 +202,8 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
         slack = _wider_slack(nobs, analysis.rank, paper.n_trends) if paper else 0
         if slack and settings.test.slack is None:
             spec = spec._replace(slack=slack)
-            notes.append(
-                detail(
-                    f"With so many trends, {option('slack', slack)} keeps the weakest of them in "
-                    f"view."
-                )
-            )
+            wider = option("slack", slack)
+            notes.append(detail(f"With so many trends, {wider} keeps the weakest of them in view."))
     else:
         start, note = parse_max_trends(analysis, spec, settings.max_trends), ""
     at_most = automatic and paper is not None and not paper.at_bound and paper.n_trends <= start

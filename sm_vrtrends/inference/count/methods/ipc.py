@@ -30,16 +30,15 @@ def penalties(nobs: int, neqs: int, kmax: int) -> Array:
 
 def _kmax(given: int | None, rank: int) -> int:
     """The criteria are scaled by what ``kmax`` components leave, which must not be nothing."""
+    ipc = option("method", "ipc")
     if rank < 2:
         raise ValueError(
-            f"{option('method', 'ipc')} is for many series, and the data have "
+            f"{ipc} is for many series, and the data have "
             f"{plural(rank, 'dimension')}. Use {option('method', 'up-down')}."
         )
     if given is None:
         return min(DEFAULT_KMAX, rank // 2)
-    also = (
-        f" for {option('method', 'ipc')}, which needs some variance left after that many components"
-    )
+    also = f" for {ipc}, which needs some variance left after that many components"
     return integer(given, "max_trends", 1, rank - 1, also=also)
 
 

@@ -20,14 +20,11 @@ def eigenvalue_ratios(analysis: Analysis, spec: TestSpec, bound: int) -> tuple[A
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     """It cannot be 0, so the inverse test of zero trends goes with it."""
-    settings.test.refuse(
-        ("n_boot", "rng"), f"{option('method', 'ratio')}, which has no top-down test"
-    )
+    ratio = option("method", "ratio")
+    settings.test.refuse(("n_boot", "rng"), f"{ratio}, which has no top-down test")
     spec = settings.test.spec(False, analysis.sample.nobs)
     if spec.slack == 0:
-        raise ValueError(
-            f"{option('method', 'ratio')} needs a slack of at least 1; got {option('slack', 0)}."
-        )
+        raise ValueError(f"{ratio} needs a slack of at least 1; got {option('slack', 0)}.")
     bound, bottom_up = starting_bound(analysis, spec, settings)
     bottom_up = bottom_up or zero_trends_test(analysis, settings)
     ratios, kernel = eigenvalue_ratios(analysis, spec, bound)
