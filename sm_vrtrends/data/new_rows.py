@@ -13,6 +13,7 @@ from .._options import option
 from .._typing import Array, Indices
 from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, warn
+from ..io.time.stamps import FIRST_LIKELY_YEAR
 from .detrending.exog import read_exog
 from .detrending.terms import Terms
 from .intake.calendar import decoded, is_dates, like_dates
@@ -120,7 +121,8 @@ def _is_dated(new: Labels, old: Labels) -> bool:
     if new.dated or not old.dated or new.time is None or old.time is None:
         return new.dated and old.dated
     numeric = {new.time.dtype.kind, old.time.dtype.kind} <= set("fiu")
-    return numeric and not is_positions(new.time) and new.time.min() >= old.time[0] >= 1700
+    numeric = numeric and not is_positions(new.time)
+    return numeric and new.time.min() >= old.time[0] >= FIRST_LIKELY_YEAR
 
 
 def _by_date(time: pd.Index, sample: Sample) -> tuple[Array, Indices]:

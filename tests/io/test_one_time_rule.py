@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sm_vrtrends as vrt
 from sm_vrtrends.data.intake.dataframes import from_frame
+from sm_vrtrends.exceptions import FileReadWarning
 from sm_vrtrends.io import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.FileReadWarning")
 
-MONTHS = pd.date_range("2050", periods=30, freq="MS")
+MONTHS = pd.date_range("1950", periods=30, freq="MS")
 DAYS = pd.date_range("1990-01-20", periods=30)
 HOURS = pd.date_range("1990", periods=30, freq="h")
 
@@ -38,16 +40,31 @@ def test_a_frame_and_its_file_agree(columns, expected, tmp_path):
     assert list(from_frame(table(columns)).labels.time) == list(expected)
 
 
-@pytest.mark.parametrize("first", [1550, 2020])
-def test_years_in_a_first_column_are_no_series_but_row_numbers_are_no_years(first):
-    frame = table({"x": first + np.arange(30)})
-    assert from_frame(frame).values.shape == (30, 2)
-    assert not from_frame(frame.set_index("x").set_axis(range(1550, 1580))).labels.dated
+@pytest.mark.parametrize("x", [range(1550, 1580), range(2020, 2200, 6), range(215001, 218001, 100)])
+def test_unlikely_years_in_a_frame_are_a_series(x):
+    assert from_frame(table({"x": x})).values.shape == (30, 3)
 
 
-def test_a_file_asks_about_years_with_many_gaps(tmp_path):
-    frame = table({"x": 1850 + np.cumsum([1, 2, 3] * 10)})
+def test_a_file_keeps_a_slowly_rising_series_and_warns(tmp_path):
+    table({"x": 1850 + np.cumsum([1, 2, 3] * 10)}).to_csv(tmp_path / "f.csv", index=False)
+    with pytest.warns(FileReadWarning, match="moves like years"):
+        assert read_table(tmp_path / "f.csv").shape == (30, 3)
+
+
+def test_a_year_and_a_month_give_a_file_first_days(tmp_path):
+    ends = MONTHS + pd.offsets.MonthEnd()
+    frame = table({"date": spelt(ends, "%Y%m%d"), "year": ends.year, "month": ends.month})
     frame.to_csv(tmp_path / "f.csv", index=False)
-    assert from_frame(frame).labels.dated
-    with pytest.raises(ValueError, match="could be a date or a value"):
-        read_table(tmp_path / "f.csv")
+    assert list(read_table(tmp_path / "f.csv").index) == list(MONTHS)
+    assert list(from_frame(frame).labels.time) == list(ends)
+
+
+def test_parts_that_make_no_date_are_named():
+    with pytest.raises(ValueError, match="'year' and 'quarter' do not make a date"):
+        from_frame(table({"quarter": MONTHS.quarter, "year": MONTHS.year - 1900}))
+
+
+def test_a_transposed_exog_is_called_by_its_name():
+    frame = table({}).set_axis(MONTHS)
+    with pytest.raises(ValueError, match=r"pass exog\.T"):
+        vrt.CommonTrends(frame, exog=frame.T)

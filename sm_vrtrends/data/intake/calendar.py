@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..._typing import Array, Mask
 from ...io.column import Column
 from ...io.notes import Notes
 from ...io.time.stamps import calendar as spelt_dates
+from ...io.time.stamps import likely_years
 from .labels import Labels, format_date
 
 #: Markets close for up to ten days around a festival.
@@ -42,7 +42,7 @@ def is_cftime(index: pd.Index) -> bool:
 def is_years(index: pd.Index) -> bool:
     """Whether all labels are numbers, or spell numbers, that could be years of observation."""
     numbers = np.asarray(pd.to_numeric(index, errors="coerce"), dtype=float)
-    return bool(len(numbers) and numbers.min() >= 1700 and numbers.max() <= date.today().year + 1)
+    return len(numbers) > 0 and likely_years(numbers)
 
 
 def as_column(values: pd.Index) -> Column:

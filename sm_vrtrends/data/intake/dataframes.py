@@ -14,7 +14,7 @@ from ..._typing import Array
 from ...io.cells import Classifier, names_time, role
 from ...io.notes import DateError, Notes
 from ...io.time.dates import looks_like_date
-from ...io.time.stamps import calendar_share, likely_years
+from ...io.time.stamps import calendar_share, likely_years, paced_like_years
 from ...io.time.time_columns import Clock
 from .calendar import as_column, decoded, is_dates, is_years
 from .labels import Labels, format_date, plain
@@ -24,6 +24,7 @@ from .panel import Panel
 
 _NUMERIC_OBJECTS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
 _YEAR_IN_LABEL = re.compile(r"\D*(\d{4})(?:\.0|\D*|\D+\1\D*)")
+_PARTS = ("date", "year", "quarter", "month", "period", "day", "hour")
 _NO_NAME = re.compile(r"|unnamed: \d+|column_?\d+|\.\.\.\d+", re.I)
 
 
@@ -34,12 +35,16 @@ def own_notes(data: Any) -> list[str]:
 
 
 def _read_clock(columns: list[pd.Index], notes: list[str]) -> tuple[pd.Index, list[str]]:
-    """The dates that a file of these columns would have, and the columns that give them."""
+    """The dates in columns that tell the time, and the columns that give them."""
     clock, table = Clock(Classifier(), Notes()), [as_column(column) for column in columns]
     try:
-        when = clock.find(table, ()) if table[1:] else table
-        if not when[1:] and not (when and role(when[0].name) in ("date", "year")):
-            when = table  # parts without a year, which the reader refuses by name
+        when = table
+        if table[1:]:
+            table.sort(key=lambda column: _PARTS.index(role(column.name) or "date"))
+            if stamped := role(table[0].name) in ("date", None):  # a date outranks its parts
+                table[1:] = [column for column in table if role(column.name) == "hour"]
+            found = clock.find(table, ())
+            when = found if found[1:] else table[:1] if stamped else table
         time = clock.read(when)
     except DateError as error:
         raise ValueError(
@@ -71,14 +76,14 @@ def as_dates(values: pd.Index, notes: list[str]) -> pd.Index | None:
 
 
 def _spells_dates(numbers: pd.Index) -> bool:
-    """Whether numbers are dates. Where a file's reader would ask, the years' size decides."""
-    if len(numbers) < 3 or numbers.hasnans or not 1000 <= numbers.min() <= numbers.max() < 1e8:
+    """Whether numbers are likely years, or dates such as 200001, that run along a calendar."""
+    if len(numbers) < 3 or numbers.hasnans or 2 * numbers.nunique() <= len(numbers):
         return False
-    distinct = numbers.unique().sort_values()
-    share = calendar_share(as_column(distinct), distinct.to_numpy(dtype=float))
-    dates = decoded(distinct)
-    likely = share > 0.5 and likely_years(dates.year if is_dates(dates) else dates)
-    return (share == 1 or likely) and 2 * len(distinct) > len(numbers)
+    dates = decoded(distinct := numbers.unique().sort_values())
+    if not likely_years(dates.year if is_dates(dates) else dates):
+        return False
+    cells = as_column(distinct), distinct.to_numpy(dtype=float)
+    return calendar_share(*cells) > 0.5 or paced_like_years(*cells)
 
 
 def _column_dates(column: pd.Index, notes: list[str]) -> pd.Index | None:
@@ -151,7 +156,7 @@ def _index_time(index: pd.Index, notes: list[str]) -> pd.Index | None:
     named = isinstance(index.name, str) and names_time(index.name)
     if named or (len(index) and likely_years(index)):
         return index
-    if _spells_dates(index) and is_dates(decoded(index)):
+    if _spells_dates(index):
         notes.append(f"Read the index as dates: {index[0]} is {format_date(decoded(index)[0])}.")
         return index
     return None  # a reversed table keeps its old row numbers, so they say nothing about time
@@ -224,14 +229,16 @@ def _numbers(frame: pd.DataFrame) -> Array:
     return np.column_stack([column.to_numpy(dtype=float) for column in columns])
 
 
-def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str = "data") -> Panel:
-    """A panel with the table's rows as time; advice calls the pandas table ``table``."""
+def from_frame(
+    given: pd.DataFrame, numbers_tell_time: bool = True, table: str = "data", pivots: bool = True
+) -> Panel:
+    """A panel with the rows as time. Advice calls the table ``table``; ``pivots`` offers one."""
     notes = own_notes(given)
     if given.index.nlevels > 1:
         given, numbers_tell_time = given.reset_index(allow_duplicates=True), True
         table += ".reset_index()"
     if is_dates(given.columns) and not is_dates(given.index):
-        turn = advice("data.T", option("transpose", True))
+        turn = advice(f"{table}.T", option("transpose", True))
         raise ValueError(
             f"The dates label the columns, but time must run down the rows: pass {turn}."
         )
@@ -242,9 +249,9 @@ def from_frame(given: pd.DataFrame, numbers_tell_time: bool = True, table: str =
     text = _text_columns(frame)
     if_long = ""
     if time is not None and not time.is_unique:
-        if_long, is_sure = judge_long(given, time, when, list(frame.columns[text]), table)
+        if_long, is_sure = judge_long(given, time, when, list(frame.columns[text]), table, pivots)
         if is_sure:
-            raise ValueError(f"{describe_repeats(time)} {if_long}")
+            raise ValueError(f"{describe_repeats(time)} {if_long}".rstrip())
     labels = Labels(
         frame.shape[1:],
         indexes={"series": frame.columns},

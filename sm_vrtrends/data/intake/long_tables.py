@@ -87,7 +87,7 @@ def _which(values: list[Any]) -> str:
 
 
 def judge_long(
-    frame: pd.DataFrame, time: pd.Index, when: list[Any], text: list[Any], table: str
+    frame: pd.DataFrame, time: pd.Index, when: list[Any], text: list[Any], table: str, pivots: bool
 ) -> tuple[str, bool]:
     """Advice on a table that may be long, and whether it surely is; no advice if it is not.
 
@@ -131,6 +131,8 @@ def judge_long(
     else:
         call = f"pivot(index={_one(when)!r}, {call})" if when else f"pivot({call})"
     is_sure = any(key in text for key in keys) or (not twice and keys[0] in numbers)
+    if not pivots:
+        return _which(values), is_sure
     return (
         _which(values)
         + f"In {twice:,} of the rows the series repeats too; this call keeps the last. "

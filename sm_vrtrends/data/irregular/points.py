@@ -173,9 +173,9 @@ def _from_long(
 
 def _from_wide(frame: pd.DataFrame, notes: list[str]) -> Points:
     try:
-        panel = from_frame(frame, table="points")
+        panel = from_frame(frame, table="points", pivots=False)
     except ValueError as error:
-        raise ValueError(f"{str(error).partition(' This looks like')[0]} {_NAME_THEM}") from None
+        raise ValueError(f"{error} {_NAME_THEM}") from None
     notes += panel.notes
     labels, given = panel.labels.columns, panel.labels.time
     positions = positions_from_labels(labels, notes, f"{_RELABEL} {_NAME_THEM}")

@@ -16,6 +16,7 @@ from .dates import build, from_seasons, full_years, to_index
 FORMATS = ("excel", "unix", "month", "quarter", "number")
 #: The numbers that can be read as years.
 YEARS = _FIRST_YEAR, _LAST_YEAR = 1000, 2200
+FIRST_LIKELY_YEAR = 1700
 
 
 def as_numbers(column: Column) -> Array:
@@ -78,17 +79,15 @@ def calendar_or_none(column: Column, values: Array) -> pd.DatetimeIndex | None:
 
 def likely_years(numbers: Any) -> bool:
     """Whether numbers are years of observation by their size, and hardly rows or wavelengths."""
-    return bool(np.min(numbers) >= 1700 and np.max(numbers) <= dt.date.today().year + 1)
+    return bool(FIRST_LIKELY_YEAR <= np.min(numbers) <= np.max(numbers) <= dt.date.today().year + 1)
 
 
 def calendar_share(column: Column, values: Array) -> float:
-    """How much numbers step like a calendar: 1 if they do throughout, over 0.5 if they may."""
+    """How much numbers step like a calendar: 1 if they do throughout, 0 if they are no dates."""
     if 1000 <= values.min() < 1500 or (different := len(pd.unique(values))) < 3:
         return 0
     if (index := calendar_or_none(column, values)) is None:
-        steps = np.diff(values)  # weeks or days as fractions of a year, unlike a smooth series
-        fine = np.median(np.abs(steps)) < 1 or np.allclose(steps, steps[0])
-        return 0.75 if likely_years(values) and fine and _has_period(steps) else 0
+        return 0
     if values.min() > 1e7:
         # Eight-digit values are hardly ever all valid days by chance.
         return 1 if different > 4 else 0.75
@@ -96,14 +95,18 @@ def calendar_share(column: Column, values: Array) -> float:
     moves = steps[steps != 0]
     sizes, counts = np.unique(moves, return_counts=True)
     share = counts.max() / len(moves) if len(moves) and abs(sizes[counts.argmax()]) <= 120 else 0
-    if share <= 0.5 and likely_years(index.year) and _has_period(steps):
-        return 0.75
     # Years that repeat may belong to quarters, but as well to a series that moves slowly.
     return float(share if len(moves) == len(steps) else min(share, 0.9))
 
 
-def _has_period(steps: Array) -> bool:
-    """Whether steps go one way, and most are about the usual one or all are its multiples."""
+def paced_like_years(column: Column, values: Array) -> bool:
+    """Whether likely years go one way, mostly by the usual step or all by its multiples."""
+    if (index := calendar_or_none(column, values)) is not None:
+        years, steps = index.year, np.diff(np.asarray(12 * index.year + index.month))
+    else:  # weeks or days as fractions of a year
+        years, steps = values, np.diff(values)
+    if len(steps) < 2 or not likely_years(years):
+        return False
     moves = steps[steps != 0]
     if 2 * len(moves) < len(steps) or moves.min() < 0 < moves.max():
         return False

@@ -22,6 +22,7 @@ from .stamps import (
     calendar,
     calendar_or_none,
     calendar_share,
+    paced_like_years,
     parse_format,
     whole,
 )
@@ -159,10 +160,9 @@ class Clock:
         return False
 
     def _says_more(self, stamp: Column, parts: list[Column]) -> bool:
-        """Whether a column gives the days, or tells more rows apart than a year and its parts."""
-        more = _different(stamp) - len(combinations(parts)[1])
-        days = all(map(_DAY.fullmatch, stamp.distinct[1]))
-        return more >= 0 if days else more > 0 and not self.needed
+        """Whether a column tells more rows apart than a year and its parts, and may be dates."""
+        more = _different(stamp) > len(combinations(parts)[1])
+        return more and (not self.needed or _mostly_days(stamp))
 
     def _is_dated(self, column: Column) -> bool:
         count = self.kind.count(column)
@@ -233,20 +233,22 @@ class Clock:
         even = len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
         if names_time(column.name) or (role(column.name) and even and column.name in "tT"):
             return True
-        share = calendar_share(column.take(np.flatnonzero(known)), values[known])
+        numbered = column.take(np.flatnonzero(known))
+        share = calendar_share(numbered, values[known])
+        confirm = (
+            f"Confirm with {option('date', column.name)}, or set {option('date', False)} if it is "
+            "a series."
+        )
         stamps = _are_stamps(values[known])
         if (share == 1 and (first or len(values) > 4)) or (stamps and mentions_time(column.name)):
             if column.named:
                 self.notes.warn(
-                    f"Took the column {column.name!r} for the dates, from its values. Confirm with "
-                    f"{option('date', column.name)}, or set {option('date', False)} if it is a "
-                    "series."
+                    f"Took the column {column.name!r} for the dates, from its values. {confirm}"
                 )
             return True
         # Serial days and Unix seconds mostly move by one and the same step.
         serial = stamps and len(steps) > 4 and 2 * np.sum(steps == np.median(steps)) > len(steps)
-        doubtful = share > 0.5 and (not even or values[0] > 1e4 if first else len(values) > 9)
-        if doubtful or (serial and values[known].min() > 1e4):
+        if (share > 0.5 and (first or len(values) > 9)) or (serial and values[known].min() > 1e4):
             raise DateError(
                 f"{column.at(0)} could be a date or a value.",
                 f"Set {option('date', column.name)} if the column tells the time, or "
@@ -255,11 +257,14 @@ class Clock:
         if first and even and not (whole(values) and abs(steps[0]) == 1 and values.min() <= 1):
             if not column.blank_name:
                 self.notes.warn(
-                    f"Took the evenly spaced column {column.name!r} for the time. Confirm with "
-                    f"{option('date', column.name)}, or set {option('date', False)} if it is a "
-                    "series."
+                    f"Took the evenly spaced column {column.name!r} for the time. {confirm}"
                 )
             return True
+        if first and paced_like_years(numbered, values[known]):
+            self.notes.warn(
+                f"Read the column {column.name!r} as a series, though it moves like years. If it "
+                f"tells the time, set {option('date', column.name)}."
+            )
         return False
 
     def _read_one(self, column: Column) -> pd.Index:
