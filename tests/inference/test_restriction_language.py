@@ -54,6 +54,7 @@ def test_both_read_the_same_entries(fit, given, vectors):
         ("cons - gdp", "needs '='"),
         ("1:gdp = gdp", "gives the vector of some entries"),
         ({"gnp": -1}, "labels that the data do not have"),
+        ({"Inv": {"gdp": -1}}, r"'Inv' of r_matrix names no relation.*cons.*inv"),
         ([-1, np.nan, 1, 0, 0, 0], "finite numbers"),
     ],
 )

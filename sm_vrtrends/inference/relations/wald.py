@@ -119,7 +119,7 @@ def _like_params(array: Any, labels: Labels, rank: int) -> Array:
     return weights.reshape(len(weights), -1, rank).swapaxes(0, 1)
 
 
-def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
+def _from_arrays(given: Any, relations: Relations) -> Restrictions:
     labels, rank = relations.sample.labels, len(relations.named)
     height = labels.n_given if labels.is_field else relations.sample.neqs
     matrix, values = given if isinstance(given, tuple) and len(given) == 2 else (given, 0.0)
@@ -148,7 +148,7 @@ def _from_arrays(given: Any, relations: Relations) -> tuple[Array, Array]:
     if labels.is_field and labels.kept is not None:
         matrix = matrix[:, labels.kept]
     fixed = matrix[:, relations.named, np.arange(rank)].sum(axis=1)
-    return matrix[:, relations.carriers].swapaxes(1, 2), values - fixed
+    return Restrictions(matrix[:, relations.carriers].swapaxes(1, 2), values - fixed)
 
 
 def read_restrictions(given: Any, relations: Relations) -> Restrictions:
@@ -160,11 +160,17 @@ def read_restrictions(given: Any, relations: Relations) -> Restrictions:
     if (text := as_text(given)) is not None:
         return _from_equations(read_text(text, shape, relations.carriers).equations, relations)
     try:
-        return Restrictions(*_from_arrays(given, relations))
+        return _from_arrays(given, relations)
     except ValueError:
         if not leaves_free(given):
             raise
-    return _from_equations(read_pattern(given, shape).equations, relations)
+    equations, _, titles = read_pattern(given, shape)
+    if titles:  # no summary echoes the hypothesis, so a misspelt series would test another vector
+        raise ValueError(
+            f"The column {titles[0]!r} of r_matrix names no relation. Call each by its series "
+            f"({shape.labels.column_names(relations.named)}), or by its number from 1."
+        )
+    return _from_equations(equations, relations)
 
 
 def _independent(rows: Array) -> Array:
