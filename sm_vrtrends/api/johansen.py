@@ -125,7 +125,7 @@ def johansen(
     rule, draws = LagRule.checked(k_ar_diff, max_lags), TestSettings(n_boot=n_boot, rng=rng)
     make_decision(signif, functional, 1)
     if n_boot is None and exog is None:
-        draws.refuse(("rng",), "a test without n_boot, which draws nothing at random")
+        draws.refuse(("rng",), f"a test without {option('n_boot')}, which draws nothing at random")
     model = _read(endog, case, exog_coint, DataSettings(DET_ORDERS[case], seasons, exog, **options))
     decision = make_decision(signif, functional, model.sample.nobs)
     try:
