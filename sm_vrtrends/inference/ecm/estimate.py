@@ -29,15 +29,10 @@ class Request(NamedTuple):
     rng: Any
 
 
-class Estimate(NamedTuple):
-    """The fit, and the restrictions as they were understood."""
-
-    record: Ecm
-    restrictions: tuple[Restriction, ...]
-
-
-def estimate(model: ErrorCorrection, rank: Any, request: Request) -> Estimate:
-    """Check the options, and fit. A model is refused, or warned of, as its ``VECM`` would be."""
+def estimate(
+    model: ErrorCorrection, rank: Any, request: Request
+) -> tuple[Ecm, tuple[Restriction, ...]]:
+    """The fit, and the restrictions as understood. It refuses, and warns of, what a VECM would."""
     labels, rank = model.sample.labels, integer(rank, "rank", 0, model.sample.neqs)
     n_boot, seed = TestSettings(n_boot=request.n_boot).n_boot, make_seed(request.rng)
     with collected() as log:
@@ -52,7 +47,7 @@ def estimate(model: ErrorCorrection, rank: Any, request: Request) -> Estimate:
         )
     except ContradictionError as error:
         raise contradiction(model, rank, restrictions, error) from None
-    return Estimate(replace(record, notes=(*notes, *record.notes)), restrictions)
+    return replace(record, notes=(*notes, *record.notes)), restrictions
 
 
 def checked_model(analysis: Analysis, lags: int) -> ErrorCorrection:

@@ -59,11 +59,7 @@ def _best_lags(series: Array, det_order: int, criterion: str, cap: int) -> int:
 
 
 def run_johansen(
-    analysis: Analysis,
-    size: int | None,
-    k_ar_diff: int | str,
-    decision: Decision,
-    max_lags: int | None = None,
+    analysis: Analysis, size: int | None, rule: LagRule, decision: Decision
 ) -> JohansenRun:
     """The tests of ``coint_johansen`` on the ``size`` leading principal components, or on all.
 
@@ -71,7 +67,6 @@ def run_johansen(
     """
     nobs, det_order = analysis.sample.nobs, analysis.sample.terms.det_order
     width = analysis.sample.dimension if size is None else size
-    rule = LagRule(k_ar_diff, max_lags)
     try:
         if not width:
             raise Infeasible("there are no trends to project on")
@@ -126,10 +121,7 @@ def compare(
         up_down.n_trends if n_trends is None else integer(n_trends, "n_trends", 0, analysis.rank)
     )
     sizes = None, count, min(count + 2, analysis.rank)
-    runs = tuple(
-        run_johansen(analysis, size, rule.k_ar_diff, up_down.decision, rule.max_lags)
-        for size in sizes
-    )
+    runs = tuple(run_johansen(analysis, size, rule, up_down.decision) for size in sizes)
     draws = TestSettings(n_boot=settings.test.n_boot, rng=settings.test.rng)
     vecm = _run_vecm(up_down, case, rule, runs[0], draws)
     return Comparison(runs, top_down, up_down, rule.k_ar_diff, vecm, case)

@@ -172,10 +172,8 @@ class ErrorCorrection:
         if self.case not in ("co", "colo"):
             return False
         terms = span(np.hstack([self.free, self.restricted])[self.equations.rows])
-        power = (
-            self.equations.level(self.sample.times[:, None].astype(float)) ** DET_ORDERS[self.case]
-        )
-        return bool(span(power, terms).size)
+        times = self.equations.level(self.sample.times[:, None].astype(float))
+        return bool(span(times ** DET_ORDERS[self.case], terms).size)
 
     def _levels(self) -> Array:
         """The series; for curves on a basis, their coefficients."""

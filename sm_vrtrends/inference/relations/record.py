@@ -231,8 +231,7 @@ def relations(
     )
     table = columns.map(partial(_describe, every.regressors, adjacent_rows(sample)))
     coefficients = table[named, 6:] - regression.slopes @ carrier_terms.T
-    sd, variance, order, root, root_se, momentum = table[named, :6].T
-    spreads = Spreads(sd, variance, order, root, root_se, momentum, coefficients)
+    spreads = Spreads._make([*table[named, :6].T, coefficients])
     found = Relations(
         analysis, named, carriers, normalize is None, regression, spreads, carrier_terms
     )

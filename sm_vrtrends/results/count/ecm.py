@@ -52,4 +52,4 @@ def of_count(
     method, notes = f"the {count.settings.method} fit", _notes(count, found, lags)
     signif = count.decision.signif
     source = Source(Analysis(model.sample), found, method, signif, describe_lags(*lags), notes)
-    return EcmResults(fit.record, fit.restrictions, source)
+    return EcmResults(*fit, source)

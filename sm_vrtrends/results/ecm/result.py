@@ -160,12 +160,8 @@ class EcmResults(LongRun, Results):
         """
         return lr_tests.lr_test(self._record)
 
-    @property
-    def _has_rows_to_test(self) -> bool:
-        return 0 < self.rank < self.neqs
-
     def _check_rank(self, what: str) -> None:
-        if not self._has_rows_to_test:
+        if self.rank in (0, self.neqs):
             why = "there is no relation" if not self.rank else "a row of zeros would lower the rank"
             raise ValueError(
                 f"At rank {self.rank}, {what} cannot be tested: {why}. Pass a rank from 1 to "
@@ -226,7 +222,7 @@ class EcmResults(LongRun, Results):
     @cached_property
     def _series_tests(self) -> BySeries | None:
         """The summary's table, which has no bootstraps where they would take long."""
-        if not self._has_rows_to_test:
+        if self.rank in (0, self.neqs):
             return None
         record, model = self._record, self._record.model
         width = self.neqs * (model.lags + 2) + model.n_terms

@@ -82,10 +82,6 @@ def _estimates(title: str, rows: list[str], values: Array, errors: Array) -> lis
     return blocks
 
 
-def _bootstrap(n_boot: int | None) -> str:
-    return f"{n_boot:,} bootstrap draws" if n_boot else "chi-square"
-
-
 def _test_block(record: Ecm, test: LrTest) -> Block:
     header = ["LR", "df", *["p-value, bootstrap"] * bool(record.n_boot), "p-value, chi-square"]
     statistic, *pvalues = _test_cells(test, record.n_boot)
@@ -95,11 +91,8 @@ def _test_block(record: Ecm, test: LrTest) -> Block:
 
 def _test_cells(test: LrTest, n_boot: int | None) -> list[str]:
     pvalues = [test.pvalue] * bool(n_boot) + [test.pvalue_asymptotic]
-    return [f"{max(test.statistic, 0):.3f}", *map(_probability, pvalues)]
-
-
-def _probability(pvalue: float) -> str:
-    return "-" if math.isnan(pvalue) else wording.probability(pvalue)
+    cells = ["-" if math.isnan(pvalue) else wording.probability(pvalue) for pvalue in pvalues]
+    return [f"{max(test.statistic, 0):.3f}", *cells]
 
 
 def _series_block(record: Ecm, tests: BySeries) -> Block:
@@ -206,10 +199,11 @@ def conclusion(
         pairs = zip(names(record), tests, strict=False)
         return listing([name for name, test in pairs if test.pvalue <= signif], 12) or "no series"
 
+    law = f"{by_series.n_boot:,} bootstrap draws" if by_series.n_boot else "chi-square"
     return [
         f"Conclusion: given rank {record.rank}, weak exogeneity is rejected for "
         f"{rejected(by_series.weak_exogeneity)}, and exclusion for {rejected(by_series.exclusion)} "
-        f"({wording.percent(signif)} level, one test at a time, {_bootstrap(by_series.n_boot)})."
+        f"({wording.percent(signif)} level, one test at a time, {law})."
     ]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._checks import plural
 from ..._notes import detail, doubt
-from ..._options import option
+from ..._options import advice, option
 from ..._pickles import stored
 from ..._typing import Array
 from ...inference.johansen.comparison import Comparison
@@ -201,16 +201,15 @@ class JohansenComparison(Results):
         if self.johansen_vecm is not None:
             return self.johansen_vecm.to_vecm(self.johansen_vecm.neqs - counts[method])
         sample = record.up_down.analysis.sample
-        advice = other_forecast(
-            sample, record.deterministic or MATCHING_CASES[sample.terms.det_order]
-        )
+        case = record.deterministic or MATCHING_CASES[sample.terms.det_order]
+        remedy = other_forecast(sample, case)
         if record.deterministic is not None:
             raise ValueError(
-                f"There is no VECM with {option('deterministic', record.deterministic)}: "
-                f"{self.reasons[_VECM]}. {advice}"
+                f"There is no VECM with {option('deterministic', case)}: "
+                f"{self.reasons[_VECM]}. {remedy}"
             )
         lags = 1 if self.k_ar_diff is None else self.k_ar_diff
-        return to_vecm(record.up_down.analysis, counts[method], lags, advice)
+        return to_vecm(record.up_down.analysis, counts[method], lags, remedy)
 
     def _lags(self, method: str) -> tuple[int | None, str | None, int | None]:
         run, rule = self._runs[method], self._record.lag_rule
@@ -307,10 +306,10 @@ class JohansenComparison(Results):
             cause, runs = _cause(theirs, own), [r for n, r in self._runs.items() if n in counts]
             if all(run.table and misleads(run.table, run.lags or 0) for run in runs) and runs:
                 cause = "Johansen's counts are not reliable with so many series or lags."
+            combined = advice('CommonTrends(...).fit("combined")', "--method combined")
             return (
                 f"Conclusion: the methods disagree on the number of trends: {found}. "
-                f'{cause} CommonTrends(...).fit("combined") weighs both kinds of '
-                f"evidence in one test. {wording.CHOOSING}"
+                f"{cause} {combined} weighs both kinds of evidence in one test. {wording.CHOOSING}"
             )
         who = "the valid methods agree on" if theirs else _ALONE
         if not theirs and self._record.up_down.at_bound:

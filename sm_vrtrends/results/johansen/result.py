@@ -238,7 +238,7 @@ class JohansenResults(RankTestResults):
         method = f"Johansen's {wording.FUNCTIONAL_NAMES[self.functional]} test"
         lags = describe_lags(*self._lags)
         source = Source(table.analysis, self.rank, method, self.signif, lags, tuple(notes))
-        return EcmResults(fit.record, fit.restrictions, source)
+        return EcmResults(*fit, source)
 
     @property
     def _lags(self) -> tuple[int, str | None, int | None]:
@@ -277,14 +277,13 @@ class JohansenResults(RankTestResults):
 
     def _conclusion(self) -> list[str]:
         how = f"{wording.FUNCTIONAL_NAMES[self.functional]}, {wording.percent(self.signif)} level"
-        conclusion = wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
         if misleads(self._table, self.k_ar_diff):
-            conclusion = [
+            return [
                 f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
                 f"too many series or lags for the sample. Pass {option('n_boot')}, or use "
                 "coint_large."
             ]
-        return conclusion
+        return wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
 
     def _notes(self) -> list[str]:
         return [
