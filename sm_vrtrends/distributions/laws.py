@@ -201,9 +201,9 @@ def _draw_johansen(law: Law, ops: Operators, rng: np.random.Generator, count: in
     return _functionals(np.concatenate([fixed, walks], axis=1))[None]
 
 
-def sampler(law: Law, slacks: Sequence[int] = (), terms: int | None = None) -> Sampler:
+def sampler(law: Law, slacks: Sequence[int] = ()) -> Sampler:
     """Prepare draws from ``law``; for the inverse test, from each of ``slacks`` at once."""
-    terms = terms or 20 + 4 * law.size
+    terms = 20 + 4 * law.size
     batch = max(8, 100_000 // (terms * law.size))
     if law.test.startswith("johansen"):
         if law.design is None:

@@ -70,8 +70,8 @@ def check_size(law: Law) -> None:
     raise ValueError(
         f"Critical values outside the tables are simulated for at most {MAX_SIZE} dimensions; "
         f"this test needs {law.size:,}. Test fewer trends ({option('max_trends')}) or use a "
-        f"smaller slack. The tables reach {MAX_TRENDS:,} trends for the default orders and slack, "
-        f"without exog."
+        f"smaller {option('slack')}. The tables reach {MAX_TRENDS:,} trends for the default orders "
+        "and slack, without exog."
     )
 
 

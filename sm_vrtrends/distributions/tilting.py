@@ -81,19 +81,19 @@ def _shortened(regressors: Array) -> Array:
     return basis[:, lengths > 0.5]
 
 
-def walk_forms(regressors: Array, d_left: float, modes: int = MODES) -> Forms:
+def walk_forms(regressors: Array, d_left: float) -> Forms:
     """The forms of a random walk less its fit on the orthonormal ``regressors``."""
     regressors = _shortened(regressors)
     nobs, n_terms = regressors.shape
     # The cosines at these frequencies are the principal directions of a walk's shocks.
     frequencies = (np.arange(nobs) + 0.5) * np.pi / (nobs + 0.5)
-    exact = nobs <= modes + n_terms + 32
+    exact = nobs <= MODES + n_terms + 32
     if exact:
         basis = np.eye(nobs)
     else:
         # Detrending, and the start of the summation, load on a few mixtures of all the others.
         start = _backward_sum(partial_sum(np.ones((nobs, 1)), d_left - 1)[::-1])
-        cosines = np.cos(np.outer(np.arange(nobs) + 0.5, frequencies[:modes]))
+        cosines = np.cos(np.outer(np.arange(nobs) + 0.5, frequencies[:MODES]))
         basis = np.linalg.qr(np.hstack([cosines, _backward_sum(regressors), start]))[0]
     walks = basis.cumsum(axis=0)
     walks -= regressors @ (regressors.T @ walks)
@@ -104,7 +104,7 @@ def walk_forms(regressors: Array, d_left: float, modes: int = MODES) -> Forms:
     forms = Forms(kept.T @ right @ kept, kept.T @ left @ kept)
     if exact:
         return forms
-    spectrum = np.sin(frequencies[modes:] / 2) ** -2
+    spectrum = np.sin(frequencies[MODES:] / 2) ** -2
     count = spectrum.sum() ** 2 / (spectrum @ spectrum)
     right_rest = _trace(regressors, 1) / nobs**2 - np.trace(right)
     left_rest = _trace(regressors, d_left) / nobs ** (2 * d_left) - np.trace(left)

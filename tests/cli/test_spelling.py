@@ -6,6 +6,7 @@ import re
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 from joblib import parallel_backend
 
@@ -85,6 +86,14 @@ def test_joblibs_workers_spell_as_their_caller():
     with shell(), parallel_backend("threading"):
         spelt = run_batches(lambda name: [option(name)], ["n_boot"] * 2, 2, 2, False, "")
     assert spelt == ["--n-boot"] * 2
+
+
+@pytest.mark.filterwarnings("ignore:The count of 1 sits")
+def test_a_test_on_a_capped_count_names_the_flag():
+    walks = np.random.default_rng(0).standard_normal((80, 3)).cumsum(axis=0)
+    fit = sm_vrtrends.CommonTrends(walks).fit("top-down", max_trends=1)
+    with shell(), pytest.warns(UserWarning, match="or set --n-trends"):
+        fit.subspace_test([1, 0, 0], "in-nonstationary")
 
 
 def test_the_users_words_are_not_taken_for_options(capsys):

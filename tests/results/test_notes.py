@@ -109,7 +109,6 @@ def test_the_screen_command_points_to_json_which_has_the_minor_notes(tmp_path, c
     path = tmp_path / "walks.csv"
     pd.DataFrame(walks(), columns=list("abc")).to_csv(path, index=False)
     main(["screen", str(path), "--det-order", "2"])
-    with spelling(as_keyword, in_shell=True):
-        assert "see --json" in " ".join(capsys.readouterr().out.split())
+    assert "see --json" in " ".join(capsys.readouterr().out.split())
     main(["screen", str(path), "--det-order", "2", "--json"])
     assert "relative standard error" in " ".join(json.loads(capsys.readouterr().out)["notes"])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._checks import integer
 from ..._notes import warned
+from ..._options import option
 from ..._typing import Array
 from ...core.kernels import PLAIN
 from ...data.sample import differenced
@@ -49,7 +50,7 @@ def _cap_notes(count: Count, n_trends: int | None) -> tuple[str, ...]:
         fault, remedy = "rose with its cap, and may be far too high", "Set"
     message = (
         f"The fit's count of {count.n_trends} {fault}, but this test takes it for the number of "
-        f"trends. {remedy} n_trends."
+        f"trends. {remedy} {option('n_trends')}."
     )
     return (warned(message, MaxTrendsWarning),)
 

@@ -98,7 +98,8 @@ def pool_notes(
     if n_placebo < needed and n_discoveries < placebos.n_gaussian:
         remedy = f"That level needs at least {option('n_placebo', needed)}."
         if needed > MAX_PLACEBOS:
-            remedy = f"That level needs more than the limit of {MAX_PLACEBOS:,}; raise signif."
+            signif = option("signif")
+            remedy = f"That level needs more than the limit of {MAX_PLACEBOS:,}; raise {signif}."
         elif 2 * needed < MAX_PLACEBOS:
             remedy = (
                 f"That level needs at least {option('n_placebo', needed)}; "
