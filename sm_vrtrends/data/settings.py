@@ -6,9 +6,9 @@ from typing import Any, TypedDict
 import numpy as np
 
 from .._checks import choice, integer
+from ..io.rows import DUPLICATES, Duplicates
 from .detrending.terms import MAX_SEASONS, parse_det_order
 from .intake.missing import MODES, Missing
-from .intake.ordering import DUPLICATES, Duplicates
 
 
 class DataOptions(TypedDict, total=False):

@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from .._checks import plural
+from .._options import option
 from .cells import Classifier, Kind, has_digit, names_time
 from .column import shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
-from .notes import Notes, keyword
+from .notes import Notes
 
 _YEAR = re.compile(r"[12]\d{3}")
 _NOT_DATA = re.compile(
@@ -140,7 +141,7 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     if not numbered:
         raise ValueError(
             "Found no row of numbers. Check that the file has data below its header, or set "
-            f"{keyword('sep')}."
+            f"{option('sep=')}."
         )
 
     def at(i: int, column: int) -> Kind:
@@ -168,11 +169,9 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
             numeric.append(column)
         elif 2 * count[Kind.TEXT] > len(numbered) + votes.shape[1]:
             labels.append(column)
+    check = f"Check the file, or set {option('sep=')} and {option('skip_top=')}."
     if not numeric:
-        raise ValueError(
-            f"Found no column of numbers. Check the file, or set {keyword('sep')} and "
-            f"{keyword('skip_top')}."
-        )
+        raise ValueError(f"Found no column of numbers. {check}")
     lead = min(numeric + dated + labels)
     leads = Counter(() if dated else cells(lead))
 
@@ -197,10 +196,7 @@ def find_body(grid: Grid, kind: Classifier) -> Body:
     if not data and grid.bulk:
         return find_body(grid.widened(), kind)
     if not data:
-        raise ValueError(
-            f"Found no row of numbers. Check the file, or set {keyword('sep')} and "
-            f"{keyword('skip_top')}."
-        )
+        raise ValueError(f"Found no row of numbers. {check}")
     if not dated and len(data) > 1 and _is_grid_header(rows, data, lead):
         if grid.bulk and not all(map(str.isdigit, grid.bulk[lead].cells)):
             return find_body(grid.loosened(), kind)

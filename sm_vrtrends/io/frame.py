@@ -17,7 +17,7 @@ from .column import Column
 from .formats.sheet import Row
 from .formats.value_labels import as_name, as_series, has_labels
 from .names import select
-from .notes import Notes, keyword
+from .notes import Notes
 from .numbers import NumberReader
 from .rows import between, check_repeats, merge, one_of_values, repeat_advice, without_attributes
 from .selection import by_frequency, by_name, by_value, combinations
@@ -73,7 +73,7 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
     if clash := [column for column in when if column in named + keys]:
         raise ValueError(
             f"The column {clash[0].name!r} tells the time and becomes the index; "
-            f"leave it out of {keyword('pivot' if clash[0] in keys else argument)}."
+            f"leave it out of {option('pivot=' if clash[0] in keys else argument + '=')}."
         )
     chooses = keys and not request.frequency and (request.columns or request.exclude)
     among, labels = by_name(keys, request.columns, request.exclude) if chooses else (None, [])
@@ -89,7 +89,7 @@ def _build(body: Body, table: list[Column], request: Request, notes: Notes) -> p
     index = clock.read(when) if when else None
     if keys and index is None:
         raise ValueError(
-            f"{keyword('pivot')} needs a column of dates; name it with {keyword('date')}."
+            f"{option('pivot=')} needs a column of dates; name it with {option('date=')}."
         )
 
     others = [column for column in table if column not in when and column not in keys]
@@ -178,7 +178,7 @@ def _stem(column: Column) -> str:
 
 
 def _pick(table: list[Column], wanted: list[str] | None, argument: str) -> dict[Column, bool]:
-    chosen = select(wanted or [], [column.name for column in table], keyword(argument))
+    chosen = select(wanted or [], [column.name for column in table], option(f"{argument}="))
     return {table[position]: spelt for position, spelt in chosen.items()}
 
 
@@ -201,7 +201,7 @@ def _check_series(series: list[Column], named: list[Column]) -> None:
     if not series:
         raise ValueError(
             "Found no series besides dates, row numbers, text and what was excluded. Check the "
-            f"separator with {keyword('sep')}, or name the series with {keyword('columns')}."
+            f"separator with {option('sep=')}, or name the series with {option('columns=')}."
         )
     names = {column.name for column in series}
     for column in series:
@@ -209,7 +209,7 @@ def _check_series(series: list[Column], named: list[Column]) -> None:
             continue
         choose = (
             f"leave it out with {option('exclude', column.name)}, or list the series in "
-            f"{keyword('columns')}."
+            f"{option('columns=')}."
         )
         if column.name != _stem(column) in names and f"{_stem(column)} (1)" not in names:
             raise ValueError(

@@ -4,13 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from .._options import advice, option
 from ..exceptions import FileReadWarning, warn
-
-
-def keyword(name: str) -> str:
-    """An option without a value. In Python, ``date=`` stands out from the word "date"."""
-    return option(name) + advice("=", "")
 
 
 class DateError(ValueError):

@@ -12,7 +12,7 @@ from .._options import option
 from .._typing import Array
 from .cells import NUMBER, Classifier, Kind, plain
 from .column import Column, Numbers, Stored
-from .notes import Notes, keyword
+from .notes import Notes
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -73,7 +73,7 @@ class NumberReader:
                 if not grammar.fullmatch(found["digits"]):
                     raise ValueError(
                         f"{column.at(row)} is not a number with a decimal {_MARK_NAMES[decimal]}. "
-                        f"Correct it, or set {keyword('decimal')} and {keyword('thousands')}."
+                        f"Correct it, or set {option('decimal=')} and {option('thousands=')}."
                     )
                 digits = re.sub(f"[ '{_OTHER[decimal]}]", "", found["digits"]).replace(",", ".")
                 sign = "-" if signs and signs != ["+"] else ""

@@ -15,7 +15,7 @@ from .formats.files import FilePath
 from .formats.sheet import Grid, Row, read_grid
 from .frame import Request, to_frame
 from .header import find_layout
-from .notes import Notes, keyword
+from .notes import Notes
 from .rows import DUPLICATES
 from .selection import FREQUENCIES
 from .time.stamps import FORMATS
@@ -171,45 +171,45 @@ def read_table(
     _check_flag(dayfirst, "dayfirst")
     _check_flag(transpose, "transpose")
     if decimal is not None:
-        choice(decimal, keyword("decimal"), (".", ","))
+        choice(decimal, option("decimal="), (".", ","))
     if thousands is not None:
         choice(
-            thousands, keyword("thousands"), [m for m in (",", ".", " ", "'", "") if m != decimal]
+            thousands, option("thousands="), [m for m in (",", ".", " ", "'", "") if m != decimal]
         )
     if date_format is not None and "%" not in str(date_format) and date_format not in FORMATS:
         raise ValueError(
-            f"{keyword('date_format')} must be a pattern such as '%d/%m/%Y', or one of "
+            f"{option('date_format=')} must be a pattern such as '%d/%m/%Y', or one of "
             f"{', '.join(map(repr, FORMATS))}; got {date_format!r}."
         )
     if date is False and (date_format is not None or dayfirst is not None or pivot is not None):
         raise ValueError(
-            f"{option('date', False)} cannot go with {keyword('date_format')}, "
-            f"{keyword('dayfirst')} or {keyword('pivot')}."
+            f"{option('date', False)} cannot go with {option('date_format=')}, "
+            f"{option('dayfirst=')} or {option('pivot=')}."
         )
     if date_format is not None and dayfirst is not None:
         raise ValueError(
-            f"{keyword('date_format')} already places the day; leave out {keyword('dayfirst')}."
+            f"{option('date_format=')} already places the day; leave out {option('dayfirst=')}."
         )
     if values is not None and pivot is None:
         raise ValueError(
-            f"{keyword('values')} needs {keyword('pivot')}, the column that names the series."
+            f"{option('values=')} needs {option('pivot=')}, the column that names the series."
         )
     if header_rows is not None:
-        header_rows = integer(header_rows, keyword("header_rows"), 0)
+        header_rows = integer(header_rows, option("header_rows="), 0)
     if select is not None and not isinstance(select, Mapping):
         raise ValueError(
-            f"{keyword('select')} must be a dict such as {{'FREQ': 'M'}}; got {select!r}."
+            f"{option('select=')} must be a dict such as {{'FREQ': 'M'}}; got {select!r}."
         )
+    if frequency is not None:
+        frequency = choice(frequency, option("frequency="), FREQUENCIES)
     request = Request(
         select={str(name): _texts(value) for name, value in (select or {}).items()},
-        frequency=None
-        if frequency is None
-        else choice(frequency, keyword("frequency"), FREQUENCIES),
+        frequency=frequency,
         columns=_names(columns, "columns"),
         exclude=_names(exclude, "exclude"),
         start=start,
         end=end,
-        duplicates=choice(duplicates, keyword("duplicates"), DUPLICATES),
+        duplicates=choice(duplicates, option("duplicates="), DUPLICATES),
         date=[] if date is False else _names(date, "date"),
         date_format=date_format,
         dayfirst=dayfirst,
@@ -222,7 +222,7 @@ def read_table(
 
     notes = Notes()
     lines = skip_lines if isinstance(skip_lines, Iterable) else [skip_lines]
-    if skipped := sorted({integer(line, keyword("skip_lines"), 1) for line in lines}):
+    if skipped := sorted({integer(line, option("skip_lines="), 1) for line in lines}):
         notes.add(f"Skipped line {listing(skipped)}.")
     kind = Classifier(_texts([] if na_values is None else na_values))
     grid = read_grid(
@@ -232,8 +232,8 @@ def read_table(
         encoding=encoding,
         sep=sep,
         sheet=sheet,
-        skip_top=integer(skip_top, keyword("skip_top"), 0),
-        skip_bottom=integer(skip_bottom, keyword("skip_bottom"), 0),
+        skip_top=integer(skip_top, option("skip_top="), 0),
+        skip_bottom=integer(skip_bottom, option("skip_bottom="), 0),
         skip_lines=set(skipped),
     )
     across = find_periods(grid.top(kind), kind)
@@ -266,7 +266,7 @@ def read_table(
 
 def _check_flag(value: Any, name: str) -> None:
     if value is not None and not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{keyword(name)} must be True or False; got {value!r}.")
+        raise ValueError(f"{option(name + '=')} must be True or False; got {value!r}.")
 
 
 def _texts(items: Names) -> list[str]:
@@ -280,5 +280,5 @@ def _names(items: Names | None, argument: str) -> list[str] | None:
         return None
     names = _texts(items)
     if not names:
-        raise ValueError(f"{keyword(argument)} must name at least one column; got {items!r}.")
+        raise ValueError(f"{option(argument + '=')} must name at least one column; got {items!r}.")
     return names

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,10 @@ from .._options import advice, option
 from .._typing import Mask
 from .cells import Classifier, Kind
 from .column import Column
-from .notes import Notes, keyword
+from .notes import Notes
 
-DUPLICATES = ("raise", "first", "last", "mean")
+Duplicates: TypeAlias = Literal["raise", "first", "last", "mean"]
+DUPLICATES = get_args(Duplicates)
 # Names of columns that hold a long table's values, the likeliest first, and of those that do not.
 _VALUES = ("value|^(obs|wert|valeur)$", "adj.*close", "close|settle|last", "price|yield|rate|mid")
 _POSITION = re.compile("matur|expir|tenor|days|life|ttm", re.I)
@@ -39,8 +40,8 @@ def between(index: pd.Index | None, start: Any, end: Any) -> Mask:
     """Which rows lie from the beginning of ``start`` to the close of ``end``."""
     if index is None:
         raise ValueError(
-            f"{keyword('start')} and {keyword('end')} need dates, and the data have none. Leave "
-            f"them out, or name the column that tells the time with {keyword('date')}."
+            f"{option('start=')} and {option('end=')} need dates, and the data have none. Leave "
+            f"them out, or name the column that tells the time with {option('date=')}."
         )
     numbers = index.dtype.kind in "fiu"
     if isinstance(index, pd.PeriodIndex):
@@ -68,7 +69,7 @@ def between(index: pd.Index | None, start: Any, end: Any) -> Mask:
     if not keep.any():
         span = " to ".join(str(at).removesuffix(" 00:00:00") for at in (index.min(), index.max()))
         raise ValueError(
-            f"No row lies between {keyword('start')} and {keyword('end')}; the data run from "
+            f"No row lies between {option('start=')} and {option('end=')}; the data run from "
             f"{span}."
         )
     return keep
@@ -181,7 +182,7 @@ def without_attributes(series: list[Column], notes: Notes) -> list[Column]:
     if attributes:
         names = listing([repr(column.name) for column in attributes], 8)
         notes.add(
-            f"Left out {names} as attributes of the values; {keyword('columns')} can name them."
+            f"Left out {names} as attributes of the values; {option('columns=')} can name them."
         )
     return [column for column in series if column not in attributes]
 

@@ -13,7 +13,7 @@ from .._typing import Mask
 from .column import Column, Dates
 from .formats.value_labels import as_name
 from .names import select
-from .notes import Notes, keyword
+from .notes import Notes
 from .time.dates import WEEKS, YEAR
 from .time.parts import holds_years, whole_years
 
@@ -59,10 +59,10 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
     keep = np.ones(len(table[0].lines), dtype=bool)
     for name, values in wanted.items():
         column, *more = (
-            table[i] for i in select([name], [c.name for c in table], keyword("select"))
+            table[i] for i in select([name], [c.name for c in table], option("select="))
         )
         if more:
-            raise ValueError(f"Each key of {keyword('select')} must name one column; got {name!r}.")
+            raise ValueError(f"Each key of {option('select=')} must name one column; got {name!r}.")
         codes, labels = _named(column).distinct
         found = np.zeros(len(labels), dtype=bool)
         alike: dict[str, list[int]] = {}
@@ -71,7 +71,7 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
         for value in values:
             if not (same := alike.get(_plain(value))):
                 raise ValueError(
-                    f"{keyword('select')} asks for {value!r}, but the column {column.name!r} holds "
+                    f"{option('select=')} asks for {value!r}, but the column {column.name!r} holds "
                     f"{listing(list(map(repr, labels)), 8)}.{hint(value, labels)}"
                 )
             # As codes, 1.1 and 1.10 differ; as numbers they do not.
@@ -80,14 +80,14 @@ def by_value(table: list[Column], wanted: Mapping[str, list[str]], notes: Notes)
                 other = next(labels[i] for i in same if i not in exact)
                 if other not in values:
                     notes.warn(
-                        f"{keyword('select')} took {value!r} and not {other!r}; list both to keep "
+                        f"{option('select=')} took {value!r} and not {other!r}; list both to keep "
                         "both."
                     )
             found[exact or same] = True
         keep &= found[codes]
     rule = " and ".join(f"{name} is {_one_of(values)}" for name, values in wanted.items())
     if not keep.any():
-        raise ValueError(f"There is no row in which {rule}. Change {keyword('select')}.")
+        raise ValueError(f"There is no row in which {rule}. Change {option('select=')}.")
     notes.add(f"Kept the {keep.sum():,} of {len(keep):,} rows in which {rule}.")
     return np.flatnonzero(keep).tolist()
 
@@ -125,8 +125,8 @@ def by_frequency(
     elif len(when) != 1:
         if frequency:
             raise ValueError(
-                f"{keyword('frequency')} needs one column of dates; keep rows with "
-                f"{keyword('select')}."
+                f"{option('frequency=')} needs one column of dates; keep rows with "
+                f"{option('select=')}."
             )
         return None
     elif frequency is None and isinstance(when[0].cells, Dates):
@@ -163,13 +163,13 @@ def by_frequency(
     if frequency not in forms:
         raise ValueError(
             f"No date in {when[0].name!r} is written as {periods} are; the first is {cells[0]!r}. "
-            f"{keyword('frequency')} picks rows and converts none: change it, or leave it out."
+            f"{option('frequency=')} picks rows and converts none: change it, or leave it out."
         )
     if frequency == "A" and (parts := [c for c in cells if re.fullmatch(_PART_OF_YEAR, c)]):
         raise ValueError(
             f"{option('frequency', 'A')} cannot tell years from parts of years, such as "
             f"{parts[0]!r} in {when[0].name!r}. Leave it out, or keep rows with "
-            f"{keyword('select')}."
+            f"{option('select=')}."
         )
     keep = np.isin(forms, [frequency, ""])[codes]
     if keep.all():
@@ -189,8 +189,8 @@ def by_name(
     codes, first = combinations(keys)
     names = [" ".join(filter(None, (as_name(key.cells[row]) for key in keys))) for row in first]
     labels = list(dict.fromkeys(names))
-    excluded = select(exclude or [], labels, keyword("exclude"))
-    chosen = select(columns or [], labels, keyword("columns")) or range(len(labels))
+    excluded = select(exclude or [], labels, option("exclude="))
+    chosen = select(columns or [], labels, option("columns=")) or range(len(labels))
     if not (labels := [labels[position] for position in chosen if position not in excluded]):
-        raise ValueError(f"{keyword('exclude')} leaves no series.")
+        raise ValueError(f"{option('exclude=')} leaves no series.")
     return np.isin(names, labels)[codes], labels

@@ -11,7 +11,7 @@ from .column import Column, shorten, skipping
 from .formats.sheet import WHITESPACE, Grid, Row
 from .formats.value_labels import as_name
 from .names import select
-from .notes import Notes, keyword
+from .notes import Notes
 from .selection import by_value
 from .time.dates import looks_like_date
 
@@ -213,7 +213,7 @@ def _series_names(
     columns = [[row.get(i) for row in rows] for i in range(len(titles))]
     titles = [title or f"column{i + 1}" for i, title in enumerate(titles)]
     if keys:
-        used = list(select(keys, titles, keyword("pivot")))
+        used = list(select(keys, titles, option("pivot=")))
     else:
         distinct = [i for i, cells in enumerate(columns) if len(set(cells) - {""}) == len(rows)]
         worded = [i for i, cells in enumerate(columns) if Kind.NUMBER not in map(kind, cells)]

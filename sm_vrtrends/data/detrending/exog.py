@@ -125,10 +125,9 @@ def read_exog(exog: Any, panel: Panel, duplicates: str = "raise", name: str = "e
         given = _read(exog, panel.labels, name)
         notes = [note for note in given.notes if note not in panel.notes]
         given, rows = _match(given, panel, duplicates, name)
-    except _UnmatchedError as error:
-        raise ValueError(*error.args) from None
     except ValueError as error:
-        raise ValueError(f"In {name}: {error}") from None
+        where = "" if isinstance(error, _UnmatchedError) else f"In {name}: "
+        raise ValueError(f"{where}{error}") from None
     if given.values.shape[1] > MAX_EXOG:
         raise ValueError(
             f"{name} must have one row per date and at most {MAX_EXOG} columns; "

@@ -1,7 +1,6 @@
 """The rows in time: one for each date, oldest first, and each at its place on a `Clock`."""
 
 from dataclasses import replace
-from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,12 @@ from ..._options import option
 from ..._typing import Indices, Matrix
 from ...core import blocks
 from ...exceptions import CalendarGapWarning, DeterministicTermsWarning, TimeOrderWarning
+from ...io.rows import merging
 from .calendar import period_name
 from .clock import at_stride, describe_gaps, describe_slip, read_clock
 from .holes import find_holes
 from .labels import format_date
 from .panel import MIN_NOBS, Panel
-
-Duplicates: TypeAlias = Literal["raise", "first", "last", "mean"]
-DUPLICATES = get_args(Duplicates)
 
 
 def describe_repeats(time: pd.Index) -> str:
@@ -73,8 +70,7 @@ def order_time(panel: Panel, duplicates: str = "raise", new: bool = False) -> Pa
         )
     if not time.is_unique:
         if duplicates == "raise":
-            rules = "{}, {} or {}".format(*(option("duplicates", rule) for rule in DUPLICATES[1:]))
-            verb, what = ("pass", "one row for each date") if new else ("choose", rules)
+            verb, what = ("pass", "one row for each date") if new else ("choose", merging())
             verb = f"{panel.if_long} If not, {verb}" if panel.if_long else verb.capitalize()
             raise ValueError(f"{describe_repeats(time)} {verb} {what}.")
         if panel.if_long:

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from ..._checks import require
 from ..._options import option
-from ..notes import Notes, keyword
+from ..notes import Notes
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -154,18 +154,18 @@ def decode(content: bytes, name: str, encoding: str | None, notes: Notes) -> str
         if chosen:
             raise ValueError(
                 f"{name} is not {chosen} text ({error}). Name its encoding with "
-                f"{keyword('encoding')}."
+                f"{option('encoding=')}."
             ) from None
         # Windows code pages share their digits, so a wrong one can only garble names.
         text = content.decode("cp1252", errors="replace")
         notes.add(
             "The file is not UTF-8 and was read as Windows-1252; if names look garbled, set "
-            f"{keyword('encoding')}."
+            f"{option('encoding=')}."
         )
     if any(sign in text for sign in _CONTROL):
         raise ValueError(
             f"{name} is neither text nor a workbook. Unpack it or save it as .csv; if it is text, "
-            f"name its encoding with {keyword('encoding')}."
+            f"name its encoding with {option('encoding=')}."
         )
     # MS-DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")

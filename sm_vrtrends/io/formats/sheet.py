@@ -14,7 +14,7 @@ from ..._checks import hint, integer, listing
 from ..._options import option
 from ..cells import Classifier, Kind, clean, to_cell
 from ..column import Column, Rows, skipping
-from ..notes import Notes, keyword
+from ..notes import Notes
 from .files import FilePath, decode, existing, is_netcdf, is_workbook, sheets, unpacked
 from .lines import WHITESPACE, by_column, parse, regular
 from .typed import typed_columns, typed_format
@@ -119,13 +119,13 @@ def read_grid(
     workbook, typed = is_workbook(content), typed_format(content)
     if sheet is not None and not workbook:
         raise ValueError(
-            f"{file.name} is no workbook and has no sheets; leave out {keyword('sheet')}."
+            f"{file.name} is no workbook and has no sheets; leave out {option('sheet=')}."
         )
     if workbook or typed:
         if encoding is not None or sep is not None:
             raise ValueError(
-                f"{file.name} is not a text file; leave out {keyword('encoding')} and "
-                f"{keyword('sep')}."
+                f"{file.name} is not a text file; leave out {option('encoding=')} and "
+                f"{option('sep=')}."
             )
         if typed:
             names, columns = typed_columns(content, file.name, typed)
@@ -153,7 +153,7 @@ def read_grid(
     sep = _separator(lines, kind) if sep is None else _ALIASES.get(sep, sep)
     if sep != WHITESPACE and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r'):
         raise ValueError(
-            f"{keyword('sep')} must be one character, 'tab' or 'whitespace'; got {sep!r}."
+            f"{option('sep=')} must be one character, 'tab' or 'whitespace'; got {sep!r}."
         )
     numbers, many = np.arange(kept.start, kept.stop) + 1, regular(lines, sep)
     rows = _split([lines[i] for i in np.flatnonzero(~many)], sep, numbers[~many].tolist())
@@ -246,10 +246,10 @@ def _sheet(
         if isinstance(sheet, str) and sheet.isdecimal() and sheet not in book:
             sheet = int(sheet)
         if not isinstance(sheet, str):
-            sheet = names[integer(sheet, keyword("sheet"), 0, len(names) - 1, also=", or a name")]
+            sheet = names[integer(sheet, option("sheet="), 0, len(names) - 1, also=", or a name")]
         if sheet not in book:
             raise ValueError(
-                f"There is no sheet {sheet!r}; set {keyword('sheet')} to one of "
+                f"There is no sheet {sheet!r}; set {option('sheet=')} to one of "
                 f"{listing([repr(name) for name in names], 10)}.{hint(sheet, names)}"
             )
         return [[to_cell(cell) for cell in row] for row in book[sheet]]

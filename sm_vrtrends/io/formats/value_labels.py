@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..._checks import listing
+from ..._options import option
 from ..cells import Classifier, Kind, clean, role
 from ..column import Column, Stored
-from ..notes import Notes, keyword
+from ..notes import Notes
 
 
 class _Number(Stored):
@@ -71,7 +72,7 @@ def as_series(column: Column, kind: Classifier, notes: Notes) -> Column:
     if worded := [cell for cell in numbers if kind(cell.label) is not Kind.NUMBER]:
         pairs = listing([f"{cell} is {cell.label!r}" for cell in worded], 3)
         notes.warn(
-            f"{sentence} ({pairs}). If a code means no value, give it in {keyword('na_values')}."
+            f"{sentence} ({pairs}). If a code means no value, give it in {option('na_values=')}."
         )
     else:
         notes.add(f"{sentence}.")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._options import option
 from ..column import BARE, Column, Dates
-from ..notes import DateError, Notes, keyword
+from ..notes import DateError, Notes
 
 _MONTH_NAMES = (
     "jan january januar janv janvier ene enero",
@@ -147,7 +147,7 @@ def _parse_distinct(
                     if needed
                     else f"keep the rows' order with {option('date', False)}"
                 )
-                remedy = f"Give the form with {keyword('date_format')}, or {other}."
+                remedy = f"Give the form with {option('date_format=')}, or {other}."
             elif not re.search(r"\d", cell):
                 remedy = f"If a second table starts here, remove it. Otherwise: {remedy}"
             raise DateError(f"{column.at(row)} is not a date in a known form.", remedy)

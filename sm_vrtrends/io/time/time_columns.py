@@ -12,7 +12,7 @@ from ..._options import option
 from ..._typing import Array
 from ..cells import Classifier, Kind, has_digit, mentions_time, names_time, role
 from ..column import Column
-from ..notes import DateError, Notes, keyword
+from ..notes import DateError, Notes
 from ..selection import combinations
 from .dates import CLOCK, WEEKS, YEAR, build, from_seasons, parse_dates, time_of_day, to_index
 from .parts import holds_years, part_numbers, part_of, whole_years
@@ -110,7 +110,7 @@ class Clock:
         if len(rest) > 1 or not isinstance(index, pd.DatetimeIndex):
             raise DateError(
                 f"The columns {names} do not make a date.",
-                f"Set {keyword('date')} to a date and a time, or to a year with its quarter, or "
+                f"Set {option('date=')} to a date and a time, or to a year with its quarter, or "
                 "with its month, day and hour.",
             )
         if rest:
@@ -121,13 +121,11 @@ class Clock:
     def repeats(self, column: Column, index: pd.Index | None, *, first: bool) -> bool:
         """Whether a column is a further date, a part of one or a row number; if so, note it."""
         left_out = f"Left out the column {column.name!r}, which"
-        if self._is_dated(column):
+        named = index is not None and mentions_time(column.name)
+        if self._is_dated(column) or (named and _mostly_days(column)):
             self.notes.add(f"{left_out} holds dates or times.")
             return True
         values = as_numbers(column)
-        if index is not None and mentions_time(column.name) and _mostly_days(column):
-            self.notes.add(f"{left_out} holds dates or times.")
-            return True
         if not (column.all_bare or np.isfinite(values).all()):
             # A gap does not make a series of a column that would else tell the time.
             rows = np.flatnonzero(np.isfinite(values))
@@ -136,7 +134,7 @@ class Clock:
                 return False
             return self.repeats(column.take(rows), index[rows], first=first)
         steps, part = values[1:] - values[:-1], role(column.name)
-        keep = f"To read it as a series, name it in {keyword('columns')}."
+        keep = f"To read it as a series, name it in {option('columns=')}."
         counts = len(values) > 2 and _by_one(steps) and whole(values)
         labels = first and column.blank_name and whole(values, 0)
         if (counts and 0 <= values.min() <= 1) or (
@@ -154,7 +152,7 @@ class Clock:
             return True
         follows = _follows(column, values, steps, index)
         if follows or (names_time(column.name) and whole(values)):
-            record = self.notes.add if follows and mentions_time(column.name) else self.notes.warn
+            record = self.notes.add if follows and named else self.notes.warn
             record(f"{left_out} seems to tell the time. {keep}")
             return True
         return False
