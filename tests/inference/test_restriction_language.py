@@ -33,6 +33,7 @@ def fit():
         ([{"gdp": -1}, {"gdp": -1}], [1, 2]),
         (FIRST, [1]),
         (FIRST.to_frame(2), [2]),
+        (FIRST.rename("inv").to_frame(), [2]),
         (xr.DataArray(FIRST), [1]),
     ],
 )
@@ -53,6 +54,7 @@ def test_both_read_the_same_entries(fit, given, vectors):
         ("1:cons = 2, 1:gdp = -2", "normalisation fixes"),
         ("cons - gdp", "needs '='"),
         ("1:gdp = gdp", "gives the vector of some entries"),
+        (FIRST.rename("inv"), "a Series restricts the first relation"),
         ({"gnp": -1}, "labels that the data do not have"),
         ({"Inv": {"gdp": -1}}, r"'Inv' of r_matrix names no relation.*cons.*inv"),
         ([-1, np.nan, 1, 0, 0, 0], "finite numbers"),

@@ -164,6 +164,12 @@ def read_restrictions(given: Any, relations: Relations) -> Restrictions:
     except ValueError:
         if not leaves_free(given):
             raise
+    later = list(shape.labels.columns[relations.named[1:]])
+    if isinstance(given, pd.Series) and given.name in later:
+        raise ValueError(
+            f"r_matrix is named {given.name!r}, but a Series restricts the first relation. For "
+            "the relation of that series, pass r_matrix.to_frame()."
+        )
     equations, _, titles = read_pattern(given, shape)
     if titles:  # no summary echoes the hypothesis, so a misspelt series would test another vector
         raise ValueError(
