@@ -12,6 +12,7 @@ __all__ = [
     "CalendarGapWarning",
     "ConstantColumnWarning",
     "DeterministicTermsWarning",
+    "EventWarning",
     "ExtractorWarning",
     "FileReadWarning",
     "IndefiniteVarianceWarning",
@@ -42,6 +43,10 @@ class ConstantColumnWarning(VRTrendsWarning):
 
 class DeterministicTermsWarning(VRTrendsWarning):
     """The terms miss an evident mean or drift, or their value in a new period is a guess."""
+
+
+class EventWarning(VRTrendsWarning):
+    """One abrupt event, an outlier or a break, changes the answer."""
 
 
 class ExtractorWarning(VRTrendsWarning):
