@@ -1,5 +1,6 @@
 """Everything that the tests need to know about a user's data."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,8 @@ from ..core import blocks
 from ..exceptions import DeterministicTermsWarning, TransposedWarning, collected, warn
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
+from .detrending.event_dates import given_events
+from .detrending.events import Event, at_rows, at_times, is_outlier, of_differences
 from .detrending.exog import exog_titles, read_exog
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms
@@ -65,6 +68,7 @@ class Sample:
     of_levels: "LevelTerms | None" = None  # if these are differences, and have exog
     filled: Indices | None = None  # as in `Panel`; pickles of 0.1 and 0.2 have only a note
     exog_titles: tuple[str, ...] = ()  # what tables call its columns; empty strings for no name
+    searches: tuple[str, ...] = ()  # "outliers" and "breaks", where they were "auto"
 
     @cached_property
     def clock(self) -> Clock:
@@ -87,6 +91,11 @@ class Sample:
         Absent and dropped periods count; weekends, nights and holidays do not.
         """
         return self.clock.times
+
+    @property
+    def outlier_rows(self) -> Indices:
+        """The numbers of the rows that are set aside."""
+        return np.flatnonzero(is_outlier(self.terms.events, self.times))
 
     @property
     def season(self) -> Indices:
@@ -283,19 +292,61 @@ def _check_length(nobs: int, width: int, n_terms: int) -> None:
         )
 
 
-def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sample:
-    """Put a complete panel under the model that the settings describe."""
+def _check_events(terms: Terms) -> None:
+    """Refuse events that leave too few rows."""
+    nobs, n_terms = terms.regressors.shape
+    if terms.events and (nobs - len(terms.impulses) < MIN_NOBS or nobs < n_terms + 4):
+        raise ValueError(
+            f"Too few observations: {nobs} with these terms: {terms.describe()}. Name fewer rows "
+            f"in {option('outliers=')}, or fewer {option('breaks=')}."
+        )
+
+
+def _standardized(sample: Sample) -> Sample:
+    return replace(sample, space=sample.space.standardized(sample.step_sizes()))
+
+
+def with_events(sample: Sample, events: Sequence[Event]) -> Sample:
+    """The same data, with these events in place of their own. Any scales are made anew."""
+    old, space = sample.terms, sample.space
+    exog = old.exog_in(np.arange(sample.nobs))
+    terms = make_terms(old.det_order, sample.nobs, old.seasons, sample.clock, exog, events)
+    _check_events(terms)
+    sample = replace(sample, terms=terms)
+    if space.scale is None:
+        return sample
+    scaled = _standardized(replace(sample, space=space.unscaled())).space
+    return replace(sample, space=replace(scaled, description=space.description))
+
+
+def make_sample(
+    panel: Panel,
+    exog: Array | None,
+    settings: DataSettings,
+    events: Sequence[Event] | None = None,
+    space: Space | None = None,
+) -> Sample:
+    """Put a complete panel under the model that the settings describe.
+
+    ``events``, placed by row numbers, and ``space`` stand in for those of the settings.
+    """
     det_order = settings.det_order
+    if events is None:
+        events = given_events(settings.outliers, settings.breaks, panel, det_order)
     panel, seasons = on_own_clock(panel, settings.seasons)
     n_terms = det_order + max(seasons, 1) + (0 if exog is None else exog.shape[1])
     _check_length(panel.values.shape[0], panel.values.shape[1], n_terms)
-    space, panel = make_space(panel, settings)
+    if space is None:
+        space, panel = make_space(panel, settings)
     values = panel.values
     if blocks.is_small(values):
         # Results are worked out on first use, by when the user's array may have changed.
         # Column-major order gives NumPy long inner loops when there are few series.
         values = np.array(values[:, :], dtype=float, order="F")
-    terms = make_terms(det_order, values.shape[0], seasons, panel.clock, exog)
+    if panel.clock is not None:
+        events = at_times(events, panel.clock.times - panel.clock.times[0])
+    terms = make_terms(det_order, values.shape[0], seasons, panel.clock, exog, events)
+    _check_events(terms)
     probe = diagnostics.take_probe(values, seasons)
     diagnostics.check_magnitude(panel, probe)
     constant = diagnostics.constant_columns(panel, probe)
@@ -320,10 +371,9 @@ def make_sample(panel: Panel, exog: Array | None, settings: DataSettings) -> Sam
         column_names(settings.exog, 0 if exog is None else exog.shape[1]),
         filled=panel.filled,
         exog_titles=exog_titles(settings.exog, panel.labels),
+        searches=settings.searches,
     )
-    if not settings.standardize:
-        return sample
-    return replace(sample, space=space.standardized(sample.step_sizes()))
+    return _standardized(sample) if settings.standardize else sample
 
 
 def differenced(sample: Sample) -> Sample:
@@ -340,6 +390,10 @@ def differenced(sample: Sample) -> Sample:
     values = blocks.take_rows(levels[1:] - levels[:-1], rows)
     time, clock = sample.labels.time, sample.clock.take(rows + 1)
     labels = replace(sample.labels, time=None if time is None else time[rows + 1])
+    # The changes have events of their own.
+    events = at_times(at_rows(of_differences(terms.events), clock.times), clock.times - clock.times[0])
+    if terms.events:
+        terms = with_events(replace(sample, space=Space()), ()).terms
     exog = np.diff(terms.regressors, axis=0)[rows] if terms.n_exog else None
     of_levels = None
     if exog is not None:
@@ -348,7 +402,7 @@ def differenced(sample: Sample) -> Sample:
         exog = basis[:, (kept := lengths > 1e-10)]
         if rows[-1] == sample.nobs - 2 and sample.of_levels is None:
             of_levels = LevelTerms(terms, sample.clock, right[kept].T / lengths[kept])
-    terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog)
+    terms = make_terms(max(terms.det_order - 1, 0), len(rows), terms.seasons, clock, exog, events)
     # Differences inherit the rounding error of the levels.
     probe = diagnostics.take_probe(values, terms.seasons)._replace(size=2 * sample.probe.size)
     filled = sample.filled

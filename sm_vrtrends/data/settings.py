@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import choice, integer
 from ..io.rows import DUPLICATES, Duplicates
+from .detrending.event_dates import is_auto
 from .detrending.terms import MAX_SEASONS, parse_det_order
 from .intake.missing import MODES, Missing
 
@@ -24,6 +25,8 @@ class DataOptions(TypedDict, total=False):
     weights: Any
     standardize: bool
     duplicates: Duplicates
+    outliers: Any
+    breaks: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,15 @@ class DataSettings:
     seasons : int, optional
         The number of seasons; centred dummies are removed.
     exog : array_like, DataFrame or DeterministicProcess, optional
-        More *deterministic* regressors, such as breaks or Fourier terms. The null
+        More *deterministic* regressors, such as Fourier terms. The null
         distributions are simulated for them.
+    outliers : list or "auto", optional
+        Rows to set aside: dates, years and spans, as in ``["2008-10", ("2020-03", "2021-10")]``;
+        row numbers if the data have no dates. "auto" searches for abrupt events.
+    breaks : list, dict or "auto", optional
+        The first date after each shift in level, or its kind by date: "level", "trend" or
+        "both", as in ``{"1973Q4": "trend"}``. "auto" allows for one break of unknown date, in
+        the combined test and :func:`johansen`.
     missing : {"raise", "auto", "patch", "trim", "drop", "drop-columns", "interpolate"}
         What to do about NaN: refuse, the default; set aside short columns and then drop
         incomplete rows, which suits most daily files; fill short holes and set aside series
@@ -70,6 +80,13 @@ class DataSettings:
     weights: Any = None
     standardize: bool = False
     duplicates: Duplicates = "raise"
+    outliers: Any = None
+    breaks: Any = None
+
+    @property
+    def searches(self) -> tuple[str, ...]:
+        """The options that ask for a search."""
+        return tuple(name for name in ("outliers", "breaks") if is_auto(getattr(self, name)))
 
     def __post_init__(self) -> None:
         seasons = 0 if self.seasons is None else integer(self.seasons, "seasons", 0, MAX_SEASONS)

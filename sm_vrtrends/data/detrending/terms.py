@@ -1,4 +1,4 @@
-"""Deterministic terms: polynomials, seasonal dummies and the user's own regressors.
+"""Deterministic terms: polynomials, seasonal dummies, the user's own regressors and events.
 
 :class:`Terms` says which exist, and the sample's ``Clock`` when. Every model reads those two.
 """
@@ -15,6 +15,7 @@ from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...exceptions import DeterministicTermsWarning, warn
 from ..intake.clock import Clock
+from .events import Event, break_column, break_terms, is_outlier
 from .exog import distinct_names
 
 MAX_SEASONS = 1_000
@@ -43,11 +44,39 @@ class Terms:
     rotation: Array  # raw columns @ rotation = regressors
     span: int | None = None  # the periods from the first row to the last, if some are absent
     absent: tuple[int, ...] = ()  # the seasons in which the sample has no row
+    events: tuple[Event, ...] = ()
+    impulses: tuple[int, ...] = ()  # the times of the rows in outliers
+    exog: Array | None = None  # the user's regressors as given; pickles up to 0.3 lack them
 
     @property
     def is_constant(self) -> bool:
         """Whether the terms are the same at every date."""
-        return self.det_order <= 0 and not self.seasons and not self.n_exog
+        return self.det_order <= 0 and not self.seasons and not self.is_custom
+
+    @property
+    def is_custom(self) -> bool:
+        """Whether there are regressors or events, for which no table of critical values holds."""
+        return bool(self.n_exog or self.events)
+
+    def exog_in(self, rows: Indices) -> Array | None:
+        """The user's regressors in these rows."""
+        if not self.n_exog:
+            return None
+        if self.exog is not None:
+            return self.exog[rows]
+        lengths = np.linalg.norm(self.rotation, axis=1)
+        lengths[lengths == 0] = 1
+        raw = self.regressors @ np.linalg.pinv(self.rotation / lengths[:, None]) / lengths
+        raw[abs(raw) < 1e-10 * abs(raw).max(axis=0)] = 0  # a dummy's zeros are exact
+        return raw[rows, self.det_order + len(self.present) :]
+
+    def event_columns(self, times: Array | Indices) -> tuple[list[str], Array]:
+        """The names and the columns of the breaks' steps and kinks, and then of the impulses."""
+        breaks = break_terms(self.events)
+        names = [f"{kind} break {first}" for kind, first in breaks]
+        names += [f"outlier {time}" for time in self.impulses]
+        columns = [break_column(kind, first, times) for kind, first in breaks]
+        return names, np.column_stack([*columns, times[:, None] == self.impulses]).astype(float)
 
     @property
     def present(self) -> Indices:
@@ -84,12 +113,16 @@ class Terms:
             )
 
     def columns(self, times: Array | Indices, phases: Indices, exog: Array | None) -> Array:
-        """The raw columns: a polynomial over -1 to 1 in the sample, the dummies, and ``exog``."""
+        """The raw columns: a polynomial over -1 to 1, the dummies, ``exog``, and the events."""
         elapsed = times / (self.span or len(self.regressors) - 1)
         columns: list[Array] = [np.vander(2 * elapsed - 1, self.det_order + 1, increasing=True)]
         if self.seasons:
             columns.append(self.dummies(self.season_of(phases)))
-        return np.hstack(columns if exog is None else [*columns, exog])
+        if exog is not None:
+            columns.append(exog)
+        if self.events:
+            columns.append(self.event_columns(times)[1])
+        return np.hstack(columns)
 
     def at(self, times: Array | Indices, phases: Indices, exog: Array | None) -> Array:
         """The regressors at other times, counted from the first row of the sample."""
@@ -108,7 +141,8 @@ class Terms:
         Those go by their ``titles``, set apart from the names that are ``taken``.
         """
         count, span = self.det_order + 1, self.span or len(self.regressors) - 1
-        exog = self.rotation[count + len(self.present) - 1 :]
+        stop = len(self.rotation) - len(self.impulses) - len(break_terms(self.events))
+        exog = self.rotation[count + len(self.present) - 1 : stop]
         # The polynomial's values at a few times give its coefficients in any other variable.
         nodes = np.linspace(0, 1, count)
         values = self.columns(nodes * span - 1, np.zeros(count, np.intp), None)[:, :count]
@@ -126,6 +160,10 @@ class Terms:
                 words[-1] += f" ({len(self.absent)} absent)"
         if self.n_exog:
             words.append(plural(self.n_exog, "exog column"))
+        if breaks := sum(event.kind != "outlier" for event in self.events):
+            words.append(plural(breaks, "break"))
+        if self.impulses:
+            words.append(plural(len(self.impulses), "outlier row"))
         return ", ".join(words) or "none"
 
 
@@ -161,9 +199,20 @@ def _polynomial(det_order: int, nobs: int) -> Terms:
 
 
 def make_terms(
-    det_order: int, nobs: int, seasons: int, clock: Clock | None, exog: Array | None
+    det_order: int,
+    nobs: int,
+    seasons: int,
+    clock: Clock | None,
+    exog: Array | None,
+    events: Sequence[Event] = (),
 ) -> Terms:
     """The terms of a sample; without a ``clock``, its rows are one period apart."""
+    if events:
+        clock = clock or Clock.of_rows(np.arange(nobs))
+        plain, times = make_terms(det_order, nobs, seasons, clock, exog), clock.times - clock.times[0]
+        impulses = tuple(times[is_outlier(events, times)].tolist())
+        ordered = tuple(sorted(events, key=lambda event: event.first))
+        return _fitted(replace(plain, events=ordered, impulses=impulses), clock, plain.exog)
     if clock is None and not seasons and exog is None:
         return _polynomial(det_order, nobs)
     clock = clock or Clock.of_rows(np.arange(nobs))
@@ -177,5 +226,5 @@ def make_terms(
     if exog is not None:
         full = _fitted(outline, clock, exog)
         if n_exog := full.regressors.shape[1] - terms.regressors.shape[1]:
-            return replace(full, n_exog=n_exog)
+            return replace(full, n_exog=n_exog, exog=np.array(exog, dtype=float))
     return terms

@@ -57,6 +57,12 @@ class Space:
         """The same inner product, without the projection on a basis."""
         return replace(self, basis=None)
 
+    def unscaled(self) -> "Space":
+        """The space before it was standardized, which divided its basis by the scales."""
+        if self.scale is None or self.basis is None:
+            return replace(self, scale=None)
+        return replace(self, scale=None, basis=np.linalg.qr(self.basis * self.scale[:, None])[0])
+
     def standardized(self, scale: Array) -> "Space":
         """The space of the columns divided by ``scale``. The basis spans the same directions."""
         basis = self.basis

@@ -220,7 +220,7 @@ class Analysis:
     def law(self, spec: TestSpec, null_trends: int, size: int) -> Law:
         """The null distribution of one test."""
         terms = self.sample.terms
-        own = terms.n_exog > 0 or isinstance(spec.orders[0], float)
+        own = terms.is_custom or isinstance(spec.orders[0], float)
         law = Law(
             "inverse" if spec.inverse else "vr",
             null_trends,
