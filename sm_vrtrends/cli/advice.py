@@ -45,6 +45,9 @@ def as_flag(options: Container[str], name: str, value: Any) -> str:
     elif list(value) == [...]:
         return f"{flag} X,X,..."
     words = ["..." if item is ... else _word(item) for item in value]
+    if name == "outliers":
+        spans = (item if isinstance(item, tuple | list) else [item] for item in value)
+        words = [":".join(map(_word, span)) for span in spans]
     if name in _BETWEEN_COMMAS:
         words = [",".join(words)]
     # argparse takes a word that starts with a dash for a flag, unless it is a plain number.

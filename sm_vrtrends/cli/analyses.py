@@ -13,7 +13,7 @@ from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
-from . import curves, ecm, forecast
+from . import curves, ecm, events, forecast
 from .advice import renamed
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
@@ -76,6 +76,7 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
     forecast.check(args)
     frame, exog = load(args)
     data, test, choices = given(args, DATA), given(args, TEST), given(args, FIT)
+    data |= events.options(args, frame)
     for name in ecm.not_for_the_count(args):
         test.pop(name, None)
     if exog is not None:

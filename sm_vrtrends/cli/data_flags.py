@@ -131,6 +131,20 @@ def add_terms_flags(group: argparse._ActionsContainer) -> None:
     )
     add("--seasons", type=value, metavar="N", help="remove N seasonal means")
     add("--exog", nargs="+", metavar="NAME", help="columns that are deterministic regressors")
+    add(
+        "--outliers",
+        nargs="+",
+        action="extend",
+        metavar="DATE",
+        help="rows to set aside: dates, spans such as 2020-03:2021-10, or auto",
+    )
+    add(
+        "--breaks",
+        nargs="+",
+        action="extend",
+        metavar="DATE",
+        help="the first dates of new levels, perhaps as 1973Q4=trend or 1973Q4=both; or auto",
+    )
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:

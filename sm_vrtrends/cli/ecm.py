@@ -14,6 +14,7 @@ from .selection import columns, given
 from .values import UsageError
 
 _BOOTSTRAPPED = (None, "up-down", "top-down", "combined")
+_DATA = {"seasons", "exog", "outliers", "breaks", "missing", "time_dim"}
 
 
 def not_for_the_count(args: Namespace) -> tuple[str, ...]:
@@ -40,9 +41,9 @@ def _tests(
     fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace, notes: list[str]
 ) -> JohansenResults:
     """``johansen(...)`` of the series, with those ``data`` options that bear on it."""
-    model = {name: data[name] for name in data.keys() & {"seasons", "exog", "missing", "time_dim"}}
+    model = {name: data[name] for name in data.keys() & _DATA}
     model |= given(args, ("k_ar_diff", "max_lags", "signif", "functional"))
-    if args.n_boot or "exog" in model:  # with exog, the rank tests may bootstrap by themselves
+    if args.n_boot or model.keys() & {"exog", "outliers", "breaks"}:  # these may need a bootstrap
         model |= {"n_boot": args.n_boot or None, "rng": args.rng or 0}
     frame = frame.copy(deep=False)
     frame.attrs = frame.attrs | {"notes": [*frame.attrs["notes"], *notes]}
@@ -58,7 +59,7 @@ def tests_with_exog(
     note = (
         "The regressors enter the equations of the differences, outside the relations, as VECM's "
         "exog does; the count of trends removes them from the levels. For a break inside the "
-        "relations, use exog_coint of johansen() in Python."
+        "relations, use --breaks."
     )
     return _tests(fit, frame, data, args, [note])
 

@@ -120,6 +120,33 @@ def zero_line(axis: Any) -> None:
     axis.axhline(0, color="0.7", lw=0.5, zorder=0)
 
 
+def mark_events(axes: list[Any], sample: Sample, time: Any = None) -> None:
+    """Shade the outliers, and draw a line at each break; the first axes get a legend.
+
+    ``time`` has the positions of the last rows, if only those are drawn.
+    """
+    if not (axes and sample.terms.events):
+        return
+    time = time_axis(sample.labels.time, sample.nobs) if time is None else time
+    times, marks = sample.times[-len(time) :], {}
+    edges = np.concatenate([time[:1], time[:-1] + np.diff(time) / 2, time[-1:]])
+    for event in sample.terms.events:
+        if event.last < times[0]:
+            continue
+        first, stop = times.searchsorted(event.first), times.searchsorted(event.last, "right")
+        for axis in axes[::-1]:
+            if event.kind == "outlier":
+                # Its edge keeps one row among thousands in sight.
+                style = {"fc": ("C3", 0.15), "ec": ("C3", 0.4), "lw": 0.6}
+                marks["outlier"] = axis.axvspan(edges[first], edges[stop], gid="outlier", **style)
+            else:
+                marks["break"] = axis.axvline(time[first], color="k", ls="--", lw=1, gid="break")
+    for name, mark in marks.items():
+        mark.set_label(name)
+    if marks:
+        axes[0].legend(handles=list(marks.values()), fontsize="small")
+
+
 def date_ticks(axis: Any) -> None:
     """Write dates briefly enough for a narrow panel."""
     from matplotlib import dates

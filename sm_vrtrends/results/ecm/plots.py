@@ -6,7 +6,15 @@ import numpy as np
 
 from ..._typing import Array
 from ...data.sample import Sample
-from ..common.canvas import date_ticks, literal, panels, time_axis, time_caption, zero_line
+from ..common.canvas import (
+    date_ticks,
+    literal,
+    mark_events,
+    panels,
+    time_axis,
+    time_caption,
+    zero_line,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,6 +49,7 @@ def plot_parts(sample: Sample, permanent: Array, transitory: Array, ax: Any, fig
         axis.margins(x=0)
         if time.dtype.kind == "M":
             date_ticks(axis.xaxis)
+    mark_events(axes, sample)
     axes[0].legend(fontsize="small")
     for axis in axes[-2:]:
         axis.set_xlabel(time_caption(labels))

@@ -17,6 +17,7 @@ from ..common.canvas import (
     column_caption,
     date_ticks,
     literal,
+    mark_events,
     panels,
     time_axis,
     time_caption,
@@ -81,6 +82,7 @@ def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, 
         elif not (later % 1).any():
             whole_ticks(axis.xaxis)
             axis.locator_params(axis="x", nbins=5)
+    mark_events(axes, sample, past)
     if axes:
         axes[0].legend(fontsize="small")
 

@@ -8,7 +8,7 @@ from ..._typing import Indices
 from ...core import blocks
 from ...core.half_life import half_life
 from ...inference.relations.record import Relations
-from ..common.canvas import literal, panels, time_axis
+from ..common.canvas import literal, mark_events, panels, time_axis
 from ..trends.plots_over_columns import blank
 from . import summary as layout
 
@@ -50,4 +50,5 @@ def plot_spreads(relations: Relations, which: Indices | None, ax: Any, fig: Any)
         title = equations[i] if len(equations[i]) <= _LONGEST_TITLE else f"Spread of {names[i]}"
         axis.set_title(f"{literal(title)}\n{note}", fontsize="medium")
         axis.margins(x=0)
+    mark_events(axes, sample)
     return fig

@@ -10,7 +10,7 @@ from ..._checks import require
 from ...data.sample import Sample
 from ...inference.trends.loadings import Estimates
 from ...inference.trends.sizes import Sizes, mean_and_drift
-from ..common.canvas import literal, value_caption
+from ..common.canvas import literal, mark_events, value_caption
 from ..common.wording import share
 from .patterns import draw_pattern, form
 from .plots_over_time import draw_path
@@ -27,6 +27,7 @@ class _Panel(NamedTuple):
     columns: slice  # of three
     title: str
     draw: Callable[[Any], None]
+    over_time: bool = False
 
 
 def _draw_shares(axis: Any, sizes: Sizes, shown: int) -> None:
@@ -81,7 +82,7 @@ def _panels(estimates: Estimates, sample: Sample, most: int) -> list[_Panel]:
         right += f": {share(min(float(paths[:, j] @ paths[:, j]) / sizes.detrended, 1.0))}"
         right += " of the detrended variance" * (j == 0)
         draw = partial(draw_path, values=paths[:, j], labels=sample.labels, color=colour)
-        found.append(_Panel(j + 1, slice(1, 3), right, draw))
+        found.append(_Panel(j + 1, slice(1, 3), right, draw, over_time=True))
     return found
 
 
@@ -94,7 +95,7 @@ def plot_overview(estimates: Estimates, sample: Sample, most: int, fig: Any) -> 
         height = max(1.9, 0.8 + 0.15 * sample.neqs) if how == "bars" else 2.0
         size = 11 if how == "map" else 9, height * rows + 0.3
         fig = pyplot.figure(figsize=size, layout="constrained")
-    grid = fig.add_gridspec(rows, 3)
+    grid, paths = fig.add_gridspec(rows, 3), []
     for panel in found:
         axis = fig.add_subplot(grid[panel.row, panel.columns])
         panel.draw(axis)
@@ -102,4 +103,7 @@ def plot_overview(estimates: Estimates, sample: Sample, most: int, fig: Any) -> 
         axis.spines[["top", "right"]].set_visible(False)
         if 0 < panel.row < rows - 1:
             axis.set_xlabel("")
+        if panel.over_time:
+            paths.append(axis)
+    mark_events(paths, sample)
     return fig

@@ -13,6 +13,7 @@ from ..common.canvas import (
     column_positions,
     column_titles,
     date_ticks,
+    mark_events,
     panels,
     time_axis,
     time_caption,
@@ -180,6 +181,7 @@ def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
         fig, (axis,) = panels(ax, fig, 1, 1, (9, max(4, 0.17 * sample.neqs * named)))
         mesh = axis.pcolormesh(time, across, values.T, shading="nearest", rasterized=True)
         fig.colorbar(mesh, ax=axis, label=unit)
+        mark_events([axis], sample)
         if time.dtype.kind == "M":
             date_ticks(axis.xaxis)
     else:

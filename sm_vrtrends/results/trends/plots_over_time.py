@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._typing import Array
 from ...data.intake.labels import Labels
-from ..common.canvas import date_ticks, panels, time_axis, time_caption, zero_line
+from ...data.sample import Sample
+from ..common.canvas import date_ticks, mark_events, panels, time_axis, time_caption, zero_line
 from ..common.wording import share
 
 if TYPE_CHECKING:
@@ -35,14 +36,15 @@ def _together(axis: Any, series: Array, labels: Labels, title: str) -> None:
 
 
 def plot_trends(
-    trends: Array, shares: Array, stationary: Array, labels: Labels, ax: Any, fig: Any
+    trends: Array, shares: Array, stationary: Array, sample: Sample, ax: Any, fig: Any
 ) -> "Figure":
     """Each trend on its own scale, and last the stationary scores."""
-    count = trends.shape[1]
+    count, labels = trends.shape[1], sample.labels
     shown = min(count, _MOST_PANELS)
     wanted = max(shown + bool(stationary.shape[1]), 1)
     columns = 1 if wanted <= 5 else 2
     fig, axes = panels(ax, fig, wanted, columns, (9 if columns == 1 else 5.5, 1.9))
+    mark_events(axes, sample)
     if shown > 1 and len(axes) < wanted and len(axes) < max(shown, 3):
         # In their own units, all but the first would look flat.
         scaled = trends / np.sqrt((trends**2).mean(axis=0))

@@ -241,9 +241,9 @@ class FitEstimates(Results):
         """
         from .plots_over_time import plot_trends
 
-        estimates = self._count.estimates
+        estimates, sample = self._count.estimates, self._count.analysis.sample
         scores = estimates.stationary_scores(n_stationary)
-        return plot_trends(estimates.trends, estimates.shares, scores, self._labels, ax, fig)
+        return plot_trends(estimates.trends, estimates.shares, scores, sample, ax, fig)
 
     def plot_loadings(
         self, ax: Any = None, fig: Any = None, *, alpha: float | None = None
