@@ -1,7 +1,7 @@
 """What an estimator of the number of trends returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -49,11 +49,19 @@ class Count:
     differenced: bool = False
     like_curves: bool = False  # 0.1 estimated the loadings of over 12 series as those of curves
     above_first_cap: bool = False  # a rising cap carried the count there, and then released it
+    events_checked: bool = False  # the notes already tell of any gross event that changes it
 
     @cached_property
     def decision(self) -> Decision:
         """The level and the functional."""
         return self.settings.decision(self.analysis.sample.nobs)
+
+    @property
+    def seeded_settings(self) -> FitSettings:
+        """The settings for a refit: a seed that was drawn for this fit serves again."""
+        test = self.settings.test
+        test = replace(test, rng=self.spec.seed) if test.n_boot else test
+        return replace(self.settings, test=test)
 
     @property
     def deciding(self) -> RankTable | None:

@@ -1,0 +1,114 @@
+"""The search for abrupt events in a sample's leading components."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._checks import listing
+from ..._notes import doubt
+from ..._options import option
+from ...core.decomposition import Decomposition, decompose
+from ...core.outliers import MAX_EVENTS, MAX_SHARE, THRESHOLD, Found, search
+from ..geometry.space import Space
+from ..sample import Sample, with_events
+from .events import Event
+
+#: A fit that was not asked to search looks again only after a residual of this rarity.
+GROSS = 8.0
+_MOST_COMPONENTS, _ROWS_PER_COMPONENT = 10, 10
+
+
+def _search(
+    sample: Sample, trigger: float, last: float | None, decomposition: Decomposition | None
+) -> Found:
+    given = np.zeros(sample.nobs, bool)
+    given[sample.outlier_rows] = True
+    decomposition = decomposition or decompose(sample.residuals())
+    rank, terms = decomposition.rank, sample.terms
+    if not rank:
+        return Found(np.zeros_like(given), [], False)
+    width = min(rank, _MOST_COMPONENTS, max(sample.nobs // _ROWS_PER_COMPONENT, 1))
+    scores = decomposition.series(np.eye(rank, width))
+    # The search has a drift of its own, which covers a linear trend.
+    plain = terms.det_order <= 1 and terms.regressors.shape[1] == terms.det_order + 1
+    regressors = terms.regressors[:, :0] if plain else terms.regressors
+    return search(scores, regressors, sample.times, given, trigger, last)
+
+
+def _events(sample: Sample, found: Found) -> tuple[Event, ...]:
+    """Each with the column that it moves most, and how far from the last ordinary row."""
+    edges = np.flatnonzero(np.diff(found.aside, prepend=False, append=False)).reshape(-1, 2)
+    spans = [("outlier", int(first), int(stop) - 1) for first, stop in edges]
+    spans += [("level", row, row) for row in found.steps]
+    if not spans:
+        return ()
+    spans.sort(key=lambda span: span[1])
+    ordinary = np.setdiff1d(np.flatnonzero(~found.aside), sample.outlier_rows)
+    contrasts, origins = np.zeros((sample.nobs, len(spans))), []
+    for i, (_, first, last) in enumerate(spans):
+        origins.append(ordinary[max(np.searchsorted(ordinary, first) - 1, 0)])
+        contrasts[first : last + 1, i] = 1 / (last + 1 - first)
+        contrasts[origins[-1], i] -= 1
+    residuals = sample.residuals(Space())
+    moves = abs(residuals.transposed_times(contrasts)) / sample.step_sizes()[:, None]
+    columns = moves.argmax(axis=0)
+    struck = residuals.times((np.arange(sample.neqs)[:, None] == columns).astype(float))
+    calm = (np.diff(ordinary) == 1) & ~np.isin(ordinary[1:], found.steps)
+    scales = np.diff(struck[ordinary], axis=0)[calm].std(axis=0)
+    events, times = [], sample.times.tolist()
+    for i, (kind, first, last) in enumerate(spans):
+        path = struck[first : last + 1, i] - struck[origins[i], i]
+        size = float(path[abs(path).argmax()] / scales[i]) if scales[i] else np.nan
+        events.append(Event(kind, times[first], times[last], True, size, int(columns[i])))
+    return tuple(events)
+
+
+def find_outliers(sample: Sample) -> Sample:
+    """The sample with the abrupt events that it holds beside its own, and notes on the search."""
+    found = _search(sample, THRESHOLD, None, None)
+    if events := _events(sample, found):
+        sample = with_events(sample, (*sample.terms.events, *events))
+    if not found.capped:
+        return sample
+    note = doubt(
+        f"{option('outliers', 'auto')} reached its cap of {MAX_SHARE:.0%} of the rows or "
+        f"{MAX_EVENTS} events, so events remain in the data. Give their dates in "
+        f"{option('outliers')}, or transform series that move in jumps."
+    )
+    return replace(sample, notes=(*sample.notes, note))
+
+
+def gross_events(
+    sample: Sample, last: float | None = None, decomposition: Decomposition | None = None
+) -> tuple[Event, ...]:
+    """What :func:`find_outliers` would add, if any of it is gross; nothing where it has run.
+
+    The last row counts from a rarity of ``last`` standard deviations, if that is given.
+    The ``decomposition`` of the sample's residuals saves making it again.
+    """
+    if "outliers" in sample.searches and last is None:
+        return ()
+    return _events(sample, _search(sample, GROSS, last, decomposition))
+
+
+def describe(sample: Sample, events: Sequence[Event]) -> str:
+    """The events in words, with their dates."""
+    words = []
+    for event in events:
+        rows = np.searchsorted(sample.times, [event.first, event.last]).tolist()
+        first, last = map(sample.labels.row_name, rows)
+        if event.kind != "outlier":
+            words.append(f"a step at {first}")
+        elif event.first == event.last:
+            words.append(f"an outlier at {first}")
+        else:
+            words.append(f"outliers from {first} to {last}")
+    return listing(words, 5)
+
+
+def remedy(sample: Sample) -> str:
+    """What to write so that a fit allows for the events that were found."""
+    if len(sample.outlier_rows):
+        return f"add the dates to {option('outliers')}, or those of steps to {option('breaks')}"
+    return f"pass {option('outliers', 'auto')}"
