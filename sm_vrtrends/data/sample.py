@@ -373,7 +373,12 @@ def make_sample(
         exog_titles=exog_titles(settings.exog, panel.labels),
         searches=settings.searches,
     )
-    return _standardized(sample) if settings.standardize else sample
+    sample = _standardized(sample) if settings.standardize else sample
+    if "outliers" not in sample.searches:
+        return sample
+    from .detrending.outliers import find_outliers  # it builds on this module
+
+    return find_outliers(sample)
 
 
 def differenced(sample: Sample) -> Sample:
@@ -391,7 +396,9 @@ def differenced(sample: Sample) -> Sample:
     time, clock = sample.labels.time, sample.clock.take(rows + 1)
     labels = replace(sample.labels, time=None if time is None else time[rows + 1])
     # The changes have events of their own.
-    events = at_times(at_rows(of_differences(terms.events), clock.times), clock.times - clock.times[0])
+    events = at_times(
+        at_rows(of_differences(terms.events), clock.times), clock.times - clock.times[0]
+    )
     if terms.events:
         terms = with_events(replace(sample, space=Space()), ()).terms
     exog = np.diff(terms.regressors, axis=0)[rows] if terms.n_exog else None

@@ -88,7 +88,9 @@ OTHERS = ("two events", "last row, 20", "pandemic in all")
 
 def counts(seeds):
     """Shares of samples, over the three designs."""
-    print("| Event | Right, ignored | Right, auto | Warns | Wrong and silent |\n" + "|---" * 5 + "|")
+    print(
+        "| Event | Right, ignored | Right, auto | Warns | Wrong and silent |\n" + "|---" * 5 + "|"
+    )
     for kind in CLEAN + PAGE + OTHERS:
         rows = []
         for design in DESIGNS:

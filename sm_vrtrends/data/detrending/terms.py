@@ -209,7 +209,10 @@ def make_terms(
     """The terms of a sample; without a ``clock``, its rows are one period apart."""
     if events:
         clock = clock or Clock.of_rows(np.arange(nobs))
-        plain, times = make_terms(det_order, nobs, seasons, clock, exog), clock.times - clock.times[0]
+        plain, times = (
+            make_terms(det_order, nobs, seasons, clock, exog),
+            clock.times - clock.times[0],
+        )
         impulses = tuple(times[is_outlier(events, times)].tolist())
         ordered = tuple(sorted(events, key=lambda event: event.first))
         return _fitted(replace(plain, events=ordered, impulses=impulses), clock, plain.exog)
