@@ -52,7 +52,7 @@ def _read(endog: Any, case: str, exog_coint: Any, settings: DataSettings) -> Err
     return ErrorCorrection(sample, case, 0, exog, exog_coint, coint_titles=titles)
 
 
-@takes(DataSettings, only=("missing", "time_dim", "duplicates"))
+@takes(DataSettings, only=("missing", "time_dim", "duplicates", "outliers", "breaks"))
 def johansen(
     endog: Any,
     deterministic: Case = "ci",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._typing import Array, Indices
+from ..._typing import Array, Indices, Mask
 
 # The regressors have unit length. What differencing leaves of them below this is rounding.
 _ROUNDING = 1e-9
@@ -12,14 +12,18 @@ class Equations:
     """Those of ``dx_t`` with ``lags`` lagged differences; given ``times``, none across a gap.
 
     A series and a regressor in the levels enter alike: by :meth:`level` inside the relations,
-    and by :meth:`changes` outside them.
+    and by :meth:`changes` outside them. Given a mask ``used`` over them, only those are kept.
     """
 
-    def __init__(self, nobs: int, lags: int, times: Indices | None = None) -> None:
+    def __init__(
+        self, nobs: int, lags: int, times: Indices | None = None, used: Mask | None = None
+    ) -> None:
         self.lags, reach = lags, lags + 1
         self.rows = np.arange(reach, nobs)
         if times is not None:
             self.rows = self.rows[times[reach:] - times[:-reach] == reach]
+        if used is not None:
+            self.rows = self.rows[used]
 
     def level(self, values: Array) -> Array:
         """``x_{t-1}`` in each equation."""

@@ -3,7 +3,9 @@
 The model is ``dx_t = alpha beta' (x_{t-1}, r_t) + sum_j Gamma_j dx_{t-j} + Phi f_t + e_t``.
 Levels have the shape (..., time, series); leading axes are a batch. The restricted terms ``r``
 and the free terms ``f`` are matrices with one row for each date, shared by the batch. Row ``t``
-enters the equation of ``dx_t``, so their first ``lags + 1`` rows are not used.
+enters the equation of ``dx_t``, so their first ``lags + 1`` rows are not used. A mask ``used``
+over the later rows leaves out other equations: it is as if each had an impulse among the free
+terms, but they do not count as observations.
 """
 
 from collections.abc import Callable
@@ -57,7 +59,7 @@ class Vecm(NamedTuple):
     beta: Array  # (K + restricted terms) x rank: the series' rows come first
     gamma: Array  # K x (K lags): Gamma_1, Gamma_2, ... side by side
     drift: Array  # n x K: all that the restricted and the free terms add to dx_t
-    residuals: Array  # n x K
+    residuals: Array  # n x K; 0 in an equation that is not used, whose drift takes the rest
 
     @property
     def autoregression(self) -> Array:
@@ -75,7 +77,7 @@ class ReducedRank:
     Attributes
     ----------
     nobs : int
-        The number of equations: the dates less ``lags + 1``.
+        The number of equations: the dates less ``lags + 1``, and less those not used.
     n_regressors : int
         The number of regressors in one equation at full rank.
     degenerate : array of bool
@@ -85,15 +87,22 @@ class ReducedRank:
     """
 
     def __init__(
-        self, levels: Array, lags: int, restricted: Array | None = None, free: Array | None = None
+        self,
+        levels: Array,
+        lags: int,
+        restricted: Array | None = None,
+        free: Array | None = None,
+        used: Mask | None = None,
     ) -> None:
         *batch, length, neqs = levels.shape
         first, none = lags + 1, np.empty((length, 0))
         if length <= first:
             raise ValueError(f"{lags} lagged differences leave none of {length} observations.")
         terms = (none if restricted is None else restricted)[first:]
-        self.lags, self.neqs, self.nobs = lags, neqs, length - first
-        self._free = span((none if free is None else free)[first:])
+        self._unused = unused = np.arange(0) if used is None else np.flatnonzero(~used)
+        self.lags, self.neqs, self.nobs = lags, neqs, length - first - len(unused)
+        free = (none if free is None else free)[first:]
+        self._free = span(free if used is None else free * used[:, None])
         start = neqs * lags
         stop = start + neqs + terms.shape[1]
         self._short, self._long, self._left = slice(start), slice(start, stop), slice(stop, None)
@@ -103,7 +112,7 @@ class ReducedRank:
         series = np.ascontiguousarray(_transposed(levels), dtype=float)
         steps = series[..., 1:] - series[..., :-1]
         ahead = self._free.shape[1] if self._free.shape[1] <= _FEW_TERMS else 0
-        stacked = np.empty((*batch, ahead + stop + neqs, self.nobs))
+        stacked = np.empty((*batch, ahead + stop + neqs, length - first))
         stacked[..., :ahead, :] = self._free.T[:ahead]
         self._rows = rows = stacked[..., ahead:, :]
         for lag in range(1, first):
@@ -111,11 +120,14 @@ class ReducedRank:
         rows[..., start : start + neqs, :] = series[..., lags:-1]
         rows[..., start + neqs : stop, :] = terms.T
         rows[..., stop:, :] = steps[..., lags:]
+        if len(unused):
+            stacked = stacked.copy()
+            stacked[..., unused] = 0.0
         self._factor, self.degenerate = self._factorise(stacked, ahead)
 
     def _factorise(self, stacked: Array, ahead: int) -> tuple[Array, Mask]:
         """The lower factor of the columns' moments, given the free terms; ``ahead`` lead."""
-        rows, free = self._rows, self._free
+        rows, free = stacked[..., ahead:, :], self._free
         *batch, width, _ = rows.shape
         if self.nobs < self.n_regressors + self.neqs:
             return np.broadcast_to(np.eye(width), (*batch, width, width)), np.ones(batch, bool)
@@ -192,6 +204,7 @@ class ReducedRank:
         )
         errors = rows[..., left, :] - impact @ rows[..., long, :] - gamma @ rows[..., short, :]
         fitted = errors @ free @ free.T
+        fitted[..., self._unused] = errors[..., self._unused]
         drift = fitted + impact[..., self.neqs :] @ rows[..., long, :][..., self.neqs :, :]
         return Vecm(alpha, beta, gamma, _transposed(drift), _transposed(errors - fitted))
 

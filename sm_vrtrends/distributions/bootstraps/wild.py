@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._typing import Array
+from ..._typing import Array, Mask
 from ...core.regressions.reduced_rank import Vecm
 from .recursion import Recursion
 
@@ -27,7 +27,12 @@ def largest_root(model: Vecm) -> float:
 
 
 def wild_samples(
-    model: Vecm, n_boot: int, rng: np.random.Generator, start: Array | None = None, batch: int = 0
+    model: Vecm,
+    n_boot: int,
+    rng: np.random.Generator,
+    start: Array | None = None,
+    batch: int = 0,
+    used: Mask | None = None,
 ) -> Iterator[Array]:
     """``n_boot`` samples of the model, in batches of the shape (draw, time, series).
 
@@ -35,10 +40,12 @@ def wild_samples(
     ``lags + 1`` rows, the samples begin there and have the model's deterministic terms, as in
     Cavaliere, Rahbek and Taylor's scheme. Without it they begin at zero and have none.
     The draws do not depend on the size of the batches, which is ``batch`` if that is given.
+    Equations that were not ``used`` get no shock.
     """
     autoregression = model.autoregression
     neqs, memory = autoregression.shape
-    shocks = model.residuals - model.residuals.mean(axis=0)
+    shocks, rows = model.residuals.copy(order="K"), slice(None) if used is None else used
+    shocks[rows] -= shocks[rows].mean(axis=0)
     first, length = memory // neqs, memory // neqs + len(shocks)
     batch = batch or max(1, _BATCH // (length * (memory + neqs)))
     oldest_first = autoregression.reshape(neqs, -1, neqs)[:, ::-1].reshape(neqs, memory)

@@ -11,6 +11,7 @@ from ..._options import option
 from ..._typing import Array
 from ...core.ecm import long_run as formulas
 from ...core.variance import gram
+from ..johansen.additive import lasting
 from ..johansen.null_laws import IMPULSE_DATES
 from .record import Ecm
 
@@ -69,12 +70,19 @@ def _deviations(ecm: Ecm, levels: Array) -> Array:
     terms, clock = model.sample.terms, model.sample.clock
     relations = np.hstack([levels, np.roll(model.restricted, -1, axis=0)]) @ ecm.beta
     powers, exog = clock.powers(int(model.case == "colo")), _lasting_exog(ecm)
+    if model.additive.free.size:
+        names, columns = lasting(model.sample)
+        absorbed = columns[:, np.isin(names, model.additive.absorbed)]
+        changes = np.diff(columns, axis=0, prepend=columns[:1])
+        moving = changes[model.equations.rows].any(axis=0)
+        exog = np.hstack([exog, absorbed, changes[:, moving]])
     design = np.hstack([powers, terms.dummies(terms.season_of(clock.phases)), exog])
     design = design / np.linalg.norm(design, axis=0)
     # Centred dummies and impulses give the relations no mean, so the constant then stays in.
     lagged = model.terms.lagged
     first = 0 if "co" in model.case or exog.size or (lagged and lagged.spans_constant) else 1
-    coefficients = np.linalg.lstsq(design, relations, rcond=1e-10)[0]
+    rows = np.delete(np.arange(len(design)), model.sample.outlier_rows)
+    coefficients = np.linalg.lstsq(design[rows], relations[rows], rcond=1e-10)[0]
     return np.asarray(relations - design[:, first:] @ coefficients[first:])
 
 

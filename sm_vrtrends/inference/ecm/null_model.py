@@ -77,7 +77,8 @@ class NullModel:
     def draws(self, n_boot: int, seed: int) -> Iterator[tuple[ReducedRank, Solution]]:
         """Batches of wild samples of the fit, solved. Degenerate samples are left out."""
         model, fit = self.model, self.fit
-        batches = wild_samples(fit, n_boot, np.random.default_rng(seed), model.levels)
+        rng = np.random.default_rng(seed)
+        batches = wild_samples(fit, n_boot, rng, model.levels, used=model.used)
         while (batch := _next_quietly(batches)) is not None:
             batch = batch[(abs(batch) < _HUGE).all(axis=(1, 2))]
             if len(batch) and (regression := model.regress(batch)).degenerate.any():

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._checks import integer
 from ..._pickles import stored
-from ..._typing import Array
+from ..._typing import Array, Mask
 from ...core.kernels import PLAIN
 from ...core.regressions.reduced_rank import ReducedRank
 from ...distributions.laws import Law
@@ -18,6 +18,7 @@ from ..count import methods
 from ..count.record import Count
 from ..rank_tests.rows import Decision
 from ..rank_tests.table import RankTable
+from .additive import used_equations
 from .error_correction import ErrorCorrection, Infeasible, LagRule, best_lags, check_length
 from .likelihood_ratio import JohansenTest, check_collinearity, check_fit, johansen_test, limit_rows
 from .vecm import matching_model
@@ -47,15 +48,15 @@ class Comparison(NamedTuple):
     deterministic: str | None = None  # its case, if the user chose one
 
 
-def _best_lags(series: Array, det_order: int, criterion: str, cap: int) -> int:
+def _best_lags(series: Array, det_order: int, criterion: str, cap: int, used: Mask) -> int:
     """The lags that statsmodels selects, by ``select_order`` or, for one series, its sibling."""
-    if cap and series.shape[1] == 1 and criterion in ("aic", "bic", "hqic"):
+    if cap and used.all() and series.shape[1] == 1 and criterion in ("aic", "bic", "hqic"):
         from statsmodels.tsa.ar_model import ar_select_order
 
         chosen = ar_select_order(series, cap + 1, criterion, trend="c" if det_order >= 0 else "n")
         return max(len(chosen.ar_lags or ()) - 1, 0)
     # It has a constant, whatever terms it is told.
-    return best_lags(ReducedRank(series, cap, free=np.ones((len(series), 1))), criterion)
+    return best_lags(ReducedRank(series, cap, None, np.ones((len(series), 1)), used), criterion)
 
 
 def run_johansen(
@@ -63,14 +64,19 @@ def run_johansen(
 ) -> JohansenRun:
     """The tests of ``coint_johansen`` on the ``size`` leading principal components, or on all.
 
-    The deterministic terms are removed from the levels first.
+    The deterministic terms are removed from the levels first. Equations that hold an outlier are
+    left out.
     """
-    nobs, det_order = analysis.sample.nobs, analysis.sample.terms.det_order
-    width = analysis.sample.dimension if size is None else size
+    sample = analysis.sample
+    nobs, det_order = sample.nobs, sample.terms.det_order
+    width = sample.dimension if size is None else size
     try:
         if not width:
             raise Infeasible("there are no trends to project on")
-        check_length(nobs, width, 1, rule.demand)
+        if any(event.kind != "outlier" for event in sample.terms.events):
+            raise Infeasible("the critical values of coint_johansen do not allow for breaks")
+        unused = int((~used_equations(sample, min(rule.demand[1], nobs - 1))).sum())
+        check_length(nobs, width, 1 + unused, rule.demand)
         if size is None:
             check_collinearity(analysis)
         # The statistics do not change under a mixing of the series, and orthonormal ones are
@@ -79,8 +85,11 @@ def run_johansen(
         series, lags, cap = scores[:, :width] * np.sqrt(nobs), rule.k_ar_diff, None
         if isinstance(lags, str):
             cap = rule.cap(nobs, width)
-            lags = _best_lags(series, det_order, lags, cap)
-        regression = ReducedRank(series, lags, free=np.ones((nobs, int(det_order >= 0))))
+            while cap > rule.cap(cap + 1 + int(used_equations(sample, cap).sum()), width):
+                cap -= 1
+            lags = _best_lags(series, det_order, lags, cap, used_equations(sample, cap))
+        free = np.ones((nobs, int(det_order >= 0)))
+        regression = ReducedRank(series, lags, None, free, used_equations(sample, lags))
         check_fit(regression)
         rows = limit_rows(regression, Law("johansen", width, det_order), decision)
     except Infeasible as error:

@@ -9,12 +9,13 @@ import numpy as np
 from ..._checks import integer
 from ..._options import option
 from ..._pickles import stored
-from ..._typing import Array
+from ..._typing import Array, Mask
 from ...core import blocks
 from ...core.regressions.design import Equations
 from ...core.regressions.reduced_rank import CRITERIA, ReducedRank, span
 from ...data.detrending.exog import distinct_names
 from ...data.sample import Sample
+from .additive import Additive, additive_terms
 from .vecm_terms import DET_ORDERS as DET_ORDERS
 from .vecm_terms import VecmTerms
 
@@ -106,7 +107,10 @@ def check_length(nobs: int, width: int, n_terms: int, demand: tuple[str, int]) -
 @stored
 @dataclass(frozen=True, eq=False)
 class ErrorCorrection:
-    """The model that statsmodels' ``VECM`` has with the same arguments, on the sample's clock."""
+    """The model that statsmodels' ``VECM`` has with the same arguments, on the sample's clock.
+
+    The sample's own events and ``exog`` move the levels, by the terms in :attr:`additive`.
+    """
 
     sample: Sample
     case: str
@@ -122,24 +126,39 @@ class ErrorCorrection:
         sample, given = self.sample, (self.exog, self.exog_coint)
         return VecmTerms(sample.terms, sample.clock, self.case, self.lags, *given, self.squared)
 
+    @cached_property
+    def additive(self) -> Additive:
+        """What the sample's events and ``exog`` add to :attr:`terms`."""
+        return additive_terms(self.sample, self.terms)
+
+    @property
+    def used(self) -> Mask:
+        """For each row of a fit's residuals, whether it counts: an event's impulses fit the rest."""
+        return self.additive.used
+
+    @property
+    def n_unused(self) -> int:
+        """The number of equations that do not count."""
+        return int((~self.used).sum())
+
     @property
     def equations(self) -> Equations:
-        """Their rows and lags. They reach across gaps, for which :attr:`terms` make up."""
-        return Equations(self.sample.nobs, self.lags)
+        """Those that are used. They reach across gaps, for which :attr:`terms` make up."""
+        return Equations(self.sample.nobs, self.lags, used=self.used)
 
     @property
     def free(self) -> Array:
         """The terms outside the relations; row ``t`` enters the equation of ``dx_t``."""
-        return self.terms.free
+        return np.hstack([self.terms.free, self.additive.free])
 
     @property
     def restricted(self) -> Array:
         """The terms inside them, likewise: they are lagged once, with the levels."""
-        return self.terms.restricted
+        return np.hstack([self.terms.restricted, self.additive.restricted])
 
     @property
     def further_restricted(self) -> Array | None:
-        """The columns inside the relations that are not the case's own."""
+        """The columns of ``exog_coint``, and any squared trend."""
         count = self.squared + (0 if self.exog_coint is None else self.exog_coint.shape[1])
         inside = self.terms.exog_coint
         return inside[:, :count] if count and inside is not None else None
@@ -159,7 +178,7 @@ class ErrorCorrection:
         names = [f"exog_coint{j + 1}" for j in range(given)]
         if "li" in self.case:
             names.insert(0 if "li" in self.terms.deterministic else given, "lin_trend")
-        return ["const"] * (self.case == "ci") + names
+        return ["const"] * (self.case == "ci") + names + self.additive.names
 
     @property
     def n_terms(self) -> int:
@@ -196,7 +215,7 @@ class ErrorCorrection:
     def regress(self, levels: Array | None = None) -> ReducedRank:
         """The regression of the sample, or of a batch of others on the same dates."""
         levels = self.levels if levels is None else levels
-        return ReducedRank(levels, self.lags, self.restricted, self.free)
+        return ReducedRank(levels, self.lags, self.restricted, self.free, self.used)
 
     def vectors(self, regression: ReducedRank) -> tuple[Array, Array]:
         """The eigenvectors' rows for the sample's own columns, and for the restricted terms."""
@@ -225,7 +244,7 @@ class ErrorCorrection:
                 "the seasonal terms across the gaps leave no room for a constant in the relations",
                 "Use fewer lags or seasons, or supply the absent dates.",
             )
-        if self.exog is None and self.exog_coint is None:
+        if self.exog is None and self.exog_coint is None and not self.additive.free.size:
             return self, []
         own, rows = replace(self, exog=None, exog_coint=None), self.equations.rows
         exog = np.empty((self.sample.nobs, 0)) if self.exog is None else self.exog
@@ -240,19 +259,28 @@ class ErrorCorrection:
                 raise Infeasible(
                     f"{self.restricted_names[j - exog.shape[1]]}, inside the relations, is a "
                     f"combination of the other terms of {option('deterministic', self.case)}, "
-                    "exog and exog_coint",
+                    "exog, exog_coint and the breaks",
                     "Give each term once: inside the relations or outside them.",
                 )
         kept = np.delete(exog, idle, axis=1)
         return replace(self, exog=kept if kept.size else None) if idle else self, idle
 
+    def check_length(self, rule: LagRule) -> None:
+        """Refuse a sample that is too short for ``rule``; each unused equation costs a row."""
+        nobs = self.sample.nobs
+        longest = replace(self, lags=min(rule.demand[1], nobs - 1))
+        check_length(nobs, self.sample.dimension, longest.n_terms + longest.n_unused, rule.demand)
+
     def choose_lags(self, rule: LagRule) -> Lags:
-        """The lags of ``rule``, in a sample that has passed :func:`check_length`."""
+        """The lags of ``rule``, in a sample that has passed :meth:`check_length`."""
         if not isinstance(rule.k_ar_diff, str):
             return Lags(rule.k_ar_diff)
         nobs, width = self.sample.nobs, self.sample.dimension
         longest = replace(self, lags=rule.cap(nobs, width))
-        while longest.lags and nobs < _rows_needed(width, longest.n_terms, longest.lags):
-            longest = replace(self, lags=longest.lags - 1)  # many terms leave no room for the cap
+        while longest.lags and (
+            nobs - longest.n_unused < _rows_needed(width, longest.n_terms, longest.lags)
+            or longest.lags > rule.cap(nobs - longest.n_unused, width)
+        ):
+            longest = replace(self, lags=longest.lags - 1)  # terms or events leave no room for it
         lags = best_lags(longest.pruned()[0].regress(), rule.k_ar_diff)
         return Lags(lags, rule.k_ar_diff, longest.lags)

@@ -21,7 +21,8 @@ from ..common.collinearity import exact_relations
 from ..common.settings import MAX_BOOT, TestSettings
 from ..rank_tests.rows import Decision, Row
 from ..rank_tests.table import RankTable
-from .error_correction import OWN_LAGS, ErrorCorrection, Infeasible, LagRule, check_length
+from .additive import used_equations
+from .error_correction import OWN_LAGS, ErrorCorrection, Infeasible, LagRule
 from .null_laws import NoLimitLaw, bootstrap, limit_law, limit_notes
 
 #: The draws and the seed of a bootstrap that the model needs and the user did not ask for.
@@ -56,7 +57,7 @@ def distortion(table: RankTable, lags: int) -> Distortion | None:
     ``1 - K (lags + 0.55) / n``. The constant is fitted to simulations.
     """
     first, decision = table.rows[0], table.decision
-    factor = 1 - first.size * (lags + 0.55) / (table.analysis.sample.nobs - lags - 1)
+    factor = 1 - first.size * (lags + 0.55) / used_equations(table.analysis.sample, lags).sum()
     size = first.distributions[0].pvalue(factor * first.critical_value(0, decision.signif))
     if table.spec is not None or size <= 2 * decision.signif:
         return None
@@ -172,10 +173,7 @@ def johansen_test(
     draws: TestSettings,
 ) -> JohansenTest:
     """Test ``model`` with the lags of ``rule``; ``draws`` may hold ``n_boot`` and ``rng``."""
-    nobs, width = model.sample.nobs, model.sample.dimension
-    check_length(
-        nobs, width, replace(model, lags=min(rule.demand[1], nobs - 1)).n_terms, rule.demand
-    )
+    model.check_length(rule)
     check_collinearity(analysis)
     lags, criterion, cap = model.choose_lags(rule)
     model, idle = replace(model, lags=lags).pruned()

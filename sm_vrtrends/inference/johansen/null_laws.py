@@ -5,12 +5,14 @@ import numpy as np
 from ..._notes import detail, doubt
 from ..._options import option
 from ..._typing import Array
+from ...core.regressions.design import Equations
 from ...core.regressions.reduced_rank import ReducedRank, span
 from ...core.variance import gram
 from ...distributions.bootstraps.top_down import BootstrapDistribution
 from ...distributions.bootstraps.wild import wild_samples
 from ...distributions.cases import extra_drifts, johansen_law
 from ...distributions.laws import CASES, Law
+from .additive import lasting
 from .error_correction import ErrorCorrection
 
 #: A regressor that is zero on all but so many dates is an impulse, which changes no limit.
@@ -27,9 +29,9 @@ def _powers(nobs: int, count: int) -> Array:
     return np.vander(np.linspace(-1, 1, nobs), count)
 
 
-def _sorted_exog(model: ErrorCorrection) -> tuple[Array, Array]:
+def _sorted_exog(model: ErrorCorrection, equations: Equations) -> tuple[Array, Array]:
     """The columns of ``exog`` that move slowly, as steps do, and those that look stationary."""
-    exog = (model.free[:, :0] if model.exog is None else model.exog)[model.equations.rows]
+    exog = (model.free[:, :0] if model.exog is None else model.exog)[equations.rows]
     exog = exog[:, np.count_nonzero(exog, axis=0) > IMPULSE_DATES]
     powers = span(_powers(len(exog), CASES[model.case].free))
     rest = exog - powers @ (powers.T @ exog)
@@ -61,9 +63,10 @@ def _trend_share(
     shares = []
     for rank in range(ranks):
         fit = regression.fit(rank)
-        scale = fit.residuals.std(axis=0)[:, None]
+        drift, residuals = fit.drift[model.used], fit.residuals[model.used]
+        scale = residuals.std(axis=0)[:, None]
         across = (null_space((fit.alpha / scale).T) if rank else np.eye(len(scale))) / scale
-        moved, shocks = sums @ (coefficients @ fit.drift @ across), fit.residuals @ across
+        moved, shocks = sums @ (coefficients @ drift @ across), residuals @ across
         part = gram(moved)
         shares.append(np.linalg.solve(part + walk * gram(shocks) / nobs, part).diagonal().mean())
     return float(max(shares))
@@ -71,9 +74,14 @@ def _trend_share(
 
 def limit_law(model: ErrorCorrection) -> Law:
     """The law of the test of rank 0, if stationary regressors are ignored."""
-    further = model.further_restricted
-    inside = None if further is None else model.equations.level(further)
-    law = johansen_law(model.case, model.sample.dimension, inside, _sorted_exog(model)[0])
+    # The trends move on through the equations that are not used, so the law has those too.
+    every, further = Equations(model.sample.nobs, model.lags), model.further_restricted
+    inside = model.additive.restricted[every.rows]
+    if further is not None:
+        inside = np.hstack([every.level(further), inside])
+    steps = every.changes(lasting(model.sample)[1])[0]
+    outside = np.hstack([_sorted_exog(model, every)[0], steps[:, steps[model.used].any(axis=0)]])
+    law = johansen_law(model.case, model.sample.dimension, inside, outside)
     if extra_drifts(law):
         raise NoLimitLaw(
             "exog has a step or another slow regressor, whose sum can act as a drift. No limit "
@@ -88,7 +96,7 @@ def limit_notes(
     model: ErrorCorrection, regression: ReducedRank, law: Law, ranks: int
 ) -> tuple[str, ...]:
     """How the further terms bear on the law, in the tests of the first ``ranks`` ranks."""
-    slow, stationary = _sorted_exog(model)
+    slow, stationary = _sorted_exog(model, model.equations)
     notes = []
     if stationary.size:
         share = _trend_share(model, regression, stationary, ranks)
@@ -124,7 +132,7 @@ def bootstrap(
 ) -> tuple[BootstrapDistribution, ...]:
     """Both statistics' distributions in wild samples of the fit to ``levels`` at ``rank``."""
     rng = np.random.default_rng([seed, rank])
-    samples = wild_samples(regression.fit(rank), n_boot, rng, levels[: model.lags + 1])
+    samples = wild_samples(regression.fit(rank), n_boot, rng, levels, used=model.used)
     with np.errstate(over="ignore", invalid="ignore"):
         draws = np.hstack([model.regress(batch).statistics[..., rank] for batch in samples])
     # A sample that fits exactly has a correlation of 1, so an infinite statistic.

@@ -52,6 +52,8 @@ def terms_as_options(sample: Sample, det_order: int, has_exog: bool) -> list[str
     options = [f"det_order={det_order}"] if det_order else []
     if sample.terms.seasons:  # the user counts them in the table's periods
         options.append(f"seasons={sample.terms.seasons * sample.clock.stride}")
+    kinds = {"outliers" if event.kind == "outlier" else "breaks" for event in sample.terms.events}
+    options += [f"{kind}={kind}" for kind in sorted(kinds)]
     return [*options, "exog=exog"] if has_exog else options
 
 
@@ -139,6 +141,12 @@ def export(model: ErrorCorrection, coint_rank: int, advice: str = "") -> "VECM":
     from .vecm_forecasts import CalendarVECM
     from .vecm_rank_zero import AnyRankVECM
 
+    if model.sample.terms.events or model.sample.terms.n_exog:
+        what = "outliers or breaks" if model.sample.terms.events else "exog that moves the levels"
+        raise ValueError(
+            f"A VECM of statsmodels cannot carry {what} into its forecasts. For this model, use "
+            f"ecm({coint_rank}). {advice}".rstrip()
+        )
     check_model(model, advice)
     endog, terms = _endog(model.sample), model.terms
     names = "deterministic", "seasons", "exog", "exog_coint"
@@ -168,6 +176,6 @@ def column_model(analysis: Analysis, lags: int, advice: str) -> ErrorCorrection:
 
 
 def to_vecm(analysis: Analysis, n_trends: int, k_ar_diff: int, advice: str) -> "VECM":
-    """The VECM with the rank and the deterministic terms of a fit without ``exog``."""
+    """The VECM with the rank and the deterministic terms of a fit."""
     model = column_model(analysis, k_ar_diff, advice)
     return export(model, model.sample.neqs - n_trends, advice)

@@ -46,7 +46,7 @@ def of_count(
     neqs = count.analysis.sample.neqs
     found = neqs - count.n_trends
     rank = found if rank is None else integer(rank, "rank", 0, neqs)
-    lags = matching_lags(count.analysis, k_ar_diff, max_lags, f"ecm({rank})")
+    lags = matching_lags(count.analysis, k_ar_diff, max_lags)
     model = checked_model(count.analysis, lags.k_ar_diff)
     fit = estimate(model, rank, request)
     method, notes = f"the {count.settings.method} fit", _notes(count, found, lags)

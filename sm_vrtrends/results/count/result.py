@@ -378,7 +378,7 @@ class CommonTrendsResults(FitForecasts):
         (10, 7)
         """
         analysis = self._count.analysis
-        lags = matching_lags(analysis, k_ar_diff, max_lags, f"to_vecm({self.rank})")
+        lags = matching_lags(analysis, k_ar_diff, max_lags)
         return to_vecm(analysis, self.n_trends, lags.k_ar_diff, own_forecast(analysis.sample))
 
     def ecm(

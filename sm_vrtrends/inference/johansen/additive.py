@@ -1,0 +1,71 @@
+"""What a sample's outliers, breaks and ``exog`` add to its error-correction model.
+
+They move the levels: ``y_t = x_t + B d_t``, and ``x_t`` follows the model. That of ``y_t`` then has
+``d_{t-1}`` inside the relations, and the differences of ``d_t`` to ``d_{t-lags}`` outside them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array, Mask
+from ...core.regressions.design import Equations
+from ...core.regressions.reduced_rank import span
+from ...data.detrending.exog import distinct_names
+from ...data.detrending.lagged import independent
+from ...data.sample import Sample
+from .vecm_terms import VecmTerms
+
+_EXACT = 1e-9  # an equation whose leverage is this near to 1 is fitted exactly
+
+
+class Additive(NamedTuple):
+    """Row ``t`` of the columns enters the equation of ``dx_t``."""
+
+    used: Mask  # for each row after the first ``lags + 1``: whether no impulse fits its equation
+    free: Array
+    restricted: Array
+    names: list[str]  # of the restricted columns
+    absorbed: list[str]  # the regressors that other terms span, so that they are not restricted
+
+
+def lasting(sample: Sample) -> tuple[list[str], Array]:
+    """The names and the columns of ``exog`` and of the breaks."""
+    names, columns = sample.terms.event_columns(sample.times)
+    if sample.terms.n_exog:
+        exog = sample.exog
+        numbered = [f"exog{j + 1}" for j in range(exog.shape[1])]
+        taken = {"const", "lin_trend", *names, *sample.labels.columns}
+        names = [*distinct_names(sample.exog_titles, numbered, taken), *names]
+        columns = np.hstack([exog, columns])
+    kept = np.flatnonzero(np.delete(columns, sample.outlier_rows, axis=0).any(axis=0))
+    return [names[j] for j in kept], columns[:, kept]
+
+
+def used_equations(sample: Sample, lags: int) -> Mask:
+    """Those that hold no outlier, and that the differences of no other term fit exactly."""
+    equations = Equations(sample.nobs, lags)
+    held = equations.rows[:, None] - np.arange(lags + 2)
+    used = ~np.isin(held, sample.outlier_rows).any(axis=1)
+    basis = span(np.hstack(equations.changes(lasting(sample)[1]))[used])
+    used[used] = (basis**2).sum(axis=1) < 1 - _EXACT
+    return np.asarray(used)
+
+
+def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
+    """The columns that add something to the case's own ``terms``, in the equations used."""
+    equations, none = Equations(sample.nobs, terms.lags), np.empty((sample.nobs, 0))
+    if not sample.terms.events and not sample.terms.n_exog:
+        return Additive(np.ones(len(equations.rows), bool), none, none, [], [])
+    used, (names, columns) = used_equations(sample, terms.lags), lasting(sample)
+    rows, changes = equations.rows[used], np.hstack(equations.changes(columns))
+    changes = np.pad(changes, ((terms.lags + 1, 0), (0, 0)))
+    lagged = np.roll(columns, 1, axis=0)
+    free, _, *added = independent(
+        terms.free[rows], changes[rows], terms.restricted[rows], *lagged[rows].T[:, :, None]
+    )
+    inside = [j for j, found in enumerate(added) if len(found)]
+    absorbed = [name for j, name in enumerate(names) if j not in inside]
+    return Additive(
+        used, changes[:, free], lagged[:, inside], [names[j] for j in inside], absorbed
+    )
