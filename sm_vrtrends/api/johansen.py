@@ -74,6 +74,9 @@ def johansen(
     canonical correlations ``l`` of the differences and the lagged levels, the trace statistic
     of rank ``r`` is ``-n sum(log(1 - l[r:]))``, where ``n = nobs - k_ar_diff - 1``.
 
+    `outliers` and `breaks` move the levels. A break stands inside the relations, and a trend break
+    brings a free step. Equations that hold an outlier or a break's jump do not count in ``n``.
+
     Parameters
     ----------
     endog : array_like, DataFrame, DataArray or Dataset
@@ -89,8 +92,8 @@ def johansen(
         Regressors outside the relations, such as impulse dummies and stationary series.
         Where they leave no limit law, as a step does, the bootstrap runs by itself.
     exog_coint : array_like or DataFrame, optional
-        Regressors inside the relations, such as breaks. As in ``VECM``, they are lagged once,
-        with the levels. The null distributions are simulated for them.
+        Regressors inside the relations; for a break, prefer `breaks`. As in ``VECM``, they are
+        lagged once, with the levels. The null distributions are simulated for them.
     max_lags : int, optional
         The most lags that a criterion may choose. The default is ``12 (nobs / 100)^(1/4)``, or
         less to leave three observations for each coefficient of an equation.

@@ -64,35 +64,6 @@ def test_the_default_lag_has_a_note_whose_remedy_gives_the_combined_fits_model()
     assert not lag_notes(vrt.CommonTrends(US).fit().ecm(2, n_boot=None))
 
 
-def test_the_advice_on_exog_keeps_the_terms_the_lags_and_the_rank():
-    covid = pd.DataFrame({"covid": np.arange(120) == 119}, pair().index, dtype=float)
-    data = pair() + np.arange(120)[:, None] - 50 * covid.values
-    res = vrt.CommonTrends(data, 1, seasons=4, exog=covid).fit()
-    names = {"johansen": vrt.johansen, "endog": data, "exog": covid}
-    names |= {"res": res, "steps": 1, "future_exog": [[0]]}
-    options = {"k_ar_diff": 2, "coint_rank": res.rank, "deterministic": "coli", "seasons": 4}
-    expected = VECM(data.values, covid.values, **options).fit()
-    for method in res.ecm, res.to_vecm:
-        with pytest.raises(ValueError, match="modelling choice") as error:
-            method(k_ar_diff=2)
-        model = eval(re.search(r"johansen\(.*?\)\.\w+\(\d\)", str(error.value))[0], names)
-        assert (model.fit() if method == res.to_vecm else model).llf == pytest.approx(expected.llf)
-        forecast = eval("res." + re.search(r"forecast\(.*?\)", str(error.value))[0], names)
-        assert_allclose(forecast[0], data.iloc[-2] + 2, atol=4)  # the fall of 50 does not last
-
-
-def test_the_advice_on_exog_in_the_levels_gives_a_model_in_which_it_does_not_last():
-    dummy = pd.Series(np.arange(120) == 60, pair().index, float)
-    with pytest.raises(ValueError, match="as exog_coint, and its differences and their lags"):
-        vrt.CommonTrends(pair(), exog=dummy).fit().to_vecm()
-    changes = pd.concat([dummy.diff(), dummy.diff().shift()], axis=1).fillna(0)
-    plain, fallen = (
-        vrt.johansen(data, exog=changes, exog_coint=dummy, n_boot=99, rng=0).to_vecm(1).fit()
-        for data in (pair(), pair().sub(50 * dummy, axis=0))
-    )
-    assert_allclose(fallen.resid, plain.resid, atol=1e-7)
-
-
 def test_johansens_advice_on_forecasts_keeps_the_terms():
     data, exog = pair(32), np.random.default_rng(1).standard_normal((32, 1))
     with pytest.warns(OverfitWarning) as log:

@@ -198,11 +198,13 @@ def _vectors(keys: pd.Index, shape: Shape) -> Iterator[tuple[int, bool]]:
 
 
 def _column_label(given: Any, shape: Shape) -> pd.Index | None:
-    """The number or title that a single column keeps of the table that it was taken from."""
+    """The number, title or series that a single column keeps of the table that it was taken from."""
     label = given.name if isinstance(given, pd.Series) else None
     if hasattr(given, "dims") and "vector" in given.coords and not given["vector"].ndim:
         label = given["vector"].item()
-    return pd.Index([label]) if str(label) in (*shape.numbers, *shape.titles) else None
+    named = [] if shape.named is None or shape.rank < 2 else list(shape.labels.columns[shape.named])
+    known = str(label) in (*shape.numbers, *shape.titles) or label in named
+    return pd.Index([label], tupleize_cols=False) if known else None
 
 
 class Reading(NamedTuple):

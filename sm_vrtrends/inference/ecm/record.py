@@ -36,7 +36,7 @@ class Ecm:
     stderr_beta: Array
     gamma: Array
     omega: Array
-    residuals: Array
+    residuals: Array  # 0 where the model's `used` is False
     llf: float
     df: int
     statistic: float

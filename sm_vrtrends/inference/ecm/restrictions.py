@@ -1,10 +1,12 @@
 """A user's restrictions on alpha and beta, with what ``normalize`` adds, as linear systems."""
 
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..._checks import listing
 from ..._options import option
@@ -67,6 +69,24 @@ def _dense(equation: Equation, shape: Shape) -> Restriction:
     return Restriction(shape.name, weights, equation.constant)
 
 
+def _warn_of_guess(names: Sequence[str], shape: Shape) -> None:
+    """Names that are no vector's count in order, which a misspelt series was not meant to do."""
+    series = [] if shape.named is None else list(shape.labels.columns[shape.named])
+    known = [str(label).lower() for label in series]
+    for place, name in enumerate(names):
+        near = [known.index(match) for match in get_close_matches(name.lower(), known, 1)]
+        is_series = name in spellings(shape.labels.given_columns)
+        in_doubt = len(names) < shape.rank and (series or is_series)
+        if not name.endswith(str(place + 1)) and (near != [place] if near else in_doubt):
+            warn(
+                f"{name!r} in {option(shape.name)} names no relation, so by its place it is read "
+                f"as vector {place + 1}. Call each relation by its number from 1, or by its series "
+                f"in {option('normalize')}.",
+                VRTrendsWarning,
+            )
+            return
+
+
 def _read(given: Any, shape: Shape) -> tuple[list[Restriction], bool, tuple[str, ...]]:
     if given is None:
         return [], False, ()
@@ -77,6 +97,9 @@ def _read(given: Any, shape: Shape) -> tuple[list[Restriction], bool, tuple[str,
         )
     text = as_text(given)
     reading = read_pattern(given, shape) if text is None else read_text(text, shape)
+    name = given.name if isinstance(given, pd.Series) and not reading.by_series else None
+    is_unknown = isinstance(name, str) and name not in (*shape.numbers, *shape.titles)
+    _warn_of_guess([str(name)] if is_unknown and shape.rank > 1 else reading.titles, shape)
     return [_dense(item, shape) for item in reading.equations], reading.by_series, reading.titles
 
 

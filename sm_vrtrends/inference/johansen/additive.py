@@ -11,6 +11,7 @@ import numpy as np
 from ..._typing import Array, Mask
 from ...core.regressions.design import Equations
 from ...core.regressions.reduced_rank import span
+from ...data.detrending.events import break_column, break_terms
 from ...data.detrending.exog import distinct_names
 from ...data.detrending.lagged import independent
 from ...data.sample import Sample
@@ -31,20 +32,23 @@ class Additive(NamedTuple):
 
 def lasting(sample: Sample) -> tuple[list[str], Array]:
     """The names and the columns of ``exog`` and of the breaks."""
-    names, columns = sample.terms.event_columns(sample.times)
-    if sample.terms.n_exog:
-        exog = sample.exog
+    breaks, times = break_terms(sample.terms.events), sample.times
+    dates = (sample.labels.row_name(int(np.searchsorted(times, first))) for _, first in breaks)
+    names = [f"{kind} break {date}" for (kind, _), date in zip(breaks, dates, strict=True)]
+    columns = [np.empty((sample.nobs, 0)), *(break_column(*term, times) for term in breaks)]
+    if (exog := sample.terms.exog_in(np.arange(sample.nobs))) is not None:
         numbered = [f"exog{j + 1}" for j in range(exog.shape[1])]
-        taken = {"const", "lin_trend", *names, *sample.labels.columns}
+        taken = {"const", "lin_trend", "exog_coint1", *names, *sample.labels.columns}
         names = [*distinct_names(sample.exog_titles, numbered, taken), *names]
-        columns = np.hstack([exog, columns])
-    kept = np.flatnonzero(np.delete(columns, sample.outlier_rows, axis=0).any(axis=0))
-    return [names[j] for j in kept], columns[:, kept]
+        columns[0] = exog
+    return names, np.column_stack(columns)
 
 
 def used_equations(sample: Sample, lags: int) -> Mask:
     """Those that hold no outlier, and that the differences of no other term fit exactly."""
     equations = Equations(sample.nobs, lags)
+    if not sample.terms.is_custom:
+        return np.ones(len(equations.rows), bool)
     held = equations.rows[:, None] - np.arange(lags + 2)
     used = ~np.isin(held, sample.outlier_rows).any(axis=1)
     basis = span(np.hstack(equations.changes(lasting(sample)[1]))[used])
@@ -55,9 +59,10 @@ def used_equations(sample: Sample, lags: int) -> Mask:
 def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
     """The columns that add something to the case's own ``terms``, in the equations used."""
     equations, none = Equations(sample.nobs, terms.lags), np.empty((sample.nobs, 0))
-    if not sample.terms.events and not sample.terms.n_exog:
-        return Additive(np.ones(len(equations.rows), bool), none, none, [], [])
-    used, (names, columns) = used_equations(sample, terms.lags), lasting(sample)
+    used = used_equations(sample, terms.lags)
+    if not sample.terms.is_custom:
+        return Additive(used, none, none, [], [])
+    names, columns = lasting(sample)
     rows, changes = equations.rows[used], np.hstack(equations.changes(columns))
     changes = np.pad(changes, ((terms.lags + 1, 0), (0, 0)))
     lagged = np.roll(columns, 1, axis=0)

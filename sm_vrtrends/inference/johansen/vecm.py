@@ -141,7 +141,7 @@ def export(model: ErrorCorrection, coint_rank: int, advice: str = "") -> "VECM":
     from .vecm_forecasts import CalendarVECM
     from .vecm_rank_zero import AnyRankVECM
 
-    if model.sample.terms.events or model.sample.terms.n_exog:
+    if model.sample.terms.is_custom:
         what = "outliers or breaks" if model.sample.terms.events else "exog that moves the levels"
         raise ValueError(
             f"A VECM of statsmodels cannot carry {what} into its forecasts. For this model, use "

@@ -116,7 +116,10 @@ class EcmResults(LongRun, Results):
 
     @property
     def det_coef_coint(self) -> "xr.DataArray":
-        """Their rows for the terms inside the relations: term by vector."""
+        """Their rows for the terms inside the relations: term by vector.
+
+        A break's row, such as ``"level break 2011-01"``, is minus the shift in ``x @ beta``.
+        """
         return self._by_term(self._record.beta, "det_coef_coint")
 
     @property
@@ -146,10 +149,14 @@ class EcmResults(LongRun, Results):
 
     @property
     def resid(self) -> "xr.DataArray":
-        """The residuals, on the data's dates after the first ``k_ar_diff + 1``."""
-        labels, first = self._data_labels, self.k_ar_diff + 1
-        whole = np.pad(self._record.residuals, ((first, 0), (0, 0)))
-        return labels.like_data(whole, "resid").isel({labels.time_dim: slice(first, None)})
+        """The residuals, on the data's dates after the first ``k_ar_diff + 1``.
+
+        Dates whose equation an outlier or a break sets aside have none, and are left out.
+        """
+        labels, model = self._data_labels, self._record.model
+        whole = np.pad(self._record.residuals, ((model.lags + 1, 0), (0, 0)))
+        rows = model.equations.rows if model.n_unused else slice(model.lags + 1, None)
+        return labels.like_data(whole, "resid").isel({labels.time_dim: rows})
 
     @cached_property
     def lr_test(self) -> LrTest | None:

@@ -11,11 +11,13 @@ from ..._notes import Note, doubt, level_of
 from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.detrending.events import break_terms
 from ...data.intake.names import series_names
 from ...inference.common.analysis import Analysis
 from ...inference.ecm.lr_tests import LrTest
 from ...inference.ecm.record import Ecm
 from ...inference.ecm.restrictions import Restriction, mere_scales, row_names, term_names
+from ...inference.johansen.additive import lasting
 from ..common import wording
 from ..common.wording import Block
 from ..johansen.description import model_facts
@@ -82,6 +84,13 @@ def _estimates(title: str, rows: list[str], values: Array, errors: Array) -> lis
     return blocks
 
 
+def _break_names(record: Ecm) -> list[str]:
+    """Those of the last rows of beta."""
+    model = record.model
+    every, count = lasting(model.sample)[0], len(break_terms(model.sample.terms.events))
+    return [name for name in every[len(every) - count :] if name in model.additive.names]
+
+
 def _test_block(record: Ecm, test: LrTest) -> Block:
     header = ["LR", "df", *["p-value, bootstrap"] * bool(record.n_boot), "p-value, chi-square"]
     statistic, *pvalues = _test_cells(test, record.n_boot)
@@ -143,6 +152,10 @@ def blocks(
         ("Adjustment (alpha)", record.alpha, record.stderr_alpha),
     ):
         tables += _estimates(f"{title}, standard errors in brackets", names(record), values, errors)
+    if count := len(breaks := _break_names(record)):
+        shifts, errors = -record.beta[-count:], record.stderr_beta[-count:]
+        title = "Breaks' shifts in the relations, standard errors in brackets"
+        tables += _estimates(title, breaks, shifts, errors)
     if test and test.df:
         tables.append(_test_block(record, test))
     return tables + ([_series_block(record, by_series)] if by_series else [])
@@ -263,6 +276,11 @@ def notes(
         )
     if by_series:
         found += _series_notes(record, by_series)
+    if record.rank and (absorbed := record.model.additive.absorbed):
+        found.append(
+            f"The model allows for {listing(absorbed)}, but beta has no such row: in the equations "
+            "used, other terms span it. So does the free step that comes with a trend break."
+        )
     if record.model.squared:
         found.append("exog_coint1 is the squared trend, scaled to 1 in the last period.")
     if (rest := record.rank - _MOST_VECTORS) > 0:

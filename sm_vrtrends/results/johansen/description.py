@@ -25,6 +25,13 @@ def describe_terms(model: ErrorCorrection) -> str:
     for name, columns in (("exog", model.exog), ("exog_coint", model.further_restricted)):
         if columns is not None:
             words.append(plural(columns.shape[1], f"{name} column"))
+    terms = model.sample.terms
+    if terms.n_exog:
+        words.append(f"{plural(terms.n_exog, 'exog column')} in the levels")
+    if breaks := sum(event.kind != "outlier" for event in terms.events):
+        words.append(plural(breaks, "break"))
+    if terms.impulses:
+        words.append(plural(len(terms.impulses), "outlier row"))
     return ", ".join(words)
 
 
@@ -40,4 +47,7 @@ def model_facts(
     """The head of a summary, with the model's terms in place of the sample's."""
     facts, terms = wording.facts(title, analysis, *more), describe_terms(model)
     rows = [(name, terms if name == "Deterministic:" else text) for name, text in facts.rows]
+    if model.n_unused:
+        count = f"{len(model.equations.rows):,}; impulses fit {model.n_unused:,} more exactly"
+        rows.append(("Equations:", count))
     return facts._replace(rows=rows)

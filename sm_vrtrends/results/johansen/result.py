@@ -139,7 +139,7 @@ class JohansenResults(RankTestResults):
         return self._residuals[1]
 
     def to_vecm(self, coint_rank: int | None = None) -> "VECM":
-        """The model that was tested, as a statsmodels ``VECM``.
+        """The model that was tested, as a statsmodels ``VECM``; not with outliers or breaks.
 
         Take standard errors from :meth:`ecm`. From rank 2, statsmodels puts those of ``beta``
         and ``det_coef_coint`` in the wrong cells, which spoils their p-values and intervals too.
