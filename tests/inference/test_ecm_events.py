@@ -14,6 +14,7 @@ from sm_vrtrends.exceptions import VRTrendsWarning
 T = np.arange(120)
 STEP, KINK = 1.0 * (T >= 70), np.maximum(T - 69.0, 0)
 SPIKES = np.eye(120)[:, [30, 31, 119]]
+NONE = np.empty((120, 0))
 OUTLIERS = [(30, 31), 119]
 DRAWS = {"n_boot": 99, "rng": 0}
 
@@ -23,11 +24,12 @@ def data(seed=0):
     return shocks[:, :2].cumsum(axis=0) @ [[1, 1, 0], [0, 0, 1.0]] + shocks[:, 2:] * [1, 0, 0]
 
 
-def literal(y, case, lags, inside, moved, seasons=0, first=None):
-    """Eigenvalues, vectors and moments, with a dummy for each difference of ``moved``."""
-    t = np.arange(first or lags + 1, len(y))
+def literal(y, case, lags, inside, moved, spikes=NONE, seasons=0):
+    """Eigenvalues, vectors and moments, with free dummies for the differences of ``moved``."""
+    t = np.arange(lags + 1, len(y))
     one, changes = np.ones(len(t)), [moved[t - j] - moved[t - j - 1] for j in range(lags + 1)]
     free = [y[t - j] - y[t - j - 1] for j in range(1, lags + 1)] + changes
+    free += [spikes[t - j] for j in range(lags + 2)]
     free += [one] * ("co" in case) + [t] * ("lo" in case)
     free += [(t % seasons == j) - 1 / seasons for j in range(seasons - 1)]
     z = np.column_stack(free)
@@ -38,12 +40,12 @@ def literal(y, case, lags, inside, moved, seasons=0, first=None):
     return values[::-1][:3], vectors[:, -1] / vectors[0, -1], r0, r1, n
 
 
-@pytest.mark.parametrize("case", ["n", "ci", "co", "coli", "colo"])
+@pytest.mark.parametrize("case", ["ci", "co", "coli", "colo"])
 @pytest.mark.parametrize(("lags", "seasons"), [(0, 0), (2, 4)])
 def test_each_case_is_the_regression_with_dummies(case, lags, seasons):
     y = data() + np.outer(STEP, [20, 0, 3]) + SPIKES @ np.diag([40, -9, 30])
     res = vrt.johansen(y, case, lags, seasons=seasons, outliers=OUTLIERS, breaks=[70], **DRAWS)
-    eig, beta, r0, r1, n = literal(y, case, lags, STEP, np.c_[STEP, SPIKES], seasons)
+    eig, beta, r0, r1, n = literal(y, case, lags, STEP, STEP, SPIKES, seasons)
     assert n == 119 - lags - (lags + 3) - (lags + 1) - 1 == len(res.r0t)
     assert_allclose(res.max_eig_stat, -n * np.log(1 - eig))
     ecm = res.ecm(1, n_boot=None)
@@ -54,7 +56,7 @@ def test_each_case_is_the_regression_with_dummies(case, lags, seasons):
     assert_allclose(ecm.sigma_u, omega)
     assert len(ecm.resid) == n
     row = ecm.to_frame().loc[1].iloc[-1]
-    assert row.name.startswith("level break") and "70" in row.name
+    assert row.name == "level break 70"
     assert_allclose([row.beta, row.stderr_beta], [beta[-1], variances[-1, -1] ** 0.5])
     assert ecm.dataset["det_coef_coint"].sel(term=row.name).item() == row.beta
 
@@ -87,7 +89,7 @@ def test_nothing_depends_on_the_size_of_the_events_with_gaps_and_seasons():
 def test_a_criterion_counts_only_the_equations_used():
     y = data() + SPIKES @ np.diag([40, -9, 30])
     model = vrt.johansen(y, k_ar_diff=3, outliers=OUTLIERS)._record.model
-    *_, r0, r1, n = literal(y, "ci", 3, np.empty((120, 0)), SPIKES)
+    *_, r0, r1, n = literal(y, "ci", 3, NONE, NONE, SPIKES)
     errors = r0 - r1 @ np.linalg.lstsq(r1, r0, rcond=None)[0]
     expected = np.linalg.slogdet(errors.T @ errors / n)[1] + np.log(n) * 3 * 13 / n
     assert model.regress().criterion("bic")[-1] == pytest.approx(expected)
@@ -98,7 +100,7 @@ def test_a_fits_exog_moves_the_levels():
     y = data() + np.outer(exog.wave, [5, 1, 0]) + np.outer(exog.strike, [50, 0, 0])
     res = vrt.CommonTrends(y, exog=exog).fit(**DRAWS)
     ecm = res.ecm(1, n_boot=None)
-    _, beta, *_, n = literal(y, "ci", 1, exog.wave.values, exog.values)
+    _, beta, *_, n = literal(y, "ci", 1, exog.wave.values, exog.wave.values, SPIKES[:, 0])
     assert_allclose(ecm.to_frame().beta, beta)
     assert list(ecm.det_coef_coint.term) == ["const", "wave"]
     assert len(ecm.resid) == n == 115
@@ -119,9 +121,9 @@ def test_a_break_is_shown_and_restricted_by_name():
 
 def test_the_comparison_leaves_outliers_out_of_both_rows():
     y = data() + SPIKES @ np.diag([40, -9, 30])
-    res = vrt.compare_johansen(y, outliers=OUTLIERS, **DRAWS)
-    for case, tests in ("ci", res.vecm), ("co", res.johansen):
-        eig, *_, n = literal(y, case, 1, np.empty((120, 0)), SPIKES)
+    res = vrt.compare_johansen(y, deterministic="n", outliers=OUTLIERS, **DRAWS)
+    for case, tests in ("n", res.johansen_vecm), ("co", res.johansen):
+        eig, *_, n = literal(y, case, 1, NONE, NONE, SPIKES)
         assert_allclose(tests.max_eig_stat, -n * np.log(1 - eig))
 
 

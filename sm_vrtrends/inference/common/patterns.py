@@ -198,7 +198,7 @@ def _vectors(keys: pd.Index, shape: Shape) -> Iterator[tuple[int, bool]]:
 
 
 def _column_label(given: Any, shape: Shape) -> pd.Index | None:
-    """The number, title or series that a single column keeps of the table that it was taken from."""
+    """The number, title or series that a single column keeps of the table that it came from."""
     label = given.name if isinstance(given, pd.Series) else None
     if hasattr(given, "dims") and "vector" in given.coords and not given["vector"].ndim:
         label = given["vector"].item()

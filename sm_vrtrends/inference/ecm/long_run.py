@@ -11,7 +11,7 @@ from ..._options import option
 from ..._typing import Array
 from ...core.ecm import long_run as formulas
 from ...core.variance import gram
-from ..johansen.additive import lasting
+from ..johansen.additive import lasting, struck_rows
 from ..johansen.null_laws import IMPULSE_DATES
 from .record import Ecm
 
@@ -81,7 +81,7 @@ def _deviations(ecm: Ecm, levels: Array) -> Array:
     # Centred dummies and impulses give the relations no mean, so the constant then stays in.
     lagged = model.terms.lagged
     first = 0 if "co" in model.case or exog.size or (lagged and lagged.spans_constant) else 1
-    rows = np.delete(np.arange(len(design)), model.sample.outlier_rows)
+    rows = np.delete(np.arange(len(design)), struck_rows(model.sample))
     coefficients = np.linalg.lstsq(design[rows], relations[rows], rcond=1e-10)[0]
     return np.asarray(relations - design[:, first:] @ coefficients[first:])
 

@@ -2,13 +2,14 @@
 
 They move the levels: ``y_t = x_t + B d_t``, and ``x_t`` follows the model. That of ``y_t`` then has
 ``d_{t-1}`` inside the relations, and the differences of ``d_t`` to ``d_{t-lags}`` outside them.
+For an outlier, all of these are free impulses, so the equations that hold its rows drop out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Array, Mask
+from ..._typing import Array, Indices, Mask
 from ...core.regressions.design import Equations
 from ...core.regressions.reduced_rank import span
 from ...data.detrending.events import break_column, break_terms
@@ -44,13 +45,19 @@ def lasting(sample: Sample) -> tuple[list[str], Array]:
     return names, np.column_stack(columns)
 
 
+def struck_rows(sample: Sample) -> Indices:
+    """Those of the outliers, and any row in which alone a column of ``exog`` is not 0."""
+    marks = lasting(sample)[1] != 0
+    return np.union1d(sample.outlier_rows, np.nonzero(marks[:, marks.sum(axis=0) == 1])[0])
+
+
 def used_equations(sample: Sample, lags: int) -> Mask:
     """Those that hold no outlier, and that the differences of no other term fit exactly."""
     equations = Equations(sample.nobs, lags)
     if not sample.terms.is_custom:
         return np.ones(len(equations.rows), bool)
     held = equations.rows[:, None] - np.arange(lags + 2)
-    used = ~np.isin(held, sample.outlier_rows).any(axis=1)
+    used = ~np.isin(held, struck_rows(sample)).any(axis=1)
     basis = span(np.hstack(equations.changes(lasting(sample)[1]))[used])
     used[used] = (basis**2).sum(axis=1) < 1 - _EXACT
     return np.asarray(used)
@@ -71,6 +78,4 @@ def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
     )
     inside = [j for j, found in enumerate(added) if len(found)]
     absorbed = [name for j, name in enumerate(names) if j not in inside]
-    return Additive(
-        used, changes[:, free], lagged[:, inside], [names[j] for j in inside], absorbed
-    )
+    return Additive(used, changes[:, free], lagged[:, inside], [names[j] for j in inside], absorbed)

@@ -133,7 +133,7 @@ class ErrorCorrection:
 
     @property
     def used(self) -> Mask:
-        """For each row of a fit's residuals, whether it counts: an event's impulses fit the rest."""
+        """For each row of a fit's residuals, whether it counts; impulses fit the others."""
         return self.additive.used
 
     @property
