@@ -56,7 +56,7 @@ def test_each_case_is_the_regression_with_dummies(case, lags, seasons):
     assert_allclose(ecm.sigma_u, omega)
     assert len(ecm.resid) == n
     row = ecm.to_frame().loc[1].iloc[-1]
-    assert row.name == "level break 70"
+    assert row.name == "level break row 70"
     assert_allclose([row.beta, row.stderr_beta], [beta[-1], variances[-1, -1] ** 0.5])
     assert ecm.dataset["det_coef_coint"].sel(term=row.name).item() == row.beta
 
@@ -73,7 +73,7 @@ def test_a_trend_break_brings_a_free_step(kind):
 
 def test_nothing_depends_on_the_size_of_the_events_with_gaps_and_seasons():
     dates = pd.period_range("1990Q1", periods=120, freq="Q")
-    events = {"outliers": [("1997Q3", "1997Q4"), "2019Q4"], "breaks": {"2007Q3": "both"}}
+    events = {"outliers": [(dates[30], dates[31]), dates[119]], "breaks": {dates[70]: "both"}}
     found = []
     for size in 0, 50:
         moved = size * np.c_[SPIKES, STEP, KINK / 50] @ data(1)[:5]
