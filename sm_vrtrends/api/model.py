@@ -18,6 +18,7 @@ from ..inference.common.settings import (
 )
 from ..inference.common.signatures import takes
 from ..inference.count import methods
+from ..inference.count.events import with_event_notes
 from ..inference.count.paper_table import report
 from ..inference.rank_tests.caps import rank_tests
 from ..inference.subspaces import hypotheses
@@ -141,7 +142,9 @@ class CommonTrends:
         test = TestSettings(**options)
         settings = FitSettings(method, signif, functional, max_trends, buffer, test, loadings)
         with showing(progress):
-            return CommonTrendsResults(methods.fit(self._analysis, settings))
+            count = methods.fit(self._analysis, settings)
+            # The other methods are so quick that they look for events only when notes are read.
+            return CommonTrendsResults(with_event_notes(count) if method == "combined" else count)
 
     @takes(TestSettings)
     def coint_vr(

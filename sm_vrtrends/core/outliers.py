@@ -144,6 +144,20 @@ def _extent(shocks: _Shocks, gross: dict[int, float], times: Indices) -> tuple[i
     return first, first + int(settled.argmax()), True
 
 
+def _without_short_regimes(aside: Mask, given: Mask, steps: list[int]) -> tuple[Mask, list[int]]:
+    """Set aside each level that has too few rows, and start the others at an ordinary row."""
+    if not steps:
+        return aside, steps
+    rows = np.flatnonzero(~(aside | given))
+    aside, starts = aside.copy(), []
+    for regime in np.split(rows, np.searchsorted(rows, steps)):
+        if len(regime) < MIN_REGIME:
+            aside[regime] = True
+        else:
+            starts.append(int(regime[0]))
+    return aside, starts[1:]
+
+
 def search(
     levels: Array,
     terms: Array,
@@ -168,14 +182,10 @@ def search(
             return Found(aside, steps, False)
         gross = _gross(shocks, THRESHOLD, min(at_end, THRESHOLD))
         first, stop, stays = _extent(shocks, gross, times[rows])
-        if stays and len(rows) - stop < MIN_REGIME:
-            stop, stays = len(rows), False
-        elif stays and first < MIN_REGIME:
-            first, stays = 0, False
-        used = aside.sum() + len(steps) + stop - first + stays
-        if n_events == MAX_EVENTS or used > MAX_SHARE * len(levels):
+        more = aside.copy()
+        more[rows[first:stop]] = True
+        later = rows[stop : stop + stays].tolist()
+        more, kept = _without_short_regimes(more, given, sorted(steps + later))
+        if n_events == MAX_EVENTS or more.sum() + len(kept) > MAX_SHARE * len(levels):
             return Found(aside, steps, True)
-        aside[rows[first:stop]] = True
-        if stays:
-            steps.append(int(rows[stop]))
-        n_events += 1
+        aside, steps, n_events = more, kept, n_events + 1

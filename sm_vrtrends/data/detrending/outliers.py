@@ -80,16 +80,19 @@ def find_outliers(sample: Sample) -> Sample:
 
 
 def gross_events(
-    sample: Sample, last: float | None = None, decomposition: Decomposition | None = None
+    sample: Sample,
+    last: float | None = None,
+    decomposition: Decomposition | None = None,
+    trigger: float = GROSS,
 ) -> tuple[Event, ...]:
-    """What :func:`find_outliers` would add, if any of it is gross; nothing where it has run.
+    """What :func:`find_outliers` would add, if a residual reaches ``trigger``, unless it has run.
 
     The last row counts from a rarity of ``last`` standard deviations, if that is given.
     The ``decomposition`` of the sample's residuals saves making it again.
     """
     if "outliers" in sample.searches and last is None:
         return ()
-    return _events(sample, _search(sample, GROSS, last, decomposition))
+    return _events(sample, _search(sample, trigger, last, decomposition))
 
 
 def describe(sample: Sample, events: Sequence[Event]) -> str:

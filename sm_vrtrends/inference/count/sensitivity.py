@@ -6,21 +6,21 @@ To add a refit, write a function from the fit to a sample and settings, and list
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._options import option
 from ..._parallel import run_batches
 from ..._pickles import stored
-from ..._typing import Array, Indices, Method
+from ..._typing import Array, Method
 from ...core import blocks
-from ...data.detrending.terms import make_terms
-from ...data.geometry.space import Space
+from ...core.outliers import THRESHOLD
+from ...data.detrending.events import Event
+from ...data.detrending.outliers import describe, gross_events, remedy
 from ...data.intake.grid import trapezoid_weights
-from ...data.intake.panel import Panel
-from ...data.sample import Sample, make_sample
-from ...data.settings import DataSettings
+from ...data.resample import resample
+from ...data.sample import Sample, with_events
 from ...exceptions import collected
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSettings
@@ -67,38 +67,20 @@ def _span(columns: Array) -> Array:
     return basis[:, lengths > 1e-8]
 
 
-def _unscaled(space: Space) -> Space:
-    """The space before it was standardized, but for the lengths and angles of its basis."""
-    if space.scale is None or space.basis is None:
-        return replace(space, scale=None)
-    return replace(space, scale=None, basis=np.linalg.qr(space.basis * space.scale[:, None])[0])
+def _rebuilt(count: Count, **changes: Any) -> Model:
+    """The fit's model with these changes; its terms, scales and searches are made anew."""
+    sample = resample(count.analysis.sample, **changes)
+    return Model(sample, count.settings, sample.notes)
 
 
-def _rebuilt(
-    count: Count,
-    rows: Indices | None = None,
-    det_order: int | None = None,
-    points: tuple[Indices, Space] | None = None,
-) -> Model:
-    """The fit's model with these changes; its terms and its scales are made anew."""
-    old = count.analysis.sample
-    rows = np.arange(old.nobs) if rows is None else rows
-    order, seasons = old.terms.det_order if det_order is None else det_order, old.terms.seasons
-    panel, space = Panel(old.values, old.labels, clock=old.clock).take_rows(rows), old.space
-    if points is not None:
-        panel = panel.take_columns(points[0])
-    exog, notes = None, []
-    if old.terms.n_exog:  # only the span of the terms matters, and the sample keeps no more
-        others = make_terms(order, len(rows), seasons, panel.clock, None).regressors
-        exog = old.terms.regressors[rows]
-        exog = _span(exog - others @ (others.T @ exog))
-        if exog.shape[1] < old.terms.n_exog:
-            notes.append("Some of exog adds nothing to the other terms there, and is left out.")
-    sample = make_sample(panel, exog, DataSettings(order, seasons))
-    space = _unscaled(space) if points is None else points[1]
-    if old.space.scale is not None:
-        space = space.standardized(sample.step_sizes())
-    return Model(replace(sample, space=space), count.settings, tuple(notes))
+def _without_events(count: Count) -> Model:
+    return Model(replace(with_events(count.analysis.sample, ()), searches=()), count.settings)
+
+
+def _with_found(events: tuple[Event, ...], count: Count) -> Model:
+    sample = count.analysis.sample
+    note = f"The search found {describe(sample, events)}. For such a fit, {remedy(sample)}."
+    return Model(with_events(sample, (*sample.terms.events, *events)), count.settings, (note,))
 
 
 def _higher_order(count: Count) -> Model:
@@ -109,7 +91,7 @@ def _higher_order(count: Count) -> Model:
 
 def _every_second_point(count: Count) -> Model:
     """The same weights and basis functions, with the quadrature of the coarser grid."""
-    space = _unscaled(count.analysis.sample.space)
+    space = count.analysis.sample.space.unscaled()
     if space.grid is None or space.root is None:
         raise ValueError("The data are coefficients on a basis, so they have no points.")
     columns = np.sort(np.argsort(space.grid)[::2])
@@ -156,6 +138,11 @@ def _changes(count: Count) -> Iterator[Change]:
     # Plain series on a basis of the user's can have a grid too, but no quadrature.
     if sample.space.description.startswith(("curves", "basis")):
         yield "every second point", _every_second_point
+    if sample.terms.events or "breaks" in sample.searches:
+        yield "events ignored", _without_events
+    decomposition = count.analysis.decomposition()
+    if events := gross_events(sample, decomposition=decomposition, trigger=THRESHOLD):
+        yield "events set aside", partial(_with_found, events)
     for method in _MAIN_METHODS:
         if method != count.settings.method:
             yield f"{method} method", partial(_other_method, method)
@@ -187,10 +174,8 @@ def _refit(count: Count, change: Change) -> list[Refit]:
 
 def sensitivity(count: Count, n_jobs: int | None, progress: bool | None) -> Sensitivity:
     """Fit again with one choice changed at a time."""
-    sample, settings = count.analysis.sample, count.settings
+    sample, settings = count.analysis.sample, count.seeded_settings
     sample.check_unchanged()
-    if settings.test.n_boot:  # a seed that was drawn for the fit serves again
-        settings = replace(settings, test=replace(settings.test, rng=count.spec.seed))
     if n_jobs is None:  # passes over large data use every core already
         n_jobs = -1 if blocks.is_small(sample.values) else 1
     changes, run = list(_changes(count)), partial(_refit, replace(count, settings=settings))

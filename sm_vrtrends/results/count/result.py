@@ -14,6 +14,7 @@ from ..._typing import Array, Null, Rng, Signif
 from ...inference.common.settings import TestOptions, TestSettings
 from ...inference.common.signatures import takes
 from ...inference.count import further_tests
+from ...inference.count.events import event_notes
 from ...inference.count.paper_table import report
 from ...inference.count.sensitivity import sensitivity
 from ...inference.ecm.estimate import DEFAULT_BOOT, Request
@@ -219,8 +220,12 @@ class CommonTrendsResults(FitForecasts):
     def _conclusion(self) -> list[str]:
         return summary.conclusion(self._count)
 
+    @cached_property
+    def _event_notes(self) -> tuple[str, ...]:
+        return event_notes(self._count)
+
     def _notes(self) -> list[str]:
-        return summary.notes(self._count)
+        return [*self._event_notes, *summary.notes(self._count)]
 
     def _closing(self) -> list[str]:
         return summary.closing(self._count)
