@@ -20,6 +20,7 @@ from .detrending.diagnostics import Probe
 from .detrending.event_dates import given_events
 from .detrending.events import Event, at_rows, at_times, is_outlier, of_differences
 from .detrending.exog import exog_titles, read_exog
+from .detrending.outliers import abrupt_events
 from .detrending.residuals import Recipe, Residuals
 from .detrending.terms import Terms, make_terms
 from .geometry.space import Space, make_space
@@ -319,6 +320,14 @@ def with_events(sample: Sample, events: Sequence[Event]) -> Sample:
     return replace(sample, space=replace(scaled, description=space.description))
 
 
+def find_outliers(sample: Sample) -> Sample:
+    """The sample with the abrupt events that a search finds, and its notes."""
+    events, notes = abrupt_events(sample)
+    if events:
+        sample = with_events(sample, (*sample.terms.events, *events))
+    return replace(sample, notes=sample.notes + notes) if notes else sample
+
+
 def make_sample(
     panel: Panel,
     exog: Array | None,
@@ -374,11 +383,7 @@ def make_sample(
         searches=settings.searches,
     )
     sample = _standardized(sample) if settings.standardize else sample
-    if "outliers" not in sample.searches:
-        return sample
-    from .detrending.outliers import find_outliers  # it builds on this module
-
-    return find_outliers(sample)
+    return find_outliers(sample) if "outliers" in sample.searches else sample
 
 
 def differenced(sample: Sample) -> Sample:

@@ -11,7 +11,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 import sm_vrtrends as vrt
+from sm_vrtrends.data.settings import DataSettings
 from sm_vrtrends.exceptions import EventWarning
+from sm_vrtrends.inference.common.analysis import analyse
 
 #: Rows, series and trends.
 DESIGNS = ((400, 2, 2), (300, 2, 1), (160, 3, 2))
@@ -78,7 +80,7 @@ def combined(y, **options):
 
 def n_found(y):
     """The number of events that the search finds."""
-    return len(vrt.CommonTrends(y, outliers="auto").fit().events)
+    return len(analyse(y, DataSettings(outliers="auto")).sample.terms.events)
 
 
 CLEAN = ("none", "t(5)", "GARCH", "variance x 9")

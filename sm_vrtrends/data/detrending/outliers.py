@@ -1,34 +1,67 @@
 """The search for abrupt events in a sample's leading components."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from ..._checks import listing
 from ..._notes import doubt
 from ..._options import option
+from ..._typing import Array, Indices
 from ...core.decomposition import Decomposition, decompose
 from ...core.outliers import MAX_EVENTS, MAX_SHARE, THRESHOLD, Found, search
 from ..geometry.space import Space
-from ..sample import Sample, with_events
+from ..intake.labels import Labels
 from .events import Event
+from .residuals import Residuals
+from .terms import Terms
 
 #: A fit that was not asked to search looks again only after a residual of this rarity.
 GROSS = 8.0
 _MOST_COMPONENTS, _ROWS_PER_COMPONENT = 10, 10
 
 
+class Searchable(Protocol):
+    """What the search reads of a ``Sample``, whose making it is part of."""
+
+    @property
+    def labels(self) -> Labels:
+        """The names of the rows."""
+
+    @property
+    def terms(self) -> Terms:
+        """The deterministic terms."""
+
+    @property
+    def searches(self) -> tuple[str, ...]:
+        """The options that were "auto"."""
+
+    @property
+    def times(self) -> Indices:
+        """Each row's period."""
+
+    @property
+    def outlier_rows(self) -> Indices:
+        """The rows that are aside already."""
+
+    def residuals(self, space: Space | None = None) -> Residuals:
+        """The data less their terms."""
+
+    def step_sizes(self) -> Array:
+        """The spread of each column's changes."""
+
+
 def _search(
-    sample: Sample, trigger: float, last: float | None, decomposition: Decomposition | None
+    sample: Searchable, trigger: float, last: float | None, decomposition: Decomposition | None
 ) -> Found:
-    given = np.zeros(sample.nobs, bool)
+    given = np.zeros(len(sample.times), bool)
     given[sample.outlier_rows] = True
     decomposition = decomposition or decompose(sample.residuals())
     rank, terms = decomposition.rank, sample.terms
     if not rank:
         return Found(np.zeros_like(given), [], False)
-    width = min(rank, _MOST_COMPONENTS, max(sample.nobs // _ROWS_PER_COMPONENT, 1))
+    width = min(rank, _MOST_COMPONENTS, max(len(sample.times) // _ROWS_PER_COMPONENT, 1))
     scores = decomposition.series(np.eye(rank, width))
     # The search has a drift of its own, which covers a linear trend.
     plain = terms.det_order <= 1 and terms.regressors.shape[1] == terms.det_order + 1
@@ -36,7 +69,7 @@ def _search(
     return search(scores, regressors, sample.times, given, trigger, last)
 
 
-def _events(sample: Sample, found: Found) -> tuple[Event, ...]:
+def _events(sample: Searchable, found: Found) -> tuple[Event, ...]:
     """Each with the column that it moves most, and how far from the last ordinary row."""
     edges = np.flatnonzero(np.diff(found.aside, prepend=False, append=False)).reshape(-1, 2)
     spans = [("outlier", int(first), int(stop) - 1) for first, stop in edges]
@@ -45,7 +78,7 @@ def _events(sample: Sample, found: Found) -> tuple[Event, ...]:
         return ()
     spans.sort(key=lambda span: span[1])
     ordinary = np.setdiff1d(np.flatnonzero(~found.aside), sample.outlier_rows)
-    contrasts, origins = np.zeros((sample.nobs, len(spans))), []
+    contrasts, origins = np.zeros((len(sample.times), len(spans))), []
     for i, (_, first, last) in enumerate(spans):
         origins.append(ordinary[max(np.searchsorted(ordinary, first) - 1, 0)])
         contrasts[first : last + 1, i] = 1 / (last + 1 - first)
@@ -53,7 +86,7 @@ def _events(sample: Sample, found: Found) -> tuple[Event, ...]:
     residuals = sample.residuals(Space())
     moves = abs(residuals.transposed_times(contrasts)) / sample.step_sizes()[:, None]
     columns = moves.argmax(axis=0)
-    struck = residuals.times((np.arange(sample.neqs)[:, None] == columns).astype(float))
+    struck = residuals.times((np.arange(len(moves))[:, None] == columns).astype(float))
     calm = (np.diff(ordinary) == 1) & ~np.isin(ordinary[1:], found.steps)
     scales = np.diff(struck[ordinary], axis=0)[calm].std(axis=0)
     events, times = [], sample.times.tolist()
@@ -64,28 +97,26 @@ def _events(sample: Sample, found: Found) -> tuple[Event, ...]:
     return tuple(events)
 
 
-def find_outliers(sample: Sample) -> Sample:
-    """The sample with the abrupt events that it holds beside its own, and notes on the search."""
+def abrupt_events(sample: Searchable) -> tuple[tuple[Event, ...], tuple[str, ...]]:
+    """The events that the sample holds beside its own, and notes on the search."""
     found = _search(sample, THRESHOLD, None, None)
-    if events := _events(sample, found):
-        sample = with_events(sample, (*sample.terms.events, *events))
     if not found.capped:
-        return sample
+        return _events(sample, found), ()
     note = doubt(
         f"{option('outliers', 'auto')} reached its cap of {MAX_SHARE:.0%} of the rows or "
         f"{MAX_EVENTS} events, so events remain in the data. Give their dates in "
-        f"{option('outliers')}, or transform series that move in jumps."
+        f"{option('outliers=')}, or transform series that move in jumps."
     )
-    return replace(sample, notes=(*sample.notes, note))
+    return _events(sample, found), (note,)
 
 
 def gross_events(
-    sample: Sample,
+    sample: Searchable,
     last: float | None = None,
     decomposition: Decomposition | None = None,
     trigger: float = GROSS,
 ) -> tuple[Event, ...]:
-    """What :func:`find_outliers` would add, if a residual reaches ``trigger``, unless it has run.
+    """What :func:`abrupt_events` finds, if a residual reaches ``trigger``, unless it has run.
 
     The last row counts from a rarity of ``last`` standard deviations, if that is given.
     The ``decomposition`` of the sample's residuals saves making it again.
@@ -95,7 +126,7 @@ def gross_events(
     return _events(sample, _search(sample, trigger, last, decomposition))
 
 
-def describe(sample: Sample, events: Sequence[Event]) -> str:
+def describe(sample: Searchable, events: Sequence[Event]) -> str:
     """The events in words, with their dates."""
     words = []
     for event in events:
@@ -110,8 +141,8 @@ def describe(sample: Sample, events: Sequence[Event]) -> str:
     return listing(words, 5)
 
 
-def remedy(sample: Sample) -> str:
+def remedy(sample: Searchable) -> str:
     """What to write so that a fit allows for the events that were found."""
     if len(sample.outlier_rows):
-        return f"add the dates to {option('outliers')}, or those of steps to {option('breaks')}"
+        return f"add the dates to {option('outliers=')}, or those of steps to {option('breaks=')}"
     return f"pass {option('outliers', 'auto')}"

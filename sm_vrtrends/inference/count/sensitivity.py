@@ -17,7 +17,7 @@ from ..._typing import Array, Method
 from ...core import blocks
 from ...core.outliers import THRESHOLD
 from ...data.detrending.events import Event
-from ...data.detrending.outliers import describe, gross_events, remedy
+from ...data.detrending.outliers import describe, gross_events
 from ...data.intake.grid import trapezoid_weights
 from ...data.resample import resample
 from ...data.sample import Sample, with_events
@@ -79,7 +79,7 @@ def _without_events(count: Count) -> Model:
 
 def _with_found(events: tuple[Event, ...], count: Count) -> Model:
     sample = count.analysis.sample
-    note = f"The search found {describe(sample, events)}. For such a fit, {remedy(sample)}."
+    note = f"The search found {describe(sample, events)}."
     return Model(with_events(sample, (*sample.terms.events, *events)), count.settings, (note,))
 
 
