@@ -120,7 +120,14 @@ def zero_line(axis: Any) -> None:
     axis.axhline(0, color="0.7", lw=0.5, zorder=0)
 
 
-def mark_events(axes: list[Any], sample: Sample, time: Any = None) -> None:
+def blanked(values: Array, sample: Sample) -> Array:
+    """A copy without the outliers' rows, where detrended data are 0 by construction."""
+    values = np.array(values, dtype=float)
+    values[sample.outlier_rows] = np.nan
+    return values
+
+
+def mark_events(axes: list[Any], sample: Sample, time: Any = None, shade: float = 0.15) -> None:
     """Shade the outliers, and draw a line at each break; the first axes get a legend.
 
     ``time`` has the positions of the last rows, if only those are drawn.
@@ -137,7 +144,7 @@ def mark_events(axes: list[Any], sample: Sample, time: Any = None) -> None:
         for axis in axes[::-1]:
             if event.kind == "outlier":
                 # Its edge keeps one row among thousands in sight.
-                style = {"fc": ("C3", 0.15), "ec": ("C3", 0.4), "lw": 0.6}
+                style = {"fc": ("C3", shade), "ec": ("C3", 0.4 if shade else 1), "lw": 0.6}
                 marks["outlier"] = axis.axvspan(edges[first], edges[stop], gid="outlier", **style)
             else:
                 marks["break"] = axis.axvline(time[first], color="k", ls="--", lw=1, gid="break")

@@ -61,17 +61,23 @@ def _title(sample: Sample, column: int) -> str:
     return f"{literal(name)} {literal(shown_label(labels, column))}".strip()
 
 
+def _origin(sample: Sample) -> int:
+    """The last row that is no outlier."""
+    return int(np.delete(np.arange(sample.nobs), sample.outlier_rows)[-1])
+
+
 def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, level: str) -> None:
     sample = forecast.components.sample
     labels, columns = sample.labels, columns[: len(axes)]
-    rows = np.arange(sample.nobs)[-max(_PAST_PER_STEP * forecast.steps, _LEAST_PAST) :]
+    start, shown = _origin(sample), max(_PAST_PER_STEP * forecast.steps, _LEAST_PAST)
+    rows = np.arange(max(start + 1 - shown, 0), sample.nobs)
     known = blocks.load(blocks.take_columns(blocks.take_rows(sample.values, rows), columns))
     past, later = _times(forecast, rows)
     caption = "observation" if _by_rows(forecast) else time_caption(labels)
-    later = np.append(past[-1:], later)  # the fan opens at the last observation
+    later = np.append(past[start - rows[0]], later)  # where the fan opens
     for axis, column, values in zip(axes, columns, known.T, strict=False):
         mean, lower, upper = (
-            np.append(values[-1], x) for x in (forecast.mean[:, column], *bounds[:, column].T)
+            np.append(values[start - rows[0]], x) for x in (forecast.mean[:, column], *bounds[:, column].T)
         )
         axis.plot(past, values, color="k", lw=1, label="data")
         axis.plot(later, mean, color="C0", label="forecast")
@@ -88,13 +94,13 @@ def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, 
 
 
 def _last_row(sample: Sample) -> Array:
-    return blocks.load(blocks.take_rows(sample.values, np.array([sample.nobs - 1])))[0]
+    return blocks.load(blocks.take_rows(sample.values, np.array([_origin(sample)])))[0]
 
 
 def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, level: str) -> None:
     """The first and the last forecast curve; then the same less the last observed one."""
     sample, order = forecast.components.sample, np.argsort(grid)
-    last, date = _last_row(sample), literal(sample.labels.row_name(sample.nobs - 1))
+    last, date = _last_row(sample), literal(sample.labels.row_name(_origin(sample)))
     titles = f"Forecasts with {level}s", f"Change from {date}"
     for axis, origin, title in zip(axes, (0 * last, last), titles, strict=False):
         axis.plot(grid[order], (last - origin)[order], color="k", lw=1, label=f"{date} (data)")
@@ -111,7 +117,7 @@ def _maps(fig: "Figure", axes: list[Any], forecast: Forecast, bounds: Array, lev
     sample, labels, mean = forecast.components.sample, forecast.labels, forecast.mean[-1]
     layers = {
         f"Forecast for {labels.row_name(forecast.steps - 1)}": mean,
-        f"Change from {sample.labels.row_name(sample.nobs - 1)}": mean - _last_row(sample),
+        f"Change from {sample.labels.row_name(_origin(sample))}": mean - _last_row(sample),
         f"Half-width of the {level}": bounds[-1, :, 1] - mean,
     }
     maps = labels.over_columns(np.column_stack(list(layers.values())), "layer", "maps")

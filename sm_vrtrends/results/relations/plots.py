@@ -8,7 +8,7 @@ from ..._typing import Indices
 from ...core import blocks
 from ...core.half_life import half_life
 from ...inference.relations.record import Relations
-from ..common.canvas import literal, mark_events, panels, time_axis
+from ..common.canvas import blanked, literal, mark_events, panels, time_axis
 from ..trends.plots_over_columns import blank
 from . import summary as layout
 
@@ -29,7 +29,8 @@ def plot_spreads(relations: Relations, which: Indices | None, ax: Any, fig: Any)
     fig, axes = panels(ax, fig, len(shown), 1 + (len(shown) > 3), (7, 2.4))
     if own and which is None and len(shown) < rank:
         fig.suptitle(f"The first {len(shown)} of {rank:,} spreads")
-    time, spreads = time_axis(sample.labels.time, sample.nobs), blocks.load(relations.resid(shown))
+    time = time_axis(sample.labels.time, sample.nobs)
+    spreads = blanked(blocks.load(relations.resid(shown)), sample)
     # A line would bridge absent periods.
     breaks = np.flatnonzero(np.diff(sample.times) > 1) + 1
     time, spreads = np.insert(time, breaks, time[breaks]), np.insert(spreads, breaks, np.nan, 0)

@@ -10,7 +10,7 @@ from ..._checks import require
 from ...data.sample import Sample
 from ...inference.trends.loadings import Estimates
 from ...inference.trends.sizes import Sizes, mean_and_drift
-from ..common.canvas import literal, mark_events, value_caption
+from ..common.canvas import blanked, literal, mark_events, value_caption
 from ..common.wording import share
 from .patterns import draw_pattern, form
 from .plots_over_time import draw_path
@@ -81,7 +81,8 @@ def _panels(estimates: Estimates, sample: Sample, most: int) -> list[_Panel]:
         found.append(_Panel(j + 1, slice(0, 1), left, draw))
         right += f": {share(min(float(paths[:, j] @ paths[:, j]) / sizes.detrended, 1.0))}"
         right += " of the detrended variance" * (j == 0)
-        draw = partial(draw_path, values=paths[:, j], labels=sample.labels, color=colour)
+        path = blanked(paths[:, j], sample)
+        draw = partial(draw_path, values=path, labels=sample.labels, color=colour)
         found.append(_Panel(j + 1, slice(1, 3), right, draw, over_time=True))
     return found
 

@@ -181,7 +181,7 @@ def plot_data(sample: Sample, kind: str, ax: Any, fig: Any) -> "Figure":
         fig, (axis,) = panels(ax, fig, 1, 1, (9, max(4, 0.17 * sample.neqs * named)))
         mesh = axis.pcolormesh(time, across, values.T, shading="nearest", rasterized=True)
         fig.colorbar(mesh, ax=axis, label=unit)
-        mark_events([axis], sample)
+        mark_events([axis], sample, shade=0)  # a tint would misstate the values
         if time.dtype.kind == "M":
             date_ticks(axis.xaxis)
     else:

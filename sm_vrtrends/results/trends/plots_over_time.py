@@ -7,7 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ...data.intake.labels import Labels
 from ...data.sample import Sample
-from ..common.canvas import date_ticks, mark_events, panels, time_axis, time_caption, zero_line
+from ..common.canvas import blanked, date_ticks, mark_events, panels, time_axis, time_caption, zero_line
 from ..common.wording import share
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def plot_trends(
 ) -> "Figure":
     """Each trend on its own scale, and last the stationary scores."""
     count, labels = trends.shape[1], sample.labels
+    trends, stationary = blanked(trends, sample), blanked(stationary, sample)
     shown = min(count, _MOST_PANELS)
     wanted = max(shown + bool(stationary.shape[1]), 1)
     columns = 1 if wanted <= 5 else 2
@@ -47,7 +48,7 @@ def plot_trends(
     mark_events(axes, sample)
     if shown > 1 and len(axes) < wanted and len(axes) < max(shown, 3):
         # In their own units, all but the first would look flat.
-        scaled = trends / np.sqrt((trends**2).mean(axis=0))
+        scaled = trends / np.sqrt(np.nanmean(trends**2, axis=0))
         _together(axes[0], scaled, labels, "Common trends, each scaled to unit variance")
         shown = 1
     else:
