@@ -7,12 +7,14 @@ import numpy as np
 
 from .._checks import integer
 from .._typing import DetOrder, Functional, Loadings, Method, Signif
+from ..data.detrending.event_dates import given_events, refuse_break_search
 from ..data.geometry.space import make_space
 from ..data.sample import MIN_NOBS, clean_panel
 from ..data.settings import DataSettings
 from ..inference.common.settings import DEFAULT_BUFFER, FitSettings, TestSettings
 from ..inference.common.signatures import Options, data_settings, settings_of_test, takes
 from ..inference.count.rolling import Rule, fit_windows
+from ..results.common.events import in_words
 from ..results.count.rolling import rolling_dataset
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ def rolling_trends(
 
     Each window is a separate :meth:`CommonTrends.fit`. The rows are sorted, and missing
     values dealt with, once for the whole sample. Warnings are gathered, one for each cause.
+    A window allows for the given outliers and breaks that fall in it, and searches only itself.
 
     Parameters
     ----------
@@ -92,10 +95,13 @@ def rolling_trends(
         raise ValueError(f"window must be at most {nobs:,}, the number of rows; got {window:,}.")
     n_loadings = integer(n_loadings, "n_loadings", 0)
 
+    if method != "combined":
+        refuse_break_search(data.searches)
+    events = given_events(data.outliers, data.breaks, panel, data.det_order)
     panel = panel.take_rows(np.arange(nobs))  # gives undated rows their numbers as labels
     stops = np.arange(window, nobs + 1, step)
     starts = np.zeros_like(stops) if expanding else stops - window
-    rule = Rule(data, fit, n_loadings)
+    rule = Rule(data, fit, n_loadings, events)
     windows, notes = fit_windows(panel, exog, starts, stops, rule, n_jobs, progress)
     columns = make_space(panel, data)[1].labels  # less those that have no weight
     attrs = {
@@ -107,6 +113,8 @@ def rolling_trends(
         "det_order": data.det_order,
         "neqs": len(windows[0].loadings),
         "seed": test.rng,
+        "events": "; ".join(in_words(event, panel.labels) for event in events) or None,
+        "searches": ", ".join(data.searches) or None,
         "notes": " ".join([*panel.notes, *notes]),
     }
     assert panel.labels.time is not None

@@ -18,7 +18,7 @@ from ..exceptions import DeterministicTermsWarning, TransposedWarning, collected
 from .detrending import diagnostics
 from .detrending.diagnostics import Probe
 from .detrending.event_dates import given_events
-from .detrending.events import Event, at_rows, at_times, is_outlier, of_differences
+from .detrending.events import Event, at_rows, at_times, break_terms, is_outlier, of_differences
 from .detrending.exog import exog_titles, read_exog
 from .detrending.outliers import abrupt_events
 from .detrending.residuals import Recipe, Residuals
@@ -99,6 +99,13 @@ class Sample:
         return np.flatnonzero(is_outlier(self.terms.events, self.times))
 
     @property
+    def break_names(self) -> list[str]:
+        """What tables call the steps and kinks, such as "level 2011-01-01"."""
+        name, times = self.labels.row_name, self.times
+        pairs = break_terms(self.terms.events)
+        return [f"{kind} {name(int(np.searchsorted(times, first)))}" for kind, first in pairs]
+
+    @property
     def season(self) -> Indices:
         """Each row's season, from 0 for the first row's to ``terms.seasons - 1``."""
         phases = self.clock.phases
@@ -161,9 +168,9 @@ class Sample:
             floor = floor @ abs(reader)
         elif (factor := space.factor) is not None:
             floor = floor * factor
-        recipe = Recipe(
-            self.terms.regressors, origin if self.terms.det_order >= 0 else None, factor
-        )
+        terms = self.terms
+        start = origin if terms.det_order >= 0 else None
+        recipe = Recipe(terms.regressors, start, factor, broken=terms.broken)
         return Residuals(values, recipe, floor)
 
     def step_sizes(self) -> Array:
@@ -366,7 +373,7 @@ def make_sample(
             f"would count it as a trend. Leave it out, or use {option('det_order', 0)}."
         )
     if not terms.n_exog:
-        diagnostics.check_deterministic(panel, probe, det_order)
+        diagnostics.check_deterministic(panel, probe, terms)
     sample = Sample(
         values,
         panel.labels,

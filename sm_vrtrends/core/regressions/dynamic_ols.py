@@ -4,10 +4,12 @@ The leads and lags take up the errors' correlation with the regressors' shocks. 
 bias of plain OLS, and makes t-statistics normal in the limit.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._typing import Array
+from ..._typing import Array, Indices
 from ..variance import gram
 
 _LARGEST_UNIT = 2
@@ -42,6 +44,19 @@ def _rows(nobs: int, leads: int, lags: int) -> slice:
     return slice(lags + 1, nobs - leads)
 
 
+def intact(nobs: int, leads: int, lags: int, broken: Sequence[int]) -> Indices | slice:
+    """Among the rows that have all leads and lags, those that use no ``broken`` difference."""
+    if not len(broken):
+        return slice(None)
+    last = np.arange(leads + lags, nobs - 1)
+    before = np.searchsorted(broken, last - leads - lags)
+    return np.flatnonzero(np.searchsorted(broken, last, "right") == before)
+
+
+def _intact_rows(nobs: int, leads: int, lags: int, kept: Indices | slice) -> Indices | slice:
+    return _rows(nobs, leads, lags) if isinstance(kept, slice) else kept + lags + 1
+
+
 def _shifted(levels: Array, leads: int, lags: int) -> Array:
     """The differences, scaled to about unit length, from the furthest lead to the furthest lag."""
     steps = np.diff(levels, axis=0)
@@ -65,11 +80,16 @@ def without(columns: Array, basis: Array) -> Array:
 class ShiftSearch:
     """Schwarz's criterion for every number of leads and lags up to these, on the same rows."""
 
-    def __init__(self, levels: Array, terms: Array, leads: int, lags: int) -> None:
-        levels = np.linalg.qr(levels)[0]
-        self._rows, self._shape = _rows(len(levels), leads, lags), (leads + 1, lags + 1)
+    def __init__(
+        self, levels: Array, terms: Array, leads: int, lags: int, broken: Sequence[int] = ()
+    ) -> None:
+        levels, kept = np.linalg.qr(levels)[0], intact(len(levels), leads, lags, broken)
+        self._rows, self._shape = (
+            _intact_rows(len(levels), leads, lags, kept),
+            (leads + 1, lags + 1),
+        )
         self._always = _span(np.hstack([terms, levels])[self._rows])
-        self._shifted = without(_shifted(levels, leads, lags), self._always)
+        self._shifted = without(_shifted(levels, leads, lags)[kept], self._always)
         self._width = levels.shape[1]
         moments = gram(self._shifted) + 1e-12 * np.eye(self._shifted.shape[1])
         # With the leads first, one factor serves every number of lags.
@@ -94,12 +114,16 @@ class DynamicRegression:
     """The regressors of dynamic OLS, factored once for any number of dependent series.
 
     ``levels`` are the integrated regressors and ``terms`` the orthonormal deterministic ones.
+    The differences from the ascending rows ``broken`` to the next are not used.
     """
 
-    def __init__(self, levels: Array, terms: Array, leads: int, lags: int) -> None:
-        self.rows = _rows(len(levels), leads, lags) if levels.size else slice(None)
+    def __init__(
+        self, levels: Array, terms: Array, leads: int, lags: int, broken: Sequence[int] = ()
+    ) -> None:
+        kept = intact(len(levels), leads, lags, broken)
+        self.rows = _intact_rows(len(levels), leads, lags, kept) if levels.size else slice(None)
         levels, upper = np.linalg.qr(levels)
-        shifted = _shifted(levels, leads, lags) if levels.size else levels
+        shifted = _shifted(levels, leads, lags)[kept] if levels.size else levels
         nuisance = _span(np.hstack([terms[self.rows], shifted]))
         own, inner = np.linalg.qr(without(levels[self.rows], nuisance))
         if (abs(inner.diagonal()) < _DEPENDENT).any():
@@ -123,7 +147,7 @@ class DynamicRegression:
 
 
 def batch_regression(
-    series: Array, levels: Array, terms: Array, leads: int, lags: int
+    series: Array, levels: Array, terms: Array, leads: int, lags: int, broken: Sequence[int] = ()
 ) -> tuple[Array, Array, Array]:
     """:class:`DynamicRegression` for draws that each have their own, well-conditioned ``levels``.
 
@@ -136,7 +160,9 @@ def batch_regression(
     shifted = sliding_window_view(steps, nobs - 1 - leads - lags, axis=2)
     parts = levels[:, rows].swapaxes(1, 2), shifted.reshape(count, -1, shifted.shape[-1])
     columns = np.concatenate([*parts, series[:, rows].swapaxes(1, 2)], axis=1)
-    flat, basis = columns.reshape(-1, columns.shape[-1]), _span(terms[rows])
+    kept = intact(nobs, leads, lags, broken)
+    columns = columns if isinstance(kept, slice) else np.ascontiguousarray(columns[..., kept])
+    flat, basis = columns.reshape(-1, columns.shape[-1]), _span(terms[rows][kept])
     flat -= flat @ basis @ basis.T
     size = width * (leads + lags + 2)
     design, series = columns[:, :size], columns[:, size:].swapaxes(1, 2)

@@ -11,6 +11,8 @@ from ..._typing import Array, Indices, Mask, Matrix
 from ...core import blocks
 from ...exceptions import ConstantColumnWarning, DeterministicTermsWarning
 from ..intake.panel import Panel
+from .events import broken_steps, is_outlier
+from .terms import Terms
 
 _SPANS = 24
 _MOST_COLUMNS = 2_000
@@ -101,11 +103,18 @@ def _threshold(dof: int, width: int) -> float:
     return float(-stdtrit(dof, _FALSE_ALARMS / (2 * width)))
 
 
-def _spans(panel: Panel, probe: Probe) -> Array:
-    """The periods from each of the probe's rows to the next; more where rows are absent."""
+def _path(panel: Panel, probe: Probe, terms: Terms) -> tuple[Array, Array]:
+    """The probe's rows without the events, and the periods from each to the next."""
     rows = probe.stride * np.arange(len(probe.rows))
-    times = rows if panel.clock is None else panel.clock.times[rows]
-    return np.maximum(np.diff(times), 1.0)
+    times = rows if panel.clock is None else panel.clock.times[rows] - panel.clock.times[0]
+    if not terms.events:
+        return probe.rows, np.maximum(np.diff(times), 1.0)
+    usable = ~is_outlier(terms.events, times)
+    values, times = probe.rows[usable], times[usable]
+    jumps = broken_steps(terms.events, times)
+    steps = np.delete(np.diff(values, axis=0), jumps, axis=0)
+    spans = np.delete(np.maximum(np.diff(times), 1.0), jumps)
+    return np.vstack([values[:1], steps]).cumsum(axis=0), spans
 
 
 def _drifts(rows: Array, spans: Array) -> Mask:
@@ -123,17 +132,18 @@ def _drifts(rows: Array, spans: Array) -> Mask:
     return np.asarray(drift**2 * (count - 1 + limit) > limit * square)
 
 
-def check_deterministic(panel: Panel, probe: Probe, det_order: int) -> None:
+def check_deterministic(panel: Panel, probe: Probe, terms: Terms) -> None:
     """Warn of an evident drift or mean that ``det_order`` leaves in the data.
 
     The increments between the probe's rows are long, so that they are about independent
     for a random walk and far from noise for a trend-stationary series.
     """
-    rows = probe.rows
-    count, width = len(rows) - 1, rows.shape[1]
-    if det_order > 0 or count < 8:
+    if (det_order := terms.det_order) > 0:
         return
-    spans = _spans(panel, probe)
+    rows, spans = _path(panel, probe, terms)
+    count, width = len(rows) - 1, rows.shape[1]
+    if count < 8:
+        return
     evident = _drifts(rows, spans)
     what, order = "drift", 1
     if det_order < 0 and not evident.any():

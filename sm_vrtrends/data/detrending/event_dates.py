@@ -20,13 +20,23 @@ from .events import BREAK_KINDS, Event, is_outlier
 MIN_REGIME = 5
 
 _PARTS = {"year": 1, "month": 13, "day": 32, "hour": 24, "minute": 60, "second": 60}
-_ISO = re.compile(r"(\d{1,4})(?:-M?(\d\d?)(?:-(\d\d?))?)?")
+_ISO = re.compile(r"(\d{4})(?:(?:-|-?M)(\d\d?)(?:-(\d\d?))?)?")
 _PERIODS = {1: "M", 3: "Q", 12: "Y"}
 
 
 def is_auto(value: Any) -> bool:
     """Whether an option asks for a search."""
     return isinstance(value, str) and value == "auto"
+
+
+def refuse_break_search(searches: tuple[str, ...]) -> None:
+    """For a method whose p-values cannot allow for a date that the data chose."""
+    if "breaks" in searches:
+        raise ValueError(
+            f"{option('breaks', 'auto')} needs a test that allows for the search: the combined "
+            f"test ({option('method', 'combined')}) or johansen. Use one of them, or give the "
+            "date of the break."
+        )
 
 
 def _moment(day: Any) -> Any:
@@ -56,6 +66,8 @@ def _date_span(when: Any, time: pd.Index) -> tuple[int, int]:
     """The first and the last moment of a date: "2020" lasts a year."""
     if isinstance(when, Real) and float(when).is_integer():
         when = f"{int(float(when)):04d}"
+    if isinstance(when, str) and when.isdigit() and len(when) == 6:  # 202003
+        when = f"{when[:4]}-{when[4:]}"
     if isinstance(when, str) and (match := _ISO.fullmatch(when)):
         # Model calendars have years and days that pandas lacks.
         given = [int(part) for part in match.groups() if part]
@@ -74,8 +86,6 @@ def _date_span(when: Any, time: pd.Index) -> tuple[int, int]:
         if stamp.tz is not None or not (isinstance(when, str) or type(when) is date):
             zone = getattr(time, "tz", None)
             stamp = stamp if zone is None or stamp.tz is None else stamp.tz_convert(zone)
-            if stamp is pd.NaT:
-                raise ValueError
             return _moment(stamp), _moment(stamp)
     period = pd.Period(when if isinstance(when, pd.Period) else str(when))
     return _moment(period.start_time), _moment(period.end_time)
@@ -85,7 +95,7 @@ def _rows_of(when: Any, panel: Panel) -> tuple[int, int]:
     """The first row that reaches a date, and the last that it reaches; -1 if it is before all."""
     labels, nobs = panel.labels, panel.values.shape[0]
     time = pd.RangeIndex(nobs) if labels.time is None else labels.time
-    if isinstance(when, bool | np.bool_):
+    if isinstance(when, bool | np.bool_) or not pd.api.types.is_hashable(when) or pd.isna(when):
         raise ValueError
     if not is_dates(time):
         same = np.flatnonzero([when in (label, str(label)) for label in map(plain, time)])
@@ -136,12 +146,16 @@ def _place(name: str, start: Any, end: Any, panel: Panel) -> tuple[int, int]:
 def _listed(value: Any, name: str) -> list[Any]:
     if value is None or is_auto(value):
         return []
-    if name == "outliers" and isinstance(value, tuple) and len(value) == 2:
-        if not any(isinstance(item, tuple | list) for item in value):
-            raise ValueError(
-                f"{option(name, value)} could be two dates or a span. Write "
-                f"{option(name, list(value))} for the two, or {option(name, [value])} for the span."
-            )
+    pair = name == "outliers" and isinstance(value, tuple) and len(value) == 2
+    if pair and not any(isinstance(item, tuple | list) for item in value):
+        raise ValueError(
+            f"{option(name, value)} could be two dates or a span. Write "
+            f"{option(name, list(value))} for the two, or {option(name, [value])} for the span."
+        )
+    if name == "outliers" and isinstance(value, Mapping):
+        raise ValueError(f"{option(name)} must be a list of dates and spans, or 'auto'.")
+    if isinstance(value, np.ndarray) or hasattr(type(value), "coords"):
+        value = np.atleast_1d(value)
     return [plain(item) for item in (value if pd.api.types.is_list_like(value) else [value])]
 
 

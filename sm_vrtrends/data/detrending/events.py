@@ -32,6 +32,15 @@ def is_outlier(events: Iterable[Event], times: Indices) -> Mask:
     return inside
 
 
+def broken_steps(events: Sequence[Event], times: Indices) -> Indices:
+    """The rows whose change to the next is unknown, as it touches an outlier or spans a step."""
+    inside = is_outlier(events, times)
+    broken = inside[1:] | inside[:-1]
+    for kind, first in break_terms(events):
+        broken |= (kind == "level") & (times[:-1] < first) & (times[1:] >= first)
+    return np.flatnonzero(broken)
+
+
 def break_terms(events: Iterable[Event]) -> list[tuple[str, int]]:
     """The kind, "level" or "trend", and the time of each column that the breaks need."""
     parts = ("level", "trend")

@@ -22,6 +22,7 @@ class Recipe:
     factor: Array | None = None  # multiplies each column
     removed: tuple[Array, Array] | None = None  # the scores on orthonormal vectors, and those
     coefficients: Array | None = None  # on the regressors; a block of rows cannot tell them
+    broken: tuple[int, ...] = ()  # as in `Terms`
 
     def centred(self, block: Array, columns: slice) -> Array:
         """A copy less the origin: constants become exact zeros, and levels cost no digits."""
@@ -133,7 +134,7 @@ class Residuals:
         return result
 
     def difference_scale(self) -> Array:
-        """The standard deviation of each column's differences; 0 if that is rounding error."""
+        """The standard deviation of each column's known differences; 0 if it is rounding error."""
         count = self.shape[0] - 1
         if self._axis == 1 and self.dense is None:
             recipe = self._recipe
@@ -145,6 +146,13 @@ class Residuals:
             total = self.over_rows(lambda x, _: x[-1] - x[0], 1) / count
             squares = self.over_rows(lambda x, _: ((np.diff(x, axis=0) - total) ** 2).sum(0), 1)
             scale = np.sqrt(squares / count)
+        if 0 < len(rows := np.array(self._recipe.broken)) < count - 1:
+            contrasts, each = np.zeros((count + 1, len(rows))), np.arange(len(rows))
+            contrasts[rows + 1, each], contrasts[rows, each] = 1.0, -1.0
+            contrasts[[0, -1]] += np.array([[1.0], [-1.0]]) / count  # less the mean difference
+            jumps, left = self.transposed_times(contrasts), count - len(rows)
+            squares = count * scale**2 - (jumps**2).sum(axis=1) - jumps.sum(axis=1) ** 2 / left
+            scale, count = np.sqrt(squares.clip(0) / left), left
         return np.where(
             scale * np.sqrt(count) > self.floor, scale * np.sqrt(count / (count - 1)), 0
         )

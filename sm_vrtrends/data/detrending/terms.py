@@ -15,7 +15,7 @@ from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...exceptions import DeterministicTermsWarning, warn
 from ..intake.clock import Clock
-from .events import Event, break_column, break_terms, is_outlier
+from .events import Event, break_column, break_terms, broken_steps, is_outlier
 from .exog import distinct_names
 
 MAX_SEASONS = 1_000
@@ -47,6 +47,7 @@ class Terms:
     events: tuple[Event, ...] = ()
     impulses: tuple[int, ...] = ()  # the times of the rows in outliers
     exog: Array | None = None  # the user's regressors as given; pickles up to 0.3 lack them
+    broken: tuple[int, ...] = ()  # the rows whose change to the next the events make unknown
 
     @property
     def is_constant(self) -> bool:
@@ -141,7 +142,7 @@ class Terms:
         Those go by their ``titles``, set apart from the names that are ``taken``.
         """
         count, span = self.det_order + 1, self.span or len(self.regressors) - 1
-        stop = len(self.rotation) - len(self.impulses) - len(break_terms(self.events))
+        stop = len(self.rotation) - len(self.impulses) - len(self.break_readers)
         exog = self.rotation[count + len(self.present) - 1 : stop]
         # The polynomial's values at a few times give its coefficients in any other variable.
         nodes = np.linspace(0, 1, count)
@@ -150,6 +151,12 @@ class Terms:
         numbered = [f"exog{i + 1}" for i in range(len(exog))]
         names = [*_POWERS[:count], *distinct_names(titles, numbered, {*_POWERS, *taken})]
         return names, np.vstack([powers / float(span) ** np.arange(count)[:, None], exog])
+
+    @property
+    def break_readers(self) -> Array:
+        """The rows that turn the regressors' coefficients into those of the steps and kinks."""
+        stop = len(self.rotation) - len(self.impulses)
+        return self.rotation[stop - len(break_terms(self.events)) : stop]
 
     def describe(self) -> str:
         """The terms in words."""
@@ -215,7 +222,9 @@ def make_terms(
         )
         impulses = tuple(times[is_outlier(events, times)].tolist())
         ordered = tuple(sorted(events, key=lambda event: event.first))
-        return _fitted(replace(plain, events=ordered, impulses=impulses), clock, plain.exog)
+        broken = tuple(broken_steps(ordered, times).tolist())
+        outline = replace(plain, events=ordered, impulses=impulses, broken=broken)
+        return _fitted(outline, clock, plain.exog)
     if clock is None and not seasons and exog is None:
         return _polynomial(det_order, nobs)
     clock = clock or Clock.of_rows(np.arange(nobs))

@@ -164,12 +164,12 @@ class Analysis:
 
     def _andrews_series(self, spec: TestSpec, size: int) -> Array:
         """The differenced scores; if no null extracts, ones that no mixing can change."""
-        lags = spec.tuning.extractor_window
+        lags, broken = spec.tuning.extractor_window, list(self.sample.terms.broken)
         if self.size(spec, 1 - spec.inverse) == self.rank:
-            differences = np.diff(self.separated(lags, size), axis=0)
+            differences = np.delete(np.diff(self.separated(lags, size), axis=0), broken, axis=0)
             return differences / np.maximum(np.linalg.norm(differences, axis=0), 1e-8)
         scores, upper, _ = self.decomposition().extract(lags, size)
-        return np.diff(scores[:, :size], axis=0) @ upper[:size, :size]
+        return np.delete(np.diff(scores[:, :size], axis=0), broken, axis=0) @ upper[:size, :size]
 
     def _solve(self, spec: TestSpec, size: int) -> Solution:
         tuning = spec.tuning

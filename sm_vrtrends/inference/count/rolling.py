@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._parallel import run_batches, split_evenly
 from ..._typing import Array, Indices
+from ...data.detrending.events import Event, at_rows
 from ...data.intake.panel import Panel
 from ...data.sample import make_sample
 from ...data.settings import DataSettings
@@ -23,6 +24,7 @@ class Rule(NamedTuple):
     data: DataSettings
     fit: FitSettings
     n_loadings: int
+    events: list[Event]  # placed by the rows of the whole sample
 
 
 class Window(NamedTuple):
@@ -48,11 +50,12 @@ class _Batch:
     exog: Array | None
     spans: list[tuple[int, int]]
     rule: Rule
+    offset: int  # its first row in the whole sample
 
 
-def _fit_window(panel: Panel, exog: Array | None, rule: Rule) -> Window:
+def _fit_window(panel: Panel, exog: Array | None, rule: Rule, rows: Indices) -> Window:
     with collected() as log:
-        sample = make_sample(replace(panel, notes=[]), exog, rule.data)
+        sample = make_sample(replace(panel, notes=[]), exog, rule.data, at_rows(rule.events, rows))
         count = methods.fit(Analysis(sample), rule.fit)
     stage, decision = count.deciding, count.decision
     position = decision.position
@@ -85,10 +88,10 @@ def _fit_window(panel: Panel, exog: Array | None, rule: Rule) -> Window:
 def _fit_batch(batch: _Batch) -> list[Window]:
     windows = []
     for start, stop in batch.spans:
-        panel = batch.panel.take_rows(np.arange(start, stop))
+        panel = batch.panel.take_rows(rows := np.arange(start, stop))
         exog = None if batch.exog is None else batch.exog[start:stop]
         try:
-            windows.append(_fit_window(panel, exog, batch.rule))
+            windows.append(_fit_window(panel, exog, batch.rule, rows + batch.offset))
         except ValueError as error:
             place = panel.labels.row_name(stop - start - 1)
             raise ValueError(f"In the window that ends at {place}: {error}") from None
@@ -145,7 +148,7 @@ def fit_windows(
         first, last = starts[run[0]], stops[run[-1]]
         spans = [(starts[i] - first, stops[i] - first) for i in run]
         part = None if exog is None else exog[first:last]
-        batches.append(_Batch(panel.take_rows(np.arange(first, last)), part, spans, rule))
+        batches.append(_Batch(panel.take_rows(np.arange(first, last)), part, spans, rule, first))
     windows = run_batches(_fit_batch, batches, len(stops), n_jobs, progress, "Windows")
 
     notes = _gather(windows, [panel.labels.row_name(stop - 1) for stop in stops])

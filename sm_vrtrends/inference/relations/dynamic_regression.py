@@ -22,6 +22,7 @@ from ...core.regressions.dynamic_ols import (
     DynamicRegression,
     ShiftSearch,
     free_rows,
+    intact,
     shift_range,
     without,
 )
@@ -99,8 +100,11 @@ class Regressors:
     @cached_property
     def dynamic(self) -> DynamicRegression:
         """The factored regressors."""
+        terms = self.terms
         try:
-            return DynamicRegression(self.levels, self.terms.regressors, self.leads, self.lags)
+            return DynamicRegression(
+                self.levels, terms.regressors, self.leads, self.lags, terms.broken
+            )
         except np.linalg.LinAlgError:
             raise ValueError(
                 f"With leads={self.leads} and lags={self.lags} the regression is singular: a "
@@ -204,9 +208,21 @@ def _needed(width: int, order: int) -> int:
     return max(_FEWEST_FREE_ROWS * bool(width), 3 * order)
 
 
+def _free(levels: Array, terms: Terms, leads: int, lags: int) -> int:
+    """The degrees of freedom, once the events have taken their rows with the leads and lags."""
+    (nobs, width), n_terms = levels.shape, terms.regressors.shape[1]
+    free, kept = (
+        free_rows(nobs, n_terms, width, leads, lags),
+        intact(nobs, leads, lags, terms.broken),
+    )
+    if not width or isinstance(kept, slice):
+        return free
+    return free + len(terms.impulses) - (nobs - leads - lags - 1 - len(kept))
+
+
 def _check_length(levels: Array, terms: Terms, leads: int, lags: int, order: int) -> None:
     (nobs, width), n_terms = levels.shape, terms.regressors.shape[1]
-    short = _needed(width, order) - free_rows(nobs, n_terms, width, leads, lags)
+    short = _needed(width, order) - _free(levels, terms, leads, lags)
     if short > 0:
         lower = [n for n, v in (("leads", leads), ("lags", lags), ("ar_order", order - 1)) if v]
         raise ValueError(
@@ -250,12 +266,14 @@ def _choose(
         return [free if count is None else range(count, count + 1) for count in given.values()]
 
     leads, lags = candidates(most)
-    while most and free_rows(nobs, n_terms, width, leads[-1], lags[-1]) < _needed(width, order):
+    # The rows around events must not take most of those on which the criterion compares.
+    needed = max(_needed(width, order), _free(levels, terms, 0, 0) // 2 if terms.broken else 0)
+    while most and _free(levels, terms, leads[-1], lags[-1]) < needed:
         leads, lags = candidates(most := most - 1)
     _check_length(levels, terms, leads[-1], lags[-1], order)
     best = 0
     if len(leads) * len(lags) > 1:
-        search = ShiftSearch(levels, terms.regressors, leads[-1], lags[-1])
+        search = ShiftSearch(levels, terms.regressors, leads[-1], lags[-1], terms.broken)
         criteria = columns.map(partial(_criteria, search, static)).sum(axis=0)
         best = int(criteria[leads[0] :, lags[0] :].argmin())
     chosen = {"leads": leads[best // len(lags)], "lags": lags[best % len(lags)]}

@@ -77,11 +77,14 @@ class Relations:
     @cached_property
     def _readers(self) -> tuple[list[str], Array]:
         self.sample.check_terms()
-        return self.sample.terms.named()
+        names, readers = self.sample.terms.named()
+        return names + self.sample.break_names, np.vstack(
+            [readers, self.sample.terms.break_readers]
+        )
 
     @property
     def term_names(self) -> list[str]:
-        """The powers of time, which is 1 at the first row, and then the columns of ``exog``."""
+        """The powers of time, which is 1 at the first row, the columns of ``exog``, and the breaks."""
         return self._readers[0]
 
     @property
@@ -89,7 +92,7 @@ class Relations:
         """The same as a summary prints them: the columns of ``exog`` keep the user's names."""
         sample = self.sample
         sample.check_terms()
-        return sample.terms.named(sample.exog_titles, sample.labels.columns)[0]
+        return sample.terms.named(sample.exog_titles, sample.labels.columns)[0] + sample.break_names
 
     @property
     def term_params(self) -> Array:
@@ -110,8 +113,9 @@ class Relations:
         variance = np.outer(self.spreads.variance, (readers**2).sum(axis=1))
         bse = np.sqrt(variance + np.outer(regression.error_variance, slopes))
         # If exog repeats another term, the two share its coefficient arbitrarily.
-        shared = terms.n_exog and len(terms.rotation) > terms.regressors.shape[1]
-        bse[:, 0 if shared else terms.det_order + 1 :] = np.nan
+        if terms.is_custom and len(terms.rotation) > terms.regressors.shape[1]:
+            return np.full_like(bse, np.nan)
+        bse[:, terms.det_order + 1 : len(readers) - len(terms.break_readers)] = np.nan
         return bse
 
     def _spreads(self, values: Matrix, regressors: Array, which: Indices | slice) -> Matrix:
@@ -156,6 +160,7 @@ class Relations:
 def adjacent_rows(sample: Sample) -> Mask | None:
     """The pairs of rows that are one period apart; None if too few are to give a half-life."""
     adjacent = np.diff(sample.times) == 1
+    adjacent[list(sample.terms.broken)] = False
     return adjacent if adjacent.sum() >= min(_FEWEST_PAIRS, len(adjacent)) else None
 
 
@@ -170,7 +175,7 @@ def _describe(regressors: Regressors, adjacent: Mask | None, block: Array, floor
         batch = spreads.T[noisy, :, None]
         fit = autoregression(batch, adjacent=adjacent)
         variance = regressors.long_run_variance(batch, regressors.basis.shape[1])[0]
-        sd = np.sqrt((batch**2).mean(axis=1))
+        sd = np.sqrt((batch**2).sum(axis=1) / (len(block) - len(regressors.terms.impulses)))
         found = sd, variance, fit.order, fit.root, fit.root_se, fit.momentum
         table[noisy] = np.column_stack([np.ravel(column) for column in found])
     return np.hstack([table, block.T @ terms])

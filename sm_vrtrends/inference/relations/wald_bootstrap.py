@@ -40,9 +40,13 @@ class Hypothesis(NamedTuple):
 
 def statistics(hypothesis: Hypothesis, spreads: Array, levels: Array) -> Array:
     """Each draw's statistic for the null that the weighted slopes of its ``spreads`` are zero."""
-    regressors, weights = hypothesis.regressors, hypothesis.weights
+    regressors, weights, terms = (
+        hypothesis.regressors,
+        hypothesis.weights,
+        hypothesis.regressors.terms,
+    )
     slopes, unscaled, errors = batch_regression(
-        spreads, levels, regressors.terms.regressors, regressors.leads, regressors.lags
+        spreads, levels, terms.regressors, regressors.leads, regressors.lags, terms.broken
     )
     variance = regressors.long_run_variance(errors, regressors.dynamic.n_regressors)[0]
     flat = weights.reshape(len(weights), -1)
@@ -60,6 +64,10 @@ def under_null(hypothesis: Hypothesis) -> tuple[Array, Array]:
     regressors = hypothesis.regressors
     levels = regressors.levels @ np.linalg.cholesky(regressors.dynamic.unscaled_covariance)
     spreads = hypothesis.spreads + levels @ (hypothesis.weights.T @ hypothesis.misses)
+    if broken := list(regressors.terms.broken):  # the jumps that events leave are no shocks
+        steps = np.diff(levels, axis=0)
+        steps[broken] = 0.0
+        levels = np.vstack([levels[:1], steps]).cumsum(axis=0)
     # A common factor changes no statistic, and gives the trends' steps the spreads' size.
     return spreads, levels / np.diff(levels, axis=0).std()
 

@@ -181,12 +181,24 @@ class Estimates:
         return scores - regressors @ coefficients, coefficients
 
     @cached_property
+    def _bridges(self) -> Array:
+        """Term x trend: what carries the trends across the outliers, in straight lines."""
+        sample = self._sample
+        rows, regressors = sample.outlier_rows, sample.terms.regressors
+        if not len(rows) or not self.n_trends:
+            return np.zeros((regressors.shape[1], self.n_trends))
+        known = np.delete(self.detrended_scores(self.basis)[0], rows, axis=0)
+        lines = [np.interp(sample.times[rows], np.delete(sample.times, rows), x) for x in known.T]
+        return regressors[rows].T @ np.column_stack(lines)
+
+    @cached_property
     def _fit(self) -> tuple[Array, Array]:
-        return self.detrended_scores(self.basis)
+        scores, coefficients = self.detrended_scores(self.basis)
+        return scores + self._sample.terms.regressors @ self._bridges, coefficients - self._bridges
 
     @property
     def trends(self) -> Array:
-        """T x d."""
+        """T x d; straight lines across outliers."""
         return self._fit[0]
 
     def transform(self, new_data: Any, start: Any, exog: Any) -> tuple[Array, Labels]:
@@ -207,7 +219,8 @@ class Estimates:
         regressors = self._sample.terms.regressors
         if not regressors.shape[1]:
             return np.empty((self._sample.neqs, 0))
-        return blocks.transposed_product(self._sample.values, regressors)
+        fit = blocks.transposed_product(self._sample.values, regressors)
+        return fit - self.loadings @ self._bridges.T if self._sample.terms.impulses else fit
 
     def deterministic(self) -> Matrix:
         """T x p: the least-squares fit on the deterministic terms."""

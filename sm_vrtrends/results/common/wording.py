@@ -7,6 +7,7 @@ from ..._checks import listing, plural
 from ..._options import advice
 from ...inference.common.analysis import Analysis
 from .display import shown_name
+from .events import event_facts, event_words
 
 _MOST_ROWS = 20
 
@@ -71,6 +72,7 @@ def facts(title: str, analysis: Analysis, *more: tuple[str, str]) -> Block:
         ("Observations:", f"{nobs:,}{span}"),
         ("Deterministic:", sample.terms.describe()),
     ]
+    rows += event_facts(sample)
     if sample.space.description != "plain vectors":
         rows.append(("Inner product:", sample.space.description))
     if analysis.projection is not None:
@@ -100,7 +102,7 @@ def sample_attributes(analysis: Analysis) -> dict[str, Any]:
         "det_order": sample.terms.det_order,
         "deterministic": sample.terms.describe(),
         "inner_product": sample.space.description,
-    }
+    } | ({"events": "; ".join(event_words(sample))} if sample.terms.events else {})
 
 
 def has_rank(analysis: Analysis) -> bool:

@@ -143,8 +143,8 @@ class RelationsResults(Results):
         """The deterministic terms of each relation, term by vector, with the signs of ``params``.
 
         ``trend`` is 1 at the first row, and counts periods. The columns of ``exog`` follow the
-        powers of time, as ``exog1`` and so on. Seasonal effects, which average zero, are not
-        listed.
+        powers of time, as ``exog1`` and so on, and then the breaks, whose standard errors are in
+        :meth:`to_frame`. Seasonal effects, which average zero, are not listed.
         """
         label, record = partial(self._by_relation, name="det_coef_coint"), self._record
         return stacked(label, record.term_params, "term", record.term_names, self._labels).T

@@ -156,6 +156,15 @@ def _on_terms(relations: Relations) -> list[str]:
     sample, found = relations.sample, []
     if sample.terms.det_order > 0:
         found.append(f"t counts {sample.period}s, and is 1 at {sample.labels.row_name(0)}.")
+    if sample.break_names:
+        found.append(
+            "A break's coefficient is minus its shift of the combination: once for 'level', and "
+            f"per {sample.period} for 'trend'."
+        )
+    if sample.terms.broken:
+        found.append(
+            detail("The regression leaves out the rows whose leads or lags reach an event.")
+        )
     if np.isnan(relations.term_bse).any():
         found.append(
             detail(
@@ -191,7 +200,9 @@ def _on_spreads(relations: Relations, alpha: float) -> list[str]:
     if adjacent is None:
         found.append("Too few rows are one period apart, so half-lives count rows, not periods.")
     elif skipped := int((~adjacent).sum()):
-        found.append(f"Half-lives leave out {plural(skipped, 'step')} across absent periods.")
+        where = "at events or " * bool(relations.sample.terms.broken) + "across absent periods"
+        text = f"Half-lives leave out {plural(skipped, 'step')} {where}."
+        found.append(detail(text) if skipped == len(relations.sample.terms.broken) else text)
     return found
 
 
