@@ -6,8 +6,9 @@ from .._checks import choice
 from .._pickles import stored
 from .._progress import showing
 from .._typing import DetOrder, Functional, Kernel, Loadings, Method, Null, Signif
+from ..data.detrending.event_dates import refuse_break_search
 from ..data.settings import DataOptions, DataSettings
-from ..inference.common.analysis import analyse
+from ..inference.common.analysis import Analysis, analyse
 from ..inference.common.settings import (
     DEFAULT_BUFFER,
     DEFAULT_SLACK,
@@ -67,6 +68,12 @@ class CommonTrends:
     def neqs(self) -> int:
         """The number of series, grid points or cells in use."""
         return self._analysis.sample.neqs
+
+    @property
+    def _known_dates(self) -> Analysis:
+        """The analysis, for the tests that cannot search for a break."""
+        refuse_break_search(self._analysis.sample.searches)
+        return self._analysis
 
     def __repr__(self) -> str:
         det_order = self._analysis.sample.terms.det_order
@@ -165,7 +172,7 @@ class CommonTrends:
         array([4, 3, 2, 1])
         """
         decision = make_decision(signif, functional, self.nobs)
-        table = rank_tests(self._analysis, False, max_trends, decision, TestSettings(**options))
+        table = rank_tests(self._known_dates, False, max_trends, decision, TestSettings(**options))
         return RankTestResults(table)
 
     @takes(TestSettings)
@@ -187,7 +194,7 @@ class CommonTrends:
         array([0, 1, 2, 3])
         """
         decision = make_decision(signif, functional, self.nobs)
-        table = rank_tests(self._analysis, True, max_trends, decision, TestSettings(**options))
+        table = rank_tests(self._known_dates, True, max_trends, decision, TestSettings(**options))
         return RankTestResults(table)
 
     @takes(TestSettings)
@@ -218,7 +225,7 @@ class CommonTrends:
             method, n_trends = "up-down", methods.fit(self._analysis, settings).n_trends
         return SubspaceTestResults(
             hypotheses.subspace_test(
-                self._analysis, subspace, null, n_trends, method, decision, test
+                self._known_dates, subspace, null, n_trends, method, decision, test
             )
         )
 
@@ -258,4 +265,4 @@ class CommonTrends:
         """
         decision = make_decision(signif, functional, self.nobs)
         test = TestSettings(slack=slack, kernel=kernel)
-        return Report(report(self._analysis, max_trends, residual_of, decision, test))
+        return Report(report(self._known_dates, max_trends, residual_of, decision, test))

@@ -81,7 +81,7 @@ def _date_span(when: Any, time: pd.Index) -> tuple[int, int]:
         return _moment(when), _moment(when)
     if not isinstance(when, str | date | np.datetime64 | pd.Period):
         raise ValueError
-    if isinstance(when, str | date | np.datetime64):
+    if not isinstance(when, pd.Period) and "Q" not in str(when).upper():
         stamp = pd.Timestamp(when)
         if stamp.tz is not None or not (isinstance(when, str) or type(when) is date):
             zone = getattr(time, "tz", None)

@@ -47,6 +47,8 @@ def settings_of_test(options: Mapping[str, Any]) -> TestSettings:
 def _refuse(name: str, allowed: Collection[str], caller: str) -> None:
     if name in DataOptions.__annotations__ and "missing" not in allowed:
         advice = " It describes the data: pass it to CommonTrends()."
+    elif name in ("outliers", "breaks"):
+        advice = " It cannot allow for events: cut the sample short of them, or use CommonTrends()."
     elif name in TestOptions.__annotations__ and caller == "CommonTrends":
         advice = " It describes the test: pass it to fit()."
     else:

@@ -84,7 +84,7 @@ class Relations:
 
     @property
     def term_names(self) -> list[str]:
-        """The powers of time, which is 1 at the first row, the columns of ``exog``, and the breaks."""
+        """The powers of time, 1 at the first row, the columns of ``exog``, and the breaks."""
         return self._readers[0]
 
     @property

@@ -96,7 +96,8 @@ def loading_bands(
         columns = Columns(
             _Product(residuals.times(identity), curves), abs(curves) @ residuals.floor
         )
-    regression = regress(columns, estimates.trends, sample.terms, settings)
+    levels = estimates.detrended_scores(estimates.basis)[0]
+    regression = regress(columns, levels, sample.terms, settings)
     short = _short_notes(sample, columns, regression.regressors)
     for note in short:
         warn(note, ShortSampleWarning)

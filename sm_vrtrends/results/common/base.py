@@ -11,6 +11,8 @@ from ..._aliases import upgrade
 from ..._checks import plural
 from ..._notes import DETAIL, by_seriousness, level_of
 from ..._options import advice
+from ...data.sample import Sample
+from .events import events_frame
 from .wording import Block
 
 if TYPE_CHECKING:
@@ -27,6 +29,21 @@ def frozen(values: Any, dtype: type = float) -> Any:
 
 class Results(ABC):
     """A view of one of ``inference``'s records. Labelled objects are built on first use."""
+
+    @property
+    @abstractmethod
+    def _sample(self) -> Sample:
+        """The data, with the events that were allowed for."""
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The outliers and breaks that were allowed for, a row for each.
+
+        ``first`` and ``last`` are dates, ``kind`` is "outlier", "level", "trend" or "both", and
+        ``source`` "given" or "found". A search also gives the ``size``, in standard deviations
+        of the changes, and the ``series`` that was struck most.
+        """
+        return events_frame(self._sample)
 
     @abstractmethod
     def _blocks(self) -> list[Block]:

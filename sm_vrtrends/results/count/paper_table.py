@@ -11,6 +11,7 @@ from ..._notes import doubt
 from ..._options import option
 from ..._pickles import stored
 from ...core.ratios import growth_estimate, lrs_estimate
+from ...data.sample import Sample
 from ...distributions.quantiles import LEVELS
 from ...inference.count.paper_table import AllTests
 from ..common import wording
@@ -43,6 +44,10 @@ class Report(Results):
     """
 
     _record: AllTests
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.tests[0].analysis.sample
 
     @property
     def tests(self) -> tuple[RankTestResults, ...]:

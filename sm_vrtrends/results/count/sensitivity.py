@@ -8,6 +8,7 @@ import pandas as pd
 from ..._checks import plural
 from ..._notes import doubt
 from ..._pickles import stored
+from ...data.sample import Sample
 from ...inference.count.sensitivity import (
     AT_LEAST,
     CANNOT_RUN,
@@ -52,6 +53,10 @@ class SensitivityResults(Results):
     """
 
     _record: Sensitivity
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.count.analysis.sample
 
     @property
     def n_trends(self) -> pd.Series:

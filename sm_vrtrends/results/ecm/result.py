@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.sample import Sample
 from ...inference.ecm import lr_tests
 from ...inference.ecm.lr_tests import LrTest
 from ...inference.ecm.record import Ecm
@@ -57,6 +58,10 @@ class EcmResults(LongRun, Results):
     _record: Ecm
     _restrictions: tuple[Restriction, ...]
     _source: Source
+
+    @property
+    def _sample(self) -> Sample:
+        return self._source.analysis.sample
 
     @property
     def rank(self) -> int:

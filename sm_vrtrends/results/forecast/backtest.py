@@ -11,6 +11,7 @@ from ..._checks import integer, plural
 from ..._notes import doubt
 from ..._pickles import stored
 from ..._typing import Array, Indices
+from ...data.sample import Sample
 from ...inference.count.record import Count
 from ...inference.forecast import backtest as inference
 from ..common import canvas, wording
@@ -51,6 +52,10 @@ class BacktestResults(Results):
     """
 
     _record: inference.Backtest
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.count.analysis.sample
 
     @property
     def steps(self) -> int:

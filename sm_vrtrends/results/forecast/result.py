@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._pickles import stored
 from ...data.intake.labels import unused
+from ...data.sample import Sample
 from ...inference.forecast.intervals import band_note, intervals
 from ...inference.forecast.record import Forecast
 from ..common import wording
@@ -39,6 +40,10 @@ class ForecastResults(Results):
     """
 
     _forecast: Forecast
+
+    @property
+    def _sample(self) -> Sample:
+        return self._forecast.count.analysis.sample
 
     @property
     def steps(self) -> int:

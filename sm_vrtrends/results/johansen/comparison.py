@@ -11,6 +11,7 @@ from ..._notes import detail, doubt
 from ..._options import advice, option
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.sample import Sample
 from ...inference.johansen.comparison import Comparison
 from ...inference.johansen.comparison import (
     JohansenRun as JohansenRun,  # pickles of 0.1 look for it here
@@ -81,6 +82,10 @@ class JohansenComparison(Results):
     """
 
     _record: Comparison
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.up_down.analysis.sample
 
     @property
     def top_down(self) -> CommonTrendsResults:

@@ -10,6 +10,7 @@ from ..._checks import plural
 from ..._notes import DECIDED, Note, level_of
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.sample import Sample
 from ...distributions.quantiles import LEVELS
 from ...inference.large_panel.no_cointegration import LargePanelTest
 from ..common import wording
@@ -37,6 +38,10 @@ class LargePanelResults(Results):
     """
 
     _record: LargePanelTest
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.analysis.sample
 
     @property
     def statistic(self) -> float:

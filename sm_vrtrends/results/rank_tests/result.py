@@ -10,6 +10,7 @@ import pandas as pd
 from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Indices
+from ...data.sample import Sample
 from ...inference.rank_tests.table import RankTable
 from ..common import wording
 from ..common.base import Results, frozen
@@ -39,6 +40,10 @@ class RankTestResults(Results):
     """
 
     _table: RankTable
+
+    @property
+    def _sample(self) -> Sample:
+        return self._table.analysis.sample
 
     @property
     def test(self) -> str:

@@ -12,6 +12,7 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core.half_life import half_life
 from ...data.intake.labels import Labels
+from ...data.sample import Sample
 from ...exceptions import NormalizationWarning, ShortSampleWarning, collected, warn
 from ...inference.common.settings import make_seed
 from ...inference.relations import short_samples, wald_bootstrap
@@ -54,6 +55,10 @@ class RelationsResults(Results):
     """
 
     _record: Relations
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.sample
 
     @property
     def _labels(self) -> Labels:

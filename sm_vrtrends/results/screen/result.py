@@ -12,6 +12,7 @@ from ..._notes import detail
 from ..._pickles import stored
 from ..._typing import Array, Mask
 from ...data.intake.labels import Labels, plain
+from ...data.sample import Sample
 from ...inference.screen.holdout_spreads import latest_zscores
 from ...inference.screen.record import MARKS, Screening
 from ..common.base import Results, frozen
@@ -47,6 +48,10 @@ class ScreenResults(Results):
 
     _record: Screening
     _zscores: Array | None = None  # pickles of 0.2 have none
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.analysis.sample
 
     @property
     def nobs(self) -> int:

@@ -10,6 +10,7 @@ from ..._notes import doubt
 from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
+from ...data.sample import Sample
 from ...inference.subspaces.hypotheses import ResidualTrends, SubspaceTest
 from ..common import wording
 from ..common.base import Results
@@ -52,6 +53,10 @@ class SubspaceTestResults(Results):
     """
 
     _record: SubspaceTest
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.test.analysis.sample
 
     @property
     def null(self) -> str:
@@ -170,6 +175,10 @@ class ResidualTrendsResults(Results):
     """
 
     _record: ResidualTrends
+
+    @property
+    def _sample(self) -> Sample:
+        return self._record.analysis.sample
 
     @property
     def n_trends_top_down(self) -> int:

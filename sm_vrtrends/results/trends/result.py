@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from ..._checks import choice
 from ...data.intake.labels import Labels
+from ...data.sample import Sample
 from ...inference.common.signatures import takes
 from ...inference.count.record import Count
 from ...inference.relations.dynamic_regression import RegressionOptions, RegressionSettings
@@ -27,8 +28,12 @@ class FitEstimates(Results):
     _count: Count
 
     @property
+    def _sample(self) -> Sample:
+        return self._count.analysis.sample
+
+    @property
     def _labels(self) -> Labels:
-        return self._count.analysis.sample.labels
+        return self._sample.labels
 
     @property
     def loadings(self) -> "xr.DataArray":
@@ -231,7 +236,7 @@ class FitEstimates(Results):
         """
         from .plots_over_columns import plot_rainbow
 
-        return plot_rainbow(self._count.analysis.sample, ax, fig)
+        return plot_rainbow(self._sample, ax, fig)
 
     def plot_trends(self, ax: Any = None, fig: Any = None, *, n_stationary: int = 3) -> "Figure":
         """Plot up to 12 trends, a panel each, and the largest stationary scores over time.
@@ -241,7 +246,7 @@ class FitEstimates(Results):
         """
         from .plots_over_time import plot_trends
 
-        estimates, sample = self._count.estimates, self._count.analysis.sample
+        estimates, sample = self._count.estimates, self._sample
         scores = estimates.stationary_scores(n_stationary)
         return plot_trends(estimates.trends, estimates.shares, scores, sample, ax, fig)
 
@@ -255,7 +260,7 @@ class FitEstimates(Results):
         """
         from .plots_over_columns import plot_loadings
 
-        estimates, sample, bounds = self._count.estimates, self._count.analysis.sample, None
+        estimates, sample, bounds = self._count.estimates, self._sample, None
         if alpha is not None:
             bounds = loading_bands(sample, estimates, alpha, RegressionSettings())[0]
         return plot_loadings(estimates.loadings, bounds, alpha, sample, ax, fig)
@@ -264,6 +269,4 @@ class FitEstimates(Results):
         """Plot the data; `kind` is ``"heatmap"`` or ``"surface"``. See :meth:`plot_tests`."""
         from .plots_over_columns import plot_data
 
-        return plot_data(
-            self._count.analysis.sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig
-        )
+        return plot_data(self._sample, choice(kind, "kind", ("heatmap", "surface")), ax, fig)

@@ -12,6 +12,7 @@ from types import ModuleType
 
 from ...._notes import warned
 from ...._options import option
+from ....data.detrending.event_dates import refuse_break_search
 from ....exceptions import MaxTrendsWarning
 from ...common.analysis import Analysis
 from ...common.settings import FitSettings
@@ -50,6 +51,8 @@ def _bound_notes(count: Count, module: ModuleType) -> tuple[str, ...]:
 
 def fit(analysis: Analysis, settings: FitSettings) -> Count:
     """Run the estimator that the settings name, and the checks that all of them share."""
+    if settings.method != "combined":
+        refuse_break_search(analysis.sample.searches)
     module = _module(settings.method)
     count: Count = module.estimate(analysis, settings)
     # Without tests to decide, the count rests on principal components, which units always move.
