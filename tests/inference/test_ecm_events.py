@@ -108,6 +108,17 @@ def test_a_fits_exog_moves_the_levels():
         res.to_vecm()
 
 
+def test_a_trend_in_a_fits_exog_is_the_restricted_trend():
+    y = data() + np.outer(T, [1, 2, 0])
+    ecm = vrt.CommonTrends(y, exog=1.0 * T).fit(**DRAWS).ecm(1, n_boot=None)
+    assert_allclose(ecm.to_frame().beta, vrt.johansen(y, "coli").ecm(1).to_frame().beta)
+
+
+def test_outliers_that_leave_too_few_equations_are_named_as_the_cause():
+    with pytest.raises(ValueError, match="set aside 116 of 116 equations"):
+        vrt.johansen(data(), k_ar_diff=3, outliers=list(range(3, 120, 4)))
+
+
 def test_a_break_is_shown_and_restricted_by_name():
     y = pd.DataFrame(data() + np.outer(STEP, [20, 0, 0]))
     y.index = pd.period_range("2000-01", periods=120, freq="M")

@@ -266,10 +266,17 @@ class ErrorCorrection:
         return replace(self, exog=kept if kept.size else None) if idle else self, idle
 
     def check_length(self, rule: LagRule) -> None:
-        """Refuse a sample that is too short for ``rule``; each unused equation costs a row."""
+        """Refuse a sample that is too short for ``rule``, or that its events leave so."""
         nobs = self.sample.nobs
         longest = replace(self, lags=min(rule.demand[1], nobs - 1))
-        check_length(nobs, self.sample.dimension, longest.n_terms + longest.n_unused, rule.demand)
+        width, (name, lags) = self.sample.dimension, rule.demand
+        check_length(nobs, width, longest.n_terms, rule.demand)
+        if nobs - longest.n_unused < _rows_needed(width, longest.n_terms, lags):
+            raise Infeasible(
+                f"with {option(name, lags)}, the outliers and breaks set aside "
+                f"{longest.n_unused:,} of {len(longest.used):,} equations, which leaves too few",
+                "Use fewer lags, series or events.",
+            )
 
     def choose_lags(self, rule: LagRule) -> Lags:
         """The lags of ``rule``, in a sample that has passed :meth:`check_length`."""

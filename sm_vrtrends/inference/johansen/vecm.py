@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 #: The highest term is restricted to the cointegrating relations, so that it adds no drift.
 MATCHING_CASES = {-1: "n", 0: "ci", 1: "coli", 2: "colo"}
+# The differences of a higher power of time in a fit's exog set that term free.
+_FREED = {"ci": "co", "coli": "colo"}
 #: With fewer observations for each coefficient of an equation, a VECM is overfitted.
 FEWEST_OBSERVATIONS = 3
 #: Above this condition number of the standardised differences, it is nearly singular.
@@ -160,7 +162,12 @@ def export(model: ErrorCorrection, coint_rank: int, advice: str = "") -> "VECM":
 def matching_model(sample: Sample, lags: int) -> ErrorCorrection:
     """The model with a fit's terms."""
     det_order = sample.terms.det_order
-    return ErrorCorrection(sample, MATCHING_CASES[det_order], lags, squared=det_order == 2)
+    model = ErrorCorrection(sample, MATCHING_CASES[det_order], lags, squared=det_order == 2)
+    if sample.terms.n_exog and model.case in _FREED:
+        rows = model.equations.rows
+        if len(rows) and not span(model.restricted[rows, :1], span(model.free[rows])).size:
+            return replace(model, case=_FREED[model.case])
+    return model
 
 
 def column_model(analysis: Analysis, lags: int, advice: str) -> ErrorCorrection:

@@ -279,7 +279,7 @@ def notes(
     if record.rank and (absorbed := record.model.additive.absorbed):
         found.append(
             f"The model allows for {listing(absorbed)}, but beta has no such row: in the equations "
-            "used, other terms span it. So does the free step that comes with a trend break."
+            "used, other terms span it, as a trend break's free step spans a level break there."
         )
     if record.model.squared:
         found.append("exog_coint1 is the squared trend, scaled to 1 in the last period.")
