@@ -56,7 +56,7 @@ def test_each_case_is_the_regression_with_dummies(case, lags, seasons):
     assert_allclose(ecm.sigma_u, omega)
     assert len(ecm.resid) == n
     row = ecm.to_frame().loc[1].iloc[-1]
-    assert row.name == "level break row 70"
+    assert row.name == "level row 70"
     assert_allclose([row.beta, row.stderr_beta], [beta[-1], variances[-1, -1] ** 0.5])
     assert ecm.dataset["det_coef_coint"].sel(term=row.name).item() == row.beta
 
@@ -124,8 +124,8 @@ def test_a_break_is_shown_and_restricted_by_name():
     y.index = pd.period_range("2000-01", periods=120, freq="M")
     res = vrt.johansen(y, breaks=["2005-11"], **DRAWS)
     text = str(res.ecm(1, n_boot=None).summary()).partition("Breaks' shifts")[2]
-    assert float(text.partition("level break 2005-11")[2].split()[0]) == pytest.approx(20, abs=1)
-    assert res.ecm(1, beta={"level break 2005-11": 0}, n_boot=None).lr_test.pvalue < 1e-6
+    assert float(text.partition("level 2005-11")[2].split()[0]) == pytest.approx(20, abs=1)
+    assert res.ecm(1, beta={"level 2005-11": 0}, n_boot=None).lr_test.pvalue < 1e-6
     with pytest.raises(ValueError, match=r"cannot carry outliers or breaks.*ecm\(1\)"):
         res.to_vecm()
 

@@ -34,8 +34,7 @@ class Additive(NamedTuple):
 def lasting(sample: Sample) -> tuple[list[str], Array]:
     """The names and the columns of ``exog`` and of the breaks."""
     breaks, times = break_terms(sample.terms.events), sample.times
-    dates = (sample.labels.row_name(int(np.searchsorted(times, first))) for _, first in breaks)
-    names = [f"{kind} break {date}" for (kind, _), date in zip(breaks, dates, strict=True)]
+    names = sample.break_names
     columns = [np.empty((sample.nobs, 0)), *(break_column(*term, times) for term in breaks)]
     if (exog := sample.terms.exog_in(np.arange(sample.nobs))) is not None:
         numbered = [f"exog{j + 1}" for j in range(exog.shape[1])]

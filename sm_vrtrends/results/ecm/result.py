@@ -123,7 +123,7 @@ class EcmResults(LongRun, Results):
     def det_coef_coint(self) -> "xr.DataArray":
         """Their rows for the terms inside the relations: term by vector.
 
-        A break's row, such as ``"level break 2011-01"``, is minus the shift in ``x @ beta``.
+        A break's row, such as ``"level 2011-01"``, is minus the shift in ``x @ beta``.
         """
         return self._by_term(self._record.beta, "det_coef_coint")
 

@@ -11,13 +11,11 @@ from ..._notes import Note, doubt, level_of
 from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
-from ...data.detrending.events import break_terms
 from ...data.intake.names import series_names
 from ...inference.common.analysis import Analysis
 from ...inference.ecm.lr_tests import LrTest
 from ...inference.ecm.record import Ecm
 from ...inference.ecm.restrictions import Restriction, mere_scales, row_names, term_names
-from ...inference.johansen.additive import lasting
 from ..common import wording
 from ..common.wording import Block
 from ..johansen.description import model_facts
@@ -84,13 +82,6 @@ def _estimates(title: str, rows: list[str], values: Array, errors: Array) -> lis
     return blocks
 
 
-def _break_names(record: Ecm) -> list[str]:
-    """Those of the last rows of beta."""
-    model = record.model
-    every, count = lasting(model.sample)[0], len(break_terms(model.sample.terms.events))
-    return [name for name in every[len(every) - count :] if name in model.additive.names]
-
-
 def _test_block(record: Ecm, test: LrTest) -> Block:
     header = ["LR", "df", *["p-value, bootstrap"] * bool(record.n_boot), "p-value, chi-square"]
     statistic, *pvalues = _test_cells(test, record.n_boot)
@@ -152,7 +143,8 @@ def blocks(
         ("Adjustment (alpha)", record.alpha, record.stderr_alpha),
     ):
         tables += _estimates(f"{title}, standard errors in brackets", names(record), values, errors)
-    if count := len(breaks := _break_names(record)):
+    breaks = [n for n in record.model.sample.break_names if n in record.model.additive.names]
+    if count := len(breaks):  # they are the last rows of beta
         shifts, errors = -record.beta[-count:], record.stderr_beta[-count:]
         title = "Breaks' shifts in the relations, standard errors in brackets"
         tables += _estimates(title, breaks, shifts, errors)

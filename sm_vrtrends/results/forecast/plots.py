@@ -77,7 +77,8 @@ def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, 
     later = np.append(past[start - rows[0]], later)  # where the fan opens
     for axis, column, values in zip(axes, columns, known.T, strict=False):
         mean, lower, upper = (
-            np.append(values[start - rows[0]], x) for x in (forecast.mean[:, column], *bounds[:, column].T)
+            np.append(values[start - rows[0]], x)
+            for x in (forecast.mean[:, column], *bounds[:, column].T)
         )
         axis.plot(past, values, color="k", lw=1, label="data")
         axis.plot(later, mean, color="C0", label="forecast")

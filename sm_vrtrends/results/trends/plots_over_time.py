@@ -7,7 +7,15 @@ import numpy as np
 from ..._typing import Array
 from ...data.intake.labels import Labels
 from ...data.sample import Sample
-from ..common.canvas import blanked, date_ticks, mark_events, panels, time_axis, time_caption, zero_line
+from ..common.canvas import (
+    blanked,
+    date_ticks,
+    mark_events,
+    panels,
+    time_axis,
+    time_caption,
+    zero_line,
+)
 from ..common.wording import share
 
 if TYPE_CHECKING:
