@@ -31,6 +31,7 @@ class Dynamics(NamedTuple):
     theta: float
     series: Array
     regressors: Array
+    root: float = 0.0  # of the noise, which was filtered out with the moving average
 
 
 def lag_limit(nobs: int, size: int) -> int:
@@ -38,14 +39,19 @@ def lag_limit(nobs: int, size: int) -> int:
     return min(max(6, min(12, int(nobs ** (1 / 3)))), nobs // (_ROWS_PER_PARAMETER * size))
 
 
-def _filtered(series: Array, regressors: Array, theta: float, root: float) -> tuple[Array, Array]:
+def filter_weights(theta: float, root: float, nobs: int) -> Array:
+    """Those of ``(1 - root L) / (1 + theta L)``."""
+    return np.convolve((-theta) ** np.arange(min(_MEMORY, nobs)), [1, -root])
+
+
+def filtered(series: Array, regressors: Array, theta: float, root: float) -> tuple[Array, Array]:
     """Both times ``(1 - root L) / (1 + theta L)``.
 
     With a constant, they are taken to have always been at row 0.
     """
     both = np.hstack([series, regressors])
     origin = both[0] * has_constant(regressors)
-    weights = np.convolve((-theta) ** np.arange(min(_MEMORY, len(series))), [1, -root])
+    weights = filter_weights(theta, root, len(series))
     both = convolve(both - origin, weights) + origin * (1 - root) / (1 + theta)
     return both[:, : series.shape[1]], span(both[:, series.shape[1] :])
 
@@ -59,7 +65,7 @@ def _theta(series: Array, regressors: Array, rank: int, root: float) -> float:
     from scipy.optimize import minimize_scalar
 
     def loss(theta: float) -> float:
-        regression = _regression(*_filtered(series, regressors, theta, root), 0)
+        regression = _regression(*filtered(series, regressors, theta, root), 0)
         value = regression.nobs * regression.criterion("aic")[0] + regression.statistics[0, rank]
         return float(np.nan_to_num(value, nan=1e100))
 
@@ -121,11 +127,11 @@ def choose_dynamics(
         theta = _theta(series, regressors, rank, root)
         if not theta:
             continue
-        pair = _filtered(series, regressors, theta, root)
+        pair = filtered(series, regressors, theta, root)
         losses = _losses(_regression(*pair, most)) + chdtri(1, _LEVEL)
         losses[1:] += 2 * size**2
-        filtered = Dynamics(int(losses.argmin()), most, theta, *pair)
-        loss = _null_loss(filtered, losses, rank)
+        other = Dynamics(int(losses.argmin()), most, theta, *pair, root)
+        loss = _null_loss(other, losses, rank)
         if loss < least:
-            best, least = filtered, loss
+            best, least = other, loss
     return best

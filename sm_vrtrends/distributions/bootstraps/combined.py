@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ...core.four_statistics import STATISTICS, four_statistics
+from ...core.four_statistics import STATISTICS, four_statistics, searched_statistics
 from ...core.regressions.design import vecm_terms
 from ...core.regressions.reduced_rank import ReducedRank, Vecm
 from ...core.regressions.short_run import Dynamics
 from ...core.threads import OrderedMap
 from ...core.variance import gram
+from .breaks import Searched
 from .top_down import BootstrapDistribution, is_close
 from .wild import largest_root, wild_samples
 
@@ -97,22 +98,27 @@ def combined_test(
     advance: Callable[[int], object],
     ratio_alone: bool = False,
     each: OrderedMap = map,
+    searched: Searched | None = None,
 ) -> Outcome:
     """Test ``null_trends`` trends, with the first of the ``counts`` of draws that settles it.
 
     ``advance`` is told the size of each batch of draws, and ``each`` maps over the batches.
+    If a break among the regressors was ``searched`` for, each draw has its own.
     """
-    lags, _, _, series, regressors = dynamics
+    lags, series, regressors = dynamics.lags, dynamics.series, dynamics.regressors
     terms = vecm_terms(regressors, lags)
     model, damped = null_model(ReducedRank(series, lags, *terms), series.shape[1] - null_trends)
 
     def statistics(samples: Array) -> Array:
+        if searched:
+            return searched_statistics(samples, null_trends, searched.regressors, searched.search)
         return four_statistics(samples, null_trends, lags, regressors, terms)
 
-    parts = [statistics(series[None])]
+    draw = searched.samples if searched else wild_samples
+    parts = [four_statistics(series[None], null_trends, lags, regressors, terms)]
     batch = min(max(1, _BATCH // (series.size * (lags + 2))), _MOST_DRAWS)
     for done, count in zip([0, *counts], counts, strict=False):
-        for part in each(statistics, wild_samples(model, count - done, rng, batch=batch)):
+        for part in each(statistics, draw(model, count - done, rng, batch=batch)):
             parts.append(part)
             advance(part.shape[1])
         outcome = _outcome(np.hstack(parts), ratio_alone, damped)
