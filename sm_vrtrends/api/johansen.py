@@ -7,6 +7,7 @@ from .._checks import choice
 from .._notes import warned
 from .._options import NAME_ONLY, option, translating
 from .._typing import Functional, Rng, Signif
+from ..data.detrending.event_dates import is_auto
 from ..data.detrending.exog import exog_titles, read_exog
 from ..data.sample import clean_panel, make_sample
 from ..data.settings import DataSettings
@@ -127,7 +128,7 @@ def johansen(
     case = choice(deterministic, "deterministic", DET_ORDERS)
     rule, draws = LagRule.checked(k_ar_diff, max_lags), TestSettings(n_boot=n_boot, rng=rng)
     make_decision(signif, functional, 1)
-    if n_boot is None and exog is None:
+    if n_boot is None and exog is None and not is_auto(options.get("breaks")):
         draws.refuse(("rng",), f"a test without {option('n_boot')}, which draws nothing at random")
     model = _read(endog, case, exog_coint, DataSettings(DET_ORDERS[case], seasons, exog, **options))
     decision = make_decision(signif, functional, model.sample.nobs)

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._typing import Array
 from .eigenproblem import functionals
-from .regressions.break_search import BreakSearch
 from .regressions.design import vecm_terms
 from .regressions.reduced_rank import ReducedRank
 from .summation import partial_sum
@@ -72,15 +71,3 @@ def four_statistics(
     ratios = functionals(variance_ratios(samples, regressors)[..., :null_trends])
     regression = ReducedRank(samples, lags, *(terms or vecm_terms(regressors, lags)))
     return np.concatenate([ratios, regression.statistics[..., -null_trends]])
-
-
-def searched_statistics(
-    samples: Array, null_trends: int, regressors: Array, search: BreakSearch
-) -> Array:
-    """Those of a batch of samples, each with the break that ``search`` finds in it."""
-    found = search.run(samples)
-    shifts = search.levels(found.rows)
-    shifts = np.linalg.qr(shifts - regressors @ (regressors.T @ shifts))[0]
-    rest = samples - shifts @ (shifts.swapaxes(1, 2) @ samples)
-    ratios = functionals(variance_ratios(rest, regressors)[..., :null_trends])
-    return np.concatenate([ratios, found.statistics[..., -null_trends]])

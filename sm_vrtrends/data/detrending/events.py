@@ -21,6 +21,7 @@ class Event(NamedTuple):
     found: bool = False  # by a search; otherwise the user gave it
     size: float = np.nan  # in standard deviations of the changes, where it was found
     series: int | None = None  # the column that it struck most
+    searched: bool = False  # the break of `breaks="auto"`, whose search the rank tests repeat
 
 
 def is_outlier(events: Iterable[Event], times: Indices) -> Mask:

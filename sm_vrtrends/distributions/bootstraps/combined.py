@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ...core.four_statistics import STATISTICS, four_statistics, searched_statistics
+from ...core.four_statistics import STATISTICS, four_statistics
 from ...core.regressions.design import vecm_terms
 from ...core.regressions.reduced_rank import ReducedRank, Vecm
 from ...core.regressions.short_run import Dynamics
@@ -98,12 +98,13 @@ def combined_test(
     advance: Callable[[int], object],
     ratio_alone: bool = False,
     each: OrderedMap = map,
-    searched: Searched | None = None,
+    searched: tuple[Searched, Array] | None = None,
 ) -> Outcome:
     """Test ``null_trends`` trends, with the first of the ``counts`` of draws that settles it.
 
     ``advance`` is told the size of each batch of draws, and ``each`` maps over the batches.
-    If a break among the regressors was ``searched`` for, each draw has its own.
+    If a break among the regressors was ``searched`` for, each draw has its own;
+    the search comes with the other regressors.
     """
     lags, series, regressors = dynamics.lags, dynamics.series, dynamics.regressors
     terms = vecm_terms(regressors, lags)
@@ -111,10 +112,10 @@ def combined_test(
 
     def statistics(samples: Array) -> Array:
         if searched:
-            return searched_statistics(samples, null_trends, searched.regressors, searched.search)
+            return searched[0].four_statistics(samples, null_trends, searched[1])
         return four_statistics(samples, null_trends, lags, regressors, terms)
 
-    draw = searched.samples if searched else wild_samples
+    draw = searched[0].samples if searched else wild_samples
     parts = [four_statistics(series[None], null_trends, lags, regressors, terms)]
     batch = min(max(1, _BATCH // (series.size * (lags + 2))), _MOST_DRAWS)
     for done, count in zip([0, *counts], counts, strict=False):

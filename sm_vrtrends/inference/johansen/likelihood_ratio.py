@@ -12,6 +12,8 @@ from ..._pickles import stored
 from ..._progress import progress_bar
 from ..._typing import Array
 from ...core.regressions.reduced_rank import ReducedRank
+from ...distributions.bootstraps.breaks import break_pvalue
+from ...distributions.bootstraps.combined import null_model
 from ...distributions.bootstraps.wild import largest_root
 from ...distributions.laws import Law
 from ...distributions.quantiles import Distribution
@@ -19,9 +21,11 @@ from ...distributions.tables import MAX_SIZE, distributions, is_shipped
 from ..common.analysis import Analysis, fix_signs
 from ..common.collinearity import exact_relations
 from ..common.settings import MAX_BOOT, TestSettings
+from ..rank_tests.break_date import check_search, searched_row, verdict, with_break
 from ..rank_tests.rows import Decision, Row
 from ..rank_tests.table import RankTable
 from .additive import used_equations
+from .break_date import break_search
 from .error_correction import OWN_LAGS, ErrorCorrection, Infeasible, LagRule
 from .null_laws import NoLimitLaw, bootstrap, limit_law, limit_notes
 
@@ -175,11 +179,22 @@ def johansen_test(
     """Test ``model`` with the lags of ``rule``; ``draws`` may hold ``n_boot`` and ``rng``."""
     model.check_length(rule)
     check_collinearity(analysis)
+    search = None
+    if "breaks" in model.sample.searches and searched_row(model.sample) is None:
+        check_search(model.sample)
+        search = break_search(model)
+        analysis = Analysis(with_break(model.sample, search, model.levels))
+        model = replace(model, sample=analysis.sample)
+        model.check_length(rule)
     lags, criterion, cap = model.choose_lags(rule)
     model, idle = replace(model, lags=lags).pruned()
     regression = model.regress()
     check_fit(regression)
     table = _table(analysis, model, regression, decision, draws)
+    if search and table.spec:
+        fit = null_model(regression, regression.neqs - table.n_trends)[0]
+        pvalue = break_pvalue(search, model.levels, fit, table.spec.seed)
+        table = table.with_notes((verdict(model.sample, search, pvalue),))
     if idle:
         titles = model.sample.exog_titles
         names = [repr(titles[j]) if titles and titles[j] else j for j in idle]

@@ -12,7 +12,9 @@ from ...distributions.bootstraps.top_down import BootstrapDistribution
 from ...distributions.bootstraps.wild import wild_samples
 from ...distributions.cases import extra_drifts, johansen_law
 from ...distributions.laws import CASES, Law
+from ..rank_tests.break_date import searched_row
 from .additive import lasting
+from .break_date import searched_draws
 from .error_correction import ErrorCorrection
 
 #: A regressor that is zero on all but so many dates is an impulse, which changes no limit.
@@ -74,6 +76,8 @@ def _trend_share(
 
 def limit_law(model: ErrorCorrection) -> Law:
     """The law of the test of rank 0, if stationary regressors are ignored."""
+    if searched_row(model.sample) is not None:
+        raise NoLimitLaw("the date of the break was searched for.")
     # The trends move on through the equations that are not used, so the law has those too.
     every, further = Equations(model.sample.nobs, model.lags), model.further_restricted
     inside = model.additive.restricted[every.rows]
@@ -132,9 +136,12 @@ def bootstrap(
 ) -> tuple[BootstrapDistribution, ...]:
     """Both statistics' distributions in wild samples of the fit to ``levels`` at ``rank``."""
     rng = np.random.default_rng([seed, rank])
-    samples = wild_samples(regression.fit(rank), n_boot, rng, levels, used=model.used)
     with np.errstate(over="ignore", invalid="ignore"):
-        draws = np.hstack([model.regress(batch).statistics[..., rank] for batch in samples])
+        if searched_row(model.sample) is not None:
+            draws = searched_draws(model, regression, rank, n_boot, rng)
+        else:
+            samples = wild_samples(regression.fit(rank), n_boot, rng, levels, used=model.used)
+            draws = np.hstack([model.regress(batch).statistics[..., rank] for batch in samples])
     # A sample that fits exactly has a correlation of 1, so an infinite statistic.
     draws = np.sort(np.where(np.isnan(draws), np.inf, draws))
     return tuple(map(BootstrapDistribution, draws))

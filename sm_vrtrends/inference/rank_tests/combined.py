@@ -8,20 +8,27 @@ from ..._checks import listing, plural
 from ..._notes import DECIDED, DETAIL, DOUBT, Note
 from ..._options import option
 from ..._progress import progress_bar
+from ..._typing import Array
 from ...core.four_statistics import variance_ratios
 from ...core.kernels import PLAIN
+from ...core.regressions.break_search import BreakSearch, Design
+from ...core.regressions.design import vecm_terms
 from ...core.regressions.short_run import (
     LOWEST_THETA,
     STRONG_THETA,
     Dynamics,
     choose_dynamics,
+    filtered,
     lag_limit,
 )
 from ...core.threads import ordered_map
+from ...data.sample import Sample
+from ...distributions.bootstraps.breaks import Searched
 from ...distributions.bootstraps.combined import Outcome, combined_test
 from ...distributions.bootstraps.top_down import draw_counts
 from ..common.analysis import Analysis
 from ..common.settings import MIN_BOOT, TestSpec
+from .break_date import searched_row, without_break
 from .noise_cap import NoiseCap
 from .rows import Decision, Evidence, Row
 from .table import RankTable
@@ -97,6 +104,24 @@ def null_dynamics(analysis: Analysis, spec: TestSpec, null: int, root: float = 0
             "method."
         )
     return dynamics
+
+
+def break_search(sample: Sample) -> BreakSearch:
+    """The search in a sample without the break. Where there is a trend, it may change too."""
+    terms = sample.terms
+    return BreakSearch(Design(0, *vecm_terms(terms.regressors, 0)), terms.det_order > 0)
+
+
+def _searched(analysis: Analysis, dynamics: Dynamics) -> tuple[Searched, Array] | None:
+    """The search that the draws repeat, and the other regressors. Later tests know the date."""
+    row = searched_row(analysis.sample)
+    if row is None or analysis.projection is not None:
+        return None
+    plain = without_break(analysis.sample)
+    lags, theta, root = dynamics.lags, dynamics.theta, dynamics.root
+    regressors = filtered(dynamics.series, plain.terms.regressors, theta, root)[1]
+    design = Design(lags, *vecm_terms(regressors, lags))
+    return Searched(break_search(plain), row, design, theta, root), regressors
 
 
 def _near(rows: Sequence[Row], decision: Decision) -> set[int]:
@@ -179,8 +204,9 @@ def combined_table(
             # Each null has its own stream, so that a row does not depend on max_trends.
             rng = np.random.default_rng([spec.seed, null])
             alone = (unsure and not rows) or not dynamics.most_lags
+            searched = _searched(analysis, dynamics)
             outcome = combined_test(
-                dynamics, null, counts, decision.signif, rng, bar.update, alone, each
+                dynamics, null, counts, decision.signif, rng, bar.update, alone, each, searched
             )
             tested[null] = dynamics._replace(series=np.empty(0), regressors=np.empty(0)), outcome
             rows.append(

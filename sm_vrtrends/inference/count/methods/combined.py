@@ -1,5 +1,6 @@
 """Top-down with a fractional variance ratio and Johansen's test, calibrated together."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 
 from ...._checks import listing
@@ -7,7 +8,12 @@ from ...._notes import detail, doubt, warned
 from ...._options import option
 from ...._typing import Signif
 from ....core.four_statistics import ORDER
-from ....core.regressions.short_run import STRONG_THETA
+from ....core.kernels import PLAIN
+from ....core.regressions.design import vecm_terms
+from ....core.regressions.reduced_rank import ReducedRank
+from ....core.regressions.short_run import STRONG_THETA, lag_limit
+from ....distributions.bootstraps.breaks import break_pvalue
+from ....distributions.bootstraps.combined import null_model
 from ....distributions.tables import MAX_SIZE
 from ....exceptions import MaxTrendsWarning, collected
 from ...common.analysis import Analysis
@@ -19,9 +25,11 @@ from ...common.settings import (
     TestSettings,
     TestSpec,
 )
+from ...rank_tests.break_date import check_search, verdict, with_break, without_break
 from ...rank_tests.caps import parse_max_trends
 from ...rank_tests.combined import (
     MAX_SECONDS,
+    break_search,
     check_null,
     combined_table,
     expected_seconds,
@@ -184,7 +192,26 @@ def _doubt(count: int, first: int, up_down_count: int) -> str:
 
 
 def estimate(analysis: Analysis, settings: FitSettings) -> Count:
-    """The first null that stands on the way down."""
+    """The first null that stands on the way down, after any search for a break."""
+    if "breaks" not in analysis.sample.searches or analysis.projection is not None:
+        return _descend(analysis, settings)
+    check_search(analysis.sample)
+    plain = Analysis(without_break(analysis.sample))
+    paper, search = _up_down(plain, settings.signif), break_search(plain.sample)
+    size = _first_null(plain.rank, paper.n_trends if paper else 0) + DEFAULT_SLACK
+    size = max(min(size, plain.rank, largest_size(plain) - 2), 1)
+    scores = plain.decomposition().extract(PLAIN, size).scores[:, :size]
+    broken = Analysis(with_break(plain.sample, search, scores))
+    count = _descend(broken, settings)
+    assert count.top_down is not None and count.top_down.read[-1].evidence is not None
+    lags = min(max(count.top_down.read[-1].evidence.lags, 1), lag_limit(len(scores), size))
+    regression = ReducedRank(scores, lags, *vecm_terms(broken.sample.terms.regressors, lags))
+    model = null_model(regression, max(size - count.n_trends, 0))[0]
+    note = verdict(broken.sample, search, break_pvalue(search, scores, model, count.spec.seed))
+    return replace(count, notes=(note, *count.notes))
+
+
+def _descend(analysis: Analysis, settings: FitSettings) -> Count:
     if settings.functional != "trace" or settings.buffer != DEFAULT_BUFFER:
         name = "buffer" if settings.functional == "trace" else "functional"
         raise ValueError(
