@@ -66,7 +66,7 @@ def counts(study, data, row, path, n_boot):
     if study == "given":
         events = {"20 outliers": {"outliers": [(row, row + 19)]}, "step of 20": {"breaks": [row]}}
         return {"combined": fit(**events.get(path, {}))}
-    test = vrt.johansen(data, "coli" if trend else "ci", breaks="auto", n_boot=n_boot)
+    test = vrt.johansen(data, "coli" if trend else "ci", breaks="auto", n_boot=n_boot, rng=0)
     return {"ignored": fit(), "combined": fit(breaks="auto"), "johansen": test.n_trends}
 
 

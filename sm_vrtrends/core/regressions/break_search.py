@@ -82,9 +82,14 @@ class BreakSearch:
     def run(self, samples: Array) -> tuple[Indices, Array]:
         """The first row of each sample's new regime, and the likelihood ratio against no break."""
         neqs = samples.shape[-1]
-        products = self._products(np.linalg.qr(self.design.columns(samples, samples[..., :0]))[0])
+        columns = self.design.columns(samples, samples[..., :0])
+        products = self._products(np.linalg.qr(columns)[0])
         # A break shrinks the residuals' determinant as the differences shrink that of its terms.
         left = self._own - gram(products[..., :-neqs, :])
         rest = left - gram(products[..., -neqs:, :])
         gains = np.linalg.slogdet(left)[1] - np.linalg.slogdet(rest)[1]
-        return self.dates[gains.argmax(axis=1)], self.design.used.sum() * gains.max(axis=1)
+        # Where relations revert quickly, a step a row too early fits as well. The jump tells.
+        jumps = (np.linalg.qr(columns[..., -neqs:])[0] ** 2).sum(axis=-1)
+        rows, each = self.dates[gains.argmax(axis=1)], np.arange(len(samples))
+        late = (jumps[each, rows] > jumps[each, rows - 1]) & (rows < self.dates[-1])
+        return rows + late, self.design.used.sum() * gains.max(axis=1)

@@ -60,6 +60,6 @@ def verdict(sample: Sample, search: BreakSearch, pvalue: float) -> str:
     if pvalue <= _LEVEL:
         return f"{found} The data show a break ({test})."
     return doubt(
-            f"{found} The data show no clear break ({test}), so its date means little, and it "
-            f"costs power: compare without {option('breaks')}."
-        )
+        f"{found} The data show no clear break ({test}), so its date means little, and it "
+        f"costs power: compare without {option('breaks')}."
+    )

@@ -203,8 +203,8 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     scores = plain.decomposition().extract(PLAIN, size).scores[:, :size]
     broken = Analysis(with_break(plain.sample, search, scores))
     count = _descend(broken, settings)
-    assert count.top_down is not None and count.top_down.read[-1].evidence is not None
-    lags = min(max(count.top_down.read[-1].evidence.lags, 1), lag_limit(len(scores), size))
+    evidence = count.top_down.read[-1].evidence if count.top_down else None
+    lags = min(max(evidence.lags if evidence else 0, 1), lag_limit(len(scores), size))
     regression = ReducedRank(scores, lags, *vecm_terms(broken.sample.terms.regressors, lags))
     model = null_model(regression, max(size - count.n_trends, 0))[0]
     note = verdict(broken.sample, search, break_pvalue(search, scores, model, count.spec.seed))
