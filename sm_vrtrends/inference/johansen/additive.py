@@ -56,10 +56,10 @@ def used_equations(sample: Sample, lags: int) -> Mask:
     if not sample.terms.is_custom:
         return np.ones(len(equations.rows), bool)
     held = equations.rows[:, None] - np.arange(lags + 2)
-    used = ~np.isin(held, struck_rows(sample)).any(axis=1)
+    used = np.asarray(~np.isin(held, struck_rows(sample)).any(axis=1))
     basis = span(np.hstack(equations.changes(lasting(sample)[1]))[used])
     used[used] = (basis**2).sum(axis=1) < 1 - _EXACT
-    return np.asarray(used)
+    return used
 
 
 def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
