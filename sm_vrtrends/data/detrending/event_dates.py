@@ -104,6 +104,8 @@ def _rows_of(when: Any, panel: Panel) -> tuple[int, int]:
         if len(same):
             raise ValueError
     starts: Any
+    low: float
+    high: float
     if labels.dated and is_dates(dates := decoded(time)):
         (starts, ends), (low, high) = _row_spans(dates), _date_span(when, dates)
     elif labels.dated and time.dtype.kind in "fiu":  # years

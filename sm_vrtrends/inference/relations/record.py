@@ -78,9 +78,8 @@ class Relations:
     def _readers(self) -> tuple[list[str], Array]:
         self.sample.check_terms()
         names, readers = self.sample.terms.named()
-        return names + self.sample.break_names, np.vstack(
-            [readers, self.sample.terms.break_readers]
-        )
+        readers = np.vstack([readers, self.sample.terms.break_readers])
+        return names + self.sample.break_names, readers
 
     @property
     def term_names(self) -> list[str]:
@@ -236,7 +235,7 @@ def relations(
     )
     table = columns.map(partial(_describe, every.regressors, adjacent_rows(sample)))
     coefficients = table[named, 6:] - regression.slopes @ carrier_terms.T
-    spreads = Spreads._make([*table[named, :6].T, coefficients])
+    spreads = Spreads(*[*table[named, :6].T, coefficients])
     found = Relations(
         analysis, named, carriers, normalize is None, regression, spreads, carrier_terms
     )
