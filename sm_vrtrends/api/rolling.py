@@ -13,7 +13,7 @@ from ..data.sample import MIN_NOBS, clean_panel
 from ..data.settings import DataSettings
 from ..inference.common.settings import DEFAULT_BUFFER, FitSettings, TestSettings
 from ..inference.common.signatures import Options, data_settings, settings_of_test, takes
-from ..inference.count.rolling import Rule, fit_windows
+from ..inference.count.rolling import Rule, arrivals, fit_windows
 from ..results.common.events import in_words
 from ..results.count.rolling import rolling_dataset
 
@@ -73,7 +73,7 @@ def rolling_trends(
     -------
     xarray.Dataset
         On the windows' last dates: ``n_trends``, ``rank``, ``max_trends``, ``at_bound``,
-        ``nobs`` and ``signif``;
+        ``nobs`` and ``signif``; ``new_outlier`` and ``new_break``, where a given event enters;
         the deciding stage's ``statistic``, ``pvalue`` and ``critical_value`` by
         ``null_trends``, NaN where a window did not test that null; and ``loadings``, each
         turned to the side it had in the window before. :func:`plot_rolling` draws it.
@@ -119,4 +119,4 @@ def rolling_trends(
     }
     assert panel.labels.time is not None
     labels = replace(columns, time=panel.labels.time[stops - 1])
-    return rolling_dataset(windows, labels, stops - starts, attrs)
+    return rolling_dataset(windows, labels, stops - starts, attrs, arrivals(events, stops, step))

@@ -74,6 +74,14 @@ def as_csv(frame: pd.DataFrame) -> str:
     return str(guarded.to_csv(index=False, header=header, lineterminator="\n").rstrip("\n"))
 
 
+def _event_fields(result: Any) -> dict[str, Any]:
+    """A result's events, if it has any."""
+    events = result.events
+    for name in ("first", "last"):
+        events[name] = _as_text(events[name], str)
+    return {"events": records(events.set_index("first"))} if len(events) else {}
+
+
 def _fit_fields(fit: Any) -> dict[str, Any]:
     scalars = ("n_trends", "rank", "nobs", "neqs", "method", "signif", "functional", "max_trends")
     arrays = ("null_trends", "test_stats", "crit_vals", "pvalues")
@@ -89,6 +97,7 @@ def _fit_fields(fit: Any) -> dict[str, Any]:
         "series": [str(label) for label in fit.columns],
         "ratios": None if fit.ratios is None else fit.ratios.values.tolist(),
         **{name: records(stage.to_frame()) for name, stage in stages.items() if stage},
+        **_event_fields(fit),
         "notes": notes,
     }
 
@@ -104,6 +113,7 @@ def _johansen_fields(result: Any) -> dict[str, Any]:
     return {
         "estimates": estimates,
         "tables": {name: records(table.to_frame()) for name, table in tables.items()},
+        **_event_fields(result),
         "notes": result.summary().unabridged,
     }
 
@@ -134,6 +144,7 @@ def _ecm_fields(ecm: Any) -> dict[str, Any]:
         "term_tests": table("term_exclusion_"),
         "long_run_impact": matrix("long_run_impact"),
         "price_discovery": table("component_share", "information_"),
+        **_event_fields(ecm),
         "notes": ecm.summary().unabridged,
     }
 

@@ -1,6 +1,7 @@
 """Fit many windows of one panel."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -96,6 +97,19 @@ def _fit_batch(batch: _Batch) -> list[Window]:
             place = panel.labels.row_name(stop - start - 1)
             raise ValueError(f"In the window that ends at {place}: {error}") from None
     return windows
+
+
+def arrivals(events: Sequence[Event], stops: Indices, step: int) -> dict[str, list[bool]]:
+    """Whether each window's newest ``step`` rows hold an outlier, and whether a break."""
+    groups = {
+        "new_outlier": [event for event in events if event.kind == "outlier"],
+        "new_break": [event for event in events if event.kind != "outlier"],
+    }
+    return {
+        name: [any(e.first < stop <= e.last + step for e in group) for stop in stops]
+        for name, group in groups.items()
+        if events
+    }
 
 
 def _align_signs(windows: list[Window]) -> list[Window]:

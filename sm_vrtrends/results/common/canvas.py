@@ -1,12 +1,14 @@
 """What all plots share: their axes, their time axis and their labels."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..._checks import require
-from ..._typing import Array
+from ..._typing import Array, Indices
+from ...data.detrending.events import Event
 from ...data.intake.calendar import elapsed_days, is_cftime
 from ...data.intake.labels import Labels, plain
 from ...data.sample import Sample
@@ -135,9 +137,16 @@ def mark_events(axes: list[Any], sample: Sample, time: Any = None, shade: float 
     if not (axes and sample.terms.events):
         return
     time = time_axis(sample.labels.time, sample.nobs) if time is None else time
-    times, marks = sample.times[-len(time) :], {}
+    draw_events(axes, sample.terms.events, sample.times[-len(time) :], time, shade)
+
+
+def draw_events(
+    axes: list[Any], events: Iterable[Event], times: Indices, time: Any, shade: float = 0.15
+) -> None:
+    """The marks of :func:`mark_events`, for rows at ``times`` that are drawn at ``time``."""
+    marks = {}
     edges = np.concatenate([time[:1], time[:-1] + np.diff(time) / 2, time[-1:]])
-    for event in sample.terms.events:
+    for event in events:
         if event.last < times[0]:
             continue
         first, stop = times.searchsorted(event.first), times.searchsorted(event.last, "right")

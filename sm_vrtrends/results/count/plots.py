@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..common.canvas import SMALLEST_P, panels, time_axis, whole_ticks
+from ...data.detrending.events import Event
+from ..common.canvas import SMALLEST_P, draw_events, panels, time_axis, whole_ticks
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,6 +23,15 @@ def plot_criteria(criteria: pd.DataFrame, n_trends: int, ax: Any, fig: Any) -> "
     whole_ticks(axis.xaxis)
     axis.legend(fontsize="small")
     return fig
+
+
+def _events(dataset: "xr.Dataset") -> list[Event]:
+    """The given events, placed by the numbers of the windows that take them in."""
+    if "new_outlier" not in dataset:
+        return []
+    runs = np.flatnonzero(np.diff(dataset["new_outlier"].values, prepend=0, append=0))
+    outliers = [Event("outlier", first, stop - 1) for first, stop in runs.reshape(-1, 2)]
+    return outliers + [Event("level", i, i) for i in np.flatnonzero(dataset["new_break"].values)]
 
 
 def plot_rolling(dataset: "xr.Dataset", ax: Any = None, fig: Any = None) -> "Figure":
@@ -53,6 +63,7 @@ def plot_rolling(dataset: "xr.Dataset", ax: Any = None, fig: Any = None) -> "Fig
     fig, axes = panels(ax, fig, 1 + tested, 1, (9, 3))
     counts = dataset["n_trends"]
     time = time_axis(dataset.indexes[counts.dims[0]], len(counts))
+    draw_events(axes, _events(dataset), np.arange(len(time)), time)
     kind = "expanding from" if dataset.attrs["expanding"] else "of"
     axes[0].plot(time, counts, ".-", drawstyle="steps-mid", ms=3)
     axes[0].set(title=f"Trends in windows {kind} {dataset.attrs['window']} rows", ylabel="estimate")

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 
 def rolling_dataset(
-    windows: Sequence[Window], labels: Labels, lengths: Indices, attrs: dict[str, Any]
+    windows: Sequence[Window],
+    labels: Labels,
+    lengths: Indices,
+    attrs: dict[str, Any],
+    arrivals: dict[str, list[bool]],
 ) -> "xr.Dataset":
     """Label the windows' results; ``labels`` has their last dates."""
     import xarray as xr
@@ -33,6 +37,7 @@ def rolling_dataset(
         "at_bound": [window.at_bound for window in windows],
         "nobs": lengths,
         "signif": [window.signif for window in windows],
+        **arrivals,
     }
     arrays = {name: time.copy(data=np.array(values)) for name, values in by_window.items()}
     if nulls:
