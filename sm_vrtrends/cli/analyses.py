@@ -99,8 +99,8 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
             names = list(columns(pd.DataFrame(columns=fit.columns), args.relations, "--relations"))
         with renamed("normalize", "relations"):  # --normalize belongs to --ecm
             results["relations"] = fit.relations(names)
-    if args.johansen and exog is not None:
-        results["johansen"] = ecm.tests_with_exog(fit, frame, data, args)
+    if args.johansen and (exog is not None or data.get("breaks") == "auto"):
+        results["johansen"] = ecm.tests_alone(fit, frame, data, args)
     elif args.johansen:
         shared = given(args, ("signif", "functional", "max_trends", *_JOHANSEN))
         if fit.method in ("bottom-up", "combined"):  # their other options belong to other tests

@@ -131,6 +131,13 @@ def add_terms_flags(group: argparse._ActionsContainer) -> None:
     )
     add("--seasons", type=value, metavar="N", help="remove N seasonal means")
     add("--exog", nargs="+", metavar="NAME", help="columns that are deterministic regressors")
+
+
+def add_model_flags(parser: argparse.ArgumentParser) -> None:
+    """The deterministic terms, and the space that the series live in."""
+    group = parser.add_argument_group("the model")
+    add_terms_flags(group)
+    add = group.add_argument
     add(
         "--outliers",
         nargs="+",
@@ -145,13 +152,6 @@ def add_terms_flags(group: argparse._ActionsContainer) -> None:
         metavar="DATE",
         help="the first dates of new levels, perhaps as 1973Q4=trend or 1973Q4=both; or auto",
     )
-
-
-def add_model_flags(parser: argparse.ArgumentParser) -> None:
-    """The deterministic terms, and the space that the series live in."""
-    group = parser.add_argument_group("the model")
-    add_terms_flags(group)
-    add = group.add_argument
     add(
         "--curve",
         dest="grid",

@@ -43,25 +43,26 @@ def _tests(
     """``johansen(...)`` of the series, with those ``data`` options that bear on it."""
     model = {name: data[name] for name in data.keys() & _DATA}
     model |= given(args, ("k_ar_diff", "max_lags", "signif", "functional"))
-    if args.n_boot or model.keys() & {"exog", "outliers", "breaks"}:  # these may need a bootstrap
+    if args.n_boot or "exog" in model or model.get("breaks") == "auto":  # these may bootstrap too
         model |= {"n_boot": args.n_boot or None, "rng": args.rng or 0}
     frame = frame.copy(deep=False)
     frame.attrs = frame.attrs | {"notes": [*frame.attrs["notes"], *notes]}
     return johansen(frame, _case(fit, args), **model)
 
 
-def tests_with_exog(
+def tests_alone(
     fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace
 ) -> JohansenResults:
-    """Johansen's tests alone, since the rows of a comparison would differ in what exog means."""
+    """Johansen's tests alone, where a comparison's rows would differ on exog, or cannot search."""
     if args.basis:
-        raise UsageError("With --exog, --johansen tests the series themselves; leave out --basis.")
+        flag = "--exog" if "exog" in data else "--breaks auto"
+        raise UsageError(f"With {flag}, --johansen tests the series themselves; leave out --basis.")
     note = (
         "The regressors enter the equations of the differences, outside the relations, as VECM's "
         "exog does; the count of trends removes them from the levels. For a break inside the "
         "relations, use --breaks."
     )
-    return _tests(fit, frame, data, args, [note])
+    return _tests(fit, frame, data, args, [note] if "exog" in data else [])
 
 
 def run(fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace) -> EcmResults:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from .._options import option
-from . import events
 from .data_flags import add_file_flags, add_selection_flags, add_terms_flags
 from .flags import Parser, add_output_flags
 from .values import UsageError, numbers, value
@@ -143,7 +142,7 @@ def _screen(args: argparse.Namespace) -> Any:
         data.attrs["notes"].append(warned(mixed, FileReadWarning))
     if unclear := _label_or_count(args.holdout, data.index):
         data.attrs["notes"].append(warned(unclear, FileReadWarning))
-    options = given(args, _OPTIONS) | events.options(args, data)
+    options = given(args, _OPTIONS)
     if args.orders:
         options["orders"] = tuple(order for part in args.orders for order in part)
     if args.groups is not None:

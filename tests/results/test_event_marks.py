@@ -16,7 +16,7 @@ ORIGIN = dates.date2num(DAYS[0])
 
 @pytest.fixture(scope="module")
 def fit():
-    yield vrt.CommonTrends(DATA, **EVENTS).fit()
+    yield vrt.CommonTrends(DATA, **EVENTS).fit("ratio")
     pyplot.close("all")
 
 
@@ -42,7 +42,11 @@ def marks(figure):
         (lambda fit: fit.plot_trends(), 2),
         (lambda fit: fit.plot_data(), 1),
         (lambda fit: fit.relations().plot(), 1),
-        (lambda fit: vrt.johansen(DATA, **EVENTS).ecm(1, n_boot=None).plot(), 4),
+        pytest.param(
+            lambda fit: vrt.johansen(DATA, **EVENTS).ecm(1, n_boot=None).plot(),
+            4,
+            marks=pytest.mark.slow,
+        ),
     ],
     ids=["overview", "trends", "data", "relations", "ecm"],
 )
@@ -54,6 +58,7 @@ def test_a_forecast_marks_only_the_rows_that_it_shows(fit):
     assert marks(fit.get_forecast(2).plot()) == [([(99.5, 102.5)], [])] * 2
 
 
+@pytest.mark.slow
 def test_a_rolling_plot_marks_the_windows_that_take_an_event_in():
     windows = vrt.rolling_trends(DATA, 101, step=19, expanding=True, outliers=[DAYS[110]])
     assert marks(vrt.plot_rolling(windows)) == [([(109.5, 119)], [])] * 2

@@ -8,7 +8,7 @@ import pandas as pd
 from ...inference.screen.holdout_spreads import combine
 from ...inference.screen.record import Screening
 from ...inference.screen.settings import NOUNS
-from ..common.canvas import literal, mark_events, panels, time_axis
+from ..common.canvas import literal, panels, time_axis
 from ..common.wording import percent
 
 if TYPE_CHECKING:
@@ -60,7 +60,6 @@ def plot_screen(record: Screening, n_spreads: int, ax: Any, fig: Any) -> "Figure
         spreads = np.vstack([spreads, later])
         earlier = pd.RangeIndex(split) if labels.time is None else labels.time
         time = time_axis(earlier.append(holdout.labels.time), len(spreads))
-    mark_events(axes[1:], record.analysis.sample, time[:split])
     for axis, row, spread in zip(axes[1:], rows, spreads.T, strict=False):
         found = row < record.n_discoveries
         axis.plot(time, spread, color="C0" if found else "0.55", linewidth=0.7)
