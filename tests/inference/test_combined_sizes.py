@@ -11,6 +11,7 @@ from sm_vrtrends.simulation import persistent_errors
 def test_default_sizes_are_those_of_a_fit(neqs, n_trends):
     model = vrt.CommonTrends(persistent_errors(400, n_trends, neqs=neqs, rho=0.0, rng=0).data)
     expected = default_sizes(model.nobs, neqs, model.fit().n_trends)
-    rows = model.fit("combined", n_boot=99)._count.top_down.rows
-    assert len(expected) == rows[0].null_trends
-    assert expected[: len(rows)] == [row.size for row in rows]
+    count = model.fit("combined", n_boot=99)._count
+    assert len(expected) == count.max_trends
+    for row in count.top_down.rows:  # the tests against noise may spare the first ones
+        assert row.size == expected[-row.null_trends]
