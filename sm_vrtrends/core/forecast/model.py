@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._typing import Array, Indices
+from ..._typing import Array, Indices, Mask
 from .error_correction import ErrorCorrection, fit_error_correction
 from .prediction import Prediction, square_root
 from .smoothing import STATIONARY, WALK, Smoothers, prior
@@ -212,12 +212,13 @@ def _describe(n: int, n_trends: int, drift: bool, lags: list[int], weights: Arra
 
 
 def fit_scores(
-    scores: Array, n_trends: int, *, terms: Array, drift: bool, times: Indices
+    scores: Array, n_trends: int, *, terms: Array, drift: bool, times: Indices, shifts: Mask | None = None
 ) -> ScoreModel:
     """Fit the members to all principal scores (rows by scores, the largest first).
 
     ``terms`` are the orthonormal regressors that were removed, ``drift`` says whether they hold a
-    trend, and ``times`` are the rows' periods, which may have gaps.
+    trend, and ``times`` are the rows' periods, which may have gaps. ``shifts`` marks the rows
+    in which the terms step to a new level.
     """
     nobs, n = scores.shape
     lengths = np.linalg.norm(scores, axis=0)
@@ -228,7 +229,10 @@ def fit_scores(
     smoothing = np.where(is_trend, prior(1 / _COUNT_ODDS)[:, None], prior(_COUNT_ODDS)[:, None])
     walk = np.broadcast_to(WALK[:, None], smoothing.shape) if n_trends else smoothing
     smoothers = Smoothers(scores, terms, times, np.stack([smoothing, walk]))
-    systems, notes = _systems(scores, n_trends, terms, times, smoothers.errors[0, 1:])
+    # Least squares in levels misjudges a step in a trend. The smoothers estimate it again, and
+    # the systems use no change across it, as if a period were absent there.
+    parted = times if shifts is None else times + shifts.cumsum()
+    systems, notes = _systems(scores, n_trends, terms, parted, smoothers.errors[0, 1:])
     # With nearly as many scores as rows, principal components sort noise into smooth and rough
     # scores, which look predictable. Only the walk, alike in every basis, is not misled.
     weights = np.array([0.4, 0.1 + 0.2 * n / nobs] + [0.14] * len(systems))

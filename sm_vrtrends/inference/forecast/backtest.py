@@ -22,6 +22,7 @@ from ..common.analysis import Analysis
 from ..count import methods
 from ..count.record import Count
 from .backtest_windows import filled_cells, first_rows, own_exog, telling_columns
+from .history import level_shifts, usual_rows
 from .intervals import intervals
 from .record import forecast
 
@@ -91,22 +92,31 @@ def ratio(above: Array, below: Array) -> Array:
 
 
 def random_walk(sample: Sample, steps: int, alpha: float) -> Prediction:
-    """Each column's walk, with normal intervals; under a time trend it drifts by its mean step."""
-    values, gaps, span = sample.values, np.diff(sample.times)[:, None], sample.times[-1]
-    (first,), (last,) = blocks.load_together(values[:1, :], values[-1:, :])
+    """Each column's walk, with normal intervals; under a time trend it drifts by its mean step.
+
+    Like the forecast it passes over outliers, and over the change at a break in level.
+    """
+    usual = usual_rows(sample)
+    values, times = blocks.take_rows(sample.values, usual), sample.times[usual]
+    gaps, shifts = np.diff(times)[:, None], level_shifts(sample, usual)
+    counted, starts = ~shifts[1:, None], np.flatnonzero(shifts)
+    bounds = np.append(0, starts), np.append(starts, len(usual)) - 1
+    firsts, lasts = blocks.load_together(*(blocks.take_rows(values, rows) for rows in bounds))
+    span, last = gaps[counted].sum(), lasts[-1]
     drifts = sample.terms.det_order > 0
-    drift = (last - first) / span * drifts
+    drift = (lasts - firsts).sum(axis=0) / span * drifts
 
     def squares(block: Any, rows: slice) -> Any:
-        apart = gaps[max(rows.start - 1, 0) : rows.stop - 1]
-        return ((block[1:] - block[:-1] - apart * drift) ** 2 / apart).sum(axis=0)
+        some = slice(max(rows.start - 1, 0), rows.stop - 1)
+        errors = block[1:] - block[:-1] - gaps[some] * drift
+        return (errors**2 / gaps[some] * counted[some]).sum(axis=0)
 
     if blocks.is_dask(values):
-        total = squares(values.astype(float), slice(0, sample.nobs)).compute()
+        total = squares(values.astype(float), slice(0, len(usual))).compute()
     else:
         total = blocks.block_sum(values, 0, squares, 1)
-    ahead = np.arange(1.0, steps + 1)[:, None]
-    variance = total / (len(gaps) - drifts) * ahead * (1 + drifts * ahead / span)
+    ahead = np.arange(1.0, steps + 1)[:, None] + (sample.times[-1] - times[-1])
+    variance = total / (counted.sum() - drifts) * ahead * (1 + drifts * ahead / span)
     mean, half = last + ahead * drift, -ndtri(alpha / 2) * np.sqrt(variance)
     return Prediction(mean, mean - half, mean + half)
 

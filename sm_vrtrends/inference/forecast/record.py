@@ -15,6 +15,7 @@ from ...data.intake.labels import Labels
 from ...data.new_rows import future_regressors
 from ..count.record import Count
 from .components import Components
+from .history import History, level_shifts
 
 MAX_STEPS = 10_000
 #: The most numbers in one answer: 0.8 GB.
@@ -125,7 +126,7 @@ def _add_squares(variance: Array, factors: Array, loadings: Array) -> None:
         variance[start : start + batch] += np.einsum("hqp,hqp->hp", effects, effects)
 
 
-def _notes(count: Count, steps: int) -> list[str]:
+def _notes(count: Count, steps: int, history: History) -> list[str]:
     notes, nobs = [], count.analysis.sample.nobs
     if count.at_bound:
         notes.append(
@@ -140,6 +141,12 @@ def _notes(count: Count, steps: int) -> list[str]:
                 f"{plural(steps, 'step')} reach further than half the sample's {nobs:,} rows, "
                 "which say little about such a horizon. Rely on the earlier steps."
             )
+        )
+    if history.skipped:
+        start = count.analysis.sample.labels.row_name(history.rows[-1])
+        notes.append(
+            f"The sample ends in an outlier, so the forecast starts from {start}, and its first "
+            f"step is {history.skipped + 1:,} periods ahead. It takes the outlier to be over."
         )
     if count.differenced:
         notes.append("This is the fit of i2_check, so the forecasts are of first differences.")
@@ -156,16 +163,19 @@ def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
     labels = replace(sample.labels, time=future.time, dated=future.dated)
     terms, term_notes = future_regressors(sample, labels, exog, count.differenced)
     components = Components.of(count.analysis)
+    history = History.of(sample, terms)
     model = fit_scores(
-        components.scores,
+        components.scores[history.rows],
         min(count.n_trends, len(components.lengths)),
-        terms=sample.terms.regressors,
+        terms=history.terms,
         drift=sample.terms.det_order >= 1,
-        times=sample.times,
+        times=sample.times[history.rows],
+        shifts=level_shifts(sample, history.rows),
     )
-    prediction = model.predict(terms)
+    prediction = model.predict(history.later_terms).after(history.skipped)
     mean, scale = _moments(components, prediction, terms)
-    notes = (*_notes(count, steps), *model.notes, *components.notes, *term_notes, *future.notes)
+    notes = (*_notes(count, steps, history), *model.notes, *components.notes)
+    notes += (*term_notes, *future.notes)
     return Forecast(
         count, labels, mean, scale, prediction.df, components, prediction, model.description, notes
     )
