@@ -1,7 +1,7 @@
 """Forecasts from expanding windows, scored against what followed and against a random walk."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..._pickles import stored
 from ..._progress import progress_bar, showing
 from ..._typing import Array, Indices
 from ...core import blocks
+from ...data.detrending.event_dates import MIN_REGIME
 from ...data.geometry.space import Space
 from ...data.intake.panel import MIN_NOBS, take_cells
 from ...data.sample import Sample
@@ -21,7 +22,7 @@ from ...exceptions import collected
 from ..common.analysis import Analysis
 from ..count import methods
 from ..count.record import Count
-from .backtest_windows import filled_cells, first_rows, own_exog, telling_columns
+from .backtest_windows import filled_cells, first_rows, just_after_break, telling_columns
 from .history import level_shifts, usual_rows
 from .intervals import intervals
 from .record import forecast
@@ -123,14 +124,13 @@ def random_walk(sample: Sample, steps: int, alpha: float) -> Prediction:
 
 def refit(count: Count, nobs: int, steps: int) -> tuple[Count, Array | None]:
     """The count of the first ``nobs`` rows, and its regressors in the periods that follow."""
-    sample, settings = count.analysis.sample, count.settings
+    sample, settings = count.analysis.sample, count.seeded_settings
     past = future = None
-    if (exog := own_exog(sample)) is not None and len(kept := telling_columns(sample, exog, nobs)):
+    exog = sample.terms.exog_in(np.arange(sample.nobs))
+    if exog is not None and len(kept := telling_columns(sample, exog, nobs)):
         # Nothing from an absent period on is scored, so any row will do for it.
         rows = np.searchsorted(sample.times, sample.times[nobs - 1] + np.arange(1, steps + 1))
         past, future = exog[:nobs, kept], exog[np.ix_(rows, kept)]
-    if settings.test.n_boot:  # a seed that was drawn for the fit serves again
-        settings = replace(settings, test=replace(settings.test, rng=count.spec.seed))
     return methods.fit(Analysis(first_rows(sample, nobs, past)), settings), future
 
 
@@ -142,11 +142,12 @@ def predict(count: Count, steps: int, exog: Array | None, alpha: float) -> Predi
 
 
 def _targets(sample: Sample, nobs: int, steps: int) -> tuple[Indices, Indices]:
-    """The rows within ``steps`` periods after a window, and their steps from 0."""
+    """The rows within ``steps`` periods after a window, but no outliers, and their steps from 0."""
     ahead = sample.times[nobs:] - sample.times[nobs - 1]
     rows = np.flatnonzero(ahead <= steps)
     if sample.terms.n_exog:  # a step depends on exog in all before it, which a gap lacks
         rows = rows[ahead[rows] == rows + 1]
+    rows = rows[~np.isin(nobs + rows, sample.outlier_rows)]
     return nobs + rows, ahead[rows] - 1
 
 
@@ -156,6 +157,7 @@ def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Indices
     reach = min(steps, int(times[-1]) + 1)  # a larger number could overflow
     usable = (np.arange(1, sample.nobs + 1) >= first) & (times[-1] - times >= reach)
     usable[:-1] &= np.diff(times) <= (1 if sample.terms.n_exog else reach)
+    usable &= ~just_after_break(sample)
     if not usable.any():
         raise ValueError(
             f"Too few observations to backtest {plural(steps, 'step')}: no window of at least "
@@ -207,7 +209,19 @@ def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices)
             "Filled values come from later rows, so none is scored, and no window ends in a row "
             f"that has one ({plural(len(np.unique(filled[:, 0])), 'row')})."
         )
-    if (exog := own_exog(sample)) is not None:
+    if n_outliers := int((sample.outlier_rows >= lengths[0]).sum()):
+        notes.append(
+            f"Outliers are not scored ({plural(n_outliers, 'row')}), so the scores describe "
+            f"ordinary periods only. Leave out {option('outliers')} to score every row."
+        )
+    if sample.searches:
+        notes.append("Each window searched for events in its own rows alone.")
+    if just_after_break(sample)[lengths[0] - 1 :].any():
+        notes.append(
+            "A window knows only the breaks that lie in it, and forecasts across a later one are "
+            f"scored. None ends with under {MIN_REGIME} rows since a break."
+        )
+    if (exog := terms.exog_in(np.arange(sample.nobs))) is not None:
         notes.append("exog is deterministic, so each forecast was given its later values.")
         if (np.diff(sample.times[lengths[0] - 1 :]) > 1).any():
             notes.append(
@@ -218,6 +232,8 @@ def _notes(count: Count, lengths: Indices, walk_squares: Array, filled: Indices)
                 f"In {plural(short, 'window')}, some of exog added nothing to the other terms "
                 "yet, as a later break does, and was left out."
             )
+    if any(event.kind in ("trend", "both") for event in terms.events):
+        notes.append("The walk keeps one drift through a break in trend, so it is easier to beat.")
     if terms.seasons or terms.n_exog:
         notes.append("The walk knows neither seasons nor exog, which makes it easier to beat.")
     if space.scale is not None:

@@ -1,14 +1,13 @@
 """The first rows of a sample, as a sample that knows nothing of the later ones."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ..._typing import Array, Indices
+from ..._typing import Array, Indices, Mask
+from ...data.detrending.event_dates import MIN_REGIME
+from ...data.detrending.events import is_outlier
 from ...data.detrending.terms import make_terms
-from ...data.intake.panel import Panel
-from ...data.sample import Sample, make_sample
-from ...data.settings import DataSettings
+from ...data.resample import resample
+from ...data.sample import Sample
 
 _NEGLIGIBLE = 1e-8  # of a regressor's length: what recovering it can leave behind
 
@@ -24,17 +23,6 @@ def filled_cells(sample: Sample) -> Indices:
             "interpolated, so a backtest could see later rows. Fit the model again."
         )
     return np.empty((0, 2), dtype=np.intp)
-
-
-def own_exog(sample: Sample) -> Array | None:
-    """The user's regressors, recovered from the orthonormal terms."""
-    terms = sample.terms
-    if not terms.n_exog:
-        return None
-    lengths = np.linalg.norm(terms.rotation, axis=1)
-    lengths[lengths == 0] = 1
-    raw = terms.regressors @ np.linalg.pinv(terms.rotation / lengths[:, None]) / lengths
-    return raw[:, terms.det_order + len(terms.present) :]
 
 
 def telling_columns(sample: Sample, exog: Array, nobs: int) -> Indices:
@@ -56,21 +44,22 @@ def telling_columns(sample: Sample, exog: Array, nobs: int) -> Indices:
 
 
 def first_rows(sample: Sample, nobs: int, exog: Array | None) -> Sample:
-    """The model of ``sample`` on its first rows, with the terms and the scales made anew."""
-    terms, space = sample.terms, sample.space
-    whole = Panel(sample.values, sample.labels, clock=sample.clock, filled=sample.filled)
-    panel = whole.take_rows(np.arange(nobs))
-    settings = DataSettings(terms.det_order, terms.seasons, standardize=space.scale is not None)
-    window = make_sample(panel, exog, settings)
+    """The model of ``sample`` on its first rows, with the terms, scales and searches made anew."""
+    window = resample(sample, np.arange(nobs), exog=exog)
     if window.times[-1] != sample.times[nobs - 1]:
         raise ValueError(
             "Its rows are further apart than the later ones, so a step has another length. "
             "Leave out the early rows."
         )
-    if space.scale is not None:
-        assert window.space.scale is not None
-        # Standardizing divided the basis by the whole sample's scales.
-        basis = None if space.basis is None else space.basis * space.scale[:, None]
-        anew = replace(space, basis=basis).standardized(window.space.scale)
-        space = replace(anew, description=space.description)
-    return replace(window, space=space)
+    return window
+
+
+def just_after_break(sample: Sample) -> Mask:
+    """Whether a window that ends in each row has too few rows after a given break to measure it."""
+    usual = ~is_outlier(sample.terms.events, sample.times)
+    early = np.zeros(sample.nobs, dtype=bool)
+    for event in sample.terms.events:
+        if event.kind != "outlier" and not event.found:
+            after = sample.times >= event.first
+            early |= after & ((after & usual).cumsum() < MIN_REGIME)
+    return early

@@ -7,7 +7,6 @@ import numpy as np
 from ..._typing import Array, Indices, Mask
 from ...core.regressions.design import basis_of
 from ...data.sample import Sample
-from .backtest_windows import own_exog
 
 
 def usual_rows(sample: Sample) -> Indices:
@@ -38,11 +37,10 @@ class History(NamedTuple):
             return cls(rows, terms.regressors, future_terms, 0)
         between = np.arange(times[rows[-1]], times[-1]) + 1
         if len(between):
-            exog, nearest = own_exog(sample), np.searchsorted(times, between)
+            exog = terms.exog_in(np.searchsorted(times, between))
             phases = sample.clock.at_times(between.astype(float))[1]
-            raw = terms.columns(between, phases, None if exog is None else exog[nearest])
-            lasting = terms.event_columns(times[rows])[1].any(axis=0)
-            raw[:, -len(lasting) :] *= lasting  # as if there had been no outlier
+            raw = terms.columns(between, phases, exog)
+            raw[:, -len(terms.impulses) :] = 0  # as if there had been no outlier
             future_terms = np.vstack([raw @ terms.rotation, future_terms])
         basis, to_basis = basis_of(terms.regressors[rows])
         return cls(rows, basis, future_terms @ to_basis, len(between))

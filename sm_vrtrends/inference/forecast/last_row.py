@@ -29,17 +29,15 @@ def last_jump(sample: Sample) -> float | None:
     are judged by their means over a few stretches, where the noise of single points cancels.
     """
     rows, regressors = usual_rows(sample), sample.terms.regressors
-    if len(rows) < _FEWEST + 2 or rows[-1] < sample.nobs - 1:
+    usual = ~level_shifts(sample, rows)[1:]
+    if usual.sum() <= _FEWEST or rows[-1] < sample.nobs - 1 or not usual[-1]:
         return None
     whole = sample.space.grid is not None or sample.labels.is_field or sample.neqs > _MOST_SERIES
     weights = _averages(sample) if whole else np.eye(sample.neqs)
     series = blocks.load(blocks.product(sample.values, weights))
     rounding = 1e-10 * abs(series).max(axis=0)
     series = (series - regressors @ (regressors.T @ series))[rows]
-    gaps = np.diff(sample.times[rows])[:, None]
-    changes = np.diff(series, axis=0)
-    usual = ~level_shifts(sample, rows)[1:]
-    changes, gaps = changes[usual], gaps[usual]
+    changes, gaps = np.diff(series, axis=0)[usual], np.diff(sample.times[rows])[usual, None]
     changes = (changes - gaps * changes[:-1].sum(axis=0) / gaps[:-1].sum()) / np.sqrt(gaps)
     earlier = changes[:-1] ** 2
     spread = np.sqrt(np.maximum(earlier.mean(axis=0), earlier[-_RECENT:].mean(axis=0)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ...inference.forecast.backtest import DEFAULT_ORIGINS
+from ...inference.forecast.events import with_event_note
 from ...inference.forecast.record import forecast
 from ..trends.result import FitEstimates
 from .backtest import BacktestResults, backtest
@@ -35,6 +36,11 @@ class FitForecasts(FitEstimates):
         -------
         ForecastResults
 
+        Warns
+        -----
+        EventWarning
+            If the forecast changes materially without an outlying last row or a gross event.
+
         Examples
         --------
         >>> import pandas as pd
@@ -44,7 +50,7 @@ class FitForecasts(FitEstimates):
         >>> vrt.CommonTrends(y).fit().get_forecast(8)
         <ForecastResults: 8 steps of 10 series, 2025Q1 to 2026Q4>
         """
-        return ForecastResults(forecast(self._count, steps, exog))
+        return ForecastResults(with_event_note(forecast(self._count, steps, exog), exog))
 
     def forecast(self, steps: int, exog: Any = None) -> "xr.DataArray":
         """The ``predicted_mean`` of :meth:`get_forecast`: time, then the data's own dimensions.
