@@ -37,17 +37,20 @@ def test_after_outliers_a_forecast_goes_on_from_the_row_before(options):
 
 
 def test_inner_outliers_are_absent_rows():
-    data = walks()
+    data, weights = walks(), [1.0, 2.0]  # default scales would count the change across a gap
     with collected():
-        absent = fit(data.drop(data.index[60:63]), 1).get_forecast(4)
-    ours = fit(struck(data, slice(60, 63), 30), 1, outliers=[("2005Q1", "2005Q3")]).get_forecast(4)
+        absent = fit(data.drop(data.index[60:63]), 1, weights=weights).get_forecast(4)
+    data = struck(data, slice(60, 63), 30)
+    ours = fit(data, 1, weights=weights, outliers=[("2005Q1", "2005Q3")]).get_forecast(4)
     assert_allclose(ours.to_frame(), absent.to_frame(), rtol=1e-6)
 
 
 def test_a_break_stays_and_leaves_the_intervals_alone():
     data = walks()
-    plain = fit(data).get_forecast(4)
-    ours = fit(struck(data, slice(80, None), 30), breaks=["2010Q1"]).get_forecast(4)
+    broken = vrt.CommonTrends(struck(data, slice(80, None), 30), breaks=["2010Q1"])
+    fits = [model.fit("combined", n_boot=99, rng=0) for model in (vrt.CommonTrends(data), broken)]
+    assert [res.n_trends for res in fits] == [2, 2]
+    plain, ours = (res.get_forecast(4) for res in fits)
     assert (abs(ours.predicted_mean - plain.predicted_mean - [30, 0]) < plain.se_mean / 2).all()
     assert_allclose(ours.se_mean, plain.se_mean, rtol=0.1)
 

@@ -212,7 +212,13 @@ def _describe(n: int, n_trends: int, drift: bool, lags: list[int], weights: Arra
 
 
 def fit_scores(
-    scores: Array, n_trends: int, *, terms: Array, drift: bool, times: Indices, shifts: Mask | None = None
+    scores: Array,
+    n_trends: int,
+    *,
+    terms: Array,
+    drift: bool,
+    times: Indices,
+    shifts: Mask | None = None,
 ) -> ScoreModel:
     """Fit the members to all principal scores (rows by scores, the largest first).
 

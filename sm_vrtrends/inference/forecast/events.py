@@ -38,7 +38,9 @@ def _both_answers(record: Forecast, events: tuple[Event, ...], exog: Any) -> str
         return None
     at = step, column = np.unravel_index(change.argmax(), change.shape)
     digits = max(1 - int(np.floor(np.log10(min(ours[at], theirs[at])))), 0)
-    first, second = (f"{x.mean[at]:.{digits}f} (std err {x.se[at]:.{digits}f})" for x in (record, other))
+    first, second = (
+        f"{x.mean[at]:.{digits}f} (std err {x.se[at]:.{digits}f})" for x in (record, other)
+    )
     return (
         f"column {sample.labels.column_name(int(column))} at {record.labels.row_name(int(step))} "
         f"is {first} as fitted, and {second} with that allowed for"
