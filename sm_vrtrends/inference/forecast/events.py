@@ -18,7 +18,7 @@ from .last_row import last_jump
 from .record import Forecast, forecast
 
 # A change is material if a mean moves by so many standard errors, or one of those by this factor.
-_MOVED, _WIDENED = 0.5, 1.25
+_MOVED, _WIDENED = 1.0, 1.5
 _UNKNOWN = "The data cannot tell whether it lasts."
 
 
