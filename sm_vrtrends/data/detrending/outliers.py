@@ -80,7 +80,7 @@ def _events(sample: Searchable, found: Found) -> tuple[Event, ...]:
     ordinary = np.setdiff1d(np.flatnonzero(~found.aside), sample.outlier_rows)
     contrasts, origins = np.zeros((len(sample.times), len(spans))), []
     for i, (_, first, last) in enumerate(spans):
-        origins.append(ordinary[max(np.searchsorted(ordinary, first) - 1, 0)])
+        origins.append(ordinary[max(int(np.searchsorted(ordinary, first)) - 1, 0)])
         contrasts[first : last + 1, i] = 1 / (last + 1 - first)
         contrasts[origins[-1], i] -= 1
     residuals = sample.residuals(Space())
