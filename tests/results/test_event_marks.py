@@ -54,6 +54,10 @@ def test_each_panel_over_time_is_marked(fit, draw, count):
     assert marks(draw(fit)) == [([(99.5, 102.5)], [50])] * count
 
 
+def test_the_overviews_share_leaves_the_outliers_out(fit):
+    assert f"{fit.variance_shares.item():.1%}" in fit.plot().axes[-1].get_title()
+
+
 def test_a_forecast_marks_only_the_rows_that_it_shows(fit):
     assert marks(fit.get_forecast(2).plot()) == [([(99.5, 102.5)], [])] * 2
 

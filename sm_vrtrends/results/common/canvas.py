@@ -123,7 +123,7 @@ def zero_line(axis: Any) -> None:
 
 
 def blanked(values: Array, sample: Sample) -> Array:
-    """A copy without the outliers' rows, where detrended data are 0 by construction."""
+    """A copy without the outliers' rows, which the estimates do not use."""
     values = np.array(values, dtype=float)
     values[sample.outlier_rows] = np.nan
     return values

@@ -31,7 +31,7 @@ def _events(dataset: "xr.Dataset") -> list[Event]:
         return []
     runs = np.flatnonzero(np.diff(dataset["new_outlier"].values, prepend=0, append=0))
     outliers = [Event("outlier", first, stop - 1) for first, stop in runs.reshape(-1, 2)]
-    return outliers + [Event("level", i, i) for i in np.flatnonzero(dataset["new_break"].values)]
+    return outliers + [Event("level", i, i) for i in np.flatnonzero(dataset["new_break"]).tolist()]
 
 
 def plot_rolling(dataset: "xr.Dataset", ax: Any = None, fig: Any = None) -> "Figure":

@@ -79,9 +79,9 @@ def _panels(estimates: Estimates, sample: Sample, most: int) -> list[_Panel]:
     for j, (left, right, colour) in enumerate(rows):
         draw = partial(pattern, values=loadings[:, j], colour=colour, unit="")
         found.append(_Panel(j + 1, slice(0, 1), left, draw))
-        right += f": {share(min(float(paths[:, j] @ paths[:, j]) / sizes.detrended, 1.0))}"
-        right += " of the detrended variance" * (j == 0)
         path = blanked(paths[:, j], sample)
+        right += f": {share(min(float(np.nansum(path**2)) / sizes.detrended, 1.0))}"
+        right += " of the detrended variance" * (j == 0)
         draw = partial(draw_path, values=path, labels=sample.labels, color=colour)
         found.append(_Panel(j + 1, slice(1, 3), right, draw, over_time=True))
     return found
