@@ -48,7 +48,7 @@ class Design:
     def statistics(self, samples: Array, shifts: Array) -> Array:
         """``ReducedRank.statistics`` for one equation, with each sample's own ``shifts``."""
         neqs = samples.shape[-1]
-        upper = np.linalg.qr(self.columns(samples, shifts), "r")
+        upper = np.asarray(np.linalg.qr(self.columns(samples, shifts), "r"))
         last = upper[:, -(2 * neqs + self.restricted.shape[1] + 1) :, -neqs:].swapaxes(1, 2)
         quotient = np.linalg.solve(last[..., -neqs:], last[..., :-neqs])
         maxima = np.log1p(np.linalg.svd(quotient, compute_uv=False) ** 2)

@@ -46,13 +46,13 @@ class Searched(NamedTuple):
         """
         first, nobs = self.design.lags + 1, self.design.nobs
         near = abs(np.arange(first, nobs) - self.row) <= min(HELD, _MOST_HELD * nobs)
-        drift = model.residuals * near[:, None]
+        drift, shocked = model.residuals * near[:, None], abs(model.residuals).sum(axis=1) > 0
         if start is None:
             start = np.zeros((first, drift.shape[1]))
         else:
             drift = drift + model.drift
         model = model._replace(drift=drift, residuals=model.residuals * ~near[:, None])
-        return wild_samples(model, n_boot, rng, start, batch, model.residuals.any(axis=1))
+        return wild_samples(model, n_boot, rng, start, batch, ~near & shocked)
 
     def shifts(self, samples: Array) -> Array:
         """The columns of the break that each sample has. It is dated before any filter."""

@@ -208,7 +208,9 @@ def estimate(analysis: Analysis, settings: FitSettings) -> Count:
     regression = ReducedRank(scores, lags, *vecm_terms(broken.sample.terms.regressors, lags))
     model = null_model(regression, max(size - count.n_trends, 0))[0]
     note = verdict(broken.sample, search, break_pvalue(search, scores, model, count.spec.seed))
-    return replace(count, notes=(note, *count.notes))
+    # On the sample, the note reaches all that follows from the fit.
+    broken.sample = replace(broken.sample, notes=(*broken.sample.notes, note))
+    return count
 
 
 def _descend(analysis: Analysis, settings: FitSettings) -> Count:
