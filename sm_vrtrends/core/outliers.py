@@ -99,16 +99,14 @@ def _shocks(levels: Array, terms: Array, times: Indices) -> _Shocks | None:
     return _Shocks(changes * root @ whiten, residuals, squares)
 
 
-def _gross(shocks: _Shocks, threshold: float, last: float) -> dict[int, float]:
+def _gross(shocks: _Shocks, threshold: float) -> dict[int, float]:
     """The changes that are gross even for their neighbourhood, with its standard deviation."""
     squares, width = shocks.squares, shocks.residuals.shape[1]
-    limits = np.full(len(squares), _square(width, threshold))
-    limits[-1] = _square(width, last)
-    found = {}
-    for row in np.flatnonzero(squares > limits).tolist():
+    limit, found = _square(width, threshold), {}
+    for row in np.flatnonzero(squares > limit).tolist():
         near = squares[max(row - _NEIGHBOURS, 0) : row + _NEIGHBOURS + 1]
         variance = max(float(np.median(near)) / _typical(width), 1.0)
-        if squares[row] > limits[row] * variance:
+        if squares[row] > limit * variance:
             found[row] = variance**0.5
     return found
 
@@ -158,30 +156,20 @@ def _without_short_regimes(aside: Mask, given: Mask, steps: list[int]) -> tuple[
     return aside, starts[1:]
 
 
-def search(
-    levels: Array,
-    terms: Array,
-    times: Indices,
-    given: Mask,
-    trigger: float = THRESHOLD,
-    last: float | None = None,
-) -> Found:
+def search(levels: Array, terms: Array, times: Indices, given: Mask, trigger: float) -> Found:
     """Take out one event after another, the largest first, and fit again after each.
 
     ``terms`` are the levels' regressors, and the rows that are ``given`` are aside already.
-    Nothing is found unless some residual reaches ``trigger``, or the last row's ``last``.
+    Nothing is found unless some residual reaches ``trigger``.
     """
     aside, steps, n_events = np.zeros(len(levels), bool), list[int](), 0
     while True:
         rows = np.flatnonzero(~(given | aside))
         columns = np.hstack([terms[rows], rows[:, None] >= np.array(steps)])
         shocks = _shocks(levels[rows], columns, times[rows])
-        threshold = THRESHOLD if n_events else trigger
-        at_end = last if last and rows[-1] == len(levels) - 1 else threshold
-        if shocks is None or not _gross(shocks, threshold, at_end):
+        if shocks is None or not _gross(shocks, THRESHOLD if n_events else trigger):
             return Found(aside, steps, False)
-        gross = _gross(shocks, THRESHOLD, min(at_end, THRESHOLD))
-        first, stop, stays = _extent(shocks, gross, times[rows])
+        first, stop, stays = _extent(shocks, _gross(shocks, THRESHOLD), times[rows])
         more = aside.copy()
         more[rows[first:stop]] = True
         later = rows[stop : stop + stays].tolist()

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import sm_vrtrends as vrt
-from sm_vrtrends.data.detrending.outliers import gross_events
 from sm_vrtrends.data.settings import DataSettings
 from sm_vrtrends.exceptions import CalendarGapWarning, EventWarning
 from sm_vrtrends.inference.common.analysis import analyse
@@ -78,14 +77,6 @@ def test_the_cap_is_kept_and_told():
     sample = searched(walks(1000) + 50 * (np.arange(1000) % 40 == 20)[:, None])
     assert len(sample.terms.events) == 20
     assert any("cap of 20% of the rows or 20 events" in note for note in sample.notes)
-
-
-def test_the_last_row_can_count_earlier():
-    y = walks()
-    y[-1] = y[-2] + [0, 6]
-    sample = analyse(y, DataSettings()).sample
-    assert gross_events(sample) == ()
-    assert [event[:3] for event in gross_events(sample, last=4)] == [("outlier", 199, 199)]
 
 
 def test_a_bare_fit_is_silent_and_its_summary_warns_once():

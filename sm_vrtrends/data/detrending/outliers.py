@@ -52,9 +52,7 @@ class Searchable(Protocol):
         """The spread of each column's changes."""
 
 
-def _search(
-    sample: Searchable, trigger: float, last: float | None, decomposition: Decomposition | None
-) -> Found:
+def _search(sample: Searchable, trigger: float, decomposition: Decomposition | None) -> Found:
     given = np.zeros(len(sample.times), bool)
     given[sample.outlier_rows] = True
     decomposition = decomposition or decompose(sample.residuals())
@@ -66,7 +64,7 @@ def _search(
     # The search has a drift of its own, which covers a linear trend.
     plain = terms.det_order <= 1 and terms.regressors.shape[1] == terms.det_order + 1
     regressors = terms.regressors[:, :0] if plain else terms.regressors
-    return search(scores, regressors, sample.times, given, trigger, last)
+    return search(scores, regressors, sample.times, given, trigger)
 
 
 def _events(sample: Searchable, found: Found) -> tuple[Event, ...]:
@@ -99,7 +97,7 @@ def _events(sample: Searchable, found: Found) -> tuple[Event, ...]:
 
 def abrupt_events(sample: Searchable) -> tuple[tuple[Event, ...], tuple[str, ...]]:
     """The events that the sample holds beside its own, and notes on the search."""
-    found = _search(sample, THRESHOLD, None, None)
+    found = _search(sample, THRESHOLD, None)
     if not found.capped:
         return _events(sample, found), ()
     note = doubt(
@@ -111,19 +109,15 @@ def abrupt_events(sample: Searchable) -> tuple[tuple[Event, ...], tuple[str, ...
 
 
 def gross_events(
-    sample: Searchable,
-    last: float | None = None,
-    decomposition: Decomposition | None = None,
-    trigger: float = GROSS,
+    sample: Searchable, decomposition: Decomposition, trigger: float = GROSS
 ) -> tuple[Event, ...]:
     """What :func:`abrupt_events` finds, if a residual reaches ``trigger``, unless it has run.
 
-    The last row counts from a rarity of ``last`` standard deviations, if that is given.
     The ``decomposition`` of the sample's residuals saves making it again.
     """
-    if "outliers" in sample.searches and last is None:
+    if "outliers" in sample.searches:
         return ()
-    return _events(sample, _search(sample, trigger, last, decomposition))
+    return _events(sample, _search(sample, trigger, decomposition))
 
 
 def describe(sample: Searchable, events: Sequence[Event]) -> str:

@@ -19,7 +19,7 @@ def event_notes(count: Count) -> tuple[str, ...]:
         return ()
     try:
         with collected():
-            events = gross_events(sample, decomposition=analysis.decomposition())
+            events = gross_events(sample, analysis.decomposition())
             if not events:
                 return ()
             cleaned = with_events(sample, (*sample.terms.events, *events))

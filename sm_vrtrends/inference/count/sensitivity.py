@@ -141,7 +141,7 @@ def _changes(count: Count) -> Iterator[Change]:
     if sample.terms.events or "breaks" in sample.searches:
         yield "events ignored", _without_events
     decomposition = count.analysis.decomposition()
-    if events := gross_events(sample, decomposition=decomposition, trigger=THRESHOLD):
+    if events := gross_events(sample, decomposition, THRESHOLD):
         yield "events set aside", partial(_with_found, events)
     for method in _MAIN_METHODS:
         if method != count.settings.method:

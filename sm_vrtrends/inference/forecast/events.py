@@ -79,7 +79,7 @@ def _message(record: Forecast, exog: Any) -> str | None:
                 f"a change of {size:.1f} standard deviations: {answers}. {_UNKNOWN} If you "
                 f"expect it to pass, use {_options(sample, event)}."
             )
-    events = gross_events(sample, decomposition=analysis.decomposition())
+    events = gross_events(sample, analysis.decomposition())
     if not events or not (answers := _both_answers(record, events, exog)):
         return None
     text = f"The forecast depends on {describe(sample, events)}: {answers}."
