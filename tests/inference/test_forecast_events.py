@@ -95,3 +95,35 @@ def test_the_walk_passes_over_events():
     assert_allclose(walk.mean[0], data.iloc[-2] + 2 * changes.mean(axis=0))
     sd = changes.std(axis=0, ddof=1) * np.sqrt(2 * (1 + 2 / len(changes)))
     assert_allclose(walk.upper[0] - walk.mean[0], 1.959964 * sd, rtol=1e-6)
+
+
+def test_no_origin_is_spent_on_outliers_alone():
+    res = fit(walks(), outliers=[("2015Q1", "2016Q4"), "2019Q4"])
+    test = res.backtest(1, n_origins=4, min_nobs=100)
+    assert test.window_nobs[-1] == 118
+    assert list(test.to_frame()["n_origins"]) == [4]
+
+
+def test_beside_given_outliers_the_advice_names_every_date():
+    data = struck(struck(walks(), 70, 40), slice(90, None), 30)
+    with pytest.warns(EventWarning) as caught:
+        fit(data, outliers=["1995Q1"]).get_forecast(1)
+    message = str(caught[0].message)
+    assert message.endswith("outliers=['1995Q1', '2007Q3'] and breaks={'2012Q3': 'level'}.")
+    ours = fit(data, outliers=["1995Q1", "2007Q3"], breaks={"2012Q3": "level"}).get_forecast(1)
+    assert f"(std err {ours.se_mean[0, 0]:.1f}) with that" in message
+
+
+def test_a_break_of_unknown_date_does_not_hide_an_outlier():
+    model = vrt.CommonTrends(struck(walks(), 30, 200), breaks="auto")
+    with collected() as log:
+        res = model.fit("combined", n_boot=99, rng=0).get_forecast(1)
+    assert res.notes[0].startswith("The forecast depends on an outlier at 1997Q3:")
+    assert (res.notes[0], EventWarning) in log
+
+
+def test_the_advice_writes_a_duration_as_text():
+    data = struck(walks(), -1, 7).set_axis(pd.to_timedelta(range(120), "D"))
+    with pytest.warns(EventWarning, match=r"outliers=\['119 days 00:00:00'\]"):
+        fit(data).get_forecast(1)
+    assert len(fit(data, outliers=["119 days 00:00:00"]).events) == 1

@@ -1,7 +1,8 @@
 """The search for abrupt events in a sample's leading components."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from datetime import timedelta
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..._typing import Array, Indices
 from ...core.decomposition import Decomposition, decompose
 from ...core.outliers import MAX_EVENTS, MAX_SHARE, THRESHOLD, Found, search
 from ..geometry.space import Space
-from ..intake.labels import Labels
+from ..intake.labels import Labels, plain
 from .events import Event
 from .residuals import Residuals
 from .terms import Terms
@@ -135,8 +136,29 @@ def describe(sample: Searchable, events: Sequence[Event]) -> str:
     return listing(words, 5)
 
 
-def remedy(sample: Searchable) -> str:
-    """What to write so that a fit allows for the events that were found."""
-    if len(sample.outlier_rows):
-        return f"add the dates to {option('outliers=')}, or those of steps to {option('breaks=')}"
-    return f"pass {option('outliers', 'auto')}"
+def _label(sample: Searchable, time: int) -> Any:
+    """A row as the options take it."""
+    labels, row = sample.labels, int(np.searchsorted(sample.times, time))
+    label = row if labels.time is None else plain(labels.time[row])
+    if isinstance(label, timedelta):
+        return str(label)
+    return labels.row_name(row) if labels.dated and not isinstance(label, int | float) else label
+
+
+def by_date(sample: Searchable, events: Sequence[Event]) -> str:
+    """The options for the sample's events and these too; "auto" takes no further dates."""
+    spans, kinds, events = [], {}, (*sample.terms.events, *events)
+    for event in sorted(events, key=lambda event: event.first):
+        first, last = _label(sample, event.first), _label(sample, event.last)
+        if event.kind == "outlier":
+            spans.append(first if first == last else (first, last))
+        else:
+            kinds[first] = event.kind
+    if any(event.found and not event.searched and event.kind != "outlier" for event in events):
+        return f"{option('outliers', spans)} and {option('breaks', kinds)}"
+    return option("outliers", spans)
+
+
+def remedy(sample: Searchable, events: Sequence[Event]) -> str:
+    """The options with which a fit allows for the events that were found."""
+    return by_date(sample, events) if len(sample.outlier_rows) else option("outliers", "auto")

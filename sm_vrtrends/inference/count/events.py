@@ -12,11 +12,21 @@ from . import methods
 from .record import Count
 
 
+def before_break_search(analysis: Analysis) -> Analysis:
+    """What ``outliers="auto"`` would search: a break of unknown date is placed only after it."""
+    sample = analysis.sample
+    kept = tuple(event for event in sample.terms.events if not event.searched)
+    if len(kept) == len(sample.terms.events):
+        return analysis
+    return Analysis(with_events(sample, kept))
+
+
 def event_notes(count: Count) -> tuple[str, ...]:
     """Warn if the data hold a gross event without which the count is another."""
-    analysis, sample = count.analysis, count.analysis.sample
-    if count.events_checked or count.differenced or analysis.projection is not None:
+    if count.events_checked or count.differenced or count.analysis.projection is not None:
         return ()
+    analysis = before_break_search(count.analysis)
+    sample = analysis.sample
     try:
         with collected():
             events = gross_events(sample, analysis.decomposition())
@@ -31,7 +41,7 @@ def event_notes(count: Count) -> tuple[str, ...]:
     message = (
         f"The count depends on {describe(sample, events)}: it is "
         f"{plural(count.n_trends, 'trend')} as fitted, and {other.n_trends} with that allowed "
-        f"for. To allow for it, {remedy(sample)}."
+        f"for. To allow for it, pass {remedy(sample, events)}."
     )
     return (warned(message, EventWarning),)
 

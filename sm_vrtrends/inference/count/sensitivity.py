@@ -25,6 +25,7 @@ from ...exceptions import collected
 from ..common.analysis import Analysis
 from ..common.settings import FitSettings, TestSettings
 from . import methods
+from .events import before_break_search
 from .record import Count
 
 ESTIMATE, AT_LEAST, CANNOT_TELL, CANNOT_RUN = "estimate", "at least", "cannot tell", "cannot run"
@@ -78,7 +79,7 @@ def _without_events(count: Count) -> Model:
 
 
 def _with_found(events: tuple[Event, ...], count: Count) -> Model:
-    sample = count.analysis.sample
+    sample = before_break_search(count.analysis).sample
     note = f"The search found {describe(sample, events)}."
     return Model(with_events(sample, (*sample.terms.events, *events)), count.settings, (note,))
 
@@ -140,8 +141,8 @@ def _changes(count: Count) -> Iterator[Change]:
         yield "every second point", _every_second_point
     if sample.terms.events or "breaks" in sample.searches:
         yield "events ignored", _without_events
-    decomposition = count.analysis.decomposition()
-    if events := gross_events(sample, decomposition, THRESHOLD):
+    analysis = before_break_search(count.analysis)
+    if events := gross_events(analysis.sample, analysis.decomposition(), THRESHOLD):
         yield "events set aside", partial(_with_found, events)
     for method in _MAIN_METHODS:
         if method != count.settings.method:

@@ -152,11 +152,16 @@ def _targets(sample: Sample, nobs: int, steps: int) -> tuple[Indices, Indices]:
 
 
 def _lengths(sample: Sample, steps: int, count: int, first: int, filled: Indices) -> Indices:
-    """Evenly spaced windows that all the steps follow, and that end in an observed row."""
-    times = sample.times
+    """Evenly spaced windows that all the steps follow, and that end in an observed row.
+
+    Outliers are not scored, so a window needs another row within its steps.
+    """
+    times, scored = sample.times, sample.times[usual_rows(sample)]
     reach = min(steps, int(times[-1]) + 1)  # a larger number could overflow
-    usable = (np.arange(1, sample.nobs + 1) >= first) & (times[-1] - times >= reach)
-    usable[:-1] &= np.diff(times) <= (1 if sample.terms.n_exog else reach)
+    usable = (np.arange(1, sample.nobs + 1) >= first) & (scored[-1] - times >= reach)
+    usable &= scored.take(np.searchsorted(scored, times, "right"), mode="clip") - times <= reach
+    if sample.terms.n_exog:
+        usable[:-1] &= np.diff(times) == 1
     usable &= ~just_after_break(sample)
     if not usable.any():
         raise ValueError(

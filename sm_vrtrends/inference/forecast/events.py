@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..._notes import warned
-from ..._options import option
 from ...data.detrending.events import Event
-from ...data.detrending.outliers import describe, gross_events, remedy
-from ...data.intake.labels import plain
-from ...data.sample import Sample, with_events
+from ...data.detrending.outliers import by_date, describe, gross_events, remedy
+from ...data.sample import with_events
 from ...exceptions import EventWarning, collected
 from ..common.analysis import Analysis
 from ..count import methods
+from ..count.events import before_break_search
 from .last_row import last_jump
 from .record import Forecast, forecast
 
@@ -24,7 +23,7 @@ _UNKNOWN = "The data cannot tell whether it lasts."
 
 def _both_answers(record: Forecast, events: tuple[Event, ...], exog: Any) -> str | None:
     """The number that changes most, with and without the events; None if none changes much."""
-    count, sample = record.count, record.count.analysis.sample
+    count, sample = record.count, before_break_search(record.count.analysis).sample
     try:
         with collected():
             analysis = Analysis(with_events(sample, (*sample.terms.events, *events)))
@@ -47,29 +46,8 @@ def _both_answers(record: Forecast, events: tuple[Event, ...], exog: Any) -> str
     )
 
 
-def _label(sample: Sample, time: int) -> Any:
-    """A row as the options take it."""
-    labels, row = sample.labels, int(np.searchsorted(sample.times, time))
-    label = row if labels.time is None else plain(labels.time[row])
-    return labels.row_name(row) if labels.dated and not isinstance(label, int | float) else label
-
-
-def _options(sample: Sample, event: Event) -> str:
-    """What to write for the sample's events and one more; "auto" takes no further dates."""
-    spans, kinds = [], {}
-    for each in (*sample.terms.events, event):
-        first, last = _label(sample, each.first), _label(sample, each.last)
-        if each.kind == "outlier":
-            spans.append(first if first == last else (first, last))
-        else:
-            kinds[first] = each.kind
-    if any(each.found and each.kind != "outlier" for each in sample.terms.events):
-        return f"{option('outliers', spans)} and {option('breaks', kinds)}"
-    return option("outliers", spans)
-
-
 def _message(record: Forecast, exog: Any) -> str | None:
-    analysis, sample = record.count.analysis, record.count.analysis.sample
+    sample = record.count.analysis.sample
     end = int(sample.times[-1])
     if size := last_jump(sample):
         event = Event("outlier", end, end)
@@ -77,15 +55,16 @@ def _message(record: Forecast, exog: Any) -> str | None:
             return (
                 f"The forecast depends on the last row, {sample.labels.row_name(sample.nobs - 1)}, "
                 f"a change of {size:.1f} standard deviations: {answers}. {_UNKNOWN} If you "
-                f"expect it to pass, use {_options(sample, event)}."
+                f"expect it to pass, use {by_date(sample, [event])}."
             )
-    events = gross_events(sample, analysis.decomposition())
+    analysis = before_break_search(record.count.analysis)
+    events = gross_events(analysis.sample, analysis.decomposition())
     if not events or not (answers := _both_answers(record, events, exog)):
         return None
     text = f"The forecast depends on {describe(sample, events)}: {answers}."
     if events[-1].last == end:
         text += f" That reaches the last row. {_UNKNOWN}"
-    return f"{text} To allow for it, {remedy(sample)}."
+    return f"{text} To allow for it, pass {remedy(analysis.sample, events)}."
 
 
 def with_event_note(record: Forecast, exog: Any) -> Forecast:
