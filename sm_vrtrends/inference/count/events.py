@@ -8,17 +8,15 @@ from ...data.detrending.outliers import describe, gross_events, remedy
 from ...data.sample import with_events
 from ...exceptions import EventWarning, collected
 from ..common.analysis import Analysis
+from ..rank_tests.break_date import without_break
 from . import methods
 from .record import Count
 
 
 def before_break_search(analysis: Analysis) -> Analysis:
     """What ``outliers="auto"`` would search: a break of unknown date is placed only after it."""
-    sample = analysis.sample
-    kept = tuple(event for event in sample.terms.events if not event.searched)
-    if len(kept) == len(sample.terms.events):
-        return analysis
-    return Analysis(with_events(sample, kept))
+    sample = without_break(analysis.sample)
+    return analysis if sample is analysis.sample else Analysis(sample)
 
 
 def event_notes(count: Count) -> tuple[str, ...]:
