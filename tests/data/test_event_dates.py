@@ -44,6 +44,7 @@ def sample(data, det_order=0, **options):
         ([2020], range(180, 192)),
         ("2020", range(180, 192)),
         (["2020Q2", "2020-05"], range(183, 186)),
+        (["2020:Q2", "2020m3"], range(182, 186)),
         (["March 2020", datetime.date(2005, 2, 15)], [1, 182]),
         ([("2020-03", pd.Timestamp("2020-06-01"))], range(182, 186)),
         (np.array(["2020-03-01"], dtype="datetime64[ns]"), [182]),
@@ -63,6 +64,31 @@ def test_years_model_calendars_and_row_numbers():
     y = pair()
     y[:5] = np.nan
     assert list(sample(y, outliers=[20], missing="trim").outlier_rows) == [15]
+
+
+@pytest.mark.parametrize(
+    ("index", "when", "rows"),
+    [
+        (pd.period_range("2000Q1", periods=200, freq="Q-MAR"), "2001Q1", [4]),
+        (pd.period_range("1900", periods=200, freq="Y-JUN"), 1910, [10]),
+        (pd.Index(2000 + np.arange(200) / 4, name="year"), 2001, [4, 5, 6, 7]),
+        (pd.Index(2000 + np.arange(200) / 4, name="year"), 2001.25, [5]),
+    ],
+)
+def test_fiscal_and_fractional_years(index, when, rows):
+    assert list(sample(pd.DataFrame(pair(), index), outliers=[when]).outlier_rows) == rows
+
+
+@pytest.mark.filterwarnings("ignore:Filled")
+def test_interpolation_does_not_spread_an_event():
+    statistics = []
+    for y in (pair(), struck(pair())):
+        y[[20, 58, 59, 129], 0] = y[[21, 69, 70, 131], 1] = np.nan
+        own = sample(y, missing="interpolate", **EVENTS)
+        assert list(own.outlier_rows) == [*range(58, 71), 129]
+        assert any("Also set aside 4 rows, from row 58" in note for note in own.notes)
+        statistics.append(vrt.coint_vr(y, missing="interpolate", **EVENTS).to_frame())
+    pd.testing.assert_frame_equal(*statistics)
 
 
 @pytest.mark.filterwarnings("ignore:The (dates|calendar)")

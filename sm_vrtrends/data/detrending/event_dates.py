@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..._checks import plural
 from ..._options import option
+from ..._typing import Indices, Mask
 from ..intake.calendar import decoded, is_cftime, is_dates, read_calendar
 from ..intake.labels import plain
 from ..intake.panel import Panel
@@ -21,6 +22,7 @@ MIN_REGIME = 5
 
 _PARTS = {"year": 1, "month": 13, "day": 32, "hour": 24, "minute": 60, "second": 60}
 _ISO = re.compile(r"(\d{4})(?:(?:-|-?M)(\d\d?)(?:-(\d\d?))?)?")
+_NUMBERED = re.compile(r"(\d{4})[-: ]?([MQmq]\d\d?)")
 _PERIODS = {1: "M", 3: "Q", 12: "Y"}
 
 
@@ -37,6 +39,12 @@ def refuse_break_search(searches: tuple[str, ...]) -> None:
             f"test ({option('method', 'combined')}) or johansen. Use one of them, or give the "
             "date of the break."
         )
+
+
+def _respelt(text: str) -> str:
+    """A quarter or a month such as "2020:Q1" or "2020m3", as "2020Q1" or "2020M3"."""
+    match = _NUMBERED.fullmatch(text)
+    return "".join(match.groups()).upper() if match else text
 
 
 def _moment(day: Any) -> Any:
@@ -64,7 +72,9 @@ def _row_spans(time: pd.Index) -> tuple[Any, Any]:
 
 def _date_span(when: Any, time: pd.Index) -> tuple[int, int]:
     """The first and the last moment of a date: "2020" lasts a year."""
-    if isinstance(when, Real) and float(when).is_integer():
+    if isinstance(when, str):
+        when = _respelt(when)
+    elif isinstance(when, Real) and float(when).is_integer():
         when = f"{int(float(when)):04d}"
     if isinstance(when, str) and when.isdigit() and len(when) == 6:  # 202003
         when = f"{when[:4]}-{when[4:]}"
@@ -97,8 +107,11 @@ def _rows_of(when: Any, panel: Panel) -> tuple[int, int]:
     time = pd.RangeIndex(nobs) if labels.time is None else labels.time
     if isinstance(when, bool | np.bool_) or not pd.api.types.is_hashable(when) or pd.isna(when):
         raise ValueError
-    if not is_dates(time):
-        same = np.flatnonzero([when in (label, str(label)) for label in map(plain, time)])
+    whole_year = labels.dated and time.dtype.kind == "f" and str(when).isdigit()
+    # A label goes first: the quarter that an index calls 2020Q1 may be a fiscal one.
+    if isinstance(time, pd.PeriodIndex) or not (is_dates(time) or whole_year):
+        spelt = _respelt(str(when))
+        same = np.flatnonzero([when == x or spelt == _respelt(str(x)) for x in map(plain, time)])
         if len(same) == 1:
             return int(same[0]), int(same[0])
         if len(same):
@@ -161,13 +174,32 @@ def _listed(value: Any, name: str) -> list[Any]:
     return [plain(item) for item in (value if pd.api.types.is_list_like(value) else [value])]
 
 
-def _outliers(value: Any, panel: Panel) -> list[Event]:
+def _filled_from(aside: Mask, shifts: list[Event], panel: Panel) -> Indices:
+    """The rows outside outliers with a value that was interpolated from one, or across a break."""
+    if panel.filled is None or not len(panel.filled):
+        return np.empty(0, dtype=np.intp)
+    rows, columns = panel.filled[np.lexsort(panel.filled.T)].T
+    starts = np.append(True, (np.diff(rows) != 1) | (np.diff(columns) != 0))
+    before, after = rows[starts] - 1, rows[np.roll(starts, -1)] + 1  # the ends of each hole
+    struck = aside[before.clip(0)] | aside[after.clip(None, len(aside) - 1)]
+    for event in shifts:
+        struck |= (before < event.first) & (event.first <= after)
+    return np.unique(rows[struck[starts.cumsum() - 1] & ~aside[rows]])
+
+
+def _outliers(value: Any, panel: Panel, shifts: list[Event]) -> list[Event]:
     """One event for each run of rows, however the spans overlap."""
     named = np.zeros(panel.values.shape[0] + 2, dtype=int)
     for item in _listed(value, "outliers"):
         start, end = item if isinstance(item, tuple | list) and len(item) == 2 else (item, item)
         first, last = _place("outliers", start, end, panel)
         named[first + 1 : last + 2] = 1
+    if len(rows := _filled_from(named[1:-1] > 0, shifts, panel)):
+        named[rows + 1] = 1
+        panel.notes.append(
+            f"Also set aside {plural(len(rows), 'row')}, from {panel.labels.row_name(rows[0])}, "
+            "with a value that was interpolated from an outlier or across a break."
+        )
     edges = np.flatnonzero(np.diff(named)).reshape(-1, 2).tolist()
     return [Event("outlier", first, stop - 1) for first, stop in edges]
 
@@ -195,7 +227,8 @@ def given_events(outliers: Any, breaks: Any, panel: Panel, det_order: int) -> li
     """The events that the options name, placed by the numbers of the panel's rows."""
     if outliers is None and breaks is None:
         return []
-    spikes, shifts = _outliers(outliers, panel), _breaks(breaks, panel, det_order)
+    shifts = _breaks(breaks, panel, det_order)
+    spikes = _outliers(outliers, panel, shifts)
     nobs = panel.values.shape[0]
     usable = ~is_outlier(spikes, np.arange(nobs))
     edges = [0, *(event.first for event in shifts), nobs]
