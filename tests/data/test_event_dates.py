@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import re
 
 import dask.array as da
 import numpy as np
@@ -175,6 +176,8 @@ def test_relations_match_a_regression_on_the_other_rows():
     assert found.nobs == len(rows)
     assert_allclose(table.loc[1, "params"], -slope)
     assert abs(table.loc["level row 130", "params"] + shift) < table.loc["level row 130", "bse"] < 2
+    shown = re.search(r"shifts in the relations.*?level row 130 +(\S+)", str(found.summary()), re.S)
+    assert float(shown[1]) == pytest.approx(shift, rel=0.05)
     assert found.wald_test(([0, 1], -2), n_boot=99).pvalue == 0.01
 
 

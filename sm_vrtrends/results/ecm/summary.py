@@ -271,7 +271,8 @@ def notes(
     if record.rank and (absorbed := record.model.additive.absorbed):
         found.append(
             f"The model allows for {listing(absorbed)}, but beta has no such row: in the equations "
-            "used, other terms span it, as a trend break's free step spans a level break there."
+            "used, other terms span it, as a trend break's free step spans a level break there. "
+            "The relations() of a CommonTrends fit give its coefficient."
         )
     if record.model.squared:
         found.append("exog_coint1 is the squared trend, scaled to 1 in the last period.")

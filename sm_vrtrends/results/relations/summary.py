@@ -133,6 +133,14 @@ def blocks(relations: Relations, alpha: float) -> list[Block]:
             rows.append([variable, *cells])
         header = "", "coef", "std err", "z", "P>|z|", *ends
         found.append(Block(f"Relation {i + 1}: {equation}", header, rows, 1))
+    if len(relations.named) and (breaks := relations.sample.break_names):
+        rows = [
+            [name, title, _figure(0.0 - coef), _figure(bse, 3)]
+            for name, own in zip(names(relations)[:_MOST_SHOWN], table, strict=False)
+            for title, (coef, bse) in zip(breaks, own[-len(breaks) :, :2], strict=True)
+        ]
+        header = "relation", "break", "shift", "std err"
+        found.append(Block("Breaks' shifts in the relations", header, rows, 2))
     if len(relations.named):
         spreads = relations.spreads
         columns = names(relations)[:_MOST_SHOWN], spreads.sd, spreads.order, relations.root()
