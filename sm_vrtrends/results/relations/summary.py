@@ -139,8 +139,8 @@ def blocks(relations: Relations, alpha: float) -> list[Block]:
             for name, own in zip(names(relations)[:_MOST_SHOWN], table, strict=False)
             for title, (coef, bse) in zip(breaks, own[-len(breaks) :, :2], strict=True)
         ]
-        header = "relation", "break", "shift", "std err"
-        found.append(Block("Breaks' shifts in the relations", header, rows, 2))
+        headings = "relation", "break", "shift", "std err"
+        found.append(Block("Breaks' shifts in the relations", headings, rows, 2))
     if len(relations.named):
         spreads = relations.spreads
         columns = names(relations)[:_MOST_SHOWN], spreads.sd, spreads.order, relations.root()
