@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._checks import plural
 from ..._notes import detail, doubt
 from ..._options import option
-from ..._typing import Array
+from ..._typing import Array, Indices
 from ...core.ecm import long_run as formulas
 from ...core.variance import gram
 from ..johansen.additive import lasting, struck_rows
@@ -86,25 +86,44 @@ def _deviations(ecm: Ecm, levels: Array) -> Array:
     return np.asarray(relations - design[:, first:] @ coefficients[first:])
 
 
+def _bridged(ecm: Ecm, permanent: Array, rows: Indices) -> Array:
+    """The permanent part in ``rows``: a line between their neighbours, and what is deterministic."""
+    sample, known = ecm.model.sample, np.delete(np.arange(len(permanent)), rows)
+    terms = np.hstack([ecm.model.terms.in_levels(1)[:-1], lasting(sample)[1]])
+    terms = terms[:, terms[known].any(axis=0)]
+    terms = terms / np.linalg.norm(terms, axis=0)
+    fit = terms @ np.linalg.lstsq(terms[known], permanent[known], rcond=1e-10)[0]
+    rest = (permanent - fit)[known].T
+    lines = [np.interp(sample.times[rows], sample.times[known], x) for x in rest]
+    return np.asarray(fit[rows] + np.column_stack(lines))
+
+
 def parts(ecm: Ecm) -> tuple[Array, Array]:
     """The permanent and the transitory part, which add up to the data."""
     projection(ecm)
     levels = ecm.model.levels + ecm.model.origin
     loadings = np.linalg.solve(ecm.alpha.T @ _series_rows(ecm), ecm.alpha.T)
     transitory = _deviations(ecm, levels) @ loadings
+    # The relations would spread one series' outlier over both parts of all the others.
+    if len(rows := struck_rows(ecm.model.sample)):
+        transitory[rows] = levels[rows] - _bridged(ecm, levels - transitory, rows)
     return levels - transitory, transitory
 
 
 def parts_notes(ecm: Ecm) -> list[str]:
-    """How ``exog`` was divided between the parts."""
-    if ecm.model.exog is None:
-        return []
-    return [
-        detail(
+    """How outliers and ``exog`` were divided between the parts."""
+    notes = []
+    if len(struck_rows(ecm.model.sample)):
+        notes.append(
+            "Across outliers the permanent part is interpolated, or after the last other row "
+            "carried on, so that each outlier is in the transitory part of its own series."
+        )
+    if ecm.model.exog is not None:
+        notes.append(
             f"A column of exog that is zero on all but {IMPULSE_DATES} dates or fewer counts as a "
             "shock. The relations' fit on any other goes to the permanent part."
         )
-    ]
+    return [detail(note) for note in notes]
 
 
 class Shares(NamedTuple):

@@ -81,7 +81,8 @@ class LongRun:
 
         It is ``alpha (beta' alpha)^-1 z_t``, where ``z_t`` are the relations with their
         restricted terms, less their least-squares fit on the free terms: mean, trend, seasons
-        and ``exog``. A ``ValueError`` says where ``beta' alpha`` is singular.
+        and ``exog``. In an outlier's rows it is the data less an interpolated permanent part.
+        A ``ValueError`` says where ``beta' alpha`` is singular.
         """
         return self._data_labels.like_data(self._parts[1], "transitory")
 
