@@ -87,7 +87,7 @@ def _deviations(ecm: Ecm, levels: Array) -> Array:
 
 
 def _bridged(ecm: Ecm, permanent: Array, rows: Indices) -> Array:
-    """The permanent part in ``rows``: a line between their neighbours, and what is deterministic."""
+    """The permanent part in ``rows``: a line between their neighbours, plus its terms."""
     sample, known = ecm.model.sample, np.delete(np.arange(len(permanent)), rows)
     terms = np.hstack([ecm.model.terms.in_levels(1)[:-1], lasting(sample)[1]])
     terms = terms[:, terms[known].any(axis=0)]
