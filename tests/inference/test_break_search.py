@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
@@ -24,10 +25,11 @@ def pair(step=12.0, slope=0.0):
     return np.column_stack([walk + gap, walk])
 
 
-@pytest.mark.parametrize("kink", [False, True])
-def test_the_search_finds_the_best_of_the_regressions(kink):
+@pytest.mark.parametrize(("kink", "gap"), [(False, 0), (True, 0), (True, 4)])
+def test_the_search_finds_the_best_of_the_regressions(kink, gap):
+    times = TIMES + gap * (TIMES // 23)
     data, used = pair(2.0), ~np.isin(TIMES[1:], [30, 31])
-    one, trend = np.ones((120, 1)), TIMES[:, None][:, : int(kink)] * 1.0
+    one, trend = np.ones((120, 1)), np.roll(times, 1)[:, None][:, : int(kink)] * 1.0
 
     def log_det(*terms):
         right = np.column_stack([data[:-1], one[1:], trend[1:], *terms])[used]
@@ -36,11 +38,12 @@ def test_the_search_finds_the_best_of_the_regressions(kink):
         return np.linalg.slogdet(residuals.T @ residuals)[1]
 
     now, dates = TIMES[1:], range(12, 109)
+    kinks = {d: kink * (times - times[d] + 1).clip(0) for d in dates}
     ratios = [
-        used.sum() * (log_det() - log_det(now == d, now > d, kink * (now - d).clip(0)))
-        for d in dates
+        used.sum() * (log_det() - log_det(now == d, now > d, bent[:-1], np.diff(bent)))
+        for d, bent in kinks.items()
     ]
-    rows, gains = BreakSearch(Design(0, trend, one, used), kink).run(data[None])
+    rows, gains = BreakSearch(Design(0, trend, one, used), kink, times).run(data[None])
     assert rows[0] - dates[np.argmax(ratios)] in (0, 1)  # the larger jump decides between two
     assert gains[0] == pytest.approx(max(ratios), rel=1e-6)
 
@@ -85,11 +88,30 @@ def test_johansen_has_the_statistics_of_the_date_given_and_higher_critical_value
     given = vrt.johansen(data, case, breaks={70: kind}, n_boot=199, rng=0)
     np.testing.assert_allclose(found.lr1, given.lr1)
     assert found.cvt[0, 0] > given.cvt[0, 0]
+    assert "Prefer the count of" in " ".join(found.notes)
 
 
 def test_a_break_that_the_data_do_not_show_is_doubted():
     fit = vrt.CommonTrends(pair(0.0), breaks="auto").fit("combined", n_boot=99)
     assert "no clear break" in " ".join(fit.notes)
+
+
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.CalendarGapWarning")
+def test_a_new_slope_is_not_dated_at_a_gap():
+    frame = pd.DataFrame(pair(0.0, 2.0), pd.period_range("2000-01", periods=120, freq="M"))
+    frame = frame.drop(frame.index[np.r_[20:30, 90:100]])
+    fit = vrt.CommonTrends(frame, 1, breaks="auto").fit("combined", n_boot=99)
+    for result in fit, vrt.johansen(frame, "coli", breaks="auto", n_boot=99, rng=0):
+        assert "2005-08" <= str(result.events["first"][0]) <= "2006-02"
+        assert result.rank == 1
+
+
+def test_dask_data_have_the_same_break_and_pvalues():
+    da = pytest.importorskip("dask.array")
+    arrays = pair(), da.from_array(pair(), chunks=(50, 1))
+    plain, lazy = (vrt.CommonTrends(x, breaks="auto").fit("combined", n_boot=99) for x in arrays)
+    assert lazy.events["first"].tolist() == [70]
+    np.testing.assert_allclose(lazy.pvalues, plain.pvalues)
 
 
 def test_curves():

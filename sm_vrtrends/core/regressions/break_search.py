@@ -20,12 +20,6 @@ TRIM, FEWEST = 0.1, 5
 _RIDGE = 1e-11
 
 
-def break_shapes(nobs: int, rows: Indices, kink: bool) -> Array:
-    """Sample x time x column: a step, and any kink, from each of the ``rows`` on."""
-    since = np.arange(nobs) - rows[:, None] + 1.0
-    return np.stack([since > 0, since.clip(0)][: 1 + kink], axis=-1).astype(float)
-
-
 class Design:
     """A VECM's lags and terms, as ``ReducedRank`` takes them, to which a break is added."""
 
@@ -56,28 +50,36 @@ class Design:
 
 
 class BreakSearch:
-    """The search for a step, or one with a ``kink``, in a ``design`` without lags."""
+    """The search for a step, or one with a ``kink``, in a ``design`` without lags.
 
-    def __init__(self, design: Design, kink: bool) -> None:
+    The kink counts the rows' ``times``, by default one period apart.
+    """
+
+    def __init__(self, design: Design, kink: bool, times: Indices | None = None) -> None:
         nobs, margin = design.nobs, max(math.ceil(TRIM * design.nobs), FEWEST)
         self.design, self.kink, self.dates = design, kink, np.arange(margin, nobs - margin + 1)
-        # The impulse, and the step and the kink a row later; less what unused equations hold.
-        shapes = np.roll(break_shapes(nobs + 1, np.array([0]), kink)[0], 1, axis=0)[:nobs]
-        shapes[0] = 0
-        terms = np.hstack([np.eye(nobs, 1), shapes])
-        own = (terms[:, :, None] * terms[:, None]).cumsum(axis=0)[nobs - 1 - self.dates]
-        own *= 1 + _RIDGE * np.eye(terms.shape[1])
+        self.times = np.arange(nobs) if times is None else times
+        # After its impulse a break's terms span a constant, the time, and the time's changes.
+        gaps = np.diff(self.times)
+        later = np.column_stack([np.ones(nobs - 1), self.times[:-1] - self.times[-1], gaps])
+        self._later = later[:, : 1 + kink + (kink and gaps.max() > 1)]
+        own = self._products(np.pad(self._later, ((0, 0), (1, 0))))
+        own[:, :, 0] = np.eye(own.shape[1])[0]
+        own *= 1 + _RIDGE * np.eye(own.shape[1])
+        # Less what the free terms and the unused equations hold.
         unused = np.arange(nobs - 1)[:, None] == np.flatnonzero(design.used == 0)
         self._own = own - gram(self._products(np.hstack([design.free, unused])))
+
+    def shapes(self, rows: Indices) -> Array:
+        """Sample x time x column: a step, and any kink, from each of the ``rows`` on."""
+        since = self.times - self.times[rows, None] + 1.0
+        return np.stack([since > 0, since.clip(0)][: 1 + self.kink], axis=-1).astype(float)
 
     def _products(self, columns: Array) -> Array:
         """... x date x column x term: those of the equations' ``columns`` with a break's terms."""
         back, at = columns[..., ::-1, :], self.design.nobs - 1 - self.dates
-        products = [back[..., at, :]]
-        for _ in range(1 + self.kink):
-            back = back.cumsum(axis=-2)
-            products.append(back[..., at - 1, :])
-        return np.stack(products, axis=-1)
+        sums = [(back * term[::-1, None]).cumsum(axis=-2)[..., at - 1, :] for term in self._later.T]
+        return np.stack([back[..., at, :], *sums], axis=-1)
 
     def run(self, samples: Array) -> tuple[Indices, Array]:
         """The first row of each sample's new regime, and the likelihood ratio against no break."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..._typing import Array
 from ...core.eigenproblem import functionals
 from ...core.four_statistics import variance_ratios
-from ...core.regressions.break_search import BreakSearch, Design, break_shapes
+from ...core.regressions.break_search import BreakSearch, Design
 from ...core.regressions.reduced_rank import Vecm
 from ...core.regressions.short_run import filter_weights
 from ...core.summation import convolve
@@ -59,7 +59,7 @@ class Searched(NamedTuple):
         nobs, filtered = self.design.nobs, bool(self.theta or self.root)
         if filtered:
             samples = convolve(samples, filter_weights(-self.root, -self.theta, nobs))
-        shapes = break_shapes(nobs, self.search.run(samples)[0], self.search.kink)
+        shapes = self.search.shapes(self.search.run(samples)[0])
         if filtered:
             return convolve(shapes, filter_weights(self.theta, self.root, nobs))
         return shapes

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._typing import Array
-from ...core.regressions.break_search import BreakSearch, Design, break_shapes
+from ...core.regressions.break_search import BreakSearch, Design
 from ...core.regressions.reduced_rank import ReducedRank
 from ...distributions.bootstraps.breaks import Searched
 from ..rank_tests.break_date import searched_row, without_break
@@ -18,7 +18,7 @@ def _design(model: ErrorCorrection) -> Design:
 
 def break_search(model: ErrorCorrection) -> BreakSearch:
     """The search in a model without the break. A trend inside the relations may change too."""
-    return BreakSearch(_design(replace(model, lags=0)), "li" in model.case)
+    return BreakSearch(_design(replace(model, lags=0)), "li" in model.case, model.sample.times)
 
 
 def searched_draws(
@@ -33,7 +33,7 @@ def searched_draws(
     assert row is not None
     plain = replace(model, sample=without_break(model.sample))
     searched = Searched(break_search(plain), row, _design(plain))
-    shapes = break_shapes(model.sample.nobs, np.array([row]), searched.search.kink)[0]
+    shapes = searched.search.shapes(np.array([row]))[0]
     terms, fit = np.hstack([plain.restricted, plain.free])[first:], regression.fit(rank)
     columns = np.hstack([terms, shapes[first - 1 : -1]])[model.used]
     lengths = np.linalg.norm(columns, axis=0).clip(np.finfo(float).tiny)

@@ -194,7 +194,12 @@ def johansen_test(
     if search and table.spec:
         fit = null_model(regression, regression.neqs - table.n_trends)[0]
         pvalue = break_pvalue(search, model.levels, fit, table.spec.seed)
-        table = table.with_notes((verdict(model.sample, search, pvalue),))
+        caution = doubt(
+            "With a break of unknown date, a gradual shift or too few lags make Johansen's tests "
+            "find relations among random walks in about 15% of samples at the 5% level, and they "
+            f"miss more true ones. Prefer the count of {option('method', 'combined')}."
+        )
+        table = table.with_notes((verdict(model.sample, search, pvalue), caution))
     if idle:
         titles = model.sample.exog_titles
         names = [repr(titles[j]) if titles and titles[j] else j for j in idle]

@@ -109,7 +109,9 @@ def null_dynamics(analysis: Analysis, spec: TestSpec, null: int, root: float = 0
 def break_search(sample: Sample) -> BreakSearch:
     """The search in a sample without the break. Where there is a trend, it may change too."""
     terms = sample.terms
-    return BreakSearch(Design(0, *vecm_terms(terms.regressors, 0)), terms.det_order > 0)
+    return BreakSearch(
+        Design(0, *vecm_terms(terms.regressors, 0)), terms.det_order > 0, sample.times
+    )
 
 
 def _searched(analysis: Analysis, dynamics: Dynamics) -> tuple[Searched, Array] | None:
