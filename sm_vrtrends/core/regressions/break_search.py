@@ -90,8 +90,15 @@ class BreakSearch:
         left = self._own - gram(products[..., :-neqs, :])
         rest = left - gram(products[..., -neqs:, :])
         gains = np.linalg.slogdet(left)[1] - np.linalg.slogdet(rest)[1]
+        changes, scores = np.linalg.qr(columns[..., -neqs:])[0], gains
+        if self.kink:
+            # The lagged levels less a kink at a wrong date mimic the step that a steep kink
+            # leaves in the differences. So the gain at rank 0, without levels or kink, is added.
+            own = np.delete(np.delete(self._own, 2, axis=1), 2, axis=2)
+            rest = own - gram(np.delete(self._products(changes), 2, axis=-1))
+            scores = gains + np.linalg.slogdet(own)[1] - np.linalg.slogdet(rest)[1]
         # Where relations revert quickly, a step a row too early fits as well. The jump tells.
-        jumps = (np.linalg.qr(columns[..., -neqs:])[0] ** 2).sum(axis=-1)
-        rows, each = self.dates[gains.argmax(axis=1)], np.arange(len(samples))
+        jumps = (changes**2).sum(axis=-1)
+        rows, each = self.dates[scores.argmax(axis=1)], np.arange(len(samples))
         late = (jumps[each, rows] > jumps[each, rows - 1]) & (rows < self.dates[-1])
         return rows + late, self.design.used.sum() * gains.max(axis=1)
