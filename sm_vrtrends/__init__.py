@@ -18,6 +18,7 @@ __all__ = [
     "CommonTrendsResults",
     "EcmResults",
     "ForecastResults",
+    "IrfResults",
     "JohansenComparison",
     "JohansenResults",
     "LargePanelResults",
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
     from .results.count.sensitivity import SensitivityResults
+    from .results.ecm.irf import IrfResults
     from .results.ecm.result import EcmResults
     from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
@@ -80,6 +82,7 @@ _MODULES = {
     "CommonTrendsResults": "results.count.result",
     "EcmResults": "results.ecm.result",
     "ForecastResults": "results.forecast.result",
+    "IrfResults": "results.ecm.irf",
     "JohansenComparison": "results.johansen.comparison",
     "JohansenResults": "results.johansen.result",
     "LargePanelResults": "results.large_panel.result",

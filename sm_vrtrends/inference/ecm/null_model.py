@@ -74,9 +74,11 @@ class NullModel:
         """Whether the rules take no dimension from the model, and still worsen the fit."""
         return not self.solver.df and bool(self.solution.statistic > _BINDING)
 
-    def draws(self, n_boot: int, seed: int) -> Iterator[tuple[ReducedRank, Solution]]:
-        """Batches of wild samples of the fit, solved. Degenerate samples are left out."""
-        model, fit = self.model, self.fit
+    def draws(
+        self, n_boot: int, seed: int | np.random.Generator, fit: Vecm | None = None
+    ) -> Iterator[tuple[ReducedRank, Solution]]:
+        """Batches of wild samples of the sample's fit or another, solved, less degenerate ones."""
+        model, fit = self.model, fit or self.fit
         rng = np.random.default_rng(seed)
         batches = wild_samples(fit, n_boot, rng, model.levels, used=model.used)
         while (batch := _next_quietly(batches)) is not None:

@@ -20,6 +20,7 @@ from ..common.base import Results, frozen
 from ..common.stacking import stacked
 from ..common.wording import Block
 from . import summary as layout
+from .irf import Responses
 from .long_run import LongRun
 from .summary import BySeries, Source
 
@@ -37,7 +38,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(LongRun, Results):
+class EcmResults(LongRun, Responses, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
