@@ -190,8 +190,9 @@ def test_series_that_are_not_one_price_are_noted():
     ecm = fit(prices() * [1, 100])
     with pytest.warns(ScaleWarning, match="moves 'b' by 1, it moves 'a' by 0.01,"):
         ecm.price_discovery()
-    assert "not one price" in ecm.summary().as_text()
-    assert "not one price" not in fit(prices()).summary().as_text()
+    assert "not one price" in ecm.dataset.attrs["notes"]
+    assert "Shares in the common trend" not in ecm.summary().as_text()
+    assert "Shares in the common trend" in fit(prices()).summary().as_text()
 
 
 def test_what_does_not_exist_is_an_error_and_spares_the_summary():

@@ -138,6 +138,19 @@ class LaggedTerms:
         columns[: self.reach] = 0.0
         return columns
 
+    @property
+    def names(self) -> list[str]:
+        """Those of :attr:`columns`; ``L2.gap1`` is what gaps take from time's first power."""
+        lags = ["", *(f"L{lag + 1}." for lag in range(self.reach))]
+        seasons = [
+            f"{lag}season{season + 1}"
+            for lag, which in zip(lags, self._seasonal.kept, strict=True)
+            for season in self.terms.present[which]
+        ]
+        powers = ["lin_trend"] * (self.degree == 2)
+        powers += [f"{lag}gap{power + 1}" for power in range(self.degree) for lag in lags[1:]]
+        return seasons + [powers[place] for place in self._powers]
+
     def usual(self, later: Clock) -> Array:
         """The columns in other periods, had these no gap before them but the absent seasons."""
         terms = self.terms

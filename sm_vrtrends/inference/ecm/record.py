@@ -13,6 +13,7 @@ from ..._pickles import stored
 from ..._typing import Array, Indices
 from ...core.ecm.covariance import standard_errors
 from ...core.ecm.restrictions import Linear
+from ...core.ecm.short_run import short_run
 from ...core.regressions.reduced_rank import Vecm
 from ...core.variance import gram
 from ..johansen.error_correction import ErrorCorrection
@@ -51,6 +52,26 @@ class Ecm:
     def null_model(self) -> NullModel:
         """The model that the bootstrap draws from."""
         return NullModel(self.model, self.rank, self.beta_rule, self.alpha_rule)
+
+    @cached_property
+    def short_run(self) -> tuple[Array, Array]:
+        """Coefficients and their standard errors: series by lagged difference, then free term."""
+        model, equations = self.model, self.model.equations
+        change, *earlier = equations.changes(model.levels)
+        levels = equations.level(model.levels) + model.origin
+        inside = np.hstack([levels, model.restricted[equations.rows]])
+        outside = np.hstack([*earlier, model.free[equations.rows]])
+        rules = self.alpha_rule, self.beta_rule
+        return short_run(change, inside, outside, self.alpha, self.beta, self.omega, rules)
+
+    @cached_property
+    def roots(self) -> Array:
+        """The eigenvalues of the levels' companion matrix, largest modulus first."""
+        no_dates = self.residuals[:0]
+        top = Vecm(self.alpha, self.beta, self.gamma, no_dates, no_dates).autoregression
+        neqs, size = top.shape
+        roots = np.linalg.eigvals(np.vstack([top, np.eye(size - neqs, size)])).astype(complex)
+        return roots[np.argsort(-abs(roots), kind="stable")]
 
     def refits(self) -> Iterator[Vecm]:
         """Batches of bootstrap samples' fits under the same rules, which are not normalised.

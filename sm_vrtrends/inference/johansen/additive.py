@@ -29,6 +29,7 @@ class Additive(NamedTuple):
     restricted: Array
     names: list[str]  # of the restricted columns
     absorbed: list[str]  # the regressors that other terms span, so that they are not restricted
+    free_names: list[str]
 
 
 def lasting(sample: Sample) -> tuple[list[str], Array]:
@@ -67,7 +68,7 @@ def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
     equations, none = Equations(sample.nobs, terms.lags), np.empty((sample.nobs, 0))
     used = used_equations(sample, terms.lags)
     if not sample.terms.is_custom:
-        return Additive(used, none, none, [], [])
+        return Additive(used, none, none, [], [], [])
     names, columns = lasting(sample)
     rows, changes = equations.rows[used], np.hstack(equations.changes(columns))
     changes = np.pad(changes, ((terms.lags + 1, 0), (0, 0)))
@@ -77,4 +78,7 @@ def additive_terms(sample: Sample, terms: VecmTerms) -> Additive:
     )
     inside = [j for j, found in enumerate(added) if len(found)]
     absorbed = [name for j, name in enumerate(names) if j not in inside]
-    return Additive(used, changes[:, free], lagged[:, inside], [names[j] for j in inside], absorbed)
+    lags = ["", *(f"L{lag + 1}." for lag in range(terms.lags))]
+    steps = [f"{lag}D.{name}" for lag in lags for name in names]
+    titles = [names[j] for j in inside], absorbed, [steps[j] for j in free]
+    return Additive(used, changes[:, free], lagged[:, inside], *titles)

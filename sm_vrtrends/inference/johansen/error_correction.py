@@ -119,6 +119,7 @@ class ErrorCorrection:
     exog_coint: Array | None = None
     squared: bool = False  # whether a squared trend follows exog_coint inside the relations
     coint_titles: tuple[str, ...] = ()  # the user's names for exog_coint, or empty strings
+    exog_places: tuple[int, ...] = ()  # of exog's columns among the user's, if some were left out
 
     @cached_property
     def terms(self) -> VecmTerms:
@@ -179,6 +180,20 @@ class ErrorCorrection:
         if "li" in self.case:
             names.insert(0 if "li" in self.terms.deterministic else given, "lin_trend")
         return ["const"] * (self.case == "ci") + names + self.additive.names
+
+    @property
+    def free_names(self) -> list[str]:
+        """The names of the terms outside the relations; the user's regressors keep their own."""
+        count, titles = 0 if self.exog is None else self.exog.shape[1], self.sample.exog_titles
+        places = self.exog_places or range(count)
+        # A stored model may have left out columns without recording which.
+        known = titles and (self.exog_places or len(titles) == count)
+        given = distinct_names(
+            [titles[j] for j in places] if known else (),
+            [f"exog{j + 1}" for j in places],
+            self.terms.free_names([]),
+        )
+        return self.terms.free_names(given) + self.additive.free_names
 
     @property
     def n_terms(self) -> int:
@@ -263,7 +278,10 @@ class ErrorCorrection:
                     "Give each term once: inside the relations or outside them.",
                 )
         kept = np.delete(exog, idle, axis=1)
-        return replace(self, exog=kept if kept.size else None) if idle else self, idle
+        if not idle:
+            return self, []
+        places = tuple(np.delete(self.exog_places or range(exog.shape[1]), idle).tolist())
+        return replace(self, exog=kept if kept.size else None, exog_places=places), idle
 
     def check_length(self, rule: LagRule) -> None:
         """Refuse a sample that is too short for ``rule``, or that its events leave so."""
@@ -282,6 +300,23 @@ class ErrorCorrection:
         """The lags of ``rule``, in a sample that has passed :meth:`check_length`."""
         if not isinstance(rule.k_ar_diff, str):
             return Lags(rule.k_ar_diff)
+        longest = self.longest(rule)
+        return Lags(best_lags(longest.regress(), rule.k_ar_diff), rule.k_ar_diff, longest.lags)
+
+    def lag_criteria(self, max_lags: int | None) -> dict[str, Array]:
+        """The criteria from 0 lags on; by default up to the usual cap, or this model's lags."""
+        rule = LagRule.checked("aic", max_lags)
+        self.check_length(rule)
+        longest = self.longest(rule)
+        if max_lags is None and longest.lags < self.lags:
+            longest = self
+        regression = longest.regress()
+        best_lags(regression, "aic")  # refuses collinear lags
+        values = {name: regression.criterion(name) for name in ("aic", "bic", "hqic", "fpe")}
+        return values | {"fpe": np.exp(values["fpe"])}
+
+    def longest(self, rule: LagRule) -> "ErrorCorrection":
+        """The model with the most lags that the criterion of ``rule`` is offered."""
         nobs, width = self.sample.nobs, self.sample.dimension
         longest = replace(self, lags=rule.cap(nobs, width))
         while longest.lags and (
@@ -289,5 +324,4 @@ class ErrorCorrection:
             or longest.lags > rule.cap(nobs - longest.n_unused, width)
         ):
             longest = replace(self, lags=longest.lags - 1)  # terms or events leave no room for it
-        lags = best_lags(longest.pruned()[0].regress(), rule.k_ar_diff)
-        return Lags(lags, rule.k_ar_diff, longest.lags)
+        return longest.pruned()[0]

@@ -82,6 +82,14 @@ class VecmTerms:
         dummies = terms.dummies(terms.season_of(clock.phases)) if self.seasons else None
         return _stacked(len(clock.times), self._powers("co", "lo"), dummies, self.exog)
 
+    def free_names(self, given: list[str]) -> list[str]:
+        """The names of :attr:`free`, with those of the user's regressors."""
+        powers = {"co": "const", "lo": "lin_trend"}
+        names = [name for code, name in powers.items() if code in self.deterministic]
+        if self.seasons:
+            names += [f"season{season + 1}" for season in self.terms.present[:-1]]
+        return names + given + (self.lagged.names if self.lagged else [])
+
     @cached_property
     def restricted(self) -> Array:
         """The terms inside them, likewise: they are lagged once, with the levels."""

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _SHARES = ("component_share", "information_lower", "information_upper")
 _SIGNIF = 0.05
+_LEFT_OUT = "The summary has shares in the trend only for one price; see price_discovery()."
 _WIDEST = 8  # series whose impact matrix the summary prints
 
 
@@ -182,7 +183,7 @@ class LongRun:
                 rows = [[n, *map(wording.number, x)] for n, x in zip(names, matrix, strict=True)]
                 title = "Long-run impact on each series of a unit shock to each column's"
                 blocks.append(Block(title, ["", *names], rows, 1))
-        if self._has_shares:
+        if self._has_shares and not long_run.not_one_price(record):
             with suppress(Undefined):
                 blocks.append(self._shares_block(names))
         return blocks
@@ -197,9 +198,12 @@ class LongRun:
                 notes.append(kind(str(error)))
         if self._has_shares:
             try:
-                notes += long_run.shares_notes(record, self._shares)
+                found = long_run.shares_notes(record, self._shares)
             except Undefined as error:
-                notes.append(str(error))
+                found = [str(error)]
+            if long_run.not_one_price(record):
+                found = [detail(note) for note in (_LEFT_OUT, *found)]
+            notes += found
         return notes
 
     def _long_run_arrays(self) -> "dict[str, xr.DataArray]":

@@ -20,6 +20,7 @@ from ..common.base import Results, frozen
 from ..common.stacking import stacked
 from ..common.wording import Block
 from . import summary as layout
+from .coefficients import Coefficients
 from .irf import Responses
 from .long_run import LongRun
 from .summary import BySeries, Source
@@ -38,7 +39,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(LongRun, Responses, Results):
+class EcmResults(Coefficients, LongRun, Responses, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
@@ -144,25 +145,9 @@ class EcmResults(LongRun, Responses, Results):
         return self._by_term(self._record.stderr_beta, "stderr_det_coef_coint")
 
     @property
-    def gamma(self) -> Array:
-        """The lagged differences' matrices, side by side."""
-        return frozen(self._record.gamma)
-
-    @property
     def sigma_u(self) -> Array:
         """The covariance of :attr:`resid`, with their number as the divisor."""
         return frozen(self._record.omega)
-
-    @property
-    def resid(self) -> "xr.DataArray":
-        """The residuals, on the data's dates after the first ``k_ar_diff + 1``.
-
-        Dates whose equation an outlier or a break sets aside have none, and are left out.
-        """
-        labels, model = self._data_labels, self._record.model
-        whole = np.pad(self._record.residuals, ((model.lags + 1, 0), (0, 0)))
-        rows = model.equations.rows if model.n_unused else slice(model.lags + 1, None)
-        return labels.like_data(whole, "resid").isel({labels.time_dim: rows})
 
     @cached_property
     def lr_test(self) -> LrTest | None:
@@ -260,7 +245,7 @@ class EcmResults(LongRun, Responses, Results):
         return pd.DataFrame(columns, pd.MultiIndex(levels, codes, names=["vector", "series"]))
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
-        names = ["alpha", "stderr_alpha", "beta", "stderr_beta", "resid"]
+        names = ["alpha", "stderr_alpha", "beta", "stderr_beta"]
         names += ["det_coef_coint", "stderr_det_coef_coint"]
         # The classic netCDF format has no empty dimensions.
         arrays = {name: array for name in names if (array := getattr(self, name)).size}
@@ -274,7 +259,7 @@ class EcmResults(LongRun, Responses, Results):
                     column = label(np.array([[getattr(test, key)] for test in tests]), name)
                     if column.size:
                         arrays[f"{name}_{key}"] = column.isel({column.dims[-1]: 0}, drop=True)
-        return arrays | self._long_run_arrays()
+        return arrays | self._coefficient_arrays() | self._long_run_arrays()
 
     def _dataset(self) -> "xr.Dataset":
         import xarray as xr
@@ -300,9 +285,8 @@ class EcmResults(LongRun, Responses, Results):
         )
 
     def _blocks(self) -> list[Block]:
-        tests = self.lr_test, self._series_tests
-        own = layout.blocks(self._record, self._restrictions, self._source, *tests)
-        return own + self._long_run_blocks()
+        parts = self.lr_test, self._series_tests, self._long_run_blocks()
+        return layout.blocks(self._record, self._restrictions, self._source, *parts)
 
     def _conclusion(self) -> list[str]:
         return layout.conclusion(

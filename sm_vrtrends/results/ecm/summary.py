@@ -95,7 +95,7 @@ def _test_cells(test: LrTest, n_boot: int | None) -> list[str]:
     return [f"{max(test.statistic, 0):.3f}", *cells]
 
 
-def _series_block(record: Ecm, tests: BySeries) -> Block:
+def _series_block(record: Ecm, tests: BySeries, restricted: bool) -> Block:
     def cells(found: Sequence[LrTest], row: int) -> list[str]:
         if row >= len(found) or math.isnan(found[row].statistic):
             return ["-"] * (2 + bool(tests.n_boot))
@@ -110,6 +110,8 @@ def _series_block(record: Ecm, tests: BySeries) -> Block:
         "Weak exogeneity (a zero row of alpha) and exclusion (a zero row of beta): LR tests "
         f"against the unrestricted model, {record.rank} df"
     )
+    if restricted:
+        title = f"WITHOUT the restrictions above. {title}"
     return Block(title, ["", "Exogeneity", *pvalues, "Exclusion", *pvalues], rows, 1)
 
 
@@ -119,8 +121,9 @@ def blocks(
     source: Source,
     test: LrTest | None,
     by_series: BySeries | None,
+    long_run: list[Block],
 ) -> list[Block]:
-    """All tables but those of the long run."""
+    """All tables: the fitted model's, and after them the unrestricted model's tests by series."""
     found = f"{source.method} found {source.rank}"
     facts = [
         ("Lags:", source.lags),
@@ -138,19 +141,24 @@ def blocks(
     if restrictions:
         rows = [(f"{where}:", text) for where, text in echo(record, restrictions)]
         tables.append(Block("Restrictions; all else is free", (), rows, 2))
+    own = []
     for title, values, errors in (
         ("Cointegrating vectors (beta)", record.beta, record.stderr_beta),
         ("Adjustment (alpha)", record.alpha, record.stderr_alpha),
     ):
-        tables += _estimates(f"{title}, standard errors in brackets", names(record), values, errors)
+        own += _estimates(f"{title}, standard errors in brackets", names(record), values, errors)
     breaks = [n for n in record.model.sample.break_names if n in record.model.additive.names]
     if count := len(breaks):  # they are the last rows of beta
         shifts, errors = -record.beta[-count:], record.stderr_beta[-count:]
         title = "Breaks' shifts in the relations, standard errors in brackets"
-        tables += _estimates(title, breaks, shifts, errors)
+        own += _estimates(title, breaks, shifts, errors)
+    own += long_run
+    if restrictions:
+        own = [block._replace(title=f"Restricted model: {block.title}") for block in own]
+    tables += own
     if test and test.df:
         tables.append(_test_block(record, test))
-    return tables + ([_series_block(record, by_series)] if by_series else [])
+    return tables + ([_series_block(record, by_series, bool(restrictions))] if by_series else [])
 
 
 def _verdict(record: Ecm, test: LrTest, signif: float) -> str:

@@ -1,8 +1,10 @@
 """The result of ``johansen``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from ..._checks import integer
 from ..._notes import Note, detail, doubt, level_of
@@ -10,6 +12,7 @@ from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array, Rng
 from ...inference.ecm.estimate import DEFAULT_BOOT, Request, estimate
+from ...inference.johansen.error_correction import Infeasible
 from ...inference.johansen.likelihood_ratio import JohansenTest, distortion, misleads
 from ...inference.johansen.vecm import export
 from ...inference.rank_tests.table import RankTable
@@ -138,6 +141,38 @@ class JohansenResults(RankTestResults):
         """The same for the lagged levels, and then for any terms inside the relations."""
         return self._residuals[1]
 
+    def lag_table(self, max_lags: int | None = None) -> pd.DataFrame:
+        """Information criteria for each number of lagged differences; the least is best.
+
+        Each row is the VAR in levels of order ``k_ar_diff + 1`` with this model's terms. All rows
+        use the equations of the last, so the values change with `max_lags`.
+
+        Parameters
+        ----------
+        max_lags : int, optional
+            By default :attr:`max_lags`, or else what a criterion would be offered, but at least
+            :attr:`k_ar_diff`.
+
+        Returns
+        -------
+        DataFrame
+            By ``k_ar_diff``: ``aic``, ``bic``, ``hqic`` and ``fpe``.
+
+        Examples
+        --------
+        >>> import sm_vrtrends as vrt
+        >>> from statsmodels.datasets import danish_data
+        >>> money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
+        >>> vrt.johansen(money, seasons=4).lag_table(4).idxmin().tolist()
+        [1, 0, 0, 1]
+        """
+        most = self.max_lags if max_lags is None else max_lags
+        try:
+            criteria = self._record.model.lag_criteria(most)
+        except Infeasible as error:
+            raise ValueError(f"There is no lag table: {error.reason}. {error.remedy}") from None
+        return pd.DataFrame(criteria).rename_axis("k_ar_diff")
+
     def to_vecm(self, coint_rank: int | None = None) -> "VECM":
         """The model that was tested, as a statsmodels ``VECM``; not with outliers or breaks.
 
@@ -235,6 +270,8 @@ class JohansenResults(RankTestResults):
         elif (found := distortion(table, self.k_ar_diff)) and found.n_trends != self.n_trends:
             remedy = f"Pass {option('n_boot')} to johansen."
             notes += short_notes(table, self.k_ar_diff, "the rank tests", remedy)
+        if dissent := self._dissent:
+            notes.append(doubt(f"The rank tests disagree: {dissent}. Try both ranks."))
         method = f"Johansen's {wording.FUNCTIONAL_NAMES[self.functional]} test"
         lags = describe_lags(*self._lags)
         source = Source(table.analysis, self.rank, method, self.signif, lags, tuple(notes))
@@ -243,6 +280,19 @@ class JohansenResults(RankTestResults):
     @property
     def _lags(self) -> tuple[int, str | None, int | None]:
         return self.k_ar_diff, self._record.criterion, self.max_lags
+
+    @property
+    def _dissent(self) -> str | None:
+        """The two tests' ranks, where the deciding one gives full rank and the other does not."""
+        table, other = self._table, "maxeig" if self.functional == "trace" else "trace"
+        trends = replace(table, decision=table.decision._replace(functional=other)).n_trends
+        if self.n_trends or not trends:
+            return None
+        names = wording.FUNCTIONAL_NAMES
+        return (
+            f"the {names[self.functional]} test gives full rank, {self.rank}, but the "
+            f"{names[other]} test gives rank {self.neqs - trends}"
+        )
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
         import xarray as xr
@@ -282,6 +332,12 @@ class JohansenResults(RankTestResults):
                 f"Conclusion: cannot tell. The tests give rank {self.rank} ({how}), but there are "
                 f"too many series or lags for the sample. Pass {option('n_boot')}, or use "
                 "coint_large."
+            ]
+        if dissent := self._dissent:
+            return [
+                f"Conclusion: the tests disagree at the {wording.percent(self.signif)} level: "
+                f"{dissent}. Full rank would mean that no series has a unit root. Test each for "
+                "one, and try other lags and deterministic terms, before modelling the levels."
             ]
         return wording.conclusion(self.n_trends, self._table.analysis, how, "at most")
 
