@@ -193,14 +193,15 @@ class ReducedRank:
         """The maximum-likelihood estimates at ``rank``."""
         return self.fit_at(*self.estimates(rank))
 
-    def fit_at(self, alpha: Array, beta: Array, gamma: Array | None = None) -> Vecm:
-        """Maximum-likelihood estimates of the rest, given ``alpha``, ``beta`` and any ``gamma``."""
+    def fit_at(self, alpha: Array, beta: Array) -> Vecm:
+        """The maximum-likelihood estimates of the rest, given ``alpha`` and ``beta``."""
         factor, rows, free = self._factor, self._rows, self._free
         short, long, left = self._short, self._long, self._left
         impact = alpha @ _transposed(beta)
-        if gamma is None:
-            rest = _transposed(factor[..., left, short] - impact @ factor[..., long, short])
-            gamma = _transposed(np.linalg.solve(_transposed(factor[..., short, short]), rest))
+        rest = factor[..., left, short] - impact @ factor[..., long, short]
+        gamma = _transposed(
+            np.linalg.solve(_transposed(factor[..., short, short]), _transposed(rest))
+        )
         errors = rows[..., left, :] - impact @ rows[..., long, :] - gamma @ rows[..., short, :]
         fitted = errors @ free @ free.T
         fitted[..., self._unused] = errors[..., self._unused]

@@ -12,7 +12,7 @@ from ..._options import option
 from ..._pickles import stored
 from ..._typing import Array
 from ...core.ecm import responses
-from ...core.regressions.reduced_rank import Vecm
+from ...core.regressions.reduced_rank import Vecm, span
 from ...core.variance import gram
 from .null_model import NullModel
 from .record import Ecm
@@ -103,6 +103,17 @@ def _corrected(null: NullModel, fits: Vecm, bias: tuple[Array, Array]) -> tuple[
     return moved, portions
 
 
+def _fit_with(null: NullModel, alpha: Array, gamma: Array) -> Vecm:
+    """The sample's model with these coefficients, and the drift that suits them."""
+    model, fit = null.model, null.regression.fit_at(alpha, null.fit.beta)
+    steps, used = np.diff(model.levels, axis=0), model.used[:, None]
+    lagged = [steps[model.lags - lag : -lag] for lag in range(1, model.lags + 1)]
+    change = np.hstack([np.empty((len(used), 0)), *lagged]) @ (fit.gamma - gamma).T
+    free = span(model.free[model.lags + 1 :] * used)
+    drift = fit.drift + np.where(used, free @ (free.T @ change), change)
+    return Vecm(alpha, fit.beta, gamma, drift, fit.residuals + change + fit.drift - drift)
+
+
 def bootstrap(ecm: Ecm, rule: ImpactRule) -> Draws:
     """Kilian's bootstrap after bootstrap, on wild samples under the model's restrictions."""
     null, count, rng = ecm.null_model, ecm.n_boot or 0, np.random.default_rng(ecm.seed)
@@ -112,7 +123,7 @@ def bootstrap(ecm: Ecm, rule: ImpactRule) -> Draws:
     fit = null.fit._replace(residuals=null.fit.residuals * inflation**0.5)
     bias = _bias(null, fit, min(count, _BIAS_DRAWS), rng)
     centre, portion = _corrected(null, Vecm(*(part[None] for part in fit)), bias)
-    source = regression.fit_at(centre.alpha[0], fit.beta, centre.gamma[0])
+    source = _fit_with(null, centre.alpha[0], centre.gamma[0])
     matrices, impacts = (
         [np.empty((0, *fit.autoregression.shape))],
         [np.empty((0, *ecm.omega.shape))],

@@ -193,10 +193,14 @@ class IrfResults(Results):
         for at, axis in enumerate(axes):
             row, column = divmod(at, len(columns))
             i, j = rows[row], columns[column]
+            if column and ax is None and record.kind != "unit":  # unit shocks' sizes do not compare
+                axis.sharey(axes[at - column])
+                axis.tick_params(labelleft=False)
             axis.plot(steps, record.responses[:, i, j], color="C0", lw=1.4)
             if bands is not None:
                 axis.fill_between(steps, *bands[:, i, j].T, color="C0", alpha=0.2, lw=0)
             zero_line(axis)
+            axis.autoscale()
             axis.margins(x=0)
             axis.locator_params(axis="x", integer=True, nbins=5, steps=[1, 2, 4, 5, 10])
             axis.tick_params(labelsize="small")
@@ -205,9 +209,6 @@ class IrfResults(Results):
                 axis.set_title(f"Shock: {shocks[j]}", fontsize="medium")
             if not column or ax is not None:
                 axis.set_ylabel(series[i])
-            elif record.kind != "unit":  # the sizes of unit shocks do not compare
-                axis.sharey(axes[at - column])
-                axis.tick_params(labelleft=False)
             if row == len(rows) - 1:
                 axis.set_xlabel("Periods after the shock", fontsize="small")
         if own:
