@@ -120,6 +120,7 @@ def test_the_lag_table_is_what_a_criterion_reads():
         joh = vrt.johansen(MONEY, k_ar_diff=name)
         table = joh.lag_table()
         assert (table[name].idxmin(), table.index[-1]) == (joh.k_ar_diff, joh.max_lags)
+    assert vrt.johansen(MONEY * 1e-50).lag_table(1)["fpe"].isna().all()
     with pytest.raises(ValueError, match=r"no lag table.*Use max_lags=8"):
         joh.lag_table(20)
     with pytest.raises(ValueError, match="max_lags"):

@@ -33,7 +33,7 @@ def _adjustment_variance(
     Alpha moves as its rule allows, and by any change of basis in beta that beta's rule allows.
     """
     spread, sd = np.linalg.norm(left, axis=0), np.sqrt(np.diag(omega))
-    upper, effects = np.linalg.qr(left / spread, mode="r"), effects / spread
+    upper, effects = np.linalg.qr(left / spread)[1], effects / spread
     if rules[0] is None:
         return np.outer(sd**2, (np.linalg.solve(upper.T, effects.T) ** 2).sum(axis=0))
     # From here on, the relations have unit length and the shocks unit variance.

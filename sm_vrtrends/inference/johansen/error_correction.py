@@ -313,7 +313,9 @@ class ErrorCorrection:
         regression = longest.regress()
         best_lags(regression, "aic")  # refuses collinear lags
         values = {name: regression.criterion(name) for name in ("aic", "bic", "hqic", "fpe")}
-        return values | {"fpe": np.exp(values["fpe"])}
+        # A column of zeros or infinities would seem to choose no lags.
+        fits = abs(values["fpe"]).max() < -np.log(np.finfo(float).tiny)
+        return values | {"fpe": np.exp(np.where(fits, values["fpe"], np.nan))}
 
     def longest(self, rule: LagRule) -> "ErrorCorrection":
         """The model with the most lags that the criterion of ``rule`` is offered."""

@@ -156,7 +156,8 @@ class JohansenResults(RankTestResults):
         Returns
         -------
         DataFrame
-            By ``k_ar_diff``: ``aic``, ``bic``, ``hqic`` and ``fpe``.
+            By ``k_ar_diff``: ``aic``, ``bic``, ``hqic`` and ``fpe``. The last is NaN where the
+            data's units put it beyond the range of a float.
 
         Examples
         --------
