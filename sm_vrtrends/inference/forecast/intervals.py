@@ -9,7 +9,7 @@ from scipy import special
 from ..._notes import warned
 from ..._typing import Array
 from ...exceptions import ShortSampleWarning
-from .record import Forecast
+from .record import BaseForecast
 
 #: Bands are simulated while the columns times the components are at most this many.
 MOST_SIMULATED = 10_000_000
@@ -19,20 +19,20 @@ _IN_TAIL = 100  # draws beyond the quantile, at least
 _BATCH = 4_000_000  # numbers at a time
 
 
-def is_simulated(forecast: Forecast) -> bool:
+def is_simulated(forecast: BaseForecast) -> bool:
     """Whether the data are small enough for their simultaneous bands to be simulated."""
-    return forecast.mean.shape[1] * len(forecast.components.lengths) <= MOST_SIMULATED
+    return forecast.mean.shape[1] * forecast.scores.shape[1] <= MOST_SIMULATED
 
 
-def band_note(forecast: Forecast) -> str:
+def band_note(forecast: BaseForecast) -> str:
     """Why a band may cover less than it states; a warning too if it has many series for its rows.
 
     Points of a curve or field count as the independent series whose steps would be as varied.
     """
-    sample = forecast.components.sample
+    sample = forecast.analysis.sample
     separate = float(np.count_nonzero(forecast.scale[0]))
     if separate and (sample.space.grid is not None or sample.labels.is_field):
-        steps = np.diff(forecast.components.scores, axis=0)
+        steps = np.diff(forecast.scores, axis=0)
         steps /= abs(steps).max()
         gram = steps.T @ steps
         separate = np.trace(gram) ** 2 / (gram**2).sum()
@@ -55,16 +55,16 @@ def _batches(draws: int, each: int) -> list[int]:
     return [min(size, draws - start) for start in range(0, draws, size)]
 
 
-def _largest_by_step(forecast: Forecast, draws: int, alpha: float) -> Array:
+def _largest_by_step(forecast: BaseForecast, draws: int, alpha: float) -> Array:
     """At each step, the quantile of the largest ``|error| / scale`` over the columns."""
-    law, loadings = forecast.prediction, forecast.components.loadings()
-    rng, own = np.random.default_rng(0), law.diagonal.any(axis=0)
+    (diagonals, roots), df, loadings = forecast.score_spread, forecast.df, forecast.loadings()
+    rng, own = np.random.default_rng(0), diagonals.any(axis=0)
     # The same draws serve every step, so that the band widens smoothly.
-    shocks = rng.standard_normal((draws, own.sum() + law.factors.shape[2]), np.float32)
-    stretch = 1.0 if np.isinf(law.df) else np.sqrt(law.df / rng.chisquare(law.df, draws))
+    shocks = rng.standard_normal((draws, own.sum() + roots.shape[2]), np.float32)
+    stretch = 1.0 if np.isinf(df) else np.sqrt(df / rng.chisquare(df, draws))
     parts = np.split(shocks, np.cumsum(_batches(draws, loadings.shape[1]))[:-1])
     quantiles = []
-    for diagonal, factors, scale in zip(law.diagonal, law.factors, forecast.scale, strict=True):
+    for diagonal, factors, scale in zip(diagonals, roots, forecast.scale, strict=True):
         root = np.vstack([np.sqrt(diagonal[own, None]) * loadings[own], factors.T @ loadings])
         # Each column is in units of its own scale, so single precision is safe and ample.
         root = (root / np.where(scale > 0, scale, np.inf)).astype(np.float32)
@@ -73,9 +73,9 @@ def _largest_by_step(forecast: Forecast, draws: int, alpha: float) -> Array:
     return np.array(quantiles, dtype=float)
 
 
-def _largest_of_paths(forecast: Forecast, draws: int, alpha: float) -> Array:
+def _largest_of_paths(forecast: BaseForecast, draws: int, alpha: float) -> Array:
     """The quantile of the largest ``|error| / scale`` over the columns and the steps."""
-    loadings, rng = forecast.components.loadings(), np.random.default_rng(0)
+    loadings, rng = forecast.loadings(), np.random.default_rng(0)
     scale = np.where(forecast.scale > 0, forecast.scale, np.inf).ravel()
     largest = []
     for count in _batches(draws, scale.size):
@@ -84,7 +84,7 @@ def _largest_of_paths(forecast: Forecast, draws: int, alpha: float) -> Array:
     return np.full(forecast.steps, np.quantile(np.concatenate(largest), 1 - alpha))
 
 
-def multiples(forecast: Forecast, alpha: float, simultaneous: Any) -> tuple[Array, str]:
+def multiples(forecast: BaseForecast, alpha: float, simultaneous: Any) -> tuple[Array, str]:
     """The half-width at each step in units of the scale, and how it was found."""
     if not isinstance(alpha, Real) or not 0 < alpha < 1:
         raise ValueError(f"alpha must be a number between 0 and 1, such as 0.05; got {alpha!r}.")
@@ -94,7 +94,7 @@ def multiples(forecast: Forecast, alpha: float, simultaneous: Any) -> tuple[Arra
     pointwise = np.full(forecast.steps, _two_sided(alpha, forecast.df))
     covered = np.count_nonzero(forecast.scale if whole else forecast.scale[0])
     if not simultaneous or covered <= 1:
-        return pointwise, "Student's t"
+        return pointwise, "normal" if np.isinf(forecast.df) else "Student's t"
     draws = max(_DRAWS, int(np.ceil(_IN_TAIL / alpha)))
     if draws > _MOST_DRAWS or not is_simulated(forecast):
         each = -np.expm1(np.log1p(-alpha) / covered)
@@ -103,7 +103,7 @@ def multiples(forecast: Forecast, alpha: float, simultaneous: Any) -> tuple[Arra
     return np.maximum(quantiles, pointwise), f"{draws:,} draws"
 
 
-def intervals(forecast: Forecast, alpha: float, simultaneous: Any = False) -> tuple[Array, str]:
+def intervals(forecast: BaseForecast, alpha: float, simultaneous: Any = False) -> tuple[Array, str]:
     """The bounds, steps x p x 2, and how they were found."""
     multiple, method = multiples(forecast, alpha, simultaneous)
     half = multiple[:, None] * forecast.scale

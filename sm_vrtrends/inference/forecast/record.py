@@ -1,5 +1,6 @@
 """A fit's forecast as arrays: the model of the scores, taken back to the user's columns."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,8 @@ from ...core.forecast.model import Prediction, fit_scores, numbers_per_step
 from ...data.intake.future import future_labels
 from ...data.intake.labels import Labels
 from ...data.new_rows import future_regressors
+from ...data.sample import Sample
+from ..common.analysis import Analysis
 from ..count.record import Count
 from .components import Components
 from .history import History, level_shifts
@@ -27,20 +30,44 @@ _REACH_STEP = 32
 _BATCH = 1_000_000  # numbers at a time
 
 
-@stored
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """Each column at each step is ``mean + scale * t``, for Student's t with ``df``."""
+class BaseForecast(ABC):
+    """Each column at each step is ``mean + scale * t``, for Student's t with ``df``.
 
-    count: Count
+    The errors are those of some scores, times their loadings.
+    """
+
     labels: Labels  # of the future
     mean: Array  # steps x p
     scale: Array
     df: float
-    components: Components
-    prediction: Prediction  # of the scores
     description: str
     notes: tuple[str, ...]
+
+    @property
+    @abstractmethod
+    def analysis(self) -> Analysis:
+        """That of the data."""
+
+    @property
+    @abstractmethod
+    def scores(self) -> Array:
+        """Rows x n."""
+
+    @property
+    @abstractmethod
+    def score_spread(self) -> tuple[Array, Array]:
+        """``d`` and ``F`` at each step: the scores' errors have the scale ``diag(d) + F F'``."""
+
+    @abstractmethod
+    def loadings(self) -> Array:
+        """Scores x p."""
+
+    @abstractmethod
+    def score_errors(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of the scores less their mean: count x steps x n."""
+
+    def _to_columns(self, scores: Array) -> Array:
+        return scores @ self.loadings()
 
     @property
     def steps(self) -> int:
@@ -52,18 +79,73 @@ class Forecast:
         """The standard deviation of the forecast's error."""
         return self.scale / np.sqrt(1 - 2 / self.df)
 
-    def score_errors(self, count: int, rng: np.random.Generator) -> Array:
-        """Paths of the scores less their mean: count x steps x n."""
-        return self.prediction.simulate(count, rng) - self.prediction.mean
-
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Paths of the data: count x steps x p."""
         count = integer(count, "n", 1)
         _check_size(count, "path", self.steps * self.labels.n_given)
         errors = self.score_errors(count, rng).reshape(count * self.steps, -1)
-        paths = self.components.to_columns(errors).reshape(count, *self.mean.shape)
+        paths = self._to_columns(errors).reshape(count, *self.mean.shape)
         paths += self.mean
         return paths
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Forecast(BaseForecast):
+    """A fit's, from a model of the principal scores."""
+
+    count: Count
+    labels: Labels
+    mean: Array
+    scale: Array
+    df: float
+    components: Components
+    prediction: Prediction  # of the scores
+    description: str
+    notes: tuple[str, ...]
+
+    @property
+    def analysis(self) -> Analysis:
+        """The count's."""
+        return self.count.analysis
+
+    @property
+    def scores(self) -> Array:
+        """The principal scores."""
+        return self.components.scores
+
+    @property
+    def score_spread(self) -> tuple[Array, Array]:
+        """The prediction's."""
+        return self.prediction.diagonal, self.prediction.factors
+
+    def loadings(self) -> Array:
+        """The components'."""
+        return self.components.loadings()
+
+    def score_errors(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of the scores less their mean: count x steps x n."""
+        return self.prediction.simulate(count, rng) - self.prediction.mean
+
+    def _to_columns(self, scores: Array) -> Array:
+        return self.components.to_columns(scores)
+
+
+def periods_ahead(sample: Sample, steps: int, each: int) -> tuple[Labels, tuple[str, ...]]:
+    """The labels of the next periods, and notes on them; a step takes ``each`` numbers."""
+    steps = integer(steps, "steps", 1, MAX_STEPS)
+    _check_size(steps, "step", max(sample.labels.n_given, each))
+    future = future_labels(sample.labels, sample.clock, steps)
+    return replace(sample.labels, time=future.time, dated=future.dated), future.notes
+
+
+def horizon_notes(steps: int, nobs: int) -> list[str]:
+    """A doubt, if the steps are many for the sample."""
+    text = (
+        f"{plural(steps, 'step')} reach further than half the sample's {nobs:,} rows, "
+        "which say little about such a horizon. Rely on the earlier steps."
+    )
+    return [doubt(text)] if steps > nobs / 2 else []
 
 
 def _check_size(count: int, noun: str, each: int) -> None:
@@ -135,13 +217,7 @@ def _notes(count: Count, steps: int, history: History) -> list[str]:
                 "trends, the intervals far ahead may be too narrow. Check them with backtest()."
             )
         )
-    if steps > nobs / 2:
-        notes.append(
-            doubt(
-                f"{plural(steps, 'step')} reach further than half the sample's {nobs:,} rows, "
-                "which say little about such a horizon. Rely on the earlier steps."
-            )
-        )
+    notes += horizon_notes(steps, nobs)
     if history.skipped:
         start = count.analysis.sample.labels.row_name(history.rows[-1])
         notes.append(
@@ -156,11 +232,10 @@ def _notes(count: Count, steps: int, history: History) -> list[str]:
 def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
     """The next ``steps`` periods of the data that ``count`` was made on."""
     sample, steps = count.analysis.sample, integer(steps, "steps", 1, MAX_STEPS)
-    n_scores = min(sample.nobs, sample.neqs)
-    _check_size(steps, "step", max(sample.labels.n_given, numbers_per_step(n_scores)))
+    labels, date_notes = periods_ahead(
+        sample, steps, numbers_per_step(min(sample.nobs, sample.neqs))
+    )
     _check_length(count)
-    future = future_labels(sample.labels, sample.clock, steps)
-    labels = replace(sample.labels, time=future.time, dated=future.dated)
     terms, term_notes = future_regressors(sample, labels, exog, count.differenced)
     components = Components.of(count.analysis)
     history = History.of(sample, terms)
@@ -175,7 +250,7 @@ def forecast(count: Count, steps: int, exog: Any = None) -> Forecast:
     prediction = model.predict(history.later_terms).after(history.skipped)
     mean, scale = _moments(components, prediction, terms)
     notes = (*_notes(count, steps, history), *model.notes, *components.notes)
-    notes += (*term_notes, *future.notes)
+    notes += (*term_notes, *date_notes)
     return Forecast(
         count, labels, mean, scale, prediction.df, components, prediction, model.description, notes
     )

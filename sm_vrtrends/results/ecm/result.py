@@ -21,6 +21,7 @@ from ..common.stacking import stacked
 from ..common.wording import Block
 from . import summary as layout
 from .coefficients import Coefficients
+from .forecasts import Forecasts
 from .irf import Responses
 from .long_run import LongRun
 from .summary import BySeries, Source
@@ -39,7 +40,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(Coefficients, LongRun, Responses, Results):
+class EcmResults(Coefficients, Forecasts, LongRun, Responses, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is

@@ -12,7 +12,7 @@ from ...data.intake.calendar import decoded
 from ...data.intake.labels import Labels
 from ...data.sample import Sample
 from ...inference.forecast.intervals import intervals
-from ...inference.forecast.record import Forecast
+from ...inference.forecast.record import BaseForecast
 from ..common.canvas import (
     column_caption,
     date_ticks,
@@ -35,14 +35,14 @@ _MOST_PANELS = 12
 _PAST_PER_STEP, _LEAST_PAST = 4, 30  # how much of the data leads up to the forecast
 
 
-def _by_rows(forecast: Forecast) -> bool:
+def _by_rows(forecast: BaseForecast) -> bool:
     """Whether the steps have row numbers, because the data's labels could not be continued."""
     return isinstance(forecast.labels.time, pd.RangeIndex) and not forecast.labels.dated
 
 
-def _times(forecast: Forecast, rows: Indices) -> tuple[Any, Any]:
+def _times(forecast: BaseForecast, rows: Indices) -> tuple[Any, Any]:
     """Positions on one axis for these rows of the data and for the steps."""
-    sample, future = forecast.components.sample, forecast.labels
+    sample, future = forecast.analysis.sample, forecast.labels
     own, later = sample.labels.time, future.time
     assert later is not None
     if own is None or _by_rows(forecast):
@@ -66,8 +66,10 @@ def _origin(sample: Sample) -> int:
     return int(np.delete(np.arange(sample.nobs), sample.outlier_rows)[-1])
 
 
-def _fans(axes: list[Any], forecast: Forecast, bounds: Array, columns: Indices, level: str) -> None:
-    sample = forecast.components.sample
+def _fans(
+    axes: list[Any], forecast: BaseForecast, bounds: Array, columns: Indices, level: str
+) -> None:
+    sample = forecast.analysis.sample
     labels, columns = sample.labels, columns[: len(axes)]
     start, shown = _origin(sample), max(_PAST_PER_STEP * forecast.steps, _LEAST_PAST)
     rows = np.arange(max(start + 1 - shown, 0), sample.nobs)
@@ -98,9 +100,11 @@ def _last_row(sample: Sample) -> Array:
     return blocks.load(blocks.take_rows(sample.values, np.array([_origin(sample)])))[0]
 
 
-def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, level: str) -> None:
+def _curves(
+    axes: list[Any], forecast: BaseForecast, bounds: Array, grid: Array, level: str
+) -> None:
     """The first and the last forecast curve; then the same less the last observed one."""
-    sample, order = forecast.components.sample, np.argsort(grid)
+    sample, order = forecast.analysis.sample, np.argsort(grid)
     last, date = _last_row(sample), literal(sample.labels.row_name(_origin(sample)))
     titles = f"Forecasts with {level}s", f"Change from {date}"
     for axis, origin, title in zip(axes, (0 * last, last), titles, strict=False):
@@ -114,8 +118,10 @@ def _curves(axes: list[Any], forecast: Forecast, bounds: Array, grid: Array, lev
     axes[0].legend(fontsize="small")
 
 
-def _maps(fig: "Figure", axes: list[Any], forecast: Forecast, bounds: Array, level: str) -> None:
-    sample, labels, mean = forecast.components.sample, forecast.labels, forecast.mean[-1]
+def _maps(
+    fig: "Figure", axes: list[Any], forecast: BaseForecast, bounds: Array, level: str
+) -> None:
+    sample, labels, mean = forecast.analysis.sample, forecast.labels, forecast.mean[-1]
     layers = {
         f"Forecast for {labels.row_name(forecast.steps - 1)}": mean,
         f"Change from {sample.labels.row_name(_origin(sample))}": mean - _last_row(sample),
@@ -151,9 +157,11 @@ def _positions(columns: Any, labels: Labels) -> Indices:
     return np.array([places[label] for label in wanted])
 
 
-def plot_forecast(forecast: Forecast, columns: Any, alpha: float, ax: Any, fig: Any) -> "Figure":
+def plot_forecast(
+    forecast: BaseForecast, columns: Any, alpha: float, ax: Any, fig: Any
+) -> "Figure":
     """Curves on a grid, maps for two dimensions, and otherwise a fan for each series."""
-    sample, bounds = forecast.components.sample, intervals(forecast, alpha)[0]
+    sample, bounds = forecast.analysis.sample, intervals(forecast, alpha)[0]
     labels, grid, level = sample.labels, sample.space.grid, f"{percent(1 - alpha)} interval"
     if columns is None and len(labels.dims) == 2:
         fig, axes = panels(ax, fig, 3, 3, (4.6, 3.2))

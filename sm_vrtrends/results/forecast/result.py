@@ -11,7 +11,7 @@ from ..._pickles import stored
 from ...data.intake.labels import unused
 from ...data.sample import Sample
 from ...inference.forecast.intervals import band_note, intervals
-from ...inference.forecast.record import Forecast
+from ...inference.forecast.record import BaseForecast, Forecast
 from ..common import wording
 from ..common.base import Results
 from ..common.stacking import BOUNDS, stacked
@@ -39,11 +39,11 @@ class ForecastResults(Results):
     (('time', 'series'), (12, 10))
     """
 
-    _forecast: Forecast
+    _forecast: BaseForecast
 
     @property
     def _sample(self) -> Sample:
-        return self._forecast.count.analysis.sample
+        return self._forecast.analysis.sample
 
     @property
     def steps(self) -> int:
@@ -182,12 +182,13 @@ class ForecastResults(Results):
     def _dataset(self) -> "xr.Dataset":
         import xarray as xr
 
-        record = self._forecast
+        record, counted = self._forecast, {}
+        if isinstance(record, Forecast):
+            counted = {"n_trends": record.count.n_trends, "at_bound": record.count.at_bound}
         return xr.Dataset().assign_attrs(
-            wording.sample_attributes(record.count.analysis),
+            wording.sample_attributes(record.analysis),
             steps=self.steps,
-            n_trends=record.count.n_trends,
-            at_bound=record.count.at_bound,
+            **counted,
             model=record.description,
             df=float(record.df),
             notes=" ".join(self._sentences()),

@@ -6,7 +6,7 @@ from ..._checks import plural
 from ..._options import advice, option
 from ..._typing import Array, Indices
 from ...inference.forecast.intervals import is_simulated
-from ...inference.forecast.record import Forecast
+from ...inference.forecast.record import BaseForecast, Forecast
 from ..common import wording
 from ..common.display import shown_name
 from ..common.wording import Block
@@ -20,13 +20,13 @@ def spread_out(count: int, most: int) -> Indices:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
-def _span(forecast: Forecast) -> str:
+def _span(forecast: BaseForecast) -> str:
     return " to ".join(map(forecast.labels.row_name, spread_out(forecast.steps, 2).tolist()))
 
 
-def extent(forecast: Forecast) -> str:
+def extent(forecast: BaseForecast) -> str:
     """How much is forecast, and for when."""
-    sample = forecast.count.analysis.sample
+    sample = forecast.analysis.sample
     noun = "series" if sample.space.grid is None else "point"
     columns = plural(sample.neqs, "cell" if len(sample.labels.dims) > 1 else noun)
     return f"{plural(forecast.steps, 'step')} of {columns}, {_span(forecast)}"
@@ -40,13 +40,17 @@ def _figures(values: list[float], se: float) -> list[str]:
     return [f"{value:.{decimals}f}" for value in values]
 
 
-def blocks(forecast: Forecast, bounds: Array) -> list[Block]:
+def blocks(forecast: BaseForecast, bounds: Array) -> list[Block]:
     """The facts, and some of the columns at some of the steps."""
-    count, labels, se = forecast.count, forecast.labels, forecast.se
-    (steps, neqs), period = se.shape, count.analysis.sample.period
-    trends = f"{count.n_trends} ({'only a cap; ' * count.at_bound}{count.settings.method})"
+    analysis, labels, se = forecast.analysis, forecast.labels, forecast.se
+    (steps, neqs), period = se.shape, analysis.sample.period
+    title, facts = "Forecast of the error-correction model", []
+    if isinstance(forecast, Forecast):
+        count = forecast.count
+        trends = f"{count.n_trends} ({'only a cap; ' * count.at_bound}{count.settings.method})"
+        title, facts = "Forecast", [("Trends:", trends)]
     ahead = f"{plural(steps, period)}, {_span(forecast)}"
-    head = wording.facts("Forecast", count.analysis, ("Trends:", trends), ("Ahead:", ahead))
+    head = wording.facts(title, analysis, *facts, ("Ahead:", ahead))
     columns = spread_out(neqs, _MOST_COLUMNS).tolist()
     shown = spread_out(steps, _MOST_ROWS // len(columns)).tolist()
     rows = [
@@ -65,7 +69,7 @@ def blocks(forecast: Forecast, bounds: Array) -> list[Block]:
     return [head, Block(title, ("", "", "mean", "std err", "lower", "upper"), rows, 2)]
 
 
-def conclusion(forecast: Forecast) -> list[str]:
+def conclusion(forecast: BaseForecast) -> list[str]:
     """The model in words."""
     df = f"{forecast.df:.3g}" if forecast.df < 100 else f"{forecast.df:,.0f}"
     law = "normal" if np.isinf(forecast.df) else f"Student's t, {df} degrees of freedom"
@@ -75,10 +79,13 @@ def conclusion(forecast: Forecast) -> list[str]:
     ]
 
 
-def notes(forecast: Forecast) -> list[str]:
+def notes(forecast: BaseForecast) -> list[str]:
     """What was done to the data, and what the forecast assumes."""
-    count, sample = forecast.count, forecast.count.analysis.sample
+    sample = forecast.analysis.sample
     found = [*forecast.notes, *sample.notes]
+    if not isinstance(forecast, Forecast):
+        return found
+    count = forecast.count
     could_drift = sample.terms.det_order > 0 or sample.terms.n_exog  # a regressor may be a trend
     if count.n_trends and not (could_drift or count.differenced):
         found.append(

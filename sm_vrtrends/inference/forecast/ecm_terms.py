@@ -1,0 +1,155 @@
+"""What an error-correction model's terms add to its equations, in any run of periods."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks import listing, plural
+from ..._options import option
+from ..._typing import Array
+from ...core.regressions.design import Equations
+from ...data.detrending.events import break_column, break_terms
+from ...data.detrending.exog import exog_titles, read_exog
+from ...data.intake.clock import Clock
+from ...data.intake.labels import Labels
+from ...data.intake.panel import Panel
+from ...data.process_rows import process_ahead
+from ..ecm.record import Ecm
+from ..johansen.additive import lasting
+from ..johansen.error_correction import ErrorCorrection
+
+_DEPENDENT = 1e-9  # of the largest singular value of columns with unit length
+_UNKNOWN = 1e-6  # of a row's length
+
+
+def _later(
+    name: str,
+    given: Any,
+    past: Array | None,
+    titles: tuple[str, ...],
+    model: ErrorCorrection,
+    future: Labels,
+    notes: list[str],
+) -> Array:
+    """A regressor's rows in the sample and then, from the user, in the future."""
+    assert future.time is not None
+    sample, steps = model.sample, len(future.time)
+    span = f"{plural(steps, 'period')} from {future.row_name(0)}"
+    if past is None:
+        if given is not None:
+            raise ValueError(f"{name} does not apply: the model has no such regressors in use.")
+        return np.empty((sample.nobs + steps, 0))
+    if given is None:
+        raise ValueError(
+            f"The model has {name}, so pass {option(f'{name}=')} with its values in the {span}."
+        )
+    if hasattr(given, "out_of_sample"):  # a statsmodels DeterministicProcess
+        given = process_ahead(given, sample, future)
+    panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
+    try:
+        values = read_exog(given, panel, sample.duplicates, name)
+    except ValueError as error:
+        raise ValueError(f"{error} The forecast is for the {span}.") from None
+    notes += panel.notes
+    new, width = exog_titles(given, future), past.shape[1]
+    named = all(len(set(each) - {""}) == len(each) > 0 for each in (titles, new))
+    if named and len(titles) == width and max(width, len(new)) > 1:
+        if not set(titles) <= set(new):
+            raise ValueError(
+                f"{name} must have the model's columns, {listing(titles)}; got {listing(new)}. "
+                f"Rename them, or match them by position: {name}={name}.to_numpy()."
+            )
+        values = values[:, [new.index(title) for title in titles]]
+    if values.shape[1] != width:
+        raise ValueError(
+            f"{name} must have the {plural(width, 'column')} that the model uses; got "
+            f"{values.shape[1]}. Leave out any that the summary says add nothing."
+        )
+    return np.vstack([past, values])
+
+
+def regressors(
+    model: ErrorCorrection, future: Labels, exog: Any, exog_coint: Any
+) -> tuple[list[Array], list[str]]:
+    """Those outside the relations, inside them and in the levels, past and future; and notes."""
+    sample, notes = model.sample, list[str]()
+    in_levels = sample.terms.exog_in(np.arange(sample.nobs))
+    if in_levels is not None and sample.of_levels is not None:
+        raise ValueError(
+            "This model of differences cannot continue its exog. Fit a model to the differences "
+            "of the data, with the differences of exog, and forecast that."
+        )
+    past = model.exog if in_levels is None else in_levels
+    own = _later("exog", exog, past, sample.exog_titles, model, future, notes)
+    inside = _later(
+        "exog_coint", exog_coint, model.exog_coint, model.coint_titles, model, future, notes
+    )
+    if in_levels is None:
+        return [own, inside, own[:, :0]], notes
+    # A regressor that marks one row is an outlier, and the forecast passes over that row.
+    own[: sample.nobs, np.count_nonzero(in_levels, axis=0) == 1] = 0
+    return [own[:, :0], inside, own], notes
+
+
+def _case_columns(
+    model: ErrorCorrection, clock: Clock, outside: Array, inside: Array
+) -> tuple[Array, Array]:
+    """``terms.free``, and ``terms.restricted`` before it is lagged, in the periods of a clock."""
+    terms, powers = model.terms, clock.powers(2)
+    free = [powers[:, :2][:, [name in terms.deterministic for name in ("co", "lo")]]]
+    if terms.seasons:
+        free.append(terms.terms.dummies(terms.terms.season_of(clock.phases)))
+    free.append(outside)
+    held = [powers[:, :2][:, [name in terms.deterministic for name in ("ci", "li")]], inside]
+    if terms.squared:
+        held.append(powers[:, 2:] / (terms.clock.times[-1] + 1.0) ** 2)
+    if terms.lagged:
+        free.append(terms.lagged.usual(clock))
+        if "li" in terms.case:
+            held.append(powers[:, 1:2])
+    return np.hstack(free), np.hstack(held)
+
+
+def _continued(known: Array, values: Array, later: Array) -> tuple[Array, Array]:
+    """The fit of ``values`` on ``known`` at the rows ``later``, and what of those it cannot see."""
+    lengths = np.linalg.norm(known, axis=0)
+    lengths = np.where(lengths > 0, lengths, np.linalg.norm(later, axis=0))
+    lengths[lengths == 0] = 1
+    left, sizes, right = np.linalg.svd(known / lengths, full_matrices=False)
+    kept = sizes > _DEPENDENT * sizes.max(initial=0)
+    later = later / lengths
+    inner = later @ right[kept].T
+    unseen = np.linalg.norm(later - inner @ right[kept], axis=1)
+    fitted = inner / sizes[kept] @ (left[:, kept].T @ values)
+    return fitted, unseen > _UNKNOWN * np.linalg.norm(later, axis=1)
+
+
+def drift(ecm: Ecm, beta: Array, clock: Clock, given: list[Array]) -> Array:
+    """In each period of the clock after the first ``lags + 1``; ``given`` has a row for each.
+
+    ``beta`` is that of the model's ``levels``.
+    """
+    model, neqs = ecm.model, len(ecm.alpha)
+    past, later = model.equations, Equations(len(clock.times), model.lags)
+    names, lasted = lasting(model.sample)
+    breaks = [break_column(*term, clock.times) for term in break_terms(model.sample.terms.events)]
+    lasts = np.column_stack([given[2], *breaks])
+    free, held = _case_columns(model, clock, *given[:2])
+    held = later.level(np.hstack([held, lasts[:, [names.index(n) for n in model.additive.names]]]))
+    known = np.hstack([model.terms.free[past.rows], *past.changes(lasted)])
+    free = np.hstack([free[later.rows], *later.changes(lasts)])
+
+    change, *earlier = past.changes(model.levels)
+    relations = np.hstack([past.level(model.levels), model.restricted[past.rows]]) @ beta
+    rest = change - relations @ ecm.alpha.T - np.hstack([change[:, :0], *earlier]) @ ecm.gamma.T
+    fitted, unseen = _continued(known, rest, free)
+    if ecm.rank:  # a term that the sample could not place inside the relations must stay absorbed
+        known = np.hstack([known, model.restricted[past.rows], past.level(lasted)])
+        unseen |= _continued(known, rest, np.hstack([free, held, later.level(lasts)]))[1]
+    if unseen.any():
+        raise ValueError(
+            "The sample does not tell what the terms do in the periods ahead: a break is too near "
+            "its end for the lags, or exog moves as it never did in the equations used. Use fewer "
+            "lags, give the last rows as outliers, or leave out that regressor."
+        )
+    return np.asarray(fitted + held @ beta[neqs:] @ ecm.alpha.T)
