@@ -28,6 +28,7 @@ __all__ = [
     "ResidualTrendsResults",
     "ScreenResults",
     "SensitivityResults",
+    "StabilityResults",
     "SubspaceTestResults",
     "coint_inverse_vr",
     "coint_large",
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from .results.count.sensitivity import SensitivityResults
     from .results.ecm.irf import IrfResults
     from .results.ecm.result import EcmResults
+    from .results.ecm.stability import StabilityResults
     from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
     from .results.johansen.comparison import JohansenComparison
@@ -92,6 +94,7 @@ _MODULES = {
     "ResidualTrendsResults": "results.subspaces.result",
     "ScreenResults": "results.screen.result",
     "SensitivityResults": "results.count.sensitivity",
+    "StabilityResults": "results.ecm.stability",
     "SubspaceTestResults": "results.subspaces.result",
     "coint_inverse_vr": "api.variance_ratio",
     "coint_large": "api.large_panel",

@@ -150,6 +150,24 @@ class ReducedRank:
         first = self._long.start
         return np.asarray(self._factor[..., first:, first:] / self.nobs**0.5)
 
+    @classmethod
+    def of_moments(cls, moment_factor: Array, neqs: int, nobs: int) -> "ReducedRank":
+        """The regression that has this :attr:`moment_factor`. It has no rows, and so no ``fit``."""
+        self, width = cls.__new__(cls), moment_factor.shape[-1] - neqs
+        self.neqs, self.nobs, self._factor = neqs, nobs, moment_factor * nobs**0.5
+        self._long, self._left = slice(0, width), slice(width, None)
+        self.degenerate = np.zeros(moment_factor.shape[:-2], bool)
+        return self
+
+    def concentrated(self) -> Array:
+        """``(R1, R0)`` side by side, for the equations that are used."""
+        rows, short, rest = self._rows, self._short, slice(self._long.start, None)
+        own, cross = self._factor[..., short, short], self._factor[..., rest, short]
+        slopes = _transposed(np.linalg.solve(_transposed(own), _transposed(cross)))
+        left = rows[..., rest, :] - slopes @ rows[..., short, :]
+        left -= left @ self._free @ self._free.T
+        return _transposed(np.delete(left, self._unused, axis=-1))
+
     @cached_property
     def _quotient(self) -> Array:
         """A matrix whose squared singular values are ``l / (1 - l)``."""

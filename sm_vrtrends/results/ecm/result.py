@@ -24,6 +24,7 @@ from .coefficients import Coefficients
 from .forecasts import Forecasts
 from .irf import Responses
 from .long_run import LongRun
+from .stability import Constancy
 from .summary import BySeries, Source
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(Coefficients, Forecasts, LongRun, Responses, Results):
+class EcmResults(Constancy, Coefficients, Forecasts, LongRun, Responses, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
