@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._typing import Array, Mask
+from ...core.ecm.responses import largest_roots
 from ...core.regressions.reduced_rank import Vecm
 from .recursion import Recursion
 
@@ -15,15 +16,9 @@ _SIDE_BY_SIDE = 200_000  # numbers in the samples that share a run of the recurs
 def largest_root(model: Vecm) -> float:
     """The largest modulus among the roots other than the ``K - rank`` unit roots.
 
-    It is below 1 if the model is I(1) with exactly that many trends. The roots are those of
-    the autoregression of ``(beta' x_t, dx_t, ..., dx_{t-lags+1})``.
+    It is below 1 if the model is I(1) with exactly that many trends.
     """
-    neqs, rank = model.alpha.shape
-    step = np.hstack([model.alpha, model.gamma])
-    size = step.shape[1]
-    relations = np.eye(rank, size) + model.beta[:neqs].T @ step
-    companion = np.vstack([relations, step, np.eye(size)[rank:]])[:size]
-    return float(abs(np.linalg.eigvals(companion)).max(initial=0)) if size else 0.0
+    return float(largest_roots(model.alpha, model.beta, model.gamma))
 
 
 def wild_samples(

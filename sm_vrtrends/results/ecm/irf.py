@@ -38,6 +38,14 @@ def _level(alpha: float) -> float:
         return level(alpha)
 
 
+def _cell(value: float, size: float) -> str:
+    """As many decimals as give four digits of ``size``."""
+    if not 1e-5 <= size < 1e9:
+        return wording.number(value)
+    decimals = max(3 - int(np.floor(np.log10(size))), 0)
+    return f"{round(value, decimals) + 0:.{decimals}f}"
+
+
 def _places(wanted: Any, known: Sequence[Hashable], name: str) -> list[int]:
     """Where one label or a list of them is among ``known``."""
     if wanted is None:
@@ -265,11 +273,11 @@ class IrfResults(Results):
             ),
             ("Shocks:", record.description),
         ]
-        marks = np.full(record.responses.shape, "")
+        marks, sizes = np.full(record.responses.shape, ""), abs(record.responses).max(axis=(0, 2))
         if record.has_bands:
             facts.append(("Bootstrap:", f"{ecm.n_boot:,} draws, bias-corrected, rng={ecm.seed}"))
             lower, upper = np.moveaxis(record.conf_int(_ALPHA), -1, 0)
-            rounding = 1e-10 * abs(record.responses).max(axis=(0, 2))[:, None]
+            rounding = 1e-10 * sizes[:, None]
             marks = np.where((lower > rounding) | (upper < -rounding), "*", " ")
         series = layout.names(ecm)[: min(len(self._series), _MOST)]
         shocks = [str(name) for name in record.names or series][:_MOST]
@@ -278,7 +286,10 @@ class IrfResults(Results):
         blocks = [model_facts("Impulse responses", self._source.analysis, ecm.model, *facts)]
         for j, shock in enumerate(shocks):
             rows = [
-                [name, *(wording.number(record.responses[h, i, j]) + marks[h, i, j] for h in steps)]
+                [
+                    name,
+                    *(_cell(record.responses[h, i, j], sizes[i]) + marks[h, i, j] for h in steps),
+                ]
                 for i, name in enumerate(series)
             ]
             blocks.append(Block(f"Responses to the shock {shock}", header, rows, 1))
@@ -291,7 +302,7 @@ class IrfResults(Results):
             blocks.append(Block(title, ["", *shocks], rows, 1))
         if ecm.rank:
             rows = [
-                [f"Vector {j + 1}", *map(wording.number, profile[steps])]
+                [f"Vector {j + 1}", *(_cell(left, 1) for left in profile[steps])]
                 for j, profile in enumerate(record.persistence.T[:_MOST])
             ]
             blocks.append(Block("Persistence profiles of the relations", header, rows, 1))
