@@ -18,6 +18,7 @@ __all__ = [
     "CommonTrendsResults",
     "EcmResults",
     "ForecastResults",
+    "GrangerCausalityResults",
     "IrfResults",
     "JohansenComparison",
     "JohansenResults",
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
     from .results.count.plots import plot_rolling
     from .results.count.result import CommonTrendsResults
     from .results.count.sensitivity import SensitivityResults
+    from .results.ecm.diagnostics import GrangerCausalityResults
     from .results.ecm.irf import IrfResults
     from .results.ecm.result import EcmResults
     from .results.ecm.stability import StabilityResults
@@ -83,6 +85,7 @@ _MODULES = {
     "CommonTrends": "api.model",
     "CommonTrendsResults": "results.count.result",
     "EcmResults": "results.ecm.result",
+    "GrangerCausalityResults": "results.ecm.diagnostics",
     "ForecastResults": "results.forecast.result",
     "IrfResults": "results.ecm.irf",
     "JohansenComparison": "results.johansen.comparison",

@@ -21,6 +21,7 @@ from ..common.stacking import stacked
 from ..common.wording import Block
 from . import summary as layout
 from .coefficients import Coefficients
+from .diagnostics import Diagnostics
 from .forecasts import Forecasts
 from .irf import Responses
 from .long_run import LongRun
@@ -41,7 +42,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(Constancy, Coefficients, Forecasts, LongRun, Responses, Results):
+class EcmResults(Constancy, Diagnostics, Coefficients, Forecasts, LongRun, Responses, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
@@ -298,7 +299,7 @@ class EcmResults(Constancy, Coefficients, Forecasts, LongRun, Responses, Results
     def _notes(self) -> list[str]:
         tests = self.lr_test, self._series_tests
         own = layout.notes(self._record, self._restrictions, self._source, *tests)
-        return own + self._long_run_notes()
+        return own + self._long_run_notes() + self._diagnostic_notes()
 
     def __repr__(self) -> str:
         record = self._record
