@@ -54,6 +54,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     count = int(sys.argv[1]) if sys.argv[1:] else 400
     print("rows series shocks: bootstrap approximate LM F causality")
-    for size in (60, 4), (100, 3), (200, 2):
+    for size in (60, 4), (150, 2):
         for name in SHOCKS:
             print(*size, name, *rejections(name, *size, count).round(3), flush=True)

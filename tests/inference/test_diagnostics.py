@@ -96,6 +96,13 @@ def test_tests_without_enough_rows_say_so():
         ecm.diagnostics(0)
 
 
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.ShortSampleWarning")
+def test_many_series_get_no_verdict_without_a_bootstrap():
+    walks = np.random.default_rng(0).standard_normal((500, 20)).cumsum(axis=0)
+    line = fit(walks, "co", 1, rank=0, n_boot=499).notes
+    assert any(note.endswith("a bootstrap; diagnostics() runs the bootstrap.") for note in line)
+
+
 def test_causality_among_several_series_is_wilks_test():
     x = MONEY.to_numpy()
     design = np.c_[x[2:-1], x[1:-2], x[:-3], np.ones(52)]

@@ -90,7 +90,7 @@ def is_quick(record: Ecm) -> bool:
 def autocorrelation(record: Ecm, lags: int | None, n_boot: int | None) -> ResidualTest:
     """Breusch and Godfrey's LM test, rescaled for changing variance.
 
-    Without draws, the p-value is that of the F approximation to Pillai's trace.
+    Without draws, the p-value is that of the F approximation to Pillai's trace, if that holds.
     """
     (lags, left), neqs = _lm_lags(record, lags), len(record.omega)
     if left < neqs:
@@ -103,6 +103,10 @@ def autocorrelation(record: Ecm, lags: int | None, n_boot: int | None) -> Residu
     if len(drawn) >= _FEWEST_DRAWS:
         pvalue = (int((drawn >= trace).sum()) + 1) / (len(drawn) + 1)
         return test._replace(pvalue=pvalue, n_boot=len(drawn), note=note)
+    # The statistic's bias, in standard deviations, grows as this does.
+    regression = record.null_model.regression
+    if (df / 2) ** 0.5 * regression.n_regressors > regression.nobs:
+        return test._replace(note=note or "with so few rows, only a bootstrap gives a p-value")
     ratio = trace / (neqs - trace) * neqs * left / df if trace < neqs else math.inf
     pvalue = float(fdtrc(df, neqs * left, ratio))
     return test._replace(pvalue=pvalue, note=note or "approximate p-value, without a bootstrap")

@@ -181,10 +181,20 @@ class Diagnostics:
 
     def _autocorrelation_line(self) -> str:
         test, record = self._quick_autocorrelation, self._record
-        if math.isnan(test.pvalue):
+        if math.isnan(test.statistic):
             return doubt(
                 "The sample is too short to test the residuals for autocorrelation. Use fewer "
                 "series or lags."
+            )
+        run = advice(
+            "diagnostics() runs the bootstrap", "diagnostics() runs the bootstrap in Python"
+        )
+        if math.isnan(test.pvalue):
+            if diagnostics.is_quick(record):
+                run = test.note if record.n_boot else f"pass {option('n_boot', 499)}"
+            return (
+                "The residuals were not tested for autocorrelation: with so few rows for the "
+                f"series and lags, that takes a bootstrap; {run}."
             )
         facts = (
             f"robust LM test, {plural(test.lags, 'lag')}, "
@@ -192,7 +202,7 @@ class Diagnostics:
             f"{wording.probability(test.pvalue)}"
         )
         if not diagnostics.is_quick(record):
-            facts += f"; {advice('diagnostics()', 'diagnostics() in Python')} runs the bootstrap"
+            facts += f"; {run}"
         if test.pvalue > self._source.signif:
             return f"No residual autocorrelation is found ({facts})."
         return doubt(
