@@ -17,6 +17,7 @@ __all__ = [
     "CommonTrends",
     "CommonTrendsResults",
     "EcmResults",
+    "StructuralResults",
     "ForecastResults",
     "GrangerCausalityResults",
     "IrfResults",
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     from .results.ecm.irf import IrfResults
     from .results.ecm.result import EcmResults
     from .results.ecm.stability import StabilityResults
+    from .results.ecm.structural import StructuralResults
     from .results.forecast.backtest import BacktestResults
     from .results.forecast.result import ForecastResults
     from .results.johansen.comparison import JohansenComparison
@@ -86,6 +88,7 @@ _MODULES = {
     "CommonTrendsResults": "results.count.result",
     "EcmResults": "results.ecm.result",
     "GrangerCausalityResults": "results.ecm.diagnostics",
+    "StructuralResults": "results.ecm.structural",
     "ForecastResults": "results.forecast.result",
     "IrfResults": "results.ecm.irf",
     "JohansenComparison": "results.johansen.comparison",

@@ -10,6 +10,7 @@ from ..._notes import doubt
 from ..._options import option
 from ..._pickles import stored
 from ..._progress import progress_bar
+from ..._typing import Array
 from ...core.ecm.restrictions import ContradictionError, Linear
 from ...distributions.bootstraps.top_down import BootstrapDistribution
 from ...distributions.bootstraps.wild import largest_root
@@ -32,19 +33,9 @@ class LrTest(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def _bootstrap(
-    null: NullModel, statistic: float, n_boot: int, seed: int
-) -> tuple[float, list[str]]:
-    """The p-value, and its notes. A draw that fails can only raise it."""
-    draws, done, stalled = np.full(n_boot, np.inf), 0, 0
-    with progress_bar("Bootstrap", total=n_boot) as bar:
-        for _, solution in null.draws(n_boot, seed):
-            count = len(solution.alpha)
-            draws[done : done + count] = solution.statistic
-            stalled += int((~solution.converged).sum())
-            done += count
-            bar.update(count)
-    draws[np.isnan(draws)] = np.inf
+def bootstrap_pvalue(null: NullModel, draws: Array, statistic: float) -> tuple[float, list[str]]:
+    """The p-value, and its notes. A draw that failed, NaN or inf, can only raise it."""
+    draws, n_boot = np.where(np.isnan(draws), np.inf, draws), len(draws)
     notes = []
     if largest_root(null.fit) >= 1:
         notes.append(
@@ -61,12 +52,27 @@ def _bootstrap(
                 "against rejecting, so the p-value may be too high. Try fewer lags or series."
             )
         )
+    return BootstrapDistribution(np.sort(draws)).pvalue(statistic), notes
+
+
+def _bootstrap(
+    null: NullModel, statistic: float, n_boot: int, seed: int
+) -> tuple[float, list[str]]:
+    draws, done, stalled = np.full(n_boot, np.inf), 0, 0
+    with progress_bar("Bootstrap", total=n_boot) as bar:
+        for _, solution in null.draws(n_boot, seed):
+            count = len(solution.alpha)
+            draws[done : done + count] = solution.statistic
+            stalled += int((~solution.converged).sum())
+            done += count
+            bar.update(count)
+    pvalue, notes = bootstrap_pvalue(null, draws, statistic)
     if stalled:
         notes.append(
             f"The fit did not converge in {stalled:,} of {n_boot:,} bootstrap samples, which can "
             f"raise the p-value by up to {stalled / (n_boot + 1):.3f}."
         )
-    return BootstrapDistribution(np.sort(draws)).pvalue(statistic), notes
+    return pvalue, notes
 
 
 def _test(null: NullModel, n_boot: int | None, seed: int) -> LrTest:

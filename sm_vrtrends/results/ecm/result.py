@@ -26,6 +26,7 @@ from .forecasts import Forecasts
 from .irf import Responses
 from .long_run import LongRun
 from .stability import Constancy
+from .structural import StructuralShocks
 from .summary import BySeries, Source
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(Constancy, Diagnostics, Coefficients, Forecasts, LongRun, Responses, Results):
+class EcmResults(Constancy, Diagnostics, Coefficients, Forecasts, LongRun, Responses, StructuralShocks, Results):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
