@@ -66,7 +66,8 @@ def test_overidentification_of_the_r_package_vars(canada):
     svec = canada.structural(LABOUR[0], zeros(np.s_[0, 1:], np.s_[:, 3], (2, 2)))
     test = svec.lr_test
     assert (test.statistic, test.df) == (pytest.approx(6.07452, abs=1e-5), 1)
-    assert test.pvalue_asymptotic < 0.02 and test.pvalue > 0.15
+    assert test.pvalue_asymptotic < 0.02
+    assert test.pvalue > 0.15
     assert "are not rejected at 5%" in words(svec)
 
 
@@ -101,7 +102,10 @@ def test_default_passes_over_series_that_tell_nothing():
 
 @pytest.mark.parametrize(
     "impact",
-    [zeros(np.triu_indices(4, 1), (3, 0), (2, 1)), zeros(([0, 0, 1, 1, 2, 3, 3], [1, 2, 2, 3, 0, 0, 1]))],
+    [
+        zeros(np.triu_indices(4, 1), (3, 0), (2, 1)),
+        zeros(([0, 0, 1, 1, 2, 3, 3], [1, 2, 2, 3, 0, 0, 1])),
+    ],
 )
 def test_no_general_optimiser_finds_a_better_fit(impact):
     ecm, free = denmark(), np.isnan(impact)

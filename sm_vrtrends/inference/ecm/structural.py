@@ -53,7 +53,9 @@ def _table(pattern: Any, labels: Labels, name: str) -> tuple[Mask, pd.Index | No
             values = values[np.argsort(locate(list(pattern.index), series, spelt))]
         shocks = None if pattern.columns.equals(unlabelled) else pattern.columns.to_flat_index()
         if shocks is not None and not shocks.is_unique:
-            raise ValueError(f"{spelt} has the shock {plain(shocks[shocks.duplicated()][0])!r} twice.")
+            raise ValueError(
+                f"{spelt} has the shock {plain(shocks[shocks.duplicated()][0])!r} twice."
+            )
     for row, shock in np.argwhere((values != 0) & ~np.isnan(values))[:1]:
         raise ValueError(
             f"{spelt} has {values[row, shock]:g} for {labels.column_name(row)} in column "
@@ -275,7 +277,9 @@ def fit_structural(ecm: Ecm, impact: Any, lasting: Any) -> Structural:
     sizes = rows @ best
     if not default:
         series = [plain(label) for label in labels.columns]
-        leading = _leading(sizes, [*map(series.index, names)] if {*names} == {*series} else range(neqs))
+        leading = _leading(
+            sizes, [*map(series.index, names)] if {*names} == {*series} else range(neqs)
+        )
     matrix = np.linalg.cholesky(ecm.omega) @ best * np.copysign(1, sizes[leading, range(neqs)])
     both = np.where(zeros | (abs(sizes) < 1e-13), 0.0, np.vstack([matrix, total @ matrix]))
     df = int(counts.sum()) - neqs * (neqs - 1) // 2
@@ -324,7 +328,9 @@ def overidentification(found: Structural) -> LrTest | None:
     n_boot, statistic = found.ecm.n_boot, found.statistic
     pvalue = asymptotic = float(chdtrc(found.df, statistic))
     if n_boot:
-        pvalue, notes = bootstrap_pvalue(found.ecm.null_model, null_statistics(found, n_boot), statistic)
+        pvalue, notes = bootstrap_pvalue(
+            found.ecm.null_model, null_statistics(found, n_boot), statistic
+        )
     else:
         notes = [
             doubt(
