@@ -43,7 +43,9 @@ def _test_frame(tests: Sequence[LrTest], index: pd.Index) -> pd.DataFrame:
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class EcmResults(Constancy, Diagnostics, Coefficients, Forecasts, LongRun, Responses, StructuralShocks, Results):
+class EcmResults(
+    Constancy, Diagnostics, Coefficients, Forecasts, LongRun, Responses, StructuralShocks, Results
+):
     """An error-correction model with standard errors, tests of restrictions, and its long run.
 
     The estimates have the names and the shapes of statsmodels' ``VECMResults``: relation ``i`` is
