@@ -13,7 +13,7 @@ from ..exceptions import MaxTrendsWarning, collected
 from ..inference.count.methods.combined import DEFAULT_BOOT, default_sizes
 from ..inference.rank_tests.combined import expected_seconds
 from ..results.count.result import CommonTrendsResults
-from . import curves, ecm, events, forecast
+from . import curves, dynamics, ecm, events, forecast
 from .advice import renamed
 from .data_flags import DATA
 from .flags import FIT, OWN_PLOTS, TEST
@@ -24,8 +24,13 @@ from .values import UsageError
 _JOHANSEN = ("k_ar_diff", "max_lags", "deterministic")
 # Each flag, and those of which it needs one.
 _NEEDS = {
-    **dict.fromkeys(_JOHANSEN, "johansen ecm"),
+    **dict.fromkeys(_JOHANSEN, "johansen ecm lag_table"),
     **dict.fromkeys(("rank", "normalize", "beta", "alpha"), "ecm"),
+    **dict.fromkeys(("diagnostics", "stability", "granger", "irf", "structural"), "ecm"),
+    **dict.fromkeys(("impact", "long_run"), "structural"),
+    "ecm_forecast": "ecm",
+    "causing": "granger",
+    "shocks": "irf",
     **dict.fromkeys(("null", "n_trends"), "subspace"),
     **dict.fromkeys(("n_origins", "min_nobs"), "backtest"),
     "n_jobs": "sensitivity",
@@ -69,11 +74,14 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
     """The results by name, of which the first is the fit, and what the text adds to that."""
     for name, needed in _NEEDS.items():
         if getattr(args, name) is not None and not any(map(vars(args).get, needed.split())):
-            either = " or --".join(needed.split())
+            either = " or --".join(needed.replace("_", "-").split())
             raise UsageError(f"--{name.replace('_', '-')} applies only with --{either}.")
-    if args.plot_kind in OWN_PLOTS and getattr(args, args.plot_kind) is None:
+    if args.plot_kind in OWN_PLOTS and getattr(args, args.plot_kind.replace("-", "_")) is None:
         raise UsageError(f"--plot-kind {args.plot_kind} applies only with --{args.plot_kind}.")
     forecast.check(args)
+    most_lags = args.max_lags
+    if args.lag_table and not isinstance(args.k_ar_diff, str):  # it bounds the table alone
+        args = Namespace(**vars(args) | {"max_lags": None})
     frame, exog = load(args)
     data, test, choices = given(args, DATA), given(args, TEST), given(args, FIT)
     data |= events.options(args, frame)
@@ -108,8 +116,11 @@ def run(args: Namespace) -> tuple[dict[str, Any], Asides]:
         elif fit.top_down and fit.top_down.n_boot:
             test["rng"] = fit.top_down.seed
         results["johansen"] = compare_johansen(frame, det_order, **shared, **data, **test)
+    if args.lag_table:
+        results["lag_table"] = dynamics.lag_table(ecm.lag_table(fit, frame, data, args, most_lags))
     if args.ecm:
         results["ecm"] = ecm.run(fit, frame, data, args)
+        results |= dynamics.run(results["ecm"], fit, exog, args)
     if args.subspace:
         grid = "labels" if args.grid is None and args.basis else args.grid
         vectors = [vector(text, frame, grid) for text in args.subspace]

@@ -65,6 +65,15 @@ def tests_alone(
     return _tests(fit, frame, data, args, [note] if "exog" in data else [])
 
 
+def lag_table(
+    fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace, most: Any
+) -> pd.DataFrame:
+    """``johansen(...).lag_table(most)`` of the series."""
+    if args.basis:
+        raise UsageError("--lag-table models the series themselves, and takes no --basis.")
+    return _tests(fit, frame, data, args, []).lag_table(most)
+
+
 def run(fit: CommonTrendsResults, frame: Any, data: dict[str, Any], args: Namespace) -> EcmResults:
     """``johansen(...).ecm(...)`` of the series."""
     if args.basis:

@@ -11,7 +11,7 @@ TEST = ("orders", "slack", "kernel", "bw_left", "bw_right", "bw_extractor", "n_b
 FIT = ("method", "signif", "functional", "max_trends", "buffer", "loadings")
 _FIT_PLOTS = ("overview", "tests", "scree", "trends", "loadings", "data", "rainbow")
 #: The kinds of plot that need the flag of the same name.
-OWN_PLOTS = ("relations", "ecm", "forecast", "backtest")
+OWN_PLOTS = ("relations", "ecm", "forecast", "backtest", "irf", "stability", "ecm-forecast")
 
 
 class Parser(argparse.ArgumentParser):
@@ -57,6 +57,7 @@ def _add_test_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--k-ar-diff", type=value, metavar="N", help="their lags (default 1), or aic, bic or hqic")
     add("--max-lags", type=value, metavar="N", help="the most lags that a criterion considers")
+    add("--lag-table", action="store_true", help="add the criteria for each number of lags")
     add(
         "--deterministic",
         metavar="CASE",
@@ -113,6 +114,43 @@ def _add_ecm_flags(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help='the same for the adjustment: "gdp = 0" makes gdp weakly exogenous',
     )
+
+
+def _add_dynamics_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("its dynamics", "Each of these needs --ecm.").add_argument
+    add(
+        "--diagnostics",
+        nargs="?",
+        const=True,
+        type=int,
+        metavar="LAGS",
+        help="test the residuals for autocorrelation, normality and ARCH",
+    )
+    add("--stability", action="store_const", const=True, help="test that beta held throughout")
+    add("--granger", nargs="+", metavar="NAME", help="test that these are not Granger-caused")
+    add("--causing", nargs="+", metavar="NAME", help="by these series (default: all others)")
+    add(
+        "--irf",
+        nargs="?",
+        const=20,
+        type=int,
+        metavar="N",
+        help="impulse responses and variance shares over N periods (default 20)",
+    )
+    add("--shocks", metavar="KIND", help="cholesky (default), generalized or unit")
+    add(
+        "--structural",
+        action="store_const",
+        const=True,
+        help="identify shocks, which --irf then traces; by default permanent and transitory ones",
+    )
+    add(
+        "--impact",
+        metavar="PATTERN",
+        help='zeros in their effects on impact, a row for each series: "* 0; * *"',
+    )
+    add("--long-run", metavar="PATTERN", help="the same for their lasting effects")
+    add("--ecm-forecast", type=value, metavar="N", help="forecast N periods from this model")
 
 
 def _add_forecast_flags(parser: argparse.ArgumentParser) -> None:
@@ -172,13 +210,14 @@ def analysis_parser() -> argparse.ArgumentParser:
     add_data_flags(parser)
     _add_test_flags(parser)
     _add_ecm_flags(parser)
+    _add_dynamics_flags(parser)
     _add_forecast_flags(parser)
     add = add_output_flags(parser).add_argument
     add(
         "--plot-kind",
         choices=(*_FIT_PLOTS, *OWN_PLOTS),
-        help="default: that of --backtest, --forecast, --ecm, --johansen or --relations, "
-        "or else overview",
+        help="default: that of --backtest, --forecast, --ecm-forecast, --irf, --stability, "
+        "--ecm, --johansen or --relations, or else overview",
     )
     add("--no-second-opinion", action="store_true", help="leave the combined count out of the text")
     add_file_flags(parser)

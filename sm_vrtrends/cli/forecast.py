@@ -16,11 +16,14 @@ _SPELLING = ("date_format", "dayfirst", "decimal", "thousands", "encoding")
 
 def check(args: Namespace) -> None:
     """Refuse, before the fit, a forecast that could not be made."""
-    if args.forecast is None:
+    asked = {"--forecast": args.forecast, "--ecm-forecast": args.ecm_forecast}
+    if all(steps is None for steps in asked.values()):
         if args.future_exog is not None:
             raise UsageError("--future-exog needs a number of steps; add --forecast N.")
         return
-    integer(args.forecast, "--forecast", 1)
+    for flag, steps in asked.items():
+        if steps is not None:
+            integer(steps, flag, 1)
     if args.exog and args.future_exog is None:
         raise UsageError(
             "A forecast needs the later values of --exog. Put them in a table with the same "
@@ -28,7 +31,10 @@ def check(args: Namespace) -> None:
         )
 
 
-def _future_exog(args: Namespace, exog: pd.DataFrame) -> pd.DataFrame:
+def later(exog: pd.DataFrame | None, args: Namespace) -> pd.DataFrame | None:
+    """The future values of any regressors."""
+    if exog is None:
+        return None
     try:
         names = [str(name) for name in exog]
         future = io.read_table(args.future_exog, columns=names, **given(args, _SPELLING))
@@ -41,8 +47,7 @@ def run(fit: Any, exog: pd.DataFrame | None, args: Namespace) -> dict[str, Any]:
     """The results by name."""
     results = {}
     if args.forecast is not None:
-        future = None if exog is None else _future_exog(args, exog)
-        results["forecast"] = fit.get_forecast(args.forecast, exog=future)
+        results["forecast"] = fit.get_forecast(args.forecast, exog=later(exog, args))
     if args.backtest:
         options = given(args, ("n_origins", "min_nobs"))
         results["backtest"] = fit.backtest(args.forecast or 1, **options)

@@ -24,7 +24,12 @@ from .values import UsageError
 
 SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
 _FORMATS = (*SUMMARIES, ".json", ".nc")
-_DEFAULT_PLOTS = ("backtest", "forecast", "ecm", "johansen", "relations", "overview")
+_TABLES = (
+    "forecast",
+    "ecm_forecast",
+    "irf",
+)  # the first of them takes the place of the CSV summary
+_DEFAULT_PLOTS = ("backtest", *_TABLES, "stability", "ecm", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 
 
@@ -118,10 +123,43 @@ def _johansen_fields(result: Any) -> dict[str, Any]:
     }
 
 
+def _rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """`records`, with the labels of the index as text."""
+    table = frame.reset_index(drop=not any(frame.index.names))
+    for name in table.columns[: len(table.columns) - len(frame.columns)]:
+        table[name] = _as_text(table[name], str)
+    return records(table.set_index(table.columns[0]))
+
+
+def _lr_fields(test: Any) -> dict[str, Any] | None:
+    if test is None:
+        return None
+    names = ("statistic", "df", "pvalue", "pvalue_asymptotic")
+    return _rows(pd.DataFrame([{name: getattr(test, name) for name in names}]))[0]
+
+
+def _table_fields(name: str, result: Any) -> dict[str, Any]:
+    """A result's table and notes, and the numbers that its table lacks."""
+    fields: dict[str, Any] = {"table": _rows(result.to_frame())}
+    if name == "structural":
+        fields["lr_test"] = _lr_fields(result.lr_test)
+    elif name == "irf":
+        fields["persistence"] = _labelled_rows(result.dataset, "persistence")
+    elif name == "stability":
+        fields["pvalue"] = None if math.isnan(result.pvalue) else result.pvalue
+        fields["recursive"] = _labelled_rows(result.dataset, "beta", "stderr_beta")
+    return fields | {"notes": result.summary().unabridged}
+
+
+def _labelled_rows(dataset: Any, *names: str) -> list[dict[str, Any]] | None:
+    found = [name for name in names if name in dataset]
+    return _rows(dataset[found].to_dataframe()) if found else None
+
+
 def _ecm_fields(ecm: Any) -> dict[str, Any]:
     """The dataset's settings and tables. What the model does not have is null."""
     scalars = ("rank", "deterministic", "k_ar_diff", "llf", "identified", "converged")
-    dataset, test = ecm.dataset, ecm.lr_test
+    dataset = ecm.dataset
 
     def table(*names: str) -> list[dict[str, Any]] | None:
         found = [name for name in dataset if str(name).startswith(names)]
@@ -133,13 +171,14 @@ def _ecm_fields(ecm: Any) -> dict[str, Any]:
         values = dataset[name].values.reshape(-1, dataset[name].shape[-1])
         return values[~np.isnan(values).all(axis=1)].tolist()  # a masked cell is no series
 
-    numbers = ("statistic", "df", "pvalue", "pvalue_asymptotic")
-    row = test and pd.DataFrame([{name: getattr(test, name) for name in numbers}])
     return {
         **{name: getattr(ecm, name) for name in scalars},
         **{name: dataset.attrs.get(name) for name in ("restrictions", "n_boot", "seed")},
         "coefficients": records(ecm.to_frame()),
-        "lr_test": test and records(row.set_index(numbers[0]))[0],
+        "lr_test": _lr_fields(ecm.lr_test),
+        "gamma": _labelled_rows(dataset, "gamma", "stderr_gamma"),
+        "det_coef": _labelled_rows(dataset, "det_coef", "stderr_det_coef"),
+        "roots": [{"real": root.real, "imag": root.imag} for root in ecm.roots.tolist()],
         "series_tests": table("weak_exogeneity_", "exclusion_"),
         "term_tests": table("term_exclusion_"),
         "long_run_impact": matrix("long_run_impact"),
@@ -186,12 +225,9 @@ def _json(results: Mapping[str, Any]) -> str:
             "matters_most": refits.matters_most,
             "notes": refits.summary().unabridged,
         }
-    if forecast := results.get("forecast"):
-        table = forecast.to_frame().reset_index().apply(_as_text, convert=str)
-        fields["forecast"] = {
-            "table": records(table.set_index(table.columns[0])),
-            "notes": forecast.summary().unabridged,
-        }
+    for name in ("lag_table", "diagnostics", "stability", "granger", "structural", *_TABLES):
+        if name in results:
+            fields[name] = _table_fields(name, results[name])
     if test := results.get("backtest"):
         names = ("rmse_ratio", "interval_score_ratio", "coverage")
         overall = pd.DataFrame([{name: getattr(test, name) for name in names}])
@@ -208,8 +244,9 @@ def render(results: Mapping[str, Any], suffix: str, asides: Asides | None = None
     """All results in one text format."""
     if suffix == ".json":
         return _json(results)
-    if suffix == ".csv" and "forecast" in results:
-        return as_csv(results["forecast"].to_frame().reset_index())
+    tables = [results[name] for name in _TABLES if name in results]
+    if suffix == ".csv" and tables:
+        return as_csv(tables[0].to_frame().reset_index())
     summaries = [result.summary() for result in results.values()]
     if asides and suffix == ".txt":
         sentences = summaries[0].extra_txt.split("\n")
@@ -256,7 +293,9 @@ def save_figure(figure: Any, path: Path) -> None:
 
 def _write_plot(results: Mapping[str, Any], kind: str | None, path: Path) -> None:
     plotted = {**results, "overview": results["fit"]}
-    kind = kind or next(name for name in _DEFAULT_PLOTS if name in plotted)
+    kind = (
+        kind.replace("-", "_") if kind else next(name for name in _DEFAULT_PLOTS if name in plotted)
+    )
     draw = plotted[kind].plot if kind in plotted else getattr(results["fit"], f"plot_{kind}")
     save_figure(draw(), path)
 
