@@ -62,6 +62,15 @@ def test_regressors_are_matched_by_name_and_date():
         ecm().get_forecast(8, later)
 
 
+@pytest.mark.parametrize("form", [pd.DataFrame, np.asarray])
+def test_a_regressor_that_the_model_left_out_stays_out(form):
+    both = EXTRA[["a", "b"]].assign(a=0.0)
+    fc = ecm(exog=form(both[:55])).get_forecast(8, form(both[55:]))
+    alone = ecm(exog=both["b"]).get_forecast(8, both["b"])
+    assert_allclose(fc.predicted_mean, alone.predicted_mean)
+    assert "leaves them out" in fc.notes[0]
+
+
 def test_rank_zero_without_lags_is_a_walk_with_drift():
     fc = vrt.johansen(MONEY, "co", 0).ecm(0).get_forecast(3)
     ahead, changes = np.arange(1, 4)[:, None], np.diff(MONEY, axis=0)

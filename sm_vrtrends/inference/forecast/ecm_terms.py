@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import listing, plural
+from ..._notes import doubt
 from ..._options import option
 from ..._typing import Array
 from ...core.regressions.design import Equations
@@ -52,6 +53,16 @@ def _later(
         raise ValueError(f"{error} The forecast is for the {span}.") from None
     notes += panel.notes
     new, width = exog_titles(given, future), past.shape[1]
+    places = list(model.exog_places) if name == "exog" else []  # if some added nothing
+    if places:
+        titles = tuple(titles[j] for j in places) if titles else ()
+    if values.shape[1] > width and places:
+        notes.append(
+            doubt(
+                "In the sample, some exog columns are zero or follow from the other terms, so the "
+                "forecast leaves them out. That is right only if they stay so in the future."
+            )
+        )
     named = all(len(set(each) - {""}) == len(each) > 0 for each in (titles, new))
     if named and len(titles) == width and max(width, len(new)) > 1:
         if not set(titles) <= set(new):
@@ -60,6 +71,8 @@ def _later(
                 f"Rename them, or match them by position: {name}={name}.to_numpy()."
             )
         values = values[:, [new.index(title) for title in titles]]
+    elif places and values.shape[1] > places[-1]:
+        values = values[:, places]
     if values.shape[1] != width:
         raise ValueError(
             f"{name} must have the {plural(width, 'column')} that the model uses; got "
