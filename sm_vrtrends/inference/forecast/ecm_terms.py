@@ -7,7 +7,7 @@ import numpy as np
 from ..._checks import listing, plural
 from ..._notes import doubt
 from ..._options import option
-from ..._typing import Array
+from ..._typing import Array, Mask
 from ...core.regressions.design import Equations
 from ...data.detrending.events import break_column, break_terms
 from ...data.detrending.exog import exog_titles, read_exog
@@ -123,7 +123,7 @@ def _case_columns(
     return np.hstack(free), np.hstack(held)
 
 
-def _continued(known: Array, values: Array, later: Array) -> tuple[Array, Array]:
+def _continued(known: Array, values: Array, later: Array) -> tuple[Array, Mask]:
     """The fit of ``values`` on ``known`` at the rows ``later``, and what of those it cannot see."""
     lengths = np.linalg.norm(known, axis=0)
     lengths = np.where(lengths > 0, lengths, np.linalg.norm(later, axis=0))
