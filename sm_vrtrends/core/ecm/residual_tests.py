@@ -110,7 +110,7 @@ def doornik_hansen(rows: Array) -> float:
 
 def complete_rows(used: Mask, lags: int) -> Mask:
     """The rows that are used, as are the ``lags`` before them."""
-    return np.asarray(used & _lagged(used[:, None], lags).all(axis=1))
+    return np.asarray(used & _lagged(used[:, None].astype(float), lags).all(axis=1))
 
 
 def arch_lm(residuals: Array, used: Mask, lags: int) -> float:

@@ -13,6 +13,7 @@ from ..._typing import Array
 from ...core.ecm import residual_tests as formulas
 from ...core.ecm.residual_tests import Auxiliary, rao_f
 from ...core.regressions.reduced_rank import span
+from ...core.variance import upper_factor
 from ...distributions.bootstraps.wild import wild_samples
 from ..johansen.error_correction import ErrorCorrection, Infeasible
 from .record import Ecm
@@ -64,7 +65,8 @@ def _auxiliary(record: Ecm, lags: int) -> Auxiliary:
 
 def _drawn_traces(record: Ecm, lags: int, n_boot: int) -> Array:
     """The robust statistic in wild samples of the fit, each fitted under the same rules."""
-    model, null, found = record.model, record.null_model, [np.empty(0)]
+    model, null = record.model, record.null_model
+    found: list[Array] = [np.empty(0)]
     rng = np.random.default_rng(record.seed)
     with np.errstate(over="ignore", invalid="ignore"):  # the samples of an explosive fit
         for batch in wild_samples(null.fit, n_boot, rng, model.levels, used=model.used):
@@ -193,14 +195,14 @@ def granger(fitted: ErrorCorrection, caused: list[int], causing: list[int]) -> C
     tested = [width - lag * neqs + i for lag in range(1, model.lags + 1) for i in causing]
     rest = np.delete(regressors, tested, axis=1)
     columns = np.hstack([rest, regressors[:, tested], levels[rows][:, caused]])
-    factor = np.linalg.qr(columns, mode="r")
+    factor = upper_factor(columns)
     if (abs(factor.diagonal()) <= 1e-10 * np.linalg.norm(columns, axis=0)).any():
         raise ValueError(
             f"{lead} the series are collinear with their own lags. Leave out a series that is a "
             "lag of another."
         )
     added = len(tested)
-    without = np.linalg.qr(factor[width - added :, width:], mode="r")
+    without = upper_factor(factor[width - added :, width:])
     log_ratio = 2 * np.log(abs(without.diagonal() / factor.diagonal()[width:])).sum()
     statistic, denominator = rao_f(log_ratio, len(caused), added, left)
     df = len(caused) * added, int(denominator) if denominator.is_integer() else denominator

@@ -116,7 +116,7 @@ class GrangerCausalityResults(Results):
         return list(self._sample.notes)
 
     def _closing(self) -> list[str]:
-        return ["The test supposes a constant variance, but no rank or restrictions."]
+        return ["The test holds at any rank, but supposes a constant variance."]
 
     def __repr__(self) -> str:
         return (
