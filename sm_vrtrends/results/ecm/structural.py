@@ -120,7 +120,7 @@ class StructuralResults(Results):
         return pd.DataFrame(columns, index)
 
     def _labelled(self) -> "dict[str, xr.DataArray]":
-        above, below = np.split(self._record.zeros.astype(np.int8), 2)
+        above, below = np.split(self._record.zeros.astype(float), 2)
         zeros = {"impact_restricted": above, "long_run_restricted": below}
         arrays = {name: self._by_shock(values, name) for name, values in zeros.items()}
         return {"impact": self.impact, "long_run": self.long_run} | arrays
