@@ -14,18 +14,18 @@ CELLS = {
     "mean shifts by 4, 100": (100, {"shift": 4.0}),
     "constant, 50": (50, {}),
     "slope 1 to 1.5 at a quarter, 100": (100, {"slope": 0.5, "at": 0.25}),
-    "adjustment stops, 100": (100, {"speed": 0.0}),
+    "slope 1 to 1.5, 400": (400, {"slope": 0.5}),
 }
 
 
-def sample(rng, nobs, *, at=0.5, scale=1.0, slope=0.0, shift=0.0, speed=0.4):
+def sample(rng, nobs, *, at=0.5, scale=1.0, slope=0.0, shift=0.0):
     """Three series with the one relation x0 - x1, and one lagged difference."""
     x = np.zeros((nobs + 2, 3))
     for t, shock in enumerate(rng.standard_normal((nobs, 3)), 2):
         late = t > at * nobs
         x[t] = x[t - 1] + 0.2 * (x[t - 1] - x[t - 2]) + shock * (scale if late else 1)
         gap = x[t - 1, 0] - (1 + slope * late) * x[t - 1, 1] - shift * late
-        x[t, 0] -= (speed if late else 0.4) * gap
+        x[t, 0] -= 0.4 * gap
     return x[2:]
 
 
