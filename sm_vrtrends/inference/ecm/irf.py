@@ -124,10 +124,8 @@ def bootstrap(ecm: Ecm, rule: ImpactRule) -> Draws:
     bias = _bias(null, fit, min(count, _BIAS_DRAWS), rng)
     centre, portion = _corrected(null, Vecm(*(part[None] for part in fit)), bias)
     source = _fit_with(null, centre.alpha[0], centre.gamma[0])
-    matrices, impacts = (
-        [np.empty((0, *fit.autoregression.shape))],
-        [np.empty((0, *ecm.omega.shape))],
-    )
+    matrices: list[Array] = [np.empty((0, *fit.autoregression.shape))]
+    impacts: list[Array] = [np.empty((0, *ecm.omega.shape))]
     for raw in _refits(null, source._replace(residuals=fit.residuals), count, rng):
         fits = _corrected(null, raw, bias)[0]
         # Random signs leave each u u' as it is: random weights give Omega its sampling error.
@@ -215,7 +213,8 @@ class Irf:
             )
         levels, (matrices, impacts, _) = (alpha / 2, 1 - alpha / 2), self.draws
         steps = responses.trace(matrices, impacts, self.periods)
-        return np.moveaxis([np.quantile(x, levels, axis=0, method="weibull") for x in steps], 1, -1)
+        ends = np.array([np.quantile(x, levels, axis=0, method="weibull") for x in steps])
+        return np.moveaxis(ends, 1, -1)
 
     def all_notes(self) -> list[str]:
         """What qualifies the responses and their bands."""

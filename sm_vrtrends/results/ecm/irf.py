@@ -129,6 +129,7 @@ class IrfResults(Results):
 
         It keeps the rank and the restrictions, has the model's ``n_boot`` and ``rng``, and runs on
         first use. The estimates are not corrected, so a band need not be centred on them.
+        Where volatility clusters, the bands for the size of a shock are too narrow.
 
         Parameters
         ----------
@@ -292,14 +293,15 @@ class IrfResults(Results):
                 ]
                 for i, name in enumerate(series)
             ]
-            blocks.append(Block(f"Responses to the shock {shock}", header, rows, 1))
+            blocks.append(Block(f"Responses to shock {j + 1}: {shock}", header, rows, 1))
         if record.kind != "unit":
             rows = [
                 [name, *(f"{share:.3f}" for share in shares[:_MOST])]
                 for name, shares in zip(series, record.fevd[-1], strict=False)
             ]
-            title = f"Each column's shock's share of the forecast variance at step {last}"
-            blocks.append(Block(title, ["", *shocks], rows, 1))
+            title = f"The shocks' shares of the forecast variance at step {last}"
+            numbered = [f"Shock {j + 1}" for j in range(len(shocks))]
+            blocks.append(Block(title, ["", *numbered], rows, 1))
         if ecm.rank:
             rows = [
                 [f"Vector {j + 1}", *(_cell(left, 1) for left in profile[steps])]
