@@ -46,6 +46,20 @@ def test_published_values(shared, name, model, seasons, expected, df, causality)
     assert_allclose([test.statistic, *test.df], causality, rtol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("rank", "alpha", "beta", "free"),
+    [
+        (1, "lrm = -0.2", None, 4),  # only the scale of beta changes
+        (1, "lrm = -0.2", "lrm = 1", 3),
+        (2, "1:ibo = 0", None, 8),  # only its basis changes
+        (2, "ide = 0", None, 6),
+    ],
+)
+def test_only_restrictions_that_bind_alpha_raise_the_portmanteau_df(rank, alpha, beta, free):
+    ecm = vrt.johansen(MONEY).ecm(rank, alpha=alpha, beta=beta, n_boot=None)
+    assert ecm.diagnostics(5).loc["autocorrelation, portmanteau", "df"] == 16 * 4 - free
+
+
 def test_an_outliers_size_enters_no_statistic():
     struck = MONEY.copy()
     struck.iloc[20] += 5

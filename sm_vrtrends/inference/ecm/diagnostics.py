@@ -12,6 +12,7 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core.ecm import residual_tests as formulas
 from ...core.ecm.residual_tests import Auxiliary, rao_f
+from ...core.ecm.short_run import free_adjustments
 from ...core.regressions.reduced_rank import span
 from ...core.variance import upper_factor
 from ...distributions.bootstraps.wild import wild_samples
@@ -132,9 +133,9 @@ def _portmanteau(record: Ecm, lags: int | None) -> list[ResidualTest]:
     nobs = int(model.used.sum())
     lags = lags or max(min(_PORTMANTEAU_LAGS, nobs // 4), model.lags + _LM_LAGS)
     # Each free entry of alpha takes a degree of freedom, as those of gamma do.
-    rule = record.alpha_rule
-    fixed = np.linalg.matrix_rank(rule.matrix) if rule is not None and rule.matrix.size else 0
-    df = neqs**2 * (lags - model.lags) - neqs * record.rank + int(fixed)
+    rules = record.alpha_rule, record.beta_rule
+    free = free_adjustments(record.alpha, record.beta, record.omega, rules)
+    df = neqs**2 * (lags - model.lags) - free
     if df <= 0 or lags >= nobs:
         return [ResidualTest(lags, note=_SHORT if df > 0 else "needs more lags than the model")] * 2
     statistics = formulas.portmanteau(record.residuals, model.used, lags)
