@@ -40,7 +40,7 @@ class GrangerCausalityResults(Results):
     >>> from statsmodels.datasets import danish_data
     >>> money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
     >>> vrt.johansen(money, seasons=4).ecm(1).test_granger_causality("lrm", "ibo")
-    <GrangerCausalityResults: ibo to lrm, F(2, 36)=6.8913, pvalue=0.003>
+    <GrangerCausalityResults: ibo to lrm, F(2, 36)=6.8913, pvalue=0.00292>
     """
 
     _record: Causality
@@ -122,7 +122,7 @@ class GrangerCausalityResults(Results):
         return (
             f"<GrangerCausalityResults: {self._named('causing', 3)} to {self._named('caused', 3)}, "
             f"F({self.df[0]}, {self.df[1]:g})={wording.number(self.statistic)}, "
-            f"pvalue={wording.probability(self.pvalue)}>"
+            f"pvalue={self.pvalue:.3g}>"
         )
 
 
@@ -191,7 +191,8 @@ class Diagnostics:
         )
         if math.isnan(test.pvalue):
             if diagnostics.is_quick(record):
-                run = test.note if record.n_boot else f"pass {option('n_boot', 499)}"
+                draws = f"pass {option('n_boot', 499)}"
+                run = test.note if record.n_boot else advice(f"{draws} to ecm()", draws)
             return (
                 "The residuals were not tested for autocorrelation: with so few rows for the "
                 f"series and lags, that takes a bootstrap; {run}."
