@@ -42,18 +42,18 @@ def rejections(kind, nobs, neqs, samples, n_boot=39):
     """Robust LM by bootstrap and approximate, the usual LM and F, and causality from the first."""
     rng, pvalues = np.random.default_rng([nobs, neqs]), []
     for seed in range(samples):
-        ecm = vrt.johansen(sample(rng, kind, nobs, neqs), "ci", 1).ecm(1, rng=seed)
+        ecm = vrt.johansen(sample(rng, kind, nobs, neqs), "ci", 1).ecm(1, n_boot=99, rng=seed)
         tests = [diagnostics.autocorrelation(ecm._record, None, n) for n in (n_boot, None)]
         tests += diagnostics._breusch_godfrey(ecm._record, None)
         tests.append(ecm.test_granger_causality(range(1, neqs), 0))
-        pvalues.append([test.pvalue for test in tests])
+        pvalues.append([*(test.pvalue for test in tests), tests[-1].bootstrap_pvalue])
     return (np.array(pvalues) <= 0.05).mean(axis=0)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     count = int(sys.argv[1]) if sys.argv[1:] else 400
-    print("rows series shocks: bootstrap approximate LM F causality")
+    print("rows series shocks: bootstrap approximate LM F causality its-bootstrap")
     for size in (60, 4), (150, 2):
         for name in SHOCKS:
             print(*size, name, *rejections(name, *size, count).round(3), flush=True)

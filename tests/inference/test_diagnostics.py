@@ -117,6 +117,18 @@ def test_many_series_get_no_verdict_without_a_bootstrap():
     assert any(note.endswith("a bootstrap; diagnostics() runs the bootstrap.") for note in line)
 
 
+def test_the_causality_bootstrap_survives_a_break_in_variance():
+    rng = np.random.default_rng(0)
+    fits = [fit(sample(rng, "break", 150, 2), n_boot=99) for _ in range(100)]
+    tests = [ecm.test_granger_causality(1, 0) for ecm in fits]
+    pvalues = np.array([(test.bootstrap_pvalue, test.pvalue) for test in tests])
+    wild, usual = (pvalues <= 0.05).mean(axis=0)
+    assert wild < 0.11 < usual  # 2.75 standard errors above 0.05
+    assert fits[0].test_granger_causality(0, 1).bootstrap_pvalue == 0.01
+    misled = next(test for test in tests if test.pvalue <= 0.05 < test.bootstrap_pvalue)
+    assert "is not rejected" in words(misled)
+
+
 def test_causality_among_several_series_is_wilks_test():
     x = MONEY.to_numpy()
     design = np.c_[x[2:-1], x[1:-2], x[:-3], np.ones(52)]

@@ -1,6 +1,7 @@
 """Tests of an error-correction model's residuals, and of Granger causality."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ...core.ecm import residual_tests as formulas
 from ...core.ecm.residual_tests import Auxiliary, rao_f
 from ...core.ecm.short_run import free_adjustments
 from ...core.regressions.reduced_rank import span
-from ...core.variance import upper_factor
+from ...core.variance import gram, upper_factor
 from ...distributions.bootstraps.wild import wild_samples
 from ..johansen.error_correction import ErrorCorrection, Infeasible
 from .record import Ecm
@@ -176,10 +177,29 @@ class Causality(NamedTuple):
     statistic: float
     df: tuple[int, float]
     pvalue: float
+    bootstrap_pvalue: float = math.nan
+    n_boot: int = 0
 
 
-def granger(fitted: ErrorCorrection, caused: list[int], causing: list[int]) -> Causality:
+def _drawn_ratios(columns: Array, kept: int, width: int, n_boot: int, seed: int) -> Iterator[float]:
+    """The log ratio of residual moments, with random signs on the rows of the null's residuals.
+
+    The first ``kept`` columns are the null's regressors, and the first ``width`` all of them.
+    """
+    basis, rng = np.linalg.qr(columns[:, :width])[0], np.random.default_rng(seed)
+    null = basis[:, :kept]
+    residuals = columns[:, width:] - null @ (null.T @ columns[:, width:])
+    residuals /= np.sqrt(np.maximum(1 - (null**2).sum(axis=1, keepdims=True), 1e-12))
+    for _ in range(n_boot):
+        drawn = residuals * rng.choice([-1.0, 1.0], (len(residuals), 1))
+        fitted = basis.T @ drawn
+        moments = gram(drawn) - np.array([gram(fitted[:kept]), gram(fitted)])
+        yield float(-np.diff(np.linalg.slogdet(moments)[1])[0])
+
+
+def granger(record: Ecm, caused: list[int], causing: list[int]) -> Causality:
     """In the levels' autoregression with one lag more, test all of the causes' lags but that."""
+    fitted, n_boot = record.model, record.n_boot or 0
     lead = "Granger causality cannot be tested, since with the test's extra lag"
     try:
         model = replace(fitted, lags=fitted.lags + 1).pruned()[0]
@@ -208,4 +228,6 @@ def granger(fitted: ErrorCorrection, caused: list[int], causing: list[int]) -> C
     statistic, denominator = rao_f(log_ratio, len(caused), added, left)
     df = len(caused) * added, int(denominator) if denominator.is_integer() else denominator
     pvalue = float(fdtrc(*df, statistic))
-    return Causality(model, tuple(caused), tuple(causing), statistic, df, pvalue)
+    drawn = _drawn_ratios(columns, width - added, width, n_boot, record.seed)
+    wild = (sum(ratio >= log_ratio for ratio in drawn) + 1) / (n_boot + 1) if n_boot else math.nan
+    return Causality(model, tuple(caused), tuple(causing), statistic, df, pvalue, wild, n_boot)

@@ -40,7 +40,7 @@ class GrangerCausalityResults(Results):
     >>> from statsmodels.datasets import danish_data
     >>> money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
     >>> vrt.johansen(money, seasons=4).ecm(1).test_granger_causality("lrm", "ibo")
-    <GrangerCausalityResults: ibo to lrm, F(2, 36)=6.8913, pvalue=0.00292>
+    <GrangerCausalityResults: ibo to lrm, F(2, 36)=6.8913, pvalue=0.00292, ...>
     """
 
     _record: Causality
@@ -63,8 +63,13 @@ class GrangerCausalityResults(Results):
 
     @property
     def pvalue(self) -> float:
-        """By the F distribution."""
+        """By the F distribution, which supposes a constant variance."""
         return self._record.pvalue
+
+    @property
+    def bootstrap_pvalue(self) -> float:
+        """By a wild bootstrap, which allows for a changing one; NaN if the model has no draws."""
+        return float(self._record.bootstrap_pvalue)
 
     def _named(self, role: str, most: int = 8) -> str:
         places = np.array(getattr(self._record, role))
@@ -73,7 +78,8 @@ class GrangerCausalityResults(Results):
     def _facts(self) -> dict[str, Any]:
         names = {role: self._named(role, self._sample.neqs) for role in ("caused", "causing")}
         df = {"df": self.df[0], "df_denom": self.df[1]}
-        return {**names, "statistic": self.statistic, **df, "pvalue": self.pvalue}
+        pvalues = {"pvalue": self.pvalue, "bootstrap_pvalue": self.bootstrap_pvalue}
+        return {**names, "statistic": self.statistic, **df, **pvalues}
 
     def to_frame(self) -> pd.DataFrame:
         """One row, so that several tests can be joined."""
@@ -99,30 +105,42 @@ class GrangerCausalityResults(Results):
             ("Lags:", f"{model.lags + 1} of the levels, all tested but the last"),
         ]
         cells = [wording.number(self.statistic), *(f"{df:g}" for df in self.df)]
+        headings = ["F", "df", "df denominator", "p-value"]
         row = [*cells, wording.probability(self.pvalue)]
+        if self._record.n_boot:
+            headings.append("bootstrap p-value")
+            row.append(wording.probability(self.bootstrap_pvalue))
         return [
             model_facts("Granger causality (Toda-Yamamoto)", self._analysis, model, *facts),
-            Block("Null: no Granger causality", ["F", "df", "df denominator", "p-value"], [row]),
+            Block("Null: no Granger causality", headings, [row]),
         ]
 
     def _conclusion(self) -> list[str]:
-        verdict = "rejected" if self.pvalue <= self._signif else "not rejected"
+        pvalue, how = self.pvalue, "the F distribution"
+        if self._record.n_boot:
+            pvalue, how = self.bootstrap_pvalue, f"{self._record.n_boot:,} wild bootstrap draws"
+        verdict = "rejected" if pvalue <= self._signif else "not rejected"
         return [
             f"Conclusion: the null of no Granger causality from {self._named('causing')} to "
-            f"{self._named('caused')} is {verdict} at the {wording.percent(self._signif)} level."
+            f"{self._named('caused')} is {verdict} at the {wording.percent(self._signif)} level, "
+            f"by {how}."
         ]
 
     def _notes(self) -> list[str]:
         return list(self._sample.notes)
 
     def _closing(self) -> list[str]:
-        return ["The test holds at any rank, but supposes a constant variance."]
+        return [
+            "The test holds at any rank. The F distribution supposes a constant variance, and "
+            "rejects far too often after a break in it."
+        ]
 
     def __repr__(self) -> str:
+        wild = f", bootstrap_pvalue={self.bootstrap_pvalue:.3g}" if self._record.n_boot else ""
         return (
             f"<GrangerCausalityResults: {self._named('causing', 3)} to {self._named('caused', 3)}, "
             f"F({self.df[0]}, {self.df[1]:g})={wording.number(self.statistic)}, "
-            f"pvalue={self.pvalue:.3g}>"
+            f"pvalue={self.pvalue:.3g}{wild}>"
         )
 
 
@@ -267,5 +285,5 @@ class Diagnostics:
                 "Granger causality needs at least one caused series, and one other as causing; "
                 f"got {len(effects)} and {len(causes)}."
             )
-        test = diagnostics.granger(model, effects, causes)
+        test = diagnostics.granger(self._record, effects, causes)
         return GrangerCausalityResults(test, source.analysis, signif)
