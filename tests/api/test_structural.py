@@ -144,6 +144,21 @@ def test_tables_are_matched_by_label():
     assert_allclose(ecm.structural(own).impact[:, ::-1], np.linalg.cholesky(ecm.sigma_u))
 
 
+def test_numbered_columns_are_matched_by_label_too():
+    ecm = denmark()
+    impact, lasting = (pd.DataFrame(x, MONEY.columns) for x in LABOUR)
+    expected = ecm.structural(*LABOUR).impact
+    xr.testing.assert_allclose(ecm.structural(impact, lasting.iloc[:, ::-1]).impact, expected)
+    found = ecm.structural(impact.iloc[:, ::-1], lasting).impact.sortby("shock")
+    assert_allclose(abs(found), abs(expected))
+
+
+def test_long_names_of_shocks_fit_the_page():
+    names = ["labour productivity", "labour demand", "labour supply and migration", "wage setting"]
+    text = str(denmark().structural(pd.DataFrame(UPPER, columns=names)).summary())
+    assert max(map(len, text.splitlines())) <= 78
+
+
 @pytest.mark.parametrize(
     ("rank", "impact", "lasting", "message"),
     [

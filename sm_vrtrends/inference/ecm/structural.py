@@ -30,7 +30,7 @@ _DISTINCT = 1e-3  # in units of the shocks, solutions that differ by less are on
 
 
 def _table(pattern: Any, labels: Labels, name: str) -> tuple[Mask, pd.Index | None]:
-    """A pattern's zeros with the rows in the data's order, and its shocks' names if it has any."""
+    """A pattern's zeros with the rows in the data's order, and any labels of its columns."""
     series, shocks, spelt = labels.columns, None, option(name)
     if hasattr(pattern, "to_pandas") and getattr(pattern, "ndim", 0) == 2:
         pattern = (pattern.T if pattern.dims[0] == "shock" else pattern).to_pandas()
@@ -51,8 +51,8 @@ def _table(pattern: Any, labels: Labels, name: str) -> tuple[Mask, pd.Index | No
         unlabelled = pd.RangeIndex(len(series))
         if not pattern.index.equals(unlabelled) or unlabelled.isin(series.to_flat_index()).all():
             values = values[np.argsort(locate(list(pattern.index), series, spelt))]
-        shocks = None if pattern.columns.equals(unlabelled) else pattern.columns.to_flat_index()
-        if shocks is not None and not shocks.is_unique:
+        shocks = pattern.columns.to_flat_index()
+        if not shocks.is_unique:
             raise ValueError(
                 f"{spelt} has the shock {plain(shocks[shocks.duplicated()][0])!r} twice."
             )
@@ -71,15 +71,16 @@ def read_patterns(impact: Any, lasting: Any, labels: Labels) -> tuple[Mask, tupl
         (np.zeros((neqs, neqs), bool), None) if pattern is None else _table(pattern, labels, name)
         for pattern, name in ((impact, "impact"), (lasting, "long_run"))
     )
+    named = [x for x in (first, second) if x is not None and not x.equals(pd.RangeIndex(neqs))]
     if first is not None and second is not None:
-        if (order := second.get_indexer(first)).min() < 0:
+        if (order := second.get_indexer(first)).min() >= 0:
+            below, named = below[:, order], [x for x in named if x is first]
+        elif len(named) == 2:
             raise ValueError(
                 f"{option('impact')} has the shock {plain(first[order.argmin()])!r}, and "
                 f"{option('long_run')} has not. Give both the same columns."
             )
-        below = below[:, order]
-    names = second if first is None else first
-    shocks = range(1, neqs + 1) if names is None else map(plain, names)
+    shocks = map(plain, named[0]) if named else range(1, neqs + 1)
     return np.vstack([above, below]), tuple(shocks)
 
 

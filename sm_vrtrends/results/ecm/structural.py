@@ -28,7 +28,7 @@ from .summary import Source
 if TYPE_CHECKING:
     import xarray as xr
 
-_ACROSS = 4  # shocks side by side
+_ACROSS, _WIDTH = 4, 78  # the most shocks side by side, and the columns of the page
 
 
 @stored
@@ -162,6 +162,8 @@ class StructuralResults(Results):
         series = layout.names(ecm)
         if echo := [(f"{where}:", text) for where, text in layout.echo(ecm, self._restrictions)]:
             blocks.append(Block("Restrictions on the relations", (), echo, 2))
+        column = max(len(str(name)) for name in record.names) + 2
+        across = int(np.clip((_WIDTH - max(map(len, series))) // column, 1, _ACROSS))
         for title, values, zeros in zip(
             ("Effect on impact", "Long-run effect"),
             (record.impact, record.long_run),
@@ -169,8 +171,8 @@ class StructuralResults(Results):
             strict=True,
         ):
             cells = np.where(zeros, "0", [[*map(wording.number, row)] for row in values]).tolist()
-            for first in range(0, len(values), _ACROSS):
-                part = slice(first, first + _ACROSS)
+            for first in range(0, len(values), across):
+                part = slice(first, first + across)
                 rows = [[name, *row[part]] for name, row in zip(series, cells, strict=False)]
                 end = ", continued" if first else " of a shock of one standard deviation"
                 blocks.append(Block(title + end, ["", *map(str, record.names[part])], rows, 1))
