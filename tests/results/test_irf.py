@@ -162,6 +162,23 @@ def test_the_plot_shows_all_of_each_band():
         assert low < irf.conf_int()[:, 0].min() < irf.conf_int()[:, 0].max() < high
 
 
+def test_long_labels_stay_by_their_panels():
+    irf = danish(data=MONEY.add_suffix(", in logarithms, at the prices of 2015"), n_boot=None).irf()
+    pair = list(irf.responses.shock.values[:2])
+    fig = irf.plot(response=pair, shock=pair)
+    fig.draw_without_rendering()
+    first, right, below, _ = fig.axes
+    assert not first.title.get_window_extent().overlaps(right.title.get_window_extent())
+    assert not first.yaxis.label.get_window_extent().overlaps(below.yaxis.label.get_window_extent())
+
+
+def test_bands_need_draws_enough_for_their_level():
+    irf = danish().irf(1)
+    assert (irf.conf_int(0.02)[1].diff("bound") > irf.conf_int(0.04)[1].diff("bound")).all()
+    with pytest.raises(ValueError, match="n_boot=199 or more"):
+        irf.conf_int(0.01)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -27,6 +27,8 @@ def results():
     yield from (fit.relations(), vrt.johansen(y), vrt.compare_johansen(y), vrt.screen(y))
     yield vrt.johansen(y).ecm(3, alpha=[None, 0, 0, 0], n_boot=99)
     yield vrt.johansen(y).ecm(1).test_granger_causality(LABELS[0])
+    shocks = vrt.johansen(y).ecm(1, n_boot=99).structural()
+    yield from (shocks, shocks.irf())
     yield vrt.screen(y, holdout=0.3)
     yield vrt.CommonTrends(y, 2).fit(n_boot=99).sensitivity()
     yield from (vrt.coint_large(walks), vrt.CommonTrends(walks).fit())

@@ -206,6 +206,11 @@ class Irf:
                 f"The bands need a bootstrap, and the model has {option('n_boot', None)}. Fit it "
                 f"with {option('n_boot', 499)}."
             )
+        if self.ecm.n_boot < (needed := int(np.ceil(2 / alpha - 1e-9)) - 1):
+            raise ValueError(
+                f"Bands with alpha={alpha:g} lie beyond the extremes of {self.ecm.n_boot:,} draws. "
+                f"Raise alpha, or fit the model with {option('n_boot', needed)} or more."
+            )
         if not self.has_bands:
             raise ValueError(
                 f"There are no bands: none of the {self.ecm.n_boot:,} bootstrap samples could be "

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from textwrap import fill
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 MAX_PERIODS = 10_000
 _ALPHA = 0.05
+_LETTERS = 10  # of a label, to an inch of its panel
 _MOST = 6  # series and shocks in the summary, and in the plot unless they are named
 
 
@@ -120,6 +122,7 @@ class IrfResults(Results):
         """How much of a system-wide shock is left in each relation: ``step`` by ``vector``.
 
         It is ``b' Phi_h Omega Phi_h' b / b' Omega b``, which starts at 1 and tends to 0.
+        For structural shocks, ``Omega`` is ``B B'``.
         """
         vectors = range(1, self._record.ecm.rank + 1)
         return self._array(self._record.persistence, "persistence", vector=vectors)
@@ -134,7 +137,7 @@ class IrfResults(Results):
         Parameters
         ----------
         alpha : float, default 0.05
-            The level is ``1 - alpha``.
+            The level is ``1 - alpha``. It needs ``2 / alpha - 1`` draws.
 
         Returns
         -------
@@ -215,9 +218,11 @@ class IrfResults(Results):
             axis.tick_params(labelsize="small")
             axis.spines[["top", "right"]].set_visible(False)
             if not row or ax is not None:
-                axis.set_title(f"Shock: {shocks[j]}", fontsize="medium")
+                axis.set_title(
+                    fill(f"Shock: {shocks[j]}", int(_LETTERS * size[0])), fontsize="medium"
+                )
             if not column or ax is not None:
-                axis.set_ylabel(series[i])
+                axis.set_ylabel(fill(series[i], int(_LETTERS * size[1])))
             if row == len(rows) - 1:
                 axis.set_xlabel("Periods after the shock", fontsize="small")
         if own:
