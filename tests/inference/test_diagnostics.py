@@ -124,7 +124,8 @@ def test_the_causality_bootstrap_survives_a_break_in_variance():
     pvalues = np.array([(test.bootstrap_pvalue, test.pvalue) for test in tests])
     wild, usual = (pvalues <= 0.05).mean(axis=0)
     assert wild < 0.11 < usual  # 2.75 standard errors above 0.05
-    assert fits[0].test_granger_causality(0, 1).bootstrap_pvalue == 0.01
+    found = [ecm.test_granger_causality(0, 1).bootstrap_pvalue <= 0.05 for ecm in fits[:20]]
+    assert np.mean(found) > 0.5  # the other way round there is a cause
     misled = next(test for test in tests if test.pvalue <= 0.05 < test.bootstrap_pvalue)
     assert "is not rejected" in words(misled)
 
