@@ -28,7 +28,6 @@ AS_IN_PYTHON = {
     "data/intake/long_tables.py": "columns values",
     "data/new_rows.py": "exog start",
     "inference/count/sensitivity.py": "det_order",
-    "inference/johansen/matching.py": "k_ar_diff max_lags",
     "inference/johansen/vecm.py": "det_order exog seasons",
     "inference/relations/renormalised.py": "beta k_ar_diff normalize",
     "io/formats/sheet.py": "sep",
