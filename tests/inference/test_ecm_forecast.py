@@ -123,6 +123,33 @@ def test_terms_that_move_the_levels_move_the_forecast_alike(kind, absent):
 
 
 @pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+@pytest.mark.parametrize(("case", "slope"), [("ci", 0), ("coli", 0.01)])
+def test_weekdays_keep_their_effects_after_a_recent_holiday(case, slope):
+    days = pd.bdate_range("2020-01-06", periods=65).delete([20, 54])
+    moved = np.array([0.1, 0, -0.2, 0.3, 0.1])[days.day_of_week] + slope * np.arange(63)
+    data = MONEY.set_axis(days[:55])
+    options = {"seasons": 5, "breaks": {days[30]: "both" if slope else "level"}}
+    before, after = (
+        vrt.johansen(y, case, 2, **options).ecm(1, n_boot=None).get_forecast(8).predicted_mean
+        for y in (data, data.add(moved[:55], axis=0))
+    )
+    assert_allclose(after - before, np.tile(moved[55:, None], 4), atol=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
+@pytest.mark.parametrize(("nobs", "steps"), [(55, 8), (54, 8), (54, 1)])
+def test_a_season_that_never_occurs_is_no_period(nobs, steps):
+    dates = pd.period_range("1974Q1", periods=80, freq="Q")
+    data = MONEY[:nobs].set_axis(dates[dates.quarter != 4][:nobs])
+    fc = ecm(data).get_forecast(steps)
+    mean = VECM(data.values, deterministic="ci", seasons=3).fit().predict(8)
+    periods = np.cumsum([(data.index[-1] + step + 1).quarter != 4 for step in range(steps)])
+    assert_allclose(fc.predicted_mean, np.vstack([data[-1:], mean])[periods], atol=1e-7)
+    assert_allclose(fc.simulate(20_000).std("path"), fc.se_mean, rtol=0.02, atol=1e-9)
+    assert "repeats the period before" in str(fc.summary())
+
+
+@pytest.mark.filterwarnings("ignore::sm_vrtrends.exceptions.VRTrendsWarning")
 def test_an_effect_that_the_sample_does_not_tell_is_refused():
     with pytest.raises(ValueError, match="does not tell what the terms do"):
         ecm(lags=4, breaks=[DATES[50]]).get_forecast(2)

@@ -1,5 +1,6 @@
 """What an error-correction model's terms add to its equations, in any run of periods."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -137,10 +138,10 @@ def _continued(known: Array, values: Array, later: Array) -> tuple[Array, Mask]:
     return fitted, unseen > _UNKNOWN * np.linalg.norm(later, axis=1)
 
 
-def drift(ecm: Ecm, beta: Array, clock: Clock, given: list[Array]) -> Array:
+def drift(ecm: Ecm, beta: Array, clock: Clock, given: list[Array]) -> tuple[Array, Mask]:
     """In each period of the clock after the first ``lags + 1``; ``given`` has a row for each.
 
-    ``beta`` is that of the model's ``levels``.
+    ``beta`` is that of the model's ``levels``. The mask marks what the sample does not tell.
     """
     model, neqs = ecm.model, len(ecm.alpha)
     past, later = model.equations, Equations(len(clock.times), model.lags)
@@ -159,10 +160,28 @@ def drift(ecm: Ecm, beta: Array, clock: Clock, given: list[Array]) -> Array:
     if ecm.rank:  # a term that the sample could not place inside the relations must stay absorbed
         known = np.hstack([known, model.restricted[past.rows], past.level(lasted)])
         unseen |= _continued(known, rest, np.hstack([free, held, later.level(lasts)]))[1]
-    if unseen.any():
-        raise ValueError(
-            "The sample does not tell what the terms do in the periods ahead: a break is too near "
-            "its end for the lags, or exog moves as it never did in the equations used. Use fewer "
-            "lags, give the last rows as outliers, or leave out that regressor."
-        )
-    return np.asarray(fitted + held @ beta[neqs:] @ ecm.alpha.T)
+    return np.asarray(fitted + held @ beta[neqs:] @ ecm.alpha.T), unseen
+
+
+def usual_seasons(
+    ecm: Ecm, beta: Array, matrices: Array, clock: Clock, given: list[Array]
+) -> tuple[Clock, Array]:
+    """The clock with no season skipped for a holiday, and what moves each period to its new season.
+
+    The seasonal pattern ``s`` of the levels solves ``s_t - sum_j A_j s_{t-j} = drift_t``.
+    """
+    terms, lags, neqs = ecm.model.sample.terms, ecm.model.lags, len(matrices)
+    actual, count = terms.season_of(clock.phases), len(terms.present)
+    usual = (actual[0] + np.arange(len(actual))) % count
+    if (usual == actual).all():
+        return clock, np.zeros((len(actual), neqs))
+    cycle = np.arange(-lags - 1, count) % count
+    last = np.full(len(cycle), -1)  # time and the regressors stand still, so they add a constant
+    still = replace(clock.take(last), phases=terms.present[cycle])
+    drifts = drift(ecm, beta, still, [columns[last] for columns in given])[0]
+    waves = np.fft.rfft(drifts, axis=0)[..., None]
+    turns = np.exp(-2j * np.pi * np.outer(np.arange(1, len(waves)), np.arange(1, lags + 2)) / count)
+    filters = np.eye(neqs) - np.einsum("fj,ajb->fab", turns, matrices.reshape(neqs, -1, neqs))
+    waves[1:] = np.linalg.solve(filters, waves[1:])  # the mean cancels below
+    pattern = np.fft.irfft(waves[..., 0], count, axis=0)
+    return replace(clock, phases=terms.present[usual]), pattern[usual] - pattern[actual]
