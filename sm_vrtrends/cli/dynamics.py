@@ -60,9 +60,14 @@ def _diagnostics(frame: pd.DataFrame) -> Table:
     def cell(value: Any, spell: Any) -> str:
         return "-" if pd.isna(value) else str(spell(value))
 
-    spellings = {"lags": int, "statistic": wording.number, "df": int, "pvalue": wording.probability}
     rows = [
-        [str(test), *(cell(row[name], spell) for name, spell in spellings.items())]
+        [
+            str(test),
+            cell(row["lags"] or None, int),
+            cell(row["statistic"], wording.number),
+            ", ".join(f"{df:.0f}" for df in row[["df", "df_denom"]].dropna()) or "-",
+            cell(row["pvalue"], wording.probability),
+        ]
         for test, row in frame.iterrows()
     ]
     block = Block("Tests of the residuals", ["", "Lags", "Statistic", "df", "p-value"], rows, 1)

@@ -24,11 +24,8 @@ from .values import UsageError
 
 SUMMARIES = {".txt": "as_text", ".tex": "as_latex", ".html": "as_html", ".csv": "as_csv"}
 _FORMATS = (*SUMMARIES, ".json", ".nc")
-_TABLES = (
-    "forecast",
-    "ecm_forecast",
-    "irf",
-)  # the first of them takes the place of the CSV summary
+# The first of these takes the place of the CSV summary.
+_TABLES = ("forecast", "ecm_forecast", "irf")
 _DEFAULT_PLOTS = ("backtest", *_TABLES, "stability", "ecm", "johansen", "relations", "overview")
 _IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 

@@ -40,6 +40,7 @@ def test_every_analysis_in_every_format(run):
     text = run(f"{ECM} {flags} -o a.json -o a.nc -o a.csv -o a.tex -o a.html --plot a.png")
     assert max(map(len, text.splitlines())) <= 78
     assert "-35.1842*" in text
+    assert " 64, 88 " in text  # both df of the F test
     fields, stored = json.loads(Path("a.json").read_text()), xr.load_dataset("a.nc")
     names = "lag_table", "diagnostics", "granger", "irf", "ecm_forecast"
     tables = {name: pd.DataFrame(fields[name]["table"]) for name in names}

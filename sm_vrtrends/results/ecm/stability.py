@@ -138,7 +138,7 @@ class StabilityResults(Results):
             axis.axhline(ecm.beta[row, vector], color="0.4", ls=":", lw=1, label="full sample")
             axis.set_title(f"{canvas.literal(rows[row])}, vector {vector + 1}", fontsize="medium")
         for at, axis in enumerate(axes):
-            axis.margins(x=0)
+            axis.set_xlim(time[0], time[-1])
             if time.dtype.kind == "M":
                 canvas.date_ticks(axis.xaxis)
             if at in (0, len(made)) and axis.get_legend_handles_labels()[0]:
