@@ -28,9 +28,13 @@ AS_IN_PYTHON = {
     "data/intake/long_tables.py": "columns values",
     "data/new_rows.py": "exog start",
     "inference/count/sensitivity.py": "det_order",
+    "inference/ecm/irf.py": "alpha",
     "inference/johansen/vecm.py": "det_order exog seasons",
     "inference/relations/renormalised.py": "beta k_ar_diff normalize",
     "io/formats/sheet.py": "sep",
+    "results/ecm/irf.py": "rng",
+    "results/ecm/stability.py": "k_ar_diff",
+    "results/ecm/structural.py": "rng",
     "results/ecm/summary.py": "rng",
     "results/johansen/description.py": "k_ar_diff max_lags",
 }
