@@ -37,6 +37,7 @@ FAMILIES: dict[tuple[str, int, Orders], int] = {
 MAX_SIZE = 200
 
 _SEED = 20_100_158
+_ROUGH_DRAWS = 400
 
 
 def table_name(law: Law) -> str:
@@ -101,13 +102,13 @@ def _chebyshev(terms: int) -> Array:
     return np.cos(np.outer(angles, np.arange(terms)))
 
 
-def _simulate(law: Law) -> Array:
+def _simulate(law: Law, rough: bool = False) -> Array:
     check_size(law)
     draw, batch = sampler(law)
     # Larger laws are more concentrated, so fewer draws give the same relative accuracy.
     # A law for one sample serves one analysis only, and gets fewer.
     count = max(int((1_000_000 if law.design is None else 300_000) / law.size**1.5), 2_000)
-    rng = generator(law)
+    count, rng = _ROUGH_DRAWS if rough else count, generator(law)
     label = f"Simulating critical values ({law.test}, {law.n_trends} trends)"
     batches = progress_bar(label, range(-(-count // batch)))
     draws = np.concatenate([draw(rng, batch)[0] for _ in batches], axis=-1)
@@ -115,7 +116,10 @@ def _simulate(law: Law) -> Array:
 
 
 @lru_cache(maxsize=4096)
-def distributions(law: Law) -> tuple[QuantileCurve, ...]:
-    """The distributions of the trace and the maximum. Simulated ones stay in memory."""
-    logs = shipped_quantiles(law) if is_shipped(law) else _simulate(law)
+def distributions(law: Law, rough: bool = False) -> tuple[QuantileCurve, ...]:
+    """The distributions of the trace and the maximum. Simulated ones stay in memory.
+
+    ``rough`` ones take few draws, for tests that only choose where others start.
+    """
+    logs = shipped_quantiles(law) if is_shipped(law) else _simulate(law, rough)
     return tuple(map(QuantileCurve.through, logs))

@@ -29,6 +29,8 @@ def results():
     yield vrt.johansen(y).ecm(1).test_granger_causality(LABELS[0])
     shocks = vrt.johansen(y).ecm(1, n_boot=99).structural()
     yield from (shocks, shocks.irf())
+    ecm = vrt.johansen(y).ecm(1, n_boot=99)
+    yield from (ecm.stability(), ecm.get_forecast(3))
     yield vrt.screen(y, holdout=0.3)
     yield vrt.CommonTrends(y, 2).fit(n_boot=99).sensitivity()
     yield from (vrt.coint_large(walks), vrt.CommonTrends(walks).fit())

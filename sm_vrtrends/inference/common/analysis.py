@@ -58,6 +58,7 @@ class Analysis:
     projection: Projection | None = None
 
     def __post_init__(self) -> None:
+        self.rough = False  # see `distributions`
         self._decomposition: Decomposition | None = None
         self._solutions: dict[tuple[TestSpec, int], Solution] = {}
         self._problems: dict[tuple[Window, Orders], Eigenproblems] = {}
@@ -70,6 +71,12 @@ class Analysis:
             return residuals
         kind, vectors = self.projection
         return residuals.onto(vectors) if kind == "onto" else residuals.without(vectors)
+
+    def roughly(self) -> "Analysis":
+        """The same analysis and its work so far, with rough simulated critical values."""
+        twin = Analysis(self.sample, self.projection)
+        vars(twin).update(vars(self), rough=True)
+        return twin
 
     def decomposition(self, first: TestSpec | None = None) -> Decomposition:
         """The decomposition; naming the first test saves large data a pass."""
@@ -243,6 +250,7 @@ class Analysis:
             return bootstrap(
                 scores, regressors, law.n_trends, spec.orders, tuning, spec.n_boot, rng
             )
+        curves = distributions(law, True) if self.rough else distributions(law)
         if spec.inverse and (law.design is not None or self.sample.terms.seasons):
             # Each regressor takes part of the long-run variance, by which this test divides.
             # Under white noise, this share of it is left on average.
@@ -251,8 +259,8 @@ class Analysis:
             # Seasonal dummies also take a share of the partial sums, which a limit law ignores.
             cycles = len(regressors) / max(self.sample.terms.seasons, 1)
             kept = 1 - cycles**-2 if law.design is None and spec.orders[0] == 2 else 1.0
-            return tuple(curve.scaled(kept / left) for curve in distributions(law))
-        return distributions(law)
+            return tuple(curve.scaled(kept / left) for curve in curves)
+        return curves
 
     def row(self, spec: TestSpec, null_trends: int) -> Row:
         """The test of ``null_trends`` trends."""

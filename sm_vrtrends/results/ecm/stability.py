@@ -29,6 +29,15 @@ _MOST_PANELS = 12
 _NO_RELATION = "At rank 0 there is no relation whose constancy could be estimated or tested."
 
 
+def _keep_to_the_bulk(axis: Any, bands: Array, estimate: float) -> None:
+    """Let spikes run off the panel: they come where the normalised coefficient is near 0."""
+    if np.isfinite(bands).any():
+        reach = 4 * np.nanmedian(abs(bands - estimate).max(axis=1))
+        low, high = axis.get_ylim()
+        if reach > 0:
+            axis.set_ylim(max(low, estimate - reach), min(high, estimate + reach))
+
+
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class StabilityResults(Results):
@@ -136,6 +145,7 @@ class StabilityResults(Results):
             axis.fill_between(time, *bands[:, row, vector].T, alpha=0.2, lw=0, label=label)
             axis.plot(time, record.beta[:, row, vector], color="C0", lw=1.2)
             axis.axhline(ecm.beta[row, vector], color="0.4", ls=":", lw=1, label="full sample")
+            _keep_to_the_bulk(axis, bands[:, row, vector], ecm.beta[row, vector])
             axis.set_title(f"{canvas.literal(rows[row])}, vector {vector + 1}", fontsize="medium")
         for at, axis in enumerate(axes):
             axis.set_xlim(time[0], time[-1])

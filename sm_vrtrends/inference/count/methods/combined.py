@@ -72,6 +72,8 @@ def _up_down(analysis: Analysis, signif: Signif) -> Count | None:
     """The paper's fit, where there are too many series to start from their number."""
     if analysis.rank <= FEW_SERIES:
         return None
+    if analysis.sample.terms.events:  # each null's distribution is simulated
+        analysis = analysis.roughly()
     with collected():  # its warnings are about tests that decide nothing here
         return up_down.estimate(analysis, FitSettings(signif=signif))
 
@@ -252,6 +254,6 @@ def _descend(analysis: Analysis, settings: FitSettings) -> Count:
         notes += rises
         # Bottom-up tests that reached a cap are the evidence that there are at least so many.
         if tests.at_bound and paper and paper.bottom_up and paper.bottom_up.n_trends >= cap:
-            climb = paper.bottom_up
+            climb = None if paper.analysis.rough else paper.bottom_up
     found = tests.n_trends, cap, tests, climb
     return Count(analysis, settings, spec, *found, notes=tuple(notes), above_first_cap=carried)
