@@ -130,6 +130,14 @@ def test_the_causality_bootstrap_survives_a_break_in_variance():
     assert "is not rejected" in words(misled)
 
 
+@pytest.mark.parametrize(
+    ("n_boot", "signif", "told"), [(99, 0.005, True), (99, 0.01, False), (None, 0.005, False)]
+)
+def test_causality_tells_of_a_level_that_its_draws_cannot_reach(n_boot, signif, told):
+    test = fit(MONEY, n_boot=n_boot).test_granger_causality("lrm", "ibo", signif=signif)
+    assert ("too few ever to reject" in words(test)) == told
+
+
 def test_causality_among_several_series_is_wilks_test():
     x = MONEY.to_numpy()
     design = np.c_[x[2:-1], x[1:-2], x[:-3], np.ones(52)]

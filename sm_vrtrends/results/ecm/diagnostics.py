@@ -127,7 +127,11 @@ class GrangerCausalityResults(Results):
         ]
 
     def _notes(self) -> list[str]:
-        return list(self._sample.notes)
+        notes, n_boot = list(self._sample.notes), self._record.n_boot
+        if n_boot and 1 / (n_boot + 1) > self._signif:
+            few = f"{n_boot:,} bootstrap draws are too few ever to reject at this level."
+            notes.append(doubt(f"{few} Fit the model with a higher {option('n_boot')}."))
+        return notes
 
     def _closing(self) -> list[str]:
         return [
