@@ -380,6 +380,13 @@ def get_forecast(w):
     }
 
 
+@covers("EcmResults.get_forecast", models=WITH_EXOG)
+def ecm_forecast(w):
+    exog, added = w.step(w.future) if w.model.exog else None, w.added(w.future)
+    fc = w.fit.ecm(k_ar_diff=2, n_boot=None).get_forecast(STEPS, exog)
+    return {"mean": fc.predicted_mean - added, "se": fc.se_mean}
+
+
 @covers("CommonTrendsResults.backtest", models=WITH_EXOG)
 def backtest(w):
     # The walk knows no seasons, so only the forecast's own scores stay.
@@ -432,7 +439,7 @@ def _no_simulated_laws():
     A law depends on the terms and not on the data, so both runs read the same one either way.
     """
 
-    def quantiles(law):
+    def quantiles(law, rough):
         return tables.shipped_quantiles(Law("vr", max(law.n_trends, 1), 0))
 
     def tail(design, d_left, size):
