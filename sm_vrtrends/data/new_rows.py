@@ -1,6 +1,7 @@
 """Further observations of a sample's series, matched to its columns and its calendar."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -255,19 +256,23 @@ def regressors_for(panel: Panel, sample: Sample, start: Any, exog: Any) -> Array
     return terms.regressors[rows]
 
 
-def _future_exog(exog: Any, sample: Sample, future: Labels) -> tuple[Array, list[str]]:
+@contextmanager
+def future_table(
+    given: Any, name: str, sample: Sample, future: Labels
+) -> Iterator[tuple[Any, Panel]]:
+    """The user's regressors ``name``, and the future rows to read them for; errors name those."""
     assert future.time is not None
     steps = len(future.time)
     span = f"{plural(steps, 'period')} from {future.row_name(0)}"
-    if exog is None:
+    if given is None:
         raise ValueError(
-            f"The model has exog, so pass {option('exog=')} with its values in the {span}."
+            f"The model has {name}, so pass {option(f'{name}=')} with its values in the {span}."
         )
-    if hasattr(exog, "out_of_sample"):  # a statsmodels DeterministicProcess
-        exog = process_ahead(exog, sample, future)
+    if hasattr(given, "out_of_sample"):  # a statsmodels DeterministicProcess
+        given = process_ahead(given, sample, future)
     panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
     try:
-        return _read_exog(exog, panel, sample, strict=True), panel.notes
+        yield given, panel
     except ValueError as error:
         raise ValueError(f"{error} The forecast is for the {span}.") from None
 
@@ -286,7 +291,8 @@ def future_regressors(
             "This fit to differences cannot continue its exog. Fit a model to the differences of "
             "the data, with the differences of exog, and forecast that."
         )
-    values, notes = _future_exog(exog, sample, future)
+    with future_table(exog, "exog", sample, future) as (table, panel):
+        values, notes = _read_exog(table, panel, sample, strict=True), panel.notes
     if values.shape[1] > (sample.of_levels or sample).terms.n_exog:
         notes.append(
             doubt(

@@ -7,15 +7,13 @@ import numpy as np
 
 from ..._checks import listing, plural
 from ..._notes import doubt
-from ..._options import option
 from ..._typing import Array, Mask
 from ...core.regressions.design import Equations
 from ...data.detrending.events import break_column, break_terms
 from ...data.detrending.exog import exog_titles, read_exog
 from ...data.intake.clock import Clock
 from ...data.intake.labels import Labels
-from ...data.intake.panel import Panel
-from ...data.process_rows import process_ahead
+from ...data.new_rows import future_table
 from ..ecm.record import Ecm
 from ..johansen.additive import lasting
 from ..johansen.error_correction import ErrorCorrection
@@ -36,24 +34,14 @@ def _later(
     """A regressor's rows in the sample and then, from the user, in the future."""
     assert future.time is not None
     sample, steps = model.sample, len(future.time)
-    span = f"{plural(steps, 'period')} from {future.row_name(0)}"
     if past is None:
         if given is not None:
             raise ValueError(f"{name} does not apply: the model has no such regressors in use.")
         return np.empty((sample.nobs + steps, 0))
-    if given is None:
-        raise ValueError(
-            f"The model has {name}, so pass {option(f'{name}=')} with its values in the {span}."
-        )
-    if hasattr(given, "out_of_sample"):  # a statsmodels DeterministicProcess
-        given = process_ahead(given, sample, future)
-    panel = Panel(np.empty((steps, 0)), future, n_given_rows=steps)
-    try:
-        values = read_exog(given, panel, sample.duplicates, name)
-    except ValueError as error:
-        raise ValueError(f"{error} The forecast is for the {span}.") from None
+    with future_table(given, name, sample, future) as (table, panel):
+        values = read_exog(table, panel, sample.duplicates, name)
     notes += panel.notes
-    new, width = exog_titles(given, future), past.shape[1]
+    new, width = exog_titles(table, future), past.shape[1]
     places = list(model.exog_places) if name == "exog" else []  # if some added nothing
     if places:
         titles = tuple(titles[j] for j in places) if titles else ()
