@@ -7,6 +7,7 @@ import numpy as np
 from ..._typing import Array, Mask
 from ...core.ecm.responses import largest_roots
 from ...core.regressions.reduced_rank import Vecm
+from ...core.variance import gram
 from .recursion import Recursion
 
 _BATCH = 100_000  # numbers in one batch's regressions; more would cost page faults
@@ -56,3 +57,13 @@ def wild_samples(
             paths += np.vstack([start[:first], model.drift])[..., None]
         samples = np.ascontiguousarray(recursion.run(paths).T).swapaxes(1, 2)
         yield from np.split(samples, range(batch, count, batch))
+
+
+def weighted_covariance(residuals: Array, used: Mask, rng: np.random.Generator) -> Array:
+    """Each draw's residual covariance, with exponential weights on the rows that are ``used``.
+
+    Random signs leave each ``u u'`` as it is: the weights give the covariance its sampling error.
+    """
+    weights = rng.standard_exponential(residuals.shape[:2]) * used
+    weights /= weights.sum(axis=1, keepdims=True)
+    return gram(residuals * np.sqrt(weights)[..., None])

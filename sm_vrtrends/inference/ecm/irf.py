@@ -13,7 +13,7 @@ from ..._pickles import stored
 from ..._typing import Array
 from ...core.ecm import responses
 from ...core.regressions.reduced_rank import Vecm, span
-from ...core.variance import gram
+from ...distributions.bootstraps.wild import weighted_covariance
 from .null_model import NullModel
 from .record import Ecm
 
@@ -128,10 +128,7 @@ def bootstrap(ecm: Ecm, rule: ImpactRule) -> Draws:
     impacts: list[Array] = [np.empty((0, *ecm.omega.shape))]
     for raw in _refits(null, source._replace(residuals=fit.residuals), count, rng):
         fits = _corrected(null, raw, bias)[0]
-        # Random signs leave each u u' as it is: random weights give Omega its sampling error.
-        weights = rng.standard_exponential(fits.residuals.shape[:2]) * used
-        weights *= inflation / weights.sum(axis=1, keepdims=True)
-        impact = rule(fits, gram(fits.residuals * np.sqrt(weights)[..., None]))
+        impact = rule(fits, inflation * weighted_covariance(fits.residuals, used, rng))
         found = np.isfinite(impact).all(axis=(1, 2))
         matrices.append(fits.autoregression[found])
         impacts.append(impact[found])

@@ -17,9 +17,9 @@ from ..._typing import Array, Indices, Mask
 from ...core.ecm import long_run as formulas
 from ...core.ecm.shocks import TIE, ZERO, Spaces, effects, minima, rank
 from ...core.regressions.reduced_rank import Vecm
-from ...core.variance import gram
 from ...data.intake.labels import Labels, plain
 from ...data.intake.matching import locate
+from ...distributions.bootstraps.wild import weighted_covariance
 from . import long_run
 from .lr_tests import LrTest, bootstrap_pvalue
 from .record import Ecm
@@ -312,10 +312,7 @@ def null_statistics(found: Structural, n_boot: int) -> Array:
     with progress_bar("Bootstrap", total=n_boot) as bar:
         for regression, solution in null.draws(n_boot, rng, source):
             fits = regression.fit_at(solution.alpha, solution.beta)
-            # Random signs leave each u u' as it is: random weights give Omega its sampling error.
-            weights = rng.standard_exponential(fits.residuals.shape[:2]) * ecm.model.used
-            weights /= weights.sum(axis=1, keepdims=True)
-            misfit = found.refit(fits, gram(fits.residuals * np.sqrt(weights)[..., None]))[1]
+            misfit = found.refit(fits, weighted_covariance(fits.residuals, ecm.model.used, rng))[1]
             draws[done : done + len(misfit)] = np.where(solution.converged, misfit, np.inf)
             done += len(misfit)
             bar.update(len(misfit))
